@@ -1,0 +1,15 @@
+"""∀∃ formulas in conjunctive normal form."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Formula:
+    """∀ universals ∃ existentials. clauses, in DIMACS literals. `names` describe variables for a reader."""
+
+    universals: list[int]
+    existentials: list[int]
+    clauses: list[list[int]]
+    names: dict[int, str] = field(default_factory=dict)
