@@ -1,0 +1,3 @@
+"""Problems stated as AIGER circuits: safety games, functional synthesis and repair."""
+
+__all__: list[str] = []

@@ -1,0 +1,107 @@
+"""The `synth` command: finds a subcommand, and turns every way of ending into an exit code."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+import synth
+from idsolver.errors import InputError, MissingExtra, WorkerError
+
+BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
+
+# Listed here so that --help and --version import no front end.
+_COMMANDS = {
+    "sketch": "Fill the holes of a Sketch program.",
+    "aiger": "Synthesise a controller for an AIGER safety game.",
+    "ltl": "Synthesise a controller from TLSF or an LTL formula.",
+    "functional": "Find functions that meet a Boolean relation.",
+    "repair": "Patch a circuit to equal a golden one.",
+    "qbf": "Decide a forall-exists formula in QDIMACS.",
+    "check": "Check a solution against its problem.",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"synth.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        click.echo(f"synth {synth.__version__}")
+        context.exit()
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="\b\nExample:\n  synth aiger game.aag -o controller.aag",
+)
+@click.option("--version", is_flag=True, is_eager=True, expose_value=False, callback=_version, help="Show the version.")
+def _synth() -> None:
+    """Synthesise programs, controllers and circuits. Every answer is checked before it is given."""
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    code = _exit_code(sys.argv[1:])
+    with contextlib.suppress(OSError):
+        sys.stderr.flush()
+    # All is written. Freeing a large result object by object would only cost time.
+    os._exit(code)
+
+
+def _exit_code(arguments: list[str]) -> int:
+    # Click's own main loop ends a closed pipe and Ctrl-C as exit 1, which for us is a verdict.
+    try:
+        try:
+            with _synth.make_context("synth", arguments) as context:
+                code = int(_synth.invoke(context) or 0)
+        except click.exceptions.Exit as done:
+            code = done.exit_code
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        return CLOSED_PIPE
+    except click.ClickException as error:
+        with contextlib.suppress(OSError):
+            error.show()
+        return BAD_INPUT
+    except Exception as error:
+        with contextlib.suppress(OSError):
+            _report(error, verbose="-v" in arguments or "--verbose" in arguments)
+        return BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
+    return code
+
+
+def _report(error: Exception, verbose: bool) -> None:
+    from synth.cli.terminal import say
+
+    if isinstance(error, InputError | MissingExtra | WorkerError):
+        say(f"synth: {error}")
+        return
+    say(f"synth: internal error, no answer is given: {type(error).__name__}: {error}")
+    if verbose:
+        import traceback
+
+        say("".join(traceback.format_exception(error)))
+    else:
+        say("Please report it, with the output of the same command with -v.")

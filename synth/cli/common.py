@@ -1,0 +1,171 @@
+"""What the solving commands share: their options, their input, and how a result leaves."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import click
+
+from idsolver.errors import InputError
+from idsolver.qdimacs import write_qdimacs
+from idsolver.source import Source, read_limited
+from synth.cli.terminal import say, status_line
+from synth.output import require_writable, write_files
+from synth.result import Result, Status
+from synth.run import Options
+
+EXIT_CODES = {Status.SOLVED: 0, Status.NO_SOLUTION: 1, Status.UNKNOWN: 3}
+
+_POSITIVE = click.IntRange(min=1)
+_SHARED = (
+    click.option("--timeout", type=float, metavar="SECONDS", help="Give up after this long."),
+    click.option("--memory", type=_POSITIVE, metavar="MB", help="Give up past this much memory."),
+    click.option("--jobs", type=_POSITIVE, metavar="N", help="Cores to use (default: all that are allowed)."),
+    click.option("--seed", type=int, default=0, metavar="N", help="Vary the search."),
+    click.option("--no-check", is_flag=True, help="Do not check the answer against the input."),
+    click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
+    click.option("-q", "--quiet", is_flag=True, help="Print the result and errors only."),
+    click.option("-v", "--verbose", is_flag=True, help="Print statistics too."),
+)
+emit_qdimacs_option = click.option("--emit-qdimacs", metavar="FILE", help="Write the CNF that decided the problem.")
+no_optimize_option = click.option("--no-optimize", is_flag=True, help="Do not shrink the circuit.")
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """The shared options of one command line."""
+
+    timeout: float | None
+    memory: int | None
+    jobs: int | None
+    seed: int
+    no_check: bool
+    as_json: bool
+    quiet: bool
+    verbose: bool
+
+    @contextlib.contextmanager
+    def options(self) -> Iterator[Options]:
+        """The library's options. Progress shows on a terminal until the block ends."""
+        # With a timeout, even an endless one, the work runs in a child, so Ctrl-C is heard at once.
+        timeout = math.inf if self.timeout is None else self.timeout
+        with status_line() as progress:
+            yield Options(
+                timeout=timeout,
+                memory=self.memory,
+                jobs=self.jobs,
+                seed=self.seed,
+                check=not self.no_check,
+                progress=progress if sys.stderr.isatty() and not self.quiet else None,
+            )
+
+    def finish(
+        self,
+        result: Result,
+        *,
+        headline: str | None = None,
+        body: str | bytes = "",
+        files: Mapping[str, str | bytes] | None = None,
+        emit_qdimacs: str | None = None,
+        report: str = "",
+        details: Mapping[str, object] | None = None,
+    ) -> int:
+        """Write the files, then the result, and return the exit code.
+
+        `headline` and `body` go to standard output, `report` to standard error. With --json, one object
+        replaces them all: the result's common fields, `details`, and the body as "output".
+        """
+        outputs = dict(files or {})
+        warnings = list(result.warnings)
+        if emit_qdimacs is not None and result.query is not None:
+            outputs[emit_qdimacs] = write_qdimacs(result.query)
+        elif emit_qdimacs is not None:
+            warnings.append(f"no query decided the problem, so {emit_qdimacs} is not written")
+        write_files(outputs)
+        data = body.encode(errors="replace") if isinstance(body, str) else body
+        if self.as_json:
+            import json
+
+            shown = {**summary(result), "warnings": warnings, "verdict": headline, **(details or {})}
+            _print(json.dumps({**shown, "output": data.decode(errors="replace") or None}).encode() + b"\n")
+            return EXIT_CODES[result.status]
+        _print(data if headline is None else f"{headline}\n".encode() + data)
+        if not self.quiet:
+            for text in (*(f"warning: {warning}" for warning in warnings), report):
+                if text:
+                    say(text)
+        if result.explanation and (not self.quiet or result.status is Status.UNKNOWN):
+            say(result.explanation)
+        if self.verbose:
+            for name, value in {**result.statistics, "checked": result.checked, "seconds": result.seconds}.items():
+                say(f"{name}: {value:.3f}" if isinstance(value, float) else f"{name}: {value}")
+        return EXIT_CODES[result.status]
+
+
+def solving(function: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the shared options, as an `Invocation` in its first argument. It returns the exit code."""
+
+    @functools.wraps(function)
+    def wrapper(**arguments: Any) -> int:
+        invocation = Invocation(**{field.name: arguments.pop(field.name) for field in fields(Invocation)})
+        if invocation.quiet and invocation.verbose:
+            raise click.UsageError("-q and -v cannot go together")
+        return function(invocation, **arguments)
+
+    decorated: Callable[..., int] = wrapper
+    for option in reversed(_SHARED):
+        decorated = option(decorated)
+    return decorated
+
+
+def summary(result: Result) -> dict[str, object]:
+    """The fields that every result has, for JSON."""
+    return {
+        "status": result.status.value,
+        "explanation": result.explanation,
+        "warnings": list(result.warnings),
+        "checked": result.checked,
+        "seconds": round(result.seconds, 4),
+        "statistics": dict(result.statistics),
+    }
+
+
+def read(path: str) -> Source:
+    """A file, or standard input for `-`."""
+    if path == "-":
+        return Source(read_limited(sys.stdin.buffer, "<stdin>"), "<stdin>")
+    return Source.read(path)
+
+
+def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
+    """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
+    for path in paths:
+        if path is None:
+            continue
+        if path in ("-", ""):
+            raise InputError(
+                f"expected a file name as an output, got {path!r}; the result goes to standard output by default"
+            )
+        require_writable(path)
+        target = os.path.realpath(path)
+        if target in taken and (os.path.isfile(target) or not os.path.exists(target)):
+            raise InputError(f"this output would replace {taken[target]}", path)
+        taken[target] = "another output"
+
+
+def _print(data: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write the result: {error.strerror}", "<stdout>") from None

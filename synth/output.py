@@ -1,0 +1,74 @@
+"""Output files: written whole or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import os
+import stat
+from collections.abc import Mapping
+
+from idsolver.errors import InputError
+
+
+def require_writable(path: str) -> None:
+    """Refuse a path that `write_files` could not write, before any work is spent."""
+    target = os.path.realpath(path)
+    folder = os.path.dirname(target)
+    if os.path.isdir(path) or path.endswith(os.sep):
+        fault = errno.EISDIR
+    elif _is_stream(path):
+        fault = 0 if os.access(path, os.W_OK) else errno.EACCES
+    elif os.path.exists(target) and not os.access(target, os.W_OK):
+        fault = errno.EACCES
+    else:
+        try:
+            os.unlink(_stage(folder, b""))
+            fault = 0
+        except OSError as error:
+            fault = error.errno or errno.EIO
+    if fault:
+        raise InputError(f"cannot write the file: {os.strerror(fault)}", path)
+
+
+def write_files(files: Mapping[str, str | bytes]) -> None:
+    """Write all the files beside their targets first, and only then move them into place."""
+    staged: dict[str, str] = {}
+    path = ""
+    try:
+        for path, content in files.items():
+            data = content.encode(errors="replace") if isinstance(content, str) else content
+            if _is_stream(path):
+                with open(path, "wb") as stream:
+                    stream.write(data)
+                continue
+            target = os.path.realpath(path)
+            staged[target] = _stage(os.path.dirname(target), data)
+            with contextlib.suppress(FileNotFoundError):
+                os.chmod(staged[target], stat.S_IMODE(os.stat(target).st_mode))
+        for path in list(staged):
+            os.replace(staged[path], path)
+            del staged[path]
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", path) from None
+    finally:
+        for temporary in staged.values():
+            with contextlib.suppress(OSError):
+                os.unlink(temporary)
+
+
+def _is_stream(path: str) -> bool:
+    """A device or a pipe, which must be written to and never replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _stage(folder: str, data: bytes) -> str:
+    temporary = os.path.join(folder, f".synth-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as stream:
+            stream.write(data)
+    except BaseException:
+        with contextlib.suppress(OSError):
+            os.unlink(temporary)
+        raise
+    return temporary

@@ -1,0 +1,1 @@
+"""The library function and the result type of each problem."""

@@ -1,0 +1,42 @@
+"""The shape that the results of all problems share."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from idsolver.formula import Formula
+
+
+class Status(enum.Enum):
+    SOLVED = "solved"
+    """There is a solution."""
+    NO_SOLUTION = "no solution"
+    """It is proved that there is none."""
+    UNKNOWN = "unknown"
+    """A limit was reached first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What a call found. Each problem's result adds its solution, which is None unless `solved`."""
+
+    status: Status
+    explanation: str = ""
+    """Why there is no solution, or which limit was reached, or what to know about the solution."""
+    warnings: tuple[str, ...] = ()
+    checked: bool = False
+    """Whether the answer was checked against the original input."""
+    seconds: float = 0.0
+    statistics: Mapping[str, int | float | str] = field(default_factory=dict)
+    query: Formula | None = field(default=None, repr=False)
+    """The ∀∃ CNF that decided the problem, if `keep_query` asked for it."""
+
+    @property
+    def solved(self) -> bool:
+        return self.status is Status.SOLVED
+
+    def __bool__(self) -> bool:
+        # Otherwise `if synth.aiger(...)` would always pass, or would take a timeout for a "no".
+        raise TypeError("a result has three outcomes: test its .solved or its .status")

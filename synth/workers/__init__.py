@@ -1,0 +1,3 @@
+"""Where tasks run: in child processes of this machine, or on a Dask cluster."""
+
+__all__: list[str] = []

@@ -1,0 +1,182 @@
+"""One task in a child process, which can be stopped at any moment, also inside native code."""
+
+from __future__ import annotations
+
+import contextlib
+import fcntl
+import gc
+import os
+import select
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from encoders.job import Job
+from idsolver.errors import LimitReached, SynthError, WorkerError
+
+if TYPE_CHECKING:
+    import subprocess
+
+_PROGRESS_INTERVAL = 0.1
+_BOOT = "import sys; sys.path[:] = sys.argv[4:]; from synth.workers.child import boot; boot()"
+
+# The pipe ends that this process holds for its children. A new child closes its copies.
+_held: set[int] = set()
+
+
+class Child:
+    """Runs `task(job)`. The child dies with its parent, however that ends, and so do its own children."""
+
+    def __init__(self, task: Callable[[Job], Any], job: Job) -> None:
+        self.result: Any = None
+        self._progress = job.progress
+        self._process: subprocess.Popen[bytes] | None = None
+        messages, theirs = os.pipe()
+        lifeline, self._lifeline = os.pipe()
+        self._messages = Connection(messages, writable=False)
+        _held.update((messages, self._lifeline))
+        try:
+            # A fork copies the locks that other threads hold, so with threads about we start afresh.
+            if threading.active_count() > 1:
+                self.pid = self._spawn(task, job, theirs, lifeline)
+            else:
+                self.pid = os.fork()
+                if self.pid == 0:
+                    _serve(lambda: (task, job), theirs, lifeline)
+        finally:
+            os.close(theirs)
+            os.close(lifeline)
+
+    def fileno(self) -> int:
+        return self._messages.fileno()
+
+    def receive(self) -> bool:
+        """Take one message. True if the task has ended: `result` is then its value or its exception."""
+        try:
+            ended, message = self._messages.recv()
+        except (EOFError, OSError):
+            self.result = _cause_of_death(self.stop())
+            return True
+        if ended:
+            self.result = message
+            self.stop()
+        else:
+            self._progress(message)
+        return bool(ended)
+
+    def stop(self) -> int:
+        """End the child if it still runs, and return its exit code."""
+        if self._messages.closed:
+            return 0
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(self.pid, signal.SIGKILL)
+        _held.difference_update((self.fileno(), self._lifeline))
+        self._messages.close()
+        os.close(self._lifeline)
+        if self._process is not None:
+            return self._process.wait()
+        try:
+            return os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+        except ChildProcessError:  # the host program reaps children itself
+            return 0
+
+    def _spawn(self, task: Callable[[Job], Any], job: Job, messages: int, lifeline: int) -> int:
+        import pickle
+        import subprocess
+        import tempfile
+
+        with tempfile.TemporaryFile() as orders:
+            pickle.dump((task, replace(job, progress=Job.progress)), orders)
+            orders.seek(0)
+            ends = (orders.fileno(), messages, lifeline)
+            command = [sys.executable, "-c", _BOOT, *map(str, ends), *map(str, sys.path)]
+            self._process = subprocess.Popen(command, pass_fds=ends, stderr=subprocess.DEVNULL)
+        return self._process.pid
+
+
+def ready(children: list[Child], seconds: float | None = None) -> list[Child]:
+    """Those with a message, after waiting at most that long for one."""
+    poll = select.poll()
+    for child in children:
+        poll.register(child.fileno(), select.POLLIN)
+    events = dict(poll.poll(None if seconds is None else 1000 * max(seconds, 0)))
+    return [child for child in children if child.fileno() in events]
+
+
+def boot() -> NoReturn:
+    """The entry point of a child that was started afresh."""
+    import pickle
+
+    orders, messages, lifeline = map(int, sys.argv[1:4])
+    _serve(lambda: pickle.load(os.fdopen(orders, "rb")), messages, lifeline)
+
+
+def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int, lifeline: int) -> NoReturn:
+    try:
+        _detach(messages, lifeline)
+        connection = Connection(messages, readable=False)
+        try:
+            task, job = orders()
+            connection.send((True, task(replace(job, progress=_Throttle(connection)))))
+        except MemoryError:
+            connection.send((True, LimitReached("the machine ran out of memory")))
+        except Exception as error:
+            if not isinstance(error, SynthError):
+                error.add_note(traceback.format_exc())
+            connection.send((True, error))
+    finally:
+        os._exit(0)
+
+
+def _detach(messages: int, lifeline: int) -> None:
+    """Cut the child off from the parent's signals, streams and garbage, and tie it to the parent's life."""
+    for end in _held:
+        os.close(end)
+    _held.clear()
+    _held.add(messages)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # Native libraries print when they fail. The parent reports the failure in its own words.
+    quiet = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1) if os.environ.get("SYNTH_DEBUG") else (0, 1, 2):
+        os.dup2(quiet, stream)
+    # Solving makes many lists and few cycles.
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 100)
+    if sys.platform == "linux":
+        # The kernel sends SIGIO, which ends a process, when the last writer of the pipe is gone.
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+        poll = select.poll()
+        poll.register(lifeline, select.POLLIN)
+        if poll.poll(0):
+            os._exit(0)
+    else:
+        import _thread
+
+        _thread.start_new_thread(lambda: (os.read(lifeline, 1), os._exit(0)), ())
+
+
+def _cause_of_death(code: int) -> WorkerError:
+    how = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
+    return WorkerError(f"a worker process ended with {how} before it answered")
+
+
+class _Throttle:
+    """Passes progress lines up to the parent, a few each second."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._due = 0.0
+
+    def __call__(self, line: str) -> None:
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _PROGRESS_INTERVAL
+            self._connection.send((False, line))

@@ -1,0 +1,38 @@
+"""A pool of child processes on this machine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from encoders.job import Job
+from synth.workers.child import Child, ready
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class LocalPool:
+    """Runs each task in a process of its own. A fork shares the problem without copying it."""
+
+    def __init__(self) -> None:
+        self._keys: dict[Child, int] = {}
+
+    def __enter__(self) -> LocalPool:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for child in self._keys:
+            child.stop()
+
+    def submit(self, key: int, task: Callable[[Job], Any], job: Job) -> None:
+        self._keys[Child(task, job)] = key
+
+    def next(self) -> tuple[int, Any]:
+        while True:
+            for child in ready(list(self._keys)):
+                if child.receive():
+                    return self._keys.pop(child), child.result
