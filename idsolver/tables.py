@@ -1,0 +1,57 @@
+"""Truth tables in Python integers, for checks that need only a few variables."""
+
+from __future__ import annotations
+
+from typing import Final
+
+MAX_VARIABLES: Final = 10
+
+
+def _columns(count: int) -> list[int]:
+    everything = (1 << (1 << count)) - 1
+    return [everything // ((1 << (1 << k)) + 1) << (1 << k) for k in range(count)]
+
+
+_COLUMNS: Final = [_columns(count) for count in range(MAX_VARIABLES + 1)]
+
+
+class Tables:
+    """Truth tables over some nodes of a circuit, which are taken as independent variables."""
+
+    def __init__(self, nodes: list[int]) -> None:
+        self.nodes = nodes
+        self.everything = (1 << (1 << len(nodes))) - 1
+        self._columns: list[int] = _COLUMNS[len(nodes)]
+
+    def falsifying(self, clause: list[int]) -> int:
+        """The rows in which no literal of the clause holds."""
+        rows = self.everything
+        for literal in clause:
+            column = self._columns[self.nodes.index(literal >> 1)]
+            rows &= column if literal & 1 else ~column
+        return rows
+
+    def falsifying_any(self, clauses: list[list[int]]) -> int:
+        rows = 0
+        for clause in clauses:
+            rows |= self.falsifying(clause)
+        return rows
+
+    def parity(self) -> int:
+        rows = 0
+        for column in self._columns:
+            rows ^= column
+        return rows
+
+
+def tables_for(first: list[list[int]], second: list[list[int]]) -> Tables | None:
+    """Tables over the nodes of both sets of clauses, if those are few enough."""
+    nodes: list[int] = []
+    for clauses in (first, second):
+        for clause in clauses:
+            for literal in clause:
+                if literal >> 1 not in nodes:
+                    if len(nodes) == MAX_VARIABLES:
+                        return None
+                    nodes.append(literal >> 1)
+    return Tables(nodes)
