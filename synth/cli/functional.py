@@ -1,0 +1,49 @@
+"""`synth functional`."""
+
+from __future__ import annotations
+
+import click
+
+from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.formats import ending_of, render
+from synth.problems.functional import functional
+
+
+@click.command(
+    "functional", epilog="\b\nExample:\n  synth functional relation.qdimacs -o functions.v --domain domain.aag"
+)
+@click.argument("spec")
+@click.option("-o", "--output", metavar="OUT", help="Write the functions here: .aag, .aig, .v or .dot.")
+@click.option("--domain", metavar="FILE", help="Write a circuit that is 1 on the inputs that have a solution.")
+@no_optimize_option
+@emit_qdimacs_option
+@solving
+def command(
+    invocation: Invocation,
+    spec: str,
+    output: str | None,
+    domain: str | None,
+    no_optimize: bool,
+    emit_qdimacs: str | None,
+) -> int:
+    """Find functions that meet the relation in SPEC on every input that has a solution.
+
+    SPEC is QDIMACS, whose existentials are the functions to find, or combinational AIGER, whose inputs named
+    controllable_* are, and whose one output is 1 on error.
+    """
+    check_outputs(output, domain, emit_qdimacs, inputs=[spec])
+    endings = {path: ending_of(path) for path in (output, domain) if path}
+    with invocation.options() as options:
+        result = functional(
+            read(spec), domain=bool(domain), optimize=not no_optimize, keep_query=bool(emit_qdimacs), **options
+        )
+    if result.circuit is None:
+        return invocation.finish(result, headline="UNKNOWN")
+    circuits = ((output, result.circuit), (domain, result.domain))
+    return invocation.finish(
+        result,
+        body="" if output else render(result.circuit),
+        files={path: render(circuit, endings[path]) for path, circuit in circuits if path and circuit},
+        emit_qdimacs=emit_qdimacs,
+        report=f"gates: {result.statistics['gates before']} before optimisation, {result.statistics['gates']} after",
+    )

@@ -1,0 +1,135 @@
+"""Boolean functional synthesis."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from encoders.aiger.functional import (
+    Relation,
+    check_functions,
+    formula_of,
+    literal_relation,
+    relation_of_aiger,
+    relation_of_formula,
+    synthesise,
+)
+from encoders.aiger.optimize import optimize as shrink
+from encoders.job import Job
+from idsolver.aiger_reader import read_netlist
+from idsolver.circuit import FALSE, TRUE
+from idsolver.errors import CheckFailed, InputError
+from idsolver.formula import Formula
+from idsolver.netlist import Netlist, Signal
+from idsolver.qdimacs import read_qdimacs
+from idsolver.query import Query
+from idsolver.sat import Sat
+from idsolver.source import Source
+from synth.exchange import CircuitLike, is_expression, load_circuit
+from synth.result import Result, Status
+from synth.run import Options, run
+
+_CONFLICTS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionalResult(Result):
+    circuit: Netlist | None = None
+    """The functions. They meet the relation on every input that has a solution."""
+    domain: Netlist | None = None
+    """If it was asked for: a circuit whose one output, `domain`, is true on just those inputs."""
+
+
+def functional(
+    problem: CircuitLike,
+    *,
+    outputs: Iterable[object] | None = None,
+    domain: bool = False,
+    optimize: bool = True,
+    keep_query: bool = False,
+    **options: Unpack[Options],
+) -> FunctionalResult:
+    """Find f such that, for all x, (∃y. R(x, y)) → R(x, f(x)). There always is one, so no result is "no solution".
+
+    In QDIMACS, y is the existentials. In a circuit or an expression it is the inputs that `outputs` names, by
+    default those named controllable_*. A circuit's one output is 1 on error; an expression is R itself.
+    """
+    source = load_circuit(problem)
+    task = _Task(source, names_of(outputs), is_expression(problem), domain, optimize, keep_query)
+    return run(functools.partial(_solve, task), FunctionalResult, options)
+
+
+def names_of(signals: Iterable[object] | None) -> list[str] | None:
+    """Signals that a caller gave as one name, or as several names or variables."""
+    if signals is None:
+        return None
+    return [signals] if isinstance(signals, str) else list(map(str, signals))
+
+
+def read_relation(source: Source, outputs: list[str] | None = None, expression: bool = False) -> Relation | Formula:
+    """A relation from AIGER, or the formula of a QDIMACS file."""
+    if source.data.startswith(b"aig") or source.text.lstrip().startswith("aag"):
+        relation = relation_of_aiger(read_netlist(source), source.name, outputs)
+        return replace(relation, holds=relation.holds ^ expression)
+    formula = formula_of(read_qdimacs(source))
+    if outputs is not None:
+        raise InputError("`outputs` is for circuits and expressions: QDIMACS has them as existentials", source.name)
+    return formula
+
+
+@dataclass(frozen=True)
+class _Task:
+    source: Source
+    outputs: list[str] | None
+    expression: bool
+    domain: bool
+    optimize: bool
+    keep_query: bool
+
+
+def _solve(task: _Task, job: Job) -> FunctionalResult:
+    stated = read_relation(task.source, task.outputs, task.expression)
+    relation = relation_of_formula(stated, job.budget) if isinstance(stated, Formula) else stated
+    found = synthesise(relation, job)
+    solvable, explanation = _settle(found.netlist, found.domain, job)
+    circuit = found.netlist
+    domain = replace(circuit, outputs=(Signal(solvable, "domain"),)) if task.domain else None
+    before = circuit.gate_count
+    if task.optimize:
+        circuit, domain = shrink(circuit, job, solvable), domain and shrink(domain, job)
+    if job.check:
+        job.progress("checking the functions")
+        original = literal_relation(stated) if isinstance(stated, Formula) else stated
+        if violation := check_functions(original, circuit, job.budget, domain):
+            raise CheckFailed(violation.reason)
+    circuit = circuit.compact()
+    return FunctionalResult(
+        status=Status.SOLVED,
+        explanation=explanation,
+        checked=job.check,
+        statistics={**found.statistics, "gates before": before, "gates": circuit.gate_count},
+        query=_query(relation, solvable) if task.keep_query else None,
+        circuit=circuit,
+        domain=domain and domain.compact(),
+    )
+
+
+def _settle(functions: Netlist, domain: int, job: Job) -> tuple[int, str]:
+    """The domain, as a constant if it is quickly seen to be one, and what the user should know about it."""
+    [sample] = functions.circuit.evaluate([domain], {})
+    other = Sat(functions.circuit, job.budget).attempt([domain ^ sample], _CONFLICTS)
+    if other is False:
+        return (TRUE, "") if sample else (FALSE, "no input has a solution, so any functions will do")
+    if other or not sample:
+        return domain, "some inputs have no solution; the functions meet the relation on all the others"
+    return domain, ""
+
+
+def _query(relation: Relation, domain: int) -> Formula:
+    query = Query(relation.circuit, [signal.literal for signal in relation.inputs], relation.unknowns)
+    query.require(relation.holds)
+    query.restrict(domain)
+    names = {literal & ~1: "not " * (literal & 1) + str(name) for literal, name in relation.outputs}
+    return query.formula(names | {literal: str(name) for literal, name in relation.inputs})
