@@ -139,8 +139,9 @@ class _Reader:
         return names, ()
 
     def check_definitions(self, file: AigerFile) -> None:
-        for literal, self.row, word in self.early:
+        for literal, row, word in self.early:
             if literal & ~1 not in self.defined:
+                self.row = row
                 raise self.error(f"literal {literal} is not defined: expected that of an input, latch or gate", word)
         try:
             file.ordered_gates()

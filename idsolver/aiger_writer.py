@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from idsolver.aiger_file import AigerFile
-from idsolver.netlist import Latch, Netlist
+from idsolver.netlist import Latch, Netlist, Signal
 from idsolver.source import printable
 
 
@@ -44,10 +46,10 @@ def _deltas(file: AigerFile) -> bytes:
 
 
 def _symbols_and_comments(file: AigerFile) -> list[str]:
-    sections = {"i": file.inputs, "l": file.latches, "o": file.outputs, "b": file.bad, "c": file.constraints}
+    sections: list[Sequence[Signal | Latch]] = [file.inputs, file.latches, file.outputs, file.bad, file.constraints]
     lines = [
         f"{kind}{position} {printable(signal.name)}"
-        for kind, signals in sections.items()
+        for kind, signals in zip("ilobc", sections, strict=True)
         for position, signal in enumerate(signals)
         if signal.name
     ]

@@ -1,0 +1,157 @@
+"""Binary decision diagrams on CUDD, to and from circuits."""
+
+from __future__ import annotations
+
+import collections
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from idsolver.budget import Budget
+from idsolver.circuit import FALSE, TRUE, Circuit
+from idsolver.errors import LimitReached
+
+Bdd: TypeAlias = Any
+
+# A variable stops being sifted once the diagrams have grown by this factor. CUDD's 1.2 is slower and no smaller.
+_SIFTING_GROWTH = 1.05
+
+
+def load_cudd() -> Any:
+    """The module `dd.cudd`, or None where dd was built without CUDD."""
+    try:
+        import dd.cudd
+    except ImportError:
+        return None
+    return dd.cudd
+
+
+def new_manager() -> Any:
+    """A manager that reorders dynamically, or None where dd was built without CUDD."""
+    cudd = load_cudd()
+    if cudd is None:
+        return None
+    # The estimate is no limit. It sizes tables that are cleared up front, which small games would pay for.
+    manager = cudd.BDD(memory_estimate=2**25, initial_cache_size=2**12)
+    manager.configure(max_growth=_SIFTING_GROWTH, loose_up_to=2**22, max_cache_hard=2**23)
+    return manager
+
+
+@contextlib.contextmanager
+def memory_as_limit() -> Iterator[None]:
+    """CUDD answers NULL when it has no memory left, which dd reports as a bad value."""
+    try:
+        yield
+    except ValueError as error:
+        if "NULL" not in str(error):
+            raise
+        raise LimitReached("the machine ran out of memory for BDDs") from None
+
+
+class Diagrams:
+    """A manager whose variables are inputs of a circuit, named by their literals."""
+
+    def __init__(self, circuit: Circuit, order: Iterable[int], budget: Budget) -> None:
+        self.circuit = circuit
+        self.budget = budget
+        self.manager = new_manager()
+        self.true, self.false = self.manager.true, self.manager.false
+        self._cudd = load_cudd()
+        self._leaves = {FALSE: self.false}
+        for literal in order:
+            self.manager.add_var(literal)
+            self._leaves[literal] = self.manager.var(literal)
+
+    def order(self) -> list[int]:
+        return [self.manager.var_at_level(level) for level in range(len(self.manager.vars))]
+
+    def build(self, roots: Sequence[int]) -> list[Bdd]:
+        """The diagrams of these literals. That of a gate is dropped after its last use, so it does not slow sifting."""
+        circuit = self.circuit
+        gates = circuit.cone(roots)
+        uses = collections.Counter(fanin & ~1 for gate in gates for fanin in circuit.fanins(gate))
+        uses.update(root & ~1 for root in roots)
+        built = dict(self._leaves)
+
+        def take(literal: int) -> Bdd:
+            node = literal & ~1
+            uses[node] -= 1
+            diagram = built[node] if uses[node] else built.pop(node)
+            return ~diagram if literal & 1 else diagram
+
+        for gate in gates:
+            self.budget.check()
+            a, b = circuit.fanins(gate)
+            built[gate] = take(a) & take(b)
+        return [take(root) for root in roots]
+
+    def export(self, diagrams: Sequence[Bdd]) -> list[int]:
+        """The diagrams as literals of the circuit, one multiplexer to a node."""
+        known = {self.true: TRUE, self.false: FALSE}
+        stack = list(diagrams)
+        while stack:
+            diagram = stack[-1]
+            if diagram in known:
+                stack.pop()
+                continue
+            high, low = diagram.high, diagram.low
+            if high in known and low in known:
+                literal = self.circuit.ite(diagram.var, known[high], known[low]) ^ diagram.negated
+                known[diagram], known[~diagram] = literal, literal ^ 1
+            else:
+                stack += (high, low)
+        return [known[diagram] for diagram in diagrams]
+
+    def compose(self, diagram: Bdd, functions: dict[int, Bdd]) -> Bdd:
+        return self.manager.let(functions, diagram) if functions else diagram
+
+    def cube(self, literals: Iterable[int]) -> Bdd:
+        return self.manager.cube({literal & ~1: not literal & 1 for literal in literals})
+
+    def cofactor(self, diagram: Bdd, literals: Iterable[int]) -> Bdd:
+        values = {literal & ~1: not literal & 1 for literal in literals}
+        return self.manager.let(values, diagram) if values else diagram
+
+    def exists(self, variables: Iterable[int], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
+        return self._cudd.and_exists(diagram, self.true if conjunct is None else conjunct, variables)
+
+    def restrict(self, diagram: Bdd, care: Bdd) -> Bdd:
+        """A diagram that agrees with this one on the care set, and is no larger."""
+        return self._cudd.restrict(diagram, care)
+
+    def pick(self, diagram: Bdd, variables: Iterable[int]) -> list[int]:
+        """Literals of the variables that can hold together with the diagram, negative where there is a choice."""
+        raised = set()
+        while diagram.var is not None:
+            high, low = (~diagram.high, ~diagram.low) if diagram.negated else (diagram.high, diagram.low)
+            if low == self.false:
+                raised.add(diagram.var)
+            diagram = high if low == self.false else low
+        return [x ^ (x not in raised) for x in variables]
+
+    def functions(self, relation: Bdd, outputs: Sequence[int], care: Bdd, small: bool = False) -> list[Bdd]:
+        """Functions for the outputs that meet the relation on the care set, where it must have a solution."""
+        projections = [relation]
+        for output in reversed(outputs[1:]):
+            projections.append(self.exists([output], projections[-1]))
+        found: dict[int, Bdd] = {}
+        for output in outputs:
+            self.budget.check()
+            allowed = self.compose(projections.pop(), found)
+            on = care & ~self.cofactor(allowed, [output ^ 1])
+            off = care & ~self.cofactor(allowed, [output])
+            del allowed
+            found[output] = self._between(on, off, small)
+        return list(found.values())
+
+    def _between(self, on: Bdd, off: Bdd, small: bool) -> Bdd:
+        """A function that holds on `on` and not on `off`. A small one reads no variable that it can do without."""
+        if self.false in (on, off):
+            return self.false if on == self.false else self.true
+        if small:
+            for variable in sorted(on.support | off.support, key=self.manager.level_of_var):
+                self.budget.check()
+                wider = self.exists([variable], on)
+                if wider <= ~off:
+                    on, off = wider, self.exists([variable], off)
+        return self.restrict(on, on | off)

@@ -1,0 +1,87 @@
+"""The ∀∃ engine: the winning region as a CNF, learnt from the refutations of one growing query.
+
+    ∀ state, input ∃ control. region(state) → ¬error ∧ region(next)
+
+A refutation is a state that the environment wins from. It is generalised to a cube, and the region
+loses that cube. When the query is true, its Skolem functions are the controller.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+
+from encoders.aiger.game.generalize import Generalizer
+from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
+from encoders.job import Job
+from idsolver.circuit import FALSE, TRUE
+from idsolver.errors import CheckFailed
+from idsolver.options import Options
+from idsolver.query import Query
+from idsolver.sat import Sat
+
+
+def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
+    circuit = game.circuit
+    query = Query(circuit, [*game.state, *game.uncontrollable], game.controllable, Options(seed=job.seed))
+    query.require(game.error ^ 1)
+    generalizer = Generalizer(game, job.budget)
+    initial = set(game.initial)
+    traps: list[Trap] = []
+    lost = False
+    while not lost and not query.solve(job.budget):
+        cube, inputs = generalizer.cube(query.refutation())
+        traps.append(Trap(cube, {literal & ~1: FALSE if literal & 1 else TRUE for literal in inputs}))
+        clause = [literal ^ 1 for literal in cube]
+        lost = initial.isdisjoint(clause)
+        if not lost:
+            query.restrict(*clause)
+            query.require(*generalizer.block(clause))
+        job.progress(f"qbf: {len(traps)} clauses")
+    statistics = {"clauses": len(traps), **dataclasses.asdict(query.statistics)}
+    region = Fragment(circuit, [_outside(game, traps[:-1] if lost else traps)])
+    if not lost:
+        return Verdict(True, statistics, region, _controller(game, query) if wanted.controller else None)
+    play = _play(game, traps, job) if wanted.play else []
+    return Verdict(False, statistics, region, play=play, traps=TrapList(circuit, traps) if wanted.proof else None)
+
+
+def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:
+    """Functions for the controllable inputs that keep the game in a winning region."""
+    query = game.query(region, job.seed)
+    if not query.solve(job.budget):
+        raise CheckFailed("the winning region is not closed")
+    return _controller(game, query)
+
+
+def _controller(game: Game, query: Query) -> Fragment:
+    functions = query.functions()
+    return Fragment(game.circuit, [functions[control] for control in game.controllable])
+
+
+def _outside(game: Game, traps: list[Trap]) -> int:
+    return game.circuit.all_(game.circuit.all_(sorted(trap.states)) ^ 1 for trap in traps)
+
+
+def _play(game: Game, traps: list[Trap], job: Job) -> list[Step]:
+    """The environment plays the move of the earliest trap that it is in. The controller makes for the latest one."""
+    sat = Sat(game.circuit, job.budget)
+
+    def earliest(state: list[int]) -> int:
+        holding = set(state)
+        return next(k for k, trap in enumerate(traps) if holding.issuperset(trap.states))
+
+    given = {*game.initial, *traps[-1].states}
+    state: list[int] | None = [x ^ (x not in given) for x in game.state]
+    steps = []
+    while state is not None:
+        move = traps[earliest(state)].move
+        inputs = [x ^ (move.get(x) != TRUE) for x in game.uncontrollable]
+        replies = {-1: [x ^ 1 for x in game.controllable]}
+        avoided = [game.error ^ 1]
+        while sat.solve([*avoided, *state, *inputs]):
+            entered = earliest([latch.literal ^ (not sat.value(latch.next)) for latch in game.latches])
+            replies[entered] = [x ^ (not sat.value(x)) for x in game.controllable]
+            avoided.append(game.after_step(_outside(game, [traps[entered]])))
+        steps.append(Step(state, inputs, replies[max(replies)]))
+        state = game.successor(steps[-1])
+    return steps

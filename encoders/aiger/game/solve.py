@@ -1,0 +1,112 @@
+"""Solves a safety game: reduce it, race the engines for the region, then find the controller."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar
+
+from encoders.aiger.game.bdds import load_cudd
+from encoders.aiger.game.fixpoint import controller_by_bdds, solve_by_fixpoint
+from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning
+from encoders.aiger.game.model import Fragment, Game, Outcome, Step, Verdict, Wanted
+from encoders.aiger.game.proof import loss_fault, replay
+from encoders.aiger.game.reduce import reduce_game
+from encoders.job import Job
+from idsolver.circuit import FALSE
+from idsolver.errors import CheckFailed, InputError, LimitReached, WorkerError
+
+T = TypeVar("T")
+Engine: TypeAlias = Literal["auto", "qbf", "bdd"]
+
+_SOLVERS = {"qbf": solve_by_learning, "bdd": solve_by_fixpoint}
+_NO_CUDD = "this installation of dd has no CUDD, so the game was solved by the qbf engine alone"
+# Seconds that BDDs get to improve on Skolem functions, at least.
+_SECOND_OPINION = 0.5
+
+
+def solve_game(
+    game: Game,
+    job: Job,
+    engine: Engine = "auto",
+    controller: bool = True,
+    *,
+    explain: bool = False,
+    keep_query: bool = False,
+) -> Outcome:
+    """Who wins the game, with the controller if that is asked for.
+
+    With `explain`, a lost game comes with a play, and its proof is checked if the job checks answers.
+    A controller is not checked here, since callers go on to change it.
+    """
+    if engine not in ("auto", *_SOLVERS):
+        raise InputError(f"engine must be 'auto', 'qbf' or 'bdd', got {engine!r}")
+    start = time.monotonic()
+    circuit = game.circuit
+    reduced, invariant = reduce_game(game)
+    bdds = engine != "qbf" and load_cudd() is not None
+    engines = ["qbf"] if not bdds else list(_SOLVERS) if engine == "auto" else ["bdd"]
+    wanted = Wanted(controller, explain, explain and job.check)
+    winner, verdict = _first([partial(_SOLVERS[name], reduced, wanted) for name in engines], job)
+    [region] = verdict.region.paste(circuit)
+    statistics = {"engine": engines[winner], "latches kept": len(reduced.latches), **verdict.statistics}
+    outcome = Outcome(
+        verdict.realizable,
+        engines[winner],
+        statistics,
+        order=verdict.order,
+        query=reduced.query(region).formula(game.names) if keep_query else None,
+        warnings=(_NO_CUDD,) if engine != "qbf" and not bdds else (),
+    )
+    if not verdict.realizable:
+        return replace(outcome, play=_explain(game, invariant, verdict, job)) if explain else outcome
+    outcome = replace(outcome, region=circuit.and_(invariant, region))
+    if not controller:
+        return outcome
+    job.progress("the game is won, finding the controller")
+    ordered = replace(reduced, order=verdict.order or reduced.order)
+    patience = max(_SECOND_OPINION, time.monotonic() - start) if bdds else 0
+    statistics["controller from"], found = _controller(ordered, region, verdict.controller, patience, job)
+    functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
+    return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
+
+
+def _first(tasks: Sequence[Callable[[Job], T]], job: Job) -> tuple[int, T]:
+    winner = (0, tasks[0](job)) if len(tasks) == 1 else job.race(tasks)
+    assert winner is not None
+    return winner
+
+
+def _controller(game: Game, region: int, skolem: Fragment | None, patience: float, job: Job) -> tuple[str, Fragment]:
+    """Skolem functions, unless BDDs give a controller sooner, or a smaller one within `patience` seconds."""
+    by_bdds = partial(controller_by_bdds, game, region)
+    if skolem is None:
+        winner, skolem = _first([partial(controller_by_skolem, game, region), by_bdds], job)
+        if winner:
+            return "BDDs", skolem
+    patience = min(patience, job.budget.remaining() / 4)
+    if patience > 0 and skolem.gate_count:
+        try:
+            _, other = _first([by_bdds, partial(_after, patience, skolem)], job)
+        except (LimitReached, WorkerError):
+            other = skolem
+        if other.gate_count < skolem.gate_count:
+            return "BDDs", other
+    return "Skolem functions", skolem
+
+
+def _after(seconds: float, result: Fragment, _: Job) -> Fragment:
+    """A racer that ends the race on time. Nothing else can stop a call into CUDD."""
+    time.sleep(seconds)
+    return result
+
+
+def _explain(game: Game, invariant: int, verdict: Verdict, job: Job) -> list[Step]:
+    play = replay(game, verdict.play)
+    if play is None:
+        raise CheckFailed("the play that shows the loss does not end with the error")
+    if verdict.traps is not None and (fault := loss_fault(game, invariant, verdict.traps.paste(game.circuit), job)):
+        raise CheckFailed(f"the proof that the game is lost does not hold: {fault}")
+    return play

@@ -1,0 +1,81 @@
+"""`synth aiger`"""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from encoders.aiger.game import Engine
+from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.formats import ending_of, render
+from synth.problems.aiger import GameResult, aiger
+from synth.result import Status
+
+_HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", Status.UNKNOWN: "UNKNOWN"}
+
+
+@click.command(epilog="\b\nExample:\n  synth aiger examples/games/arbiter.aag -o controller.aag")
+@click.argument("game")
+@click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
+@click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")
+@click.option("--realizability", is_flag=True, help="Only decide the game.")
+@click.option(
+    "--engine",
+    type=click.Choice(["auto", "qbf", "bdd"]),
+    default="auto",
+    help="Forall-exists queries, a BDD fixpoint, or a race of the two (the default).",
+)
+@no_optimize_option
+@emit_qdimacs_option
+@solving
+def command(
+    invocation: Invocation,
+    game: str,
+    output: str | None,
+    winning_region: str | None,
+    realizability: bool,
+    engine: Engine,
+    no_optimize: bool,
+    emit_qdimacs: str | None,
+) -> int:
+    """Synthesise a controller for the AIGER safety game GAME (- for standard input).
+
+    The controller sets the inputs named controllable_*, so that the output stays 0 whatever the other inputs do.
+    """
+    if realizability and output is not None:
+        raise click.UsageError("--realizability builds no controller, so it cannot go with -o")
+    check_outputs(output, winning_region, emit_qdimacs, inputs=[game])
+    endings = {path: ending_of(path) for path in (output, winning_region) if path is not None}
+    # dd imports networkx if it can, for exports that we never use. That takes longer than most small games.
+    sys.modules.setdefault("networkx", None)  # type: ignore[arg-type]
+    with invocation.options() as options:
+        result = aiger(
+            read(game),
+            engine=engine,
+            realizability=realizability,
+            optimize=not no_optimize,
+            keep_query=emit_qdimacs is not None,
+            **options,
+        )
+    circuits = ((output, result.circuit), (winning_region, result.region))
+    return invocation.finish(
+        result,
+        headline=_HEADLINES[result.status],
+        body=render(result.circuit) if result.circuit and output is None else "",
+        files={path: render(circuit, endings[path]) for path, circuit in circuits if path and circuit},
+        emit_qdimacs=emit_qdimacs,
+        report=_report(result),
+        details={"engine": result.engine, "play": result.play or None},
+    )
+
+
+def _report(result: GameResult) -> str:
+    if result.engine is None:
+        return ""
+    lines = [f"Decided by the {result.engine} engine; {result.seconds:.2f} s in all."]
+    if result.circuit is not None:
+        lines.append(
+            f"Gates added: {result.statistics['gates']} ({result.statistics['gates before']} before optimising)."
+        )
+    return " ".join([*lines, "Checked." if result.checked else "Not checked."])
