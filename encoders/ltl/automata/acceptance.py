@@ -1,0 +1,141 @@
+"""Joins the monitors of a normal form's leaves into one acceptance condition of Streett pairs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from encoders.ltl.automata.monitor import Monitor
+from encoders.ltl.formula import JUNCTIONS, STRONG, Op
+from encoders.ltl.normal_form import under_next
+from encoders.ltl.traversal import Call, run
+from idsolver.budget import Budget
+from idsolver.circuit import FALSE, TRUE
+
+_NONE: frozenset[int] = frozenset()
+
+
+class Objective(NamedTuple):
+    """A run is won iff `error` never holds and, for each pair, a recurring request has a recurring grant."""
+
+    error: int
+    pairs: list[tuple[int, int]]
+
+
+class _Clause(NamedTuple):
+    """If all the requests hold infinitely often, then one of the grants does."""
+
+    requests: frozenset[int]
+    grants: frozenset[int]
+
+
+class _Condition(NamedTuple):
+    """`error` never holds, `settled` is true in the end (it changes finitely often), and all clauses hold."""
+
+    error: int = FALSE
+    settled: int = TRUE
+    clauses: tuple[_Clause, ...] = ()
+
+
+def objective(monitor: Monitor, normal: int, budget: Budget) -> Objective:
+    """What makes a run satisfy the formula, which is in normal form."""
+    return _Builder(monitor, budget).objective(normal)
+
+
+class _Builder:
+    def __init__(self, monitor: Monitor, budget: Budget) -> None:
+        self._monitor = monitor
+        self._circuit = monitor.circuit
+        self._formulas = monitor.formulas
+        self._budget = budget
+        self._conditions: dict[int, _Condition] = {}
+
+    def objective(self, f: int) -> Objective:
+        condition = run(self._condition(f))
+        clauses = self._clauses(condition._replace(error=FALSE))
+        pairs = [(self._request(clause), self._circuit.any_(sorted(clause.grants))) for clause in clauses]
+        return Objective(condition.error, [pair for pair in pairs if pair[0] != FALSE and pair[1] != TRUE])
+
+    def _request(self, clause: _Clause) -> int:
+        return self._monitor.rounds(list(clause.requests)).full
+
+    def _is_watched(self, f: int) -> bool:
+        """Whether `f` is a leaf that has a monitor itself, and not by way of its negation."""
+        t = self._formulas
+        return t.is_boolean(f) or (t.op[f] not in JUNCTIONS and t.op[under_next(t, f)[1]] not in STRONG)
+
+    def _condition(self, f: int) -> Call[_Condition]:
+        if f in self._conditions:
+            return self._conditions[f]
+        t = self._formulas
+        conjunction = self._is_watched(f) or t.op[f] is Op.AND
+        sign = int(not conjunction)
+        operands = t.operands(Op.AND if conjunction else Op.OR, f)
+        watch = self._monitor.watch(tuple(g ^ sign for g in operands if self._is_watched(g ^ sign)))
+        parts = []
+        for g in operands:
+            if not self._is_watched(g ^ sign):
+                parts.append((yield self._condition(g)))
+        if conjunction:
+            grants = tuple(_Clause(_NONE, frozenset([x])) for x in watch.recurring)
+            result = self._all([_Condition(watch.violation, TRUE, grants), *parts])
+        else:
+            parts += [_Condition(clauses=(_Clause(frozenset([x]), _NONE),)) for x in watch.recurring]
+            result = self._any([_Condition(settled=self._monitor.ever(watch.violation)), *parts])
+        self._conditions[f] = result
+        return result
+
+    def _all(self, parts: list[_Condition]) -> _Condition:
+        c = self._circuit
+        clauses = tuple(clause for part in parts for clause in part.clauses)
+        return _Condition(c.any_(part.error for part in parts), c.all_(part.settled for part in parts), clauses)
+
+    def _any(self, parts: list[_Condition]) -> _Condition:
+        settled = self._circuit.any_(self._settled(part) for part in parts if not part.clauses)
+        factors = sorted((self._clauses(part) for part in parts if part.clauses), key=len)
+        if not factors:
+            return _Condition(settled=settled)
+        product = [_Clause(_NONE, frozenset([settled]) - {FALSE})]
+        for factor in factors:
+            if len(factor) > 1 and len(product) == 1 and product[0].requests:
+                # All clauses to come have these requests, so they can share one round of them.
+                product = [_Clause(frozenset([self._request(product[0])]), product[0].grants)]
+            product = self._strongest(
+                _Clause(a.requests | b.requests, a.grants | b.grants) for a in product for b in factor
+            )
+        return _Condition(clauses=tuple(product))
+
+    def _settled(self, condition: _Condition) -> int:
+        return self._circuit.and_(condition.settled, self._monitor.ever(condition.error) ^ 1)
+
+    def _strongest(self, clauses: Iterable[_Clause]) -> list[_Clause]:
+        kept: list[_Clause] = []
+        for clause in sorted(clauses, key=lambda c: len(c.requests) + len(c.grants)):
+            self._budget.check()
+            if clause.requests.isdisjoint(clause.grants) and not any(
+                other.requests <= clause.requests and other.grants <= clause.grants for other in kept
+            ):
+                kept.append(clause)
+        return kept
+
+    def _clauses(self, condition: _Condition) -> list[_Clause]:
+        """The whole condition in few clauses."""
+        c, settled = self._circuit, self._settled(condition)
+        by_requests: dict[frozenset[int], list[int]] = defaultdict(list)
+        for clause in condition.clauses:
+            by_requests[clause.requests].append(c.any_(sorted(clause.grants)))
+        pairs = {
+            requests: FALSE if FALSE in grants else self._monitor.rounds(grants).step
+            for requests, grants in by_requests.items()
+        }
+        finite = [requests for requests, grant in pairs.items() if grant == FALSE]
+        if len(finite) > 1:
+            either = c.any_(self._request(_Clause(requests, _NONE)) for requests in finite)
+            pairs = {r: grant for r, grant in pairs.items() if grant != FALSE} | {frozenset([either]): FALSE}
+        if settled != TRUE:
+            requests = min(pairs, key=len, default=_NONE)
+            grant = c.and_(pairs.pop(requests, TRUE), settled)
+            absorbed = (frozenset(c.or_(x, settled ^ 1) for x in requests), grant)
+            return [_Clause(r, frozenset([g]) - {FALSE}) for r, g in (absorbed, *pairs.items())]
+        return [_Clause(requests, frozenset([grant]) - {FALSE}) for requests, grant in pairs.items()]

@@ -1,0 +1,1 @@
+"""Model checking of circuits against formulas. It shares no automaton with synthesis."""

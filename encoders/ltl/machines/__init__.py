@@ -1,0 +1,1 @@
+"""Controllers as explicit state machines, and the formats that show them."""

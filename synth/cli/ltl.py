@@ -1,0 +1,166 @@
+"""`synth ltl`: a controller from a TLSF file or an LTL formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import click
+
+from encoders.ltl import Specification, read_tlsf
+from idsolver.source import Source
+from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.formats import CIRCUIT_ENDINGS, ending_of, render
+from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solve
+from synth.result import Status
+
+_ENDINGS = (*CIRCUIT_ENDINGS, ".hoa")
+_EXAMPLES = """\b
+Examples:
+  synth ltl examples/ltl/arbiter.tlsf -p n=4 -o arbiter.aag
+  synth ltl -f 'G(r -> F g) & G(g -> X !g)' --ins r --outs g --minimal -o machine.dot"""
+
+
+@dataclass(frozen=True)
+class _Arguments:
+    spec: str | None
+    formula: str | None
+    ins: tuple[str, ...]
+    outs: tuple[str, ...]
+    moore: bool
+    parameters: tuple[str, ...]
+    output: str | None
+    states: int | None
+    minimal: bool
+    realizability: bool
+    counter_strategy: str | None
+    explain: bool
+    engine: str
+    no_optimize: bool
+    emit_qdimacs: str | None
+
+    def refuse_conflicts(self) -> None:
+        if (self.spec is None) == (self.formula is None):
+            raise click.UsageError("expected either a TLSF file or -f FORMULA")
+        given = {
+            "a TLSF file": self.spec is not None,
+            "-f": self.formula is not None,
+            "-p": self.parameters,
+            "-o": self.output is not None,
+            "--ins": self.ins,
+            "--outs": self.outs,
+            "--moore": self.moore,
+            "--states": self.states,
+            "--minimal": self.minimal,
+            "--realizability": self.realizability,
+            "--counter-strategy": self.counter_strategy is not None,
+            "--explain": self.explain,
+        }
+        for first, others in (
+            ("a TLSF file", ("--ins", "--outs", "--moore")),
+            ("-f", ("-p",)),
+            ("--states", ("--minimal", "--counter-strategy", "--explain")),
+            ("--realizability", ("-o", "--minimal")),
+        ):
+            for second in others:
+                if given[first] and given[second]:
+                    raise click.UsageError(f"{first} and {second} cannot go together")
+
+    def request(self) -> Request:
+        return Request(
+            states=self.states,
+            minimal=self.minimal,
+            realizability=self.realizability,
+            counter_strategy=self.counter_strategy is not None,
+            explain=self.explain,
+            engine=self.engine,
+            optimize=not self.no_optimize,
+            keep_query=self.emit_qdimacs is not None,
+            controller_ending=ending_of(self.output or "", _ENDINGS),
+            counter_strategy_ending=ending_of(self.counter_strategy or "", _ENDINGS),
+        )
+
+    def reader(self) -> Callable[[], Specification]:
+        if self.spec is not None:
+            return partial(read_tlsf, read(self.spec), dict(map(_parameter, self.parameters)))
+        source = read("-") if self.formula == "-" else Source(self.formula or "", "<formula>")
+        ins, outs = (",".join(lists) if lists else None for lists in (self.ins, self.outs))
+        return formula_reader(source, ins, outs, self.moore)
+
+
+@click.command(epilog=_EXAMPLES)
+@click.argument("spec", required=False, metavar="[SPEC.tlsf]")
+@click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in Spot's syntax, in place of a file.")
+@click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs (default: all but the outputs).")
+@click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs (default: all but the inputs).")
+@click.option("--moore", is_flag=True, help="The formula's outputs may not depend on the current inputs.")
+@click.option("-p", "--parameter", "parameters", multiple=True, metavar="NAME=N", help="Set a parameter of the file.")
+@click.option("-o", "--output", metavar="OUT", help="Write the controller here: .aag, .aig, .v, .hoa or .dot.")
+@click.option("--states", type=click.IntRange(min=1), metavar="N", help="Find a machine with at most N states.")
+@click.option("--minimal", is_flag=True, help="Find a machine with the fewest states.")
+@click.option("--realizability", is_flag=True, help="Give the verdict only.")
+@click.option("--counter-strategy", metavar="FILE", help="If unrealizable, write the environment's machine here.")
+@click.option("--explain", is_flag=True, help="If unrealizable, name a minimal set of conflicting guarantees.")
+@click.option("--engine", type=click.Choice(ENGINES), default="auto", help="How to solve the games (default: auto).")
+@no_optimize_option
+@emit_qdimacs_option
+@solving
+def command(invocation: Invocation, **given: Any) -> int:
+    """Synthesise a controller from a TLSF file (- for standard input) or an LTL formula."""
+    arguments = _Arguments(**given)
+    arguments.refuse_conflicts()
+    request = arguments.request()
+    check_outputs(arguments.output, arguments.counter_strategy, arguments.emit_qdimacs, inputs=[arguments.spec or "-"])
+    reader = arguments.reader()
+    with invocation.options() as options:
+        result = solve(reader, request, options)
+    path = arguments.output if result.solved else arguments.counter_strategy
+    content = _content(result, request.controller_ending if result.solved else request.counter_strategy_ending)
+    return invocation.finish(
+        result,
+        headline=_headline(result, request.states),
+        body=content if path is None else "",
+        files={path: content} if path is not None and content else {},
+        emit_qdimacs=arguments.emit_qdimacs,
+        report=_report(result, request),
+        details={"states": result.states, "conflict": [guarantee._asdict() for guarantee in result.conflict]},
+    )
+
+
+def _parameter(setting: str) -> tuple[str, int]:
+    name, _, value = setting.partition("=")
+    try:
+        return name.strip(), int(value)
+    except ValueError:
+        raise click.UsageError(f"expected -p NAME=NUMBER, as in -p n=4, got {setting!r}") from None
+
+
+def _content(result: LtlResult, ending: str) -> str | bytes:
+    strategy = result.circuit or result.counter_strategy
+    if strategy is None:
+        return ""
+    return result.hoa() if ending == ".hoa" else result.dot() if ending == ".dot" else render(strategy, ending)
+
+
+def _headline(result: LtlResult, states: int | None) -> str:
+    if result.status is Status.NO_SOLUTION:
+        return "UNREALIZABLE" if states is None else f"NO MACHINE WITH {states} STATES"
+    return "REALIZABLE" if result.solved else "UNKNOWN"
+
+
+def _report(result: LtlResult, request: Request) -> str:
+    figures = result.statistics
+    if "gates" not in figures:
+        return ""
+    parts = [
+        f"gates: {figures['gates']} ({figures['gates before']} before optimising)",
+        f"latches: {figures['latches']}",
+    ]
+    if result.states is not None:
+        parts.insert(
+            0, f"states: {result.states}, the fewest" if request.minimal else f"states: at most {result.states}"
+        )
+    checked = "model-checked" if result.checked else "not checked"
+    return f"{'Controller' if result.solved else 'Counter-strategy'} {checked}; {'; '.join(parts)}"
