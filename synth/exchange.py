@@ -60,6 +60,13 @@ def is_expression(problem: object) -> bool:
     return _is_pyeda(problem) or (hasattr(type(problem), "aig") and hasattr(type(problem), "output"))
 
 
+def names_of(signals: Iterable[object] | None) -> list[str] | None:
+    """Signals that a caller gave as one name, or as several names or variables."""
+    if signals is None:
+        return None
+    return [signals] if isinstance(signals, str) else list(map(str, signals))
+
+
 def to_aiger(netlist: Netlist) -> Any:
     """The circuit as an `aiger.AIG` of py-aiger."""
     from aiger import aig

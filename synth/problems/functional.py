@@ -24,10 +24,9 @@ from idsolver.errors import CheckFailed, InputError
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist, Signal
 from idsolver.qdimacs import read_qdimacs
-from idsolver.query import Query
 from idsolver.sat import Sat
 from idsolver.source import Source
-from synth.exchange import CircuitLike, is_expression, load_circuit
+from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
@@ -59,13 +58,6 @@ def functional(
     source = load_circuit(problem)
     task = _Task(source, names_of(outputs), is_expression(problem), domain, optimize, keep_query)
     return run(functools.partial(_solve, task), FunctionalResult, options)
-
-
-def names_of(signals: Iterable[object] | None) -> list[str] | None:
-    """Signals that a caller gave as one name, or as several names or variables."""
-    if signals is None:
-        return None
-    return [signals] if isinstance(signals, str) else list(map(str, signals))
 
 
 def read_relation(source: Source, outputs: list[str] | None = None, expression: bool = False) -> Relation | Formula:
@@ -110,7 +102,7 @@ def _solve(task: _Task, job: Job) -> FunctionalResult:
         explanation=explanation,
         checked=job.check,
         statistics={**found.statistics, "gates before": before, "gates": circuit.gate_count},
-        query=_query(relation, solvable) if task.keep_query else None,
+        query=relation.formula(solvable) if task.keep_query else None,
         circuit=circuit,
         domain=domain and domain.compact(),
     )
@@ -125,11 +117,3 @@ def _settle(functions: Netlist, domain: int, job: Job) -> tuple[int, str]:
     if other or not sample:
         return domain, "some inputs have no solution; the functions meet the relation on all the others"
     return domain, ""
-
-
-def _query(relation: Relation, domain: int) -> Formula:
-    query = Query(relation.circuit, [signal.literal for signal in relation.inputs], relation.unknowns)
-    query.require(relation.holds)
-    query.restrict(domain)
-    names = {literal & ~1: "not " * (literal & 1) + str(name) for literal, name in relation.outputs}
-    return query.formula(names | {literal: str(name) for literal, name in relation.inputs})

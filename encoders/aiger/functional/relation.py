@@ -6,12 +6,13 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from idsolver.budget import Budget
-from idsolver.circuit import Circuit
+from idsolver.circuit import TRUE, Circuit
 from idsolver.errors import InputError
 from idsolver.formula import Formula
 from idsolver.gates import recover
 from idsolver.netlist import Netlist, Signal
 from idsolver.qdimacs import Qdimacs
+from idsolver.query import Query
 
 _CONTROLLABLE = "controllable_"
 
@@ -25,6 +26,14 @@ class Relation:
     unknowns: list[int]
     holds: int
     outputs: tuple[Signal, ...]
+
+    def formula(self, domain: int = TRUE) -> Formula:
+        """∀ inputs ∃ unknowns. domain → holds, as a CNF with named variables."""
+        query = Query(self.circuit, [signal.literal for signal in self.inputs], self.unknowns)
+        query.require(self.holds)
+        query.restrict(domain)
+        named = (*self.outputs, *self.inputs)
+        return query.formula({literal & ~1: "not " * (literal & 1) + str(name) for literal, name in named})
 
 
 def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | None = None) -> Relation:

@@ -1,0 +1,69 @@
+"""What simulation says about a repair: which gates could be at fault, and what a patch must compute."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import operator
+import random
+from collections.abc import Iterator, Mapping, Sequence
+
+from encoders.aiger.repair.pair import Assignment, Pair
+from idsolver.budget import Budget
+
+_RANDOM_PATTERNS = 2048
+_NEIGHBOURS = 63
+_GATES_AT_ONCE = 4096
+
+
+class Evidence:
+    """Random inputs, and the counterexamples found so far with some of their neighbours."""
+
+    def __init__(self, pair: Pair, seed: int) -> None:
+        self._pair = pair
+        self._random = random.Random(seed)
+        self.mask = (1 << _RANDOM_PATTERNS) - 1
+        self.patterns = {x: self._random.getrandbits(_RANDOM_PATTERNS) for x in pair.inputs}
+        self._golden = pair.golden_values(self.patterns, self.mask)
+
+    def add(self, assignment: Assignment) -> None:
+        width = _NEIGHBOURS + 1
+        self.mask = (1 << self.mask.bit_length() + width) - 1
+        for x, value in assignment.items():
+            self.patterns[x] = self.patterns[x] << width | ((1 << width) - 1) * value
+        for k, x in enumerate(self._random.sample(list(assignment), min(len(assignment), _NEIGHBOURS)), 1):
+            self.patterns[x] ^= 1 << k
+        self._golden = self._pair.golden_values(self.patterns, self.mask)
+
+    def failing(self, pair: Pair, forced: Mapping[int, int]) -> int:
+        """The patterns on which an output is wrong, when these gates take these values."""
+        values = pair.simulate({**self.patterns, **forced}, self.mask, {})
+        return functools.reduce(operator.or_, pair.errors(values, self._golden, self.mask), 0)
+
+    def demands(self, pair: Pair, target: int, others: Sequence[int]) -> tuple[int, int]:
+        """The patterns on which the target must be true, and must be false, whatever the other targets are."""
+        demands = [self.mask, self.mask]
+        for value, *rest in itertools.product((0, self.mask), repeat=len(others) + 1):
+            demands[bool(value)] &= self.failing(pair, {target: value, **dict(zip(others, rest, strict=True))})
+        return demands[0], demands[1]
+
+    def assignments(self, which: int) -> Iterator[Assignment]:
+        """Those patterns, the latest first."""
+        while which:
+            bit = which & -which
+            which ^= bit
+            yield {x: bool(pattern & bit) for x, pattern in self.patterns.items()}
+
+
+def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) -> list[int]:
+    """Those of the gates whose negation makes all outputs right on this input. Each bit simulates one gate's."""
+    cures = []
+    for start in range(0, len(gates), _GATES_AT_ONCE):
+        budget.check()
+        batch = gates[start : start + _GATES_AT_ONCE]
+        mask = (1 << len(batch)) - 1
+        patterns = {x: mask * value for x, value in failure.items()}
+        values = pair.simulate(patterns, mask, {gate: 1 << k for k, gate in enumerate(batch)})
+        wrong = functools.reduce(operator.or_, pair.errors(values, pair.golden_values(patterns, mask), mask), 0)
+        cures += [gate for k, gate in enumerate(batch) if not wrong >> k & 1]
+    return cures
