@@ -13,6 +13,10 @@ from idsolver.errors import LimitReached, WorkerError
 T = TypeVar("T")
 
 
+class Event(str):
+    """A line of progress that is never dropped, however fast such lines come."""
+
+
 class Pool(Protocol):
     """Tasks that run side by side. Leaving the pool's `with` block stops those that are left."""
 

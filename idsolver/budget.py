@@ -17,7 +17,12 @@ class Budget:
     def __init__(self, seconds: float | None = None, conflicts: int | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.conflicts = conflicts
-        self._deadline = time.monotonic() + self.seconds
+        self._start = time.monotonic()
+        self._deadline = self._start + self.seconds
+
+    def elapsed(self) -> float:
+        """The seconds since the whole work began."""
+        return time.monotonic() - self._start
 
     def remaining(self) -> float:
         """The seconds that are left."""
@@ -31,14 +36,16 @@ class Budget:
     def within(self, seconds: float | None = None, conflicts: int | None = None) -> Budget:
         """A budget for a part of the work, which ends no later than this one."""
         part = Budget(seconds, conflicts)
+        part._start = self._start
         if part._deadline >= self._deadline:
             part.seconds, part._deadline = self.seconds, self._deadline
         return part
 
     # Monotonic clocks differ between machines, so a copy carries the time left instead.
-    def __getstate__(self) -> tuple[float, int | None, float]:
-        return self.seconds, self.conflicts, self.remaining()
+    def __getstate__(self) -> tuple[float, int | None, float, float]:
+        return self.seconds, self.conflicts, self.elapsed(), self.remaining()
 
-    def __setstate__(self, state: tuple[float, int | None, float]) -> None:
-        self.seconds, self.conflicts, remaining = state
+    def __setstate__(self, state: tuple[float, int | None, float, float]) -> None:
+        self.seconds, self.conflicts, elapsed, remaining = state
+        self._start = time.monotonic() - elapsed
         self._deadline = time.monotonic() + remaining

@@ -15,7 +15,7 @@ from typing import Final
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.formula import Formula
-from idsolver.outputs import likely_inputs
+from idsolver.peeling import Peeling
 from idsolver.tables import tables_for
 
 _UNDEFINED: Final = -1
@@ -39,13 +39,21 @@ class Recovered:
 
 
 def recover(formula: Formula, budget: Budget | None = None, pure_literals: bool = True) -> Recovered:
-    return _Recovery(formula, budget or Budget(), pure_literals).run()
+    circuit = Circuit()
+    return recover_into(circuit, circuit.inputs(len(formula.universals)), formula, budget or Budget(), pure_literals)
+
+
+def recover_into(
+    circuit: Circuit, forall: list[int], formula: Formula, budget: Budget, pure_literals: bool
+) -> Recovered:
+    """As `recover`, in a given circuit, with its literals `forall` standing for the universals."""
+    return _Recovery(circuit, formula, budget, pure_literals).run(forall)
 
 
 class _Recovery:
     """Variables are numbered densely here, with literals 2v and 2v + 1 as in a circuit."""
 
-    def __init__(self, formula: Formula, budget: Budget, pure_literals: bool) -> None:
+    def __init__(self, circuit: Circuit, formula: Formula, budget: Budget, pure_literals: bool) -> None:
         self.budget = budget
         self.pure_literals = pure_literals
         self.variables = [*formula.universals, *formula.existentials]
@@ -56,7 +64,7 @@ class _Recovery:
         for index, clause in enumerate(self.clauses):
             for literal in clause:
                 self.occurrences[literal].append(index)
-        self.circuit = Circuit()
+        self.circuit = circuit
         self.function = [_UNDEFINED] * count
         self.undefined = [len(clause) for clause in self.clauses]
         self.alive = [True] * len(self.clauses)
@@ -68,21 +76,24 @@ class _Recovery:
         self.queued = [False] * count
         self.retry_at = [0] * count
         self.one_sided = [literal for literal in range(2 * count) if not self.occurrences[literal]]
+        self.definitions: set[int] = set()
         self.order: list[int] = []
         self.pure: set[int] = set()
 
-    def run(self) -> Recovered:
+    def run(self, forall: list[int]) -> Recovered:
         for index, clause in enumerate(self.clauses):
             if len(clause) == 1:
                 self.became_consequence(index)
-        forall = self.circuit.inputs(self.universals)
         for variable, literal in enumerate(forall):
             self.define(variable, literal)
         self.propagate()
+        self.resolve_binaries()
+        self.propagate()
         exists: list[int] = []
-        for variable in self.free_candidates():
+        for variable in self.bottom_up():
             if self.function[variable] == _UNDEFINED:
-                if not self.try_gate(variable):
+                literal = 2 * variable + int(2 * variable + 1 in self.definitions)
+                if not (self.try_gate(variable) or self.try_pure(literal) or self.try_pure(literal ^ 1)):
                     exists.append(self.circuit.input())
                     self.define(variable, exists[-1])
                 self.propagate()
@@ -101,16 +112,30 @@ class _Recovery:
             {self.variables[variable] for variable in self.pure},
         )
 
-    def free_candidates(self) -> list[int]:
+    def resolve_binaries(self) -> None:
+        """(l ∨ a) and (l ∨ ¬a) give l. They are all that is left of a gate whose fanins contradict each other."""
+        pairs: set[tuple[int, int]] = set()
+        for index, clause in enumerate(self.clauses):
+            if len(clause) == 2 and self.alive[index] and self.undefined[index] == 2:
+                for literal, other in ((clause[0], clause[1]), (clause[1], clause[0])):
+                    pairs.add((literal, other))
+                    if (literal, other ^ 1) in pairs:
+                        self.units.append(literal)
+
+    def bottom_up(self) -> list[int]:
+        """The undefined variables: those that look like inputs, then the gates above them."""
         undefined = [function == _UNDEFINED for function in self.function]
-        if not any(undefined):
-            return []
-        clauses = [
-            [literal for literal in self.clauses[index] if self.function[literal >> 1] not in (FALSE, TRUE)]
-            for index in range(len(self.clauses))
-            if self.alive[index] and self.undefined[index]
+        live = [
+            self.clauses[index] for index in range(len(self.clauses)) if self.alive[index] and self.undefined[index]
         ]
-        return likely_inputs(clauses, undefined, self.variables)
+        clauses = [
+            [literal for literal in clause if self.function[literal >> 1] not in (FALSE, TRUE)] for clause in live
+        ]
+        peeling = Peeling(clauses, [len(clauses[k]) < len(live[k]) for k in range(len(live))], undefined)
+        self.definitions = peeling.one_sided
+        for variable in peeling.outputs:
+            undefined[variable] = False
+        return [variable for variable in range(len(undefined)) if undefined[variable]] + peeling.outputs[::-1]
 
     def propagate(self) -> None:
         while True:
@@ -125,10 +150,11 @@ class _Recovery:
                 if self.function[variable] == _UNDEFINED and size >= self.retry_at[variable]:
                     self.retry_at[variable] = size + size // 4 if size > _FEW else 0
                     self.try_gate(variable)
-            elif self.one_sided and self.pure_literals:
+            elif self.one_sided:
+                # Any pure literal is sound, but one that runs against its gate would turn the circuit over.
                 literal = self.one_sided.pop()
-                if self.function[literal >> 1] == _UNDEFINED:
-                    self.define_pure(literal)
+                if literal in self.definitions or not self.consequences[literal]:
+                    self.try_pure(literal)
             else:
                 return
 
@@ -208,12 +234,16 @@ class _Recovery:
         """The paper's A: the antecedent of one of the clauses holds."""
         return self.circuit.any_(sorted([self.circuit.any_(rest) ^ 1 for rest in rests]))
 
-    def define_pure(self, literal: int) -> None:
+    def try_pure(self, literal: int) -> bool:
+        """If all clauses with the literal are unique consequences, it need hold only where they force it."""
+        if not self.pure_literals or self.waiting[literal] or self.function[literal >> 1] != _UNDEFINED:
+            return False
         function = self.forced(self.rests(literal))
         for index in self.consequences[literal]:
             self.alive[index] = False
         self.pure.add(literal >> 1)
         self.define(literal >> 1, function ^ (literal & 1))
+        return True
 
     def try_gate(self, variable: int) -> bool:
         literal = 2 * variable
@@ -227,6 +257,10 @@ class _Recovery:
     def try_and(self, literal: int, own: list[list[int]], opposite: list[list[int]]) -> bool:
         """Find literal ↔ a ∧ b ∧ … among the unique consequences; the others stay as constraints."""
         implied = {rest[0] for rest in opposite if len(rest) == 1}
+        if any(fanin ^ 1 in implied for fanin in implied):
+            # The fanins have turned out contradictory, which made the long clause a tautology.
+            self.define(literal >> 1, FALSE ^ (literal & 1))
+            return True
         for position, rest in enumerate(own):
             if len(rest) <= len(implied) and all(other ^ 1 in implied for other in rest):
                 self.alive[self.consequences[literal][position]] = False
@@ -240,7 +274,7 @@ class _Recovery:
 
     def try_table(self, literal: int, positive: list[list[int]], negative: list[list[int]]) -> bool:
         """Any function of a few variables. Failing that, one over the variables of a single clause, as XOR is."""
-        if not positive or not negative:
+        if len(positive) + len(negative) < 2:
             return False
         if len(positive) + len(negative) > 4:
             for rest in positive[:_FEW]:

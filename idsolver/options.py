@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from idsolver.errors import InputError
+
 
 @dataclass(frozen=True)
 class Options:
@@ -16,6 +18,10 @@ class Options:
     learning: bool = True
     """Decide, Conflict, Analyze and Learn. Without them the solver only refines, as CEGIS does."""
     seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not (self.learning or self.refinement):
+            raise InputError("the solver needs learning or refinement")
 
 
 @dataclass

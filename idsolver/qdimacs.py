@@ -21,7 +21,6 @@ class Qdimacs:
     """A file's content. Adjacent blocks of one quantifier are joined; `free` variables are in no block."""
 
     name: str
-    header: tuple[int, int]
     blocks: list[tuple[str, list[int]]]
     free: list[int]
     clauses: list[list[int]]
@@ -63,7 +62,15 @@ def read_qdimacs(source: Source) -> Qdimacs:
     if numbers and numbers[-1] != 0:
         raise source.error(len(text[:end].rstrip()), "expected 0 to end the last clause: is the file truncated?")
     free = sorted(set(map(abs, numbers)) - bound - {0})
-    return Qdimacs(source.name, header, blocks, free, _split(numbers))
+    return Qdimacs(source.name, blocks, free, _split(numbers))
+
+
+def read_header(source: Source) -> tuple[int, int]:
+    """The counts that the header claims, without reading on."""
+    line = next((line for line in _KEYED_LINE.finditer(source.text) if line[1] == "p"), None)
+    if line is None:
+        raise source.error(0, "expected the header 'p cnf VARIABLES CLAUSES'")
+    return _header(source, line, None)
 
 
 def write_qdimacs(formula: Formula) -> str:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
-from idsolver.errors import LimitReached
+from idsolver.context import Context
+from idsolver.engine import Engine
+from idsolver.errors import InputError
 from idsolver.formula import Formula
+from idsolver.matrix import Matrix
 from idsolver.options import Options, Statistics
-from idsolver.sat import Sat
+from idsolver.simplify import Simplified
+from idsolver.tuning import Tuning
 
 
 class Query:
@@ -29,72 +33,100 @@ class Query:
     """
 
     def __init__(
-        self, circuit: Circuit, forall: Iterable[int], exists: Iterable[int], options: Options | None = None
+        self,
+        circuit: Circuit,
+        forall: Iterable[int],
+        exists: Iterable[int],
+        options: Options | None = None,
+        *,
+        progress: Callable[[Statistics], None] | None = None,
+        _context: Context | None = None,
     ) -> None:
         self.circuit = circuit
-        self.statistics = Statistics()
         self._forall, self._exists = list(forall), list(exists)
-        self._required: list[tuple[int, ...]] = []
-        self._restricted: list[tuple[int, ...]] = []
-        self._matrix = TRUE
-        self._answers = Sat(circuit)
-        self._domain = Sat(circuit)
-        self._chain: list[tuple[int, dict[int, int]]] = []
-        self._stale = False
-        self._refutation: dict[int, bool] = {}
+        inputs = self._forall + self._exists
+        if len(set(inputs)) < len(inputs) or any(x < 2 or x & 1 or circuit.is_gate(x) for x in inputs):
+            raise InputError("the quantified literals must be distinct, positive inputs of the circuit")
+        self._context = _context or Context(options or Options(), Tuning())
+        self._context.progress = progress
+        self._required: list[list[int]] = []
+        self._plain = Engine(Matrix(circuit, self._forall, self._exists), self._context)
+        self._engine = self._plain
+        self._simplified: Simplified | None = None
+        self._verdict: bool | None = None
+        self._asked = False
+
+    @property
+    def statistics(self) -> Statistics:
+        return self._context.statistics
 
     def require(self, *clause: int) -> None:
         """Add a clause to the matrix: one of these literals must hold."""
-        self._required.append(clause)
-        self._answers.add(clause)
-        self._matrix = self.circuit.and_(self._matrix, self.circuit.any_(clause))
-        self._stale = bool(self._chain)
+        self._plain.require(list(clause))
+        self._required.append(list(clause))
+        self._engine, self._simplified, self._verdict = self._plain, None, None
 
     def restrict(self, *clause: int) -> None:
         """Narrow the domain χ to where one of these literals holds. They may depend on universals only."""
-        self._restricted.append(clause)
-        self._domain.add(clause)
+        matrix = self._plain.matrix
+        matrix.classify(list(clause))
+        if any(map(matrix.depends, clause)):
+            raise InputError("a restriction of the domain may depend on universals only")
+        self._plain.restrict(list(clause))
+        if self._engine is not self._plain:
+            self._engine.restrict(list(clause))
+        self._verdict = None
 
     def solve(self, budget: Budget | None = None) -> bool:
         """Whether the query is true. Raises `LimitReached` when the budget ends; a later call goes on."""
-        budget = budget or Budget()
-        last = self.statistics.refinements + (2**62 if budget.conflicts is None else budget.conflicts)
-        while True:
-            self._domain.budget = self._answers.budget = budget
-            if not self._domain.solve():
-                if not self._stale:
-                    return True
-                self._domain, self._chain, self._stale = Sat(self.circuit), [], False
-                for clause in self._restricted:
-                    self._domain.add(clause)
-                continue
-            values = {x: self._domain.value(x) for x in self._forall}
-            if not self._answers.solve(x ^ (not value) for x, value in values.items()):
-                self._refutation = values
-                return False
-            if self.statistics.refinements >= last:
-                raise LimitReached("the conflict budget was used up")
-            self.statistics.refinements += 1
-            answer = {y: int(self._answers.value(y)) for y in self._exists}
-            [covered] = self.circuit.copy(self.circuit, [self._matrix], dict(answer))
-            self._chain.append((covered, answer))
-            self._domain.add([covered ^ 1])
+        self._context.start(budget or Budget())
+        verdict = self._verdict
+        if verdict is None and self._simplified is None and self._context.tuning.simplify:
+            simplified = Simplified(self._plain.matrix)
+            # Simplifying has to be redone after each new clause, so it waits until it would not dominate.
+            if self._asked or not simplified.drop_guards():
+                verdict = self._plain.solve(self._plain.start_effort() + 1)
+            if verdict is None:
+                self._simplify(simplified)
+        self._asked = True
+        self._verdict = bool(self._engine.solve()) if verdict is None else verdict
+        return self._verdict
 
     def refutation(self) -> dict[int, bool]:
         """After a false answer: values of all universals, inside the domain, that no existentials answer."""
-        return self._refutation
+        if self._verdict is not False:
+            raise RuntimeError("a refutation exists only after solve() has returned False")
+        return dict(self._engine.refutation)
 
     def functions(self) -> dict[int, int]:
         """After a true answer: each existential's Skolem function, as a literal of the circuit."""
-        functions = dict.fromkeys(self._exists, FALSE)
-        for covered, answer in reversed(self._chain):
-            functions = {y: self.circuit.ite(covered, answer[y], rest) for y, rest in functions.items()}
-        return functions
+        if self._verdict is not True:
+            raise RuntimeError("Skolem functions exist only after solve() has returned True")
+        functions = self._engine.functions()
+        if self._simplified is not None and self._engine is not self._plain:
+            free = dict(zip(self._engine.matrix.exists, functions, strict=True))
+            functions = self.circuit.copy(self.circuit, self._simplified.functions, free)
+        return dict(zip(self._exists, functions, strict=True))
+
+    def _simplify(self, simplified: Simplified) -> None:
+        simplified.run(self._context.budget)
+        self._simplified = simplified
+        free = len(simplified.matrix.exists)
+        if not simplified.guards and free >= len(self._exists):
+            return
+        if self._context.trace is not None:
+            premise = f"χ loses {self._context.shown(simplified.guards)}, where φ holds anyway; " * bool(
+                simplified.guards
+            )
+            self._context.trace("Simplify", f"{premise}{free} of {len(self._exists)} existentials stay free")
+        self._engine = Engine(simplified.matrix, self._context)
+        for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
+            self._engine.restrict(clause)
 
     def formula(self, names: Mapping[int, str] | None = None) -> Formula:
         """The query as a ∀∃ CNF with the same verdict. `names` takes positive literals to descriptions."""
         circuit = self.circuit
-        domain = circuit.all_(circuit.any_(clause) for clause in self._restricted)
+        domain = circuit.all_(circuit.any_(clause) for clause in self._plain.restrictions)
         matrix = [[*clause, domain ^ 1] for clause in self._required if TRUE not in clause and domain != FALSE]
         gates = circuit.cone(literal for clause in matrix for literal in clause)
         number = {literal: k + 1 for k, literal in enumerate([*self._forall, *self._exists, *gates])}

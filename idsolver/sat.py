@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from idsolver.backend import GLUCOSE, Backend
 from idsolver.budget import Budget
 from idsolver.circuit import Circuit
+from idsolver.tseitin import UNSEEN, clauses_of, decompose
 
 
 class Sat:
@@ -25,7 +26,7 @@ class Sat:
         self.size = 1
         self._backend = Backend(backend)
         self._backend.add([-1])
-        self._variable: list[int] = [1]  # by node; 0 until it is loaded
+        self._variable: list[int] = [1]  # by node; positive once it is loaded
         self._assumptions: list[int] = []
         self._model: list[int] = []
         self._derived: dict[int, bool] = {}
@@ -34,7 +35,7 @@ class Sat:
     def add(self, clause: Iterable[int]) -> None:
         """Require one of the literals to hold, from now on."""
         self._fetch()
-        self._backend.add([self._load(literal) for literal in clause])
+        self._backend.add(self._load(list(clause)))
 
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Whether the clauses and the assumptions can all hold. Raises `LimitReached` when the time is up."""
@@ -44,7 +45,7 @@ class Sat:
         """As `solve`, but None after that many conflicts."""
         self._assumptions = list(assumptions)
         self._stale = False
-        status = self._backend.solve([self._load(literal) for literal in self._assumptions], self.budget, conflicts)
+        status = self._backend.solve(self._load(self._assumptions), self.budget, conflicts)
         self._stale = status is True
         return status
 
@@ -58,14 +59,14 @@ class Sat:
 
     def core(self) -> list[int]:
         """The assumptions of the last, unsatisfiable call that suffice to make it so, in their order."""
-        loaded = [self._load(literal) for literal in self._assumptions]
+        loaded = self._load(self._assumptions)
         failed = set(self._backend.core(loaded))
         return [self._assumptions[k] for k in range(len(loaded)) if loaded[k] in failed]
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Have the search try these values first."""
         self._fetch()
-        self._backend.prefer([self._load(literal) for literal in literals])
+        self._backend.prefer(self._load(list(literals)))
 
     def effort(self) -> int:
         """A repeatable measure of the work done so far."""
@@ -104,31 +105,20 @@ class Sat:
                 self._derived[stack.pop()] = True
         return self._known(root)
 
-    def _load(self, literal: int) -> int:
+    def _load(self, literals: list[int]) -> list[int]:
         variable = self._variable
-        if literal >> 1 >= len(variable):
-            variable.extend([0] * (len(self.circuit.left) - len(variable)))
-        if variable[literal >> 1] == 0:
-            self._load_cone(literal >> 1)
-        return -variable[literal >> 1] if literal & 1 else variable[literal >> 1]
-
-    def _load_cone(self, root: int) -> None:
-        variable, left, right, backend = self._variable, self.circuit.left, self.circuit.right, self._backend
-        stack = [root]
-        while stack:
-            node = stack[-1]
-            a, b = left[node], right[node]
-            x, y = variable[a >> 1], variable[b >> 1]
-            if x == 0:
-                stack.append(a >> 1)
-            elif y == 0:
-                stack.append(b >> 1)
-            else:
-                stack.pop()
+        if len(variable) < len(self.circuit.left):
+            variable.extend([UNSEEN] * (len(self.circuit.left) - len(variable)))
+        missing = [literal for literal in literals if variable[literal >> 1] <= 0]
+        if missing:
+            for gate in decompose(self.circuit, missing, variable):
                 self.size += 1
-                gate = variable[node] = self.size
-                if a:
-                    x, y = -x if a & 1 else x, -y if b & 1 else y
-                    backend.add([-gate, x])
-                    backend.add([-gate, y])
-                    backend.add([gate, -x, -y])
+                variable[gate.node] = self.size
+                if gate.fanins:
+                    for clause in clauses_of(gate.kind, self.size, self._signed(gate.fanins)):
+                        self._backend.add(clause)
+        return self._signed(literals)
+
+    def _signed(self, literals: list[int]) -> list[int]:
+        variable = self._variable
+        return [-variable[literal >> 1] if literal & 1 else variable[literal >> 1] for literal in literals]

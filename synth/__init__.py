@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "idsolver.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
     "idsolver.netlist": ("Netlist",),
+    "synth.exchange": ("to_aiger", "to_pyeda"),
     "synth.formats": ("write",),
     "synth.result": ("Result", "Status"),
     "synth.run": ("Options",),

@@ -39,7 +39,7 @@ def write_files(files: Mapping[str, str | bytes]) -> None:
         for path, content in files.items():
             data = content.encode(errors="replace") if isinstance(content, str) else content
             if _is_stream(path):
-                with open(path, "wb") as stream:
+                with open(path, "ab") as stream:
                     stream.write(data)
                 continue
             target = os.path.realpath(path)
@@ -58,8 +58,9 @@ def write_files(files: Mapping[str, str | bytes]) -> None:
 
 
 def _is_stream(path: str) -> bool:
-    """A device or a pipe, which must be written to and never replaced."""
-    return os.path.exists(path) and not os.path.isfile(path)
+    """A device, a pipe or a stream of the caller's, which must be written to and never replaced."""
+    inherited = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"))
+    return os.path.exists(path) and (inherited or not os.path.isfile(path))
 
 
 def _stage(folder: str, data: bytes) -> str:

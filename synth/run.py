@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeAlias, TypedDict, TypeVar
 
@@ -13,6 +13,7 @@ from encoders.job import Job
 from idsolver.budget import Budget
 from idsolver.errors import InputError, LimitReached
 from idsolver.source import Source
+from synth.kinds import Kind, explain_wrong_kind
 from synth.result import Result, Status
 from synth.workers.local import LocalPool, usable_cores
 from synth.workers.supervisor import supervise
@@ -50,8 +51,13 @@ def load(problem: Text) -> Source:
     raise InputError(f"expected a path or text as the problem, got {type(problem).__name__}")
 
 
-def run(task: Callable[[Job], R], kind: type[R], options: Options) -> R:
-    """Run a problem's task, which must pickle. A limit that it reaches becomes an unknown result of that kind."""
+def run(
+    task: Callable[[Job], R], kind: type[R], options: Options, reads: Sequence[tuple[Source, Sequence[Kind]]] = ()
+) -> R:
+    """Run a problem's task, which must pickle. A limit that it reaches becomes an unknown result of that kind.
+
+    `reads` gives the kinds that each input may have, so that a file of another kind is named as such.
+    """
     _validate(options)
     start = time.monotonic()
     timeout, memory = options.get("timeout"), options.get("memory")
@@ -67,6 +73,11 @@ def run(task: Callable[[Job], R], kind: type[R], options: Options) -> R:
         result = task(job) if timeout is None and memory is None else supervise(task, job, memory)
     except LimitReached as limit:
         result = kind(status=Status.UNKNOWN, explanation=str(limit))
+    except InputError as error:
+        for source, kinds in reads:
+            if error.file == source.name:
+                raise explain_wrong_kind(error, source, *kinds) from None
+        raise
     return replace(result, seconds=time.monotonic() - start)
 
 

@@ -61,6 +61,8 @@ def _synth() -> None:
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # dd imports networkx if it can, to draw graphs. That takes 0.3 s, and the command draws none.
+    sys.modules.setdefault("networkx", None)  # type: ignore[arg-type]
     code = _exit_code(sys.argv[1:])
     with contextlib.suppress(OSError):
         sys.stderr.flush()

@@ -17,7 +17,7 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from encoders.job import Job
+from encoders.job import Event, Job
 from idsolver.errors import LimitReached, SynthError, WorkerError
 
 if TYPE_CHECKING:
@@ -177,6 +177,6 @@ class _Throttle:
         self._due = 0.0
 
     def __call__(self, line: str) -> None:
-        if time.monotonic() >= self._due:
+        if isinstance(line, Event) or time.monotonic() >= self._due:
             self._due = time.monotonic() + _PROGRESS_INTERVAL
             self._connection.send((False, line))

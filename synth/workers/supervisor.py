@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from typing import TypeVar, cast
 
@@ -20,7 +19,7 @@ def supervise(task: Callable[[Job], T], job: Job, megabytes: int | None) -> T:
     try:
         while not (ready([child], min(job.budget.remaining(), _POLL_SECONDS)) and child.receive()):
             job.budget.check()
-            if megabytes is not None and _resident_bytes(child.pid) > megabytes * 2**20:
+            if megabytes is not None and _uses_more_than(child.pid, megabytes * 2**20):
                 raise LimitReached(f"the memory limit of {megabytes} MB was reached; --memory raises it")
     finally:
         child.stop()
@@ -29,14 +28,17 @@ def supervise(task: Callable[[Job], T], job: Job, megabytes: int | None) -> T:
     return cast(T, child.result)
 
 
-def _resident_bytes(pid: int) -> int:
-    """The memory of a process and its descendants. Pages that they share count for each."""
+def _uses_more_than(pid: int, limit: int) -> bool:
+    """Whether a process and its descendants hold more bytes than that."""
     import psutil
 
-    total = 0
-    with contextlib.suppress(psutil.Error):
+    try:
         root = psutil.Process(pid)
-        for process in (root, *root.children(recursive=True)):
-            with contextlib.suppress(psutil.Error):
-                total += process.memory_info().rss
-    return total
+        family = [root, *root.children(recursive=True)]
+        if sum(process.memory_info().rss for process in family) <= limit:
+            return False
+        # Forks share pages, which the quick figure counts once for each. The exact one is slow to get.
+        exact = [process.memory_full_info() for process in family]
+        return bool(sum(getattr(usage, "pss", usage.rss) for usage in exact) > limit)
+    except psutil.Error:  # one of them has just ended
+        return False

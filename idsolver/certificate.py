@@ -1,0 +1,81 @@
+"""Checks of answers against the clauses. They use a SAT solver, and nothing of the search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from idsolver.backend import CADICAL, Backend
+from idsolver.budget import Budget
+from idsolver.circuit import Circuit
+from idsolver.errors import InputError
+from idsolver.formula import Formula
+from idsolver.netlist import Netlist
+from idsolver.sat import Sat
+
+
+def check_functions(formula: Formula, functions: Netlist, budget: Budget | None = None) -> list[int] | None:
+    """None if the functions satisfy every clause everywhere; else literals of the universals where they do not.
+
+    Inputs and outputs are named by their variables' numbers, as `Solver.functions` names them.
+    """
+    circuit = Circuit()
+    value = dict(zip(formula.universals, circuit.inputs(len(formula.universals)), strict=True))
+    value.update(_embedded(formula, functions, circuit, value))
+    violations = set()
+    for clause in formula.clauses:
+        try:
+            literals = [value[abs(literal)] ^ (literal < 0) for literal in clause]
+        except KeyError as missing:
+            raise InputError(f"variable {missing} has no function") from None
+        if not _is_gate_clause(circuit, literals):
+            violations.add(circuit.any_(literals) ^ 1)
+    sat = Sat(circuit, budget, CADICAL)
+    sat.add(sorted(violations))
+    if not sat.solve():
+        return None
+    return [x if sat.value(value[x]) else -x for x in formula.universals]
+
+
+def check_refutation(formula: Formula, refutation: Iterable[int], budget: Budget | None = None) -> list[int] | None:
+    """None if no existentials answer these literals of the universals; else literals of the existentials that do."""
+    cube = set(refutation)
+    universals = set(formula.universals)
+    for literal in sorted(cube):
+        if abs(literal) not in universals or -literal in cube:
+            raise InputError(f"expected one value for each universal in the refutation, found {literal}")
+    number = {variable: k + 1 for k, variable in enumerate([*formula.universals, *formula.existentials])}
+    sat = Backend(CADICAL)
+    for clause in [*([literal] for literal in cube), *formula.clauses]:
+        sat.add([number[literal] if literal > 0 else -number[-literal] for literal in clause])
+    if not sat.solve([], budget or Budget()):
+        return None
+    true = set(sat.model())
+    return [y if number[y] in true else -y for y in formula.existentials]
+
+
+def _embedded(formula: Formula, functions: Netlist, circuit: Circuit, inputs: dict[int, int]) -> dict[int, int]:
+    if functions.latches:
+        raise InputError("Skolem functions have no latches")
+    universal = {str(x): x for x in formula.universals}
+    existential = {str(y): y for y in formula.existentials}
+    mapping = {}
+    for signal, name in zip(functions.inputs, functions.input_names, strict=True):
+        if name in universal:
+            mapping[signal.literal] = inputs[universal[name]]
+    for literal in functions.circuit.support(signal.literal for signal in functions.outputs):
+        if literal not in mapping:
+            read = next((signal.name for signal in functions.inputs if signal.literal == literal), None)
+            raise InputError(f"the functions read the input {read!r}, which is no universal that they may depend on")
+    outputs = circuit.copy(functions.circuit, [signal.literal for signal in functions.outputs], mapping)
+    return {
+        existential[name]: f for name, f in zip(functions.output_names, outputs, strict=True) if name in existential
+    }
+
+
+def _is_gate_clause(circuit: Circuit, literals: list[int]) -> bool:
+    """Whether the clause is valid by the definition of its latest gate alone, as most of a Tseitin encoding is."""
+    latest = max(literals, default=0)
+    a, b = circuit.fanins(latest)
+    if not a:
+        return False
+    return a in literals or b in literals if latest & 1 else a ^ 1 in literals and b ^ 1 in literals

@@ -1,0 +1,73 @@
+"""Simplify a matrix before the search, keeping a way back for the Skolem functions."""
+
+from __future__ import annotations
+
+from idsolver.budget import Budget
+from idsolver.gates import recover_into
+from idsolver.matrix import Matrix
+
+_ROUNDS = 3
+
+
+class Simplified:
+    """Where no `guard` holds, `matrix` has a solution just if the original has, and `functions`, over its
+    free existentials, then give one. Where a guard holds, they give one whatever those are."""
+
+    def __init__(self, original: Matrix) -> None:
+        self.matrix = original
+        self.functions = list(original.exists)
+        self.guards: list[int] = []
+
+    def run(self, budget: Budget) -> None:
+        self.drop_guards()
+        self.propagate(budget)
+        for _ in range(_ROUNDS):
+            if not self.drop_guards():
+                break
+            self.propagate(budget)
+
+    def drop_guards(self) -> bool:
+        """Most queries are implications with a premise on the universals. Without it, the conclusion propagates."""
+        matrix = self.matrix
+        clauses = [_disjuncts(matrix, clause) for clause in matrix.clauses]
+        common = {literal for literal in clauses[0] if not matrix.depends(literal)} if clauses else set()
+        for clause in clauses:
+            common.intersection_update(clause)
+        if not common:
+            return False
+        self.guards += sorted(common)
+        self._replace(matrix.exists, [[literal for literal in clause if literal not in common] for clause in clauses])
+        return True
+
+    def propagate(self, budget: Budget) -> None:
+        """Find the constants and definitions that the clauses imply, and the pure literals."""
+        circuit, encoding = self.matrix.circuit, self.matrix.encode()
+        leaves = [2 * node for node in encoding.nodes[: encoding.leaves]]
+        recovered = recover_into(circuit, leaves, encoding.formula(), budget, pure_literals=True)
+        free = range(encoding.leaves + 1, encoding.leaves + encoding.free + 1)
+        mapping = {2 * encoding.nodes[variable - 1]: recovered.literal[variable] for variable in free}
+        self.functions = circuit.copy(circuit, self.functions, mapping)
+        self._replace(recovered.exists, recovered.clauses)
+
+    def _replace(self, exists: list[int], clauses: list[list[int]]) -> None:
+        self.matrix = Matrix(self.matrix.circuit, self.matrix.forall, exists)
+        for clause in clauses:
+            self.matrix.add(clause)
+
+
+def _disjuncts(matrix: Matrix, clause: list[int]) -> list[int]:
+    """The clause, with a lone disjunction taken apart."""
+    if len(clause) != 1:
+        return clause
+    found: dict[int, None] = {}
+    stack = list(clause)
+    seen: set[int] = set()
+    while stack:
+        literal = stack.pop()
+        if literal & 1 and matrix.circuit.is_gate(literal) and matrix.depends(literal):
+            if literal not in seen:
+                seen.add(literal)
+                stack += [fanin ^ 1 for fanin in matrix.circuit.fanins(literal)]
+        else:
+            found[literal] = None
+    return list(found)

@@ -1,0 +1,158 @@
+"""The solver for formulas in CNF."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable
+
+from idsolver.budget import Budget
+from idsolver.context import Context
+from idsolver.errors import InputError
+from idsolver.formula import Formula
+from idsolver.gates import Recovered, recover
+from idsolver.netlist import Netlist, Signal
+from idsolver.options import Options, Statistics
+from idsolver.query import Query
+from idsolver.tuning import Tuning
+
+
+class Solver:
+    """Decides ∀ universals ∃ the other variables. clauses, in DIMACS literals.
+
+    `clauses` is any iterable of clauses, python-sat's `CNF` among them. `existentials` may name variables
+    that no clause holds, so that they get a function too. `progress` is called a few times a second, and
+    `trace` after each rule, with its name and what it acted on.
+
+    >>> solver = Solver([[-1, 2], [1, -2]], universals=[1])
+    >>> solver.solve(), solver.functions().evaluate({"1": True})
+    (True, {'2': True})
+    >>> solver.add_clause([2])
+    >>> solver.solve(), solver.refutation()
+    (False, [-1])
+    >>> solver.restrict([1])
+    >>> solver.solve()
+    True
+    """
+
+    def __init__(
+        self,
+        clauses: Iterable[Iterable[int]] = (),
+        universals: Iterable[int] = (),
+        existentials: Iterable[int] = (),
+        options: Options | None = None,
+        *,
+        progress: Callable[[Statistics], None] | None = None,
+        trace: Callable[[str, str], None] | None = None,
+    ) -> None:
+        self._universals = dict.fromkeys(_literals(universals))
+        self._existentials = dict.fromkeys(_literals(existentials))
+        for variable in (*self._universals, *self._existentials):
+            if variable < 0 or (variable in self._universals and variable in self._existentials):
+                raise InputError(f"expected each quantified variable positive and in one block, got {variable}")
+        self._clauses = [_literals(clause) for clause in clauses]
+        self._restrictions: list[list[int]] = []
+        # A trace shows each conflict as soon as it exists, as the paper does.
+        self._context = Context(options or Options(), Tuning() if trace is None else Tuning(batch=1))
+        self._context.progress, self._context.trace = progress, trace
+        self._state: tuple[Recovered, Query] | None = None
+        self._incremental = False
+
+    @property
+    def statistics(self) -> Statistics:
+        return self._context.statistics
+
+    def add_clause(self, clause: Iterable[int]) -> None:
+        literals = _literals(clause)
+        self._clauses.append(literals)
+        if self._state is None:
+            return
+        recovered, query = self._state
+        self._incremental = True
+        if recovered.pure or any(abs(literal) not in recovered.literal for literal in literals):
+            self._state = None
+        else:
+            query.require(*_translated(literals, recovered))
+
+    def restrict(self, clause: Iterable[int]) -> None:
+        """Narrow the domain χ: only assignments that satisfy this clause of universals need an answer."""
+        literals = _literals(clause)
+        for literal in literals:
+            if abs(literal) not in self._universals:
+                raise InputError(f"a restriction of the domain may hold universals only, and {abs(literal)} is none")
+        self._restrictions.append(literals)
+        if self._state is not None:
+            self._state[1].restrict(*_translated(literals, self._state[0]))
+
+    def solve(self, budget: Budget | None = None) -> bool:
+        """Whether the formula is true. Raises `LimitReached` when the budget ends; a later call goes on."""
+        return self._prepared(budget or Budget())[1].solve(budget)
+
+    def refutation(self) -> list[int]:
+        """After a false answer: a literal of each universal, under which the clauses are unsatisfiable."""
+        recovered, query = self._prepared(Budget())
+        values = query.refutation()
+        return [variable if values[recovered.literal[variable]] else -variable for variable in self._universals]
+
+    def functions(self) -> Netlist:
+        """After a true answer: the Skolem functions. Inputs and outputs are named by their variables' numbers."""
+        recovered, query = self._prepared(Budget())
+        circuit = recovered.circuit
+        outputs = circuit.copy(circuit, [recovered.literal[y] for y in self._existentials], query.functions())
+        return Netlist(
+            circuit,
+            tuple(Signal(recovered.literal[x], str(x)) for x in self._universals),
+            tuple(map(Signal, outputs, map(str, self._existentials))),
+        ).compact()
+
+    def _prepared(self, budget: Budget) -> tuple[Recovered, Query]:
+        if self._state is None:
+            used = {abs(literal) for clause in self._clauses for literal in clause}
+            self._existentials.update(dict.fromkeys(sorted(used - self._universals.keys())))
+            formula = Formula(list(self._universals), list(self._existentials), self._clauses)
+            recovered = recover(formula, budget, pure_literals=not self._incremental)
+            self._report(recovered)
+            context = self._context
+            query = Query(
+                recovered.circuit, recovered.forall, recovered.exists, progress=context.progress, _context=context
+            )
+            for clause in recovered.clauses:
+                query.require(*clause)
+            for clause in self._restrictions:
+                query.restrict(*_translated(clause, recovered))
+            self._state = recovered, query
+        return self._state
+
+    def _report(self, recovered: Recovered) -> None:
+        context = self._context
+        context.statistics.propagations += len(recovered.order) - len(recovered.exists)
+        if context.trace is None:
+            return
+        context.names = {}
+        for variable in reversed([*self._universals, *recovered.order]):
+            literal = recovered.literal[variable]
+            context.names[literal & ~1] = -variable if literal & 1 else variable
+        free = set(recovered.exists)
+        above = ""
+        for variable in recovered.order:
+            literal = recovered.literal[variable]
+            if literal in free:
+                free.remove(literal)
+                above = ", as a gate above the free existentials"
+            else:
+                if variable in recovered.pure:
+                    context.trace("Decide", f"{variable}, a pure literal")
+                context.trace("Propagate", f"{variable}{above}")
+
+
+def _literals(clause: Iterable[int]) -> list[int]:
+    try:
+        literals = list(map(operator.index, clause))
+    except TypeError:
+        raise InputError(f"expected a list of integers, got {clause!r}") from None
+    if 0 in literals:
+        raise InputError("0 is no literal: leave out the 0 that ends a clause in a file")
+    return literals
+
+
+def _translated(clause: list[int], recovered: Recovered) -> list[int]:
+    return [recovered.literal[abs(literal)] ^ (literal < 0) for literal in clause]

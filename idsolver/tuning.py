@@ -1,0 +1,26 @@
+"""The constants of the heuristics, in one table. Tests shrink them to make rare steps frequent."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    simplify: bool = True
+    """Drop guards and propagate once more before the search."""
+    samples: int = 60
+    """Universal assignments that are simulated at once. Up to 62 fit a machine word."""
+    batch: int = 10**9
+    """Propagations whose `unconflicted` checks may wait for one SAT call."""
+    restart_interval: int = 30
+    """Conflicts per unit of the Luby sequence."""
+    learnt_clauses: int = 1000
+    """Learnt clauses before the first deletion."""
+    conflicts_before_split: int = 300
+    """Conflicts in one case before Assume narrows it."""
+    effort_per_gate: int = 60
+    """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
+    hard_call: int = 2000
+    """SAT conflicts after which a call moves from the back end that starts fast to the one that lasts."""
+    mode: str = ""
