@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import collections
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
@@ -58,16 +59,27 @@ class Diagrams:
         self.true, self.false = self.manager.true, self.manager.false
         self._cudd = load_cudd()
         self._leaves = {FALSE: self.false}
-        for literal in order:
-            self.manager.add_var(literal)
-            self._leaves[literal] = self.manager.var(literal)
+        self._rank = {literal: rank for rank, literal in enumerate(order)}
+        self._declared: list[int] = []  # by rank
 
     def order(self) -> list[int]:
-        return [self.manager.var_at_level(level) for level in range(len(self.manager.vars))]
+        return [self.manager.var_at_level(level) for level in range(len(self._declared))]
+
+    def declared(self, variables: Iterable[int]) -> list[int]:
+        return [x for x in variables if x in self._leaves]
+
+    def declare(self, variables: Iterable[int]) -> None:
+        """Add variables, each below its predecessor in the first order. Unused ones would only slow sifting."""
+        for literal in sorted(set(variables).difference(self._leaves), key=self._rank.__getitem__):
+            place = bisect.bisect(self._declared, self._rank[literal], key=self._rank.__getitem__)
+            self.manager.insert_var(literal, self.manager.level_of_var(self._declared[place - 1]) + 1 if place else 0)
+            self._declared.insert(place, literal)
+            self._leaves[literal] = self.manager.var(literal)
 
     def build(self, roots: Sequence[int]) -> list[Bdd]:
         """The diagrams of these literals. That of a gate is dropped after its last use, so it does not slow sifting."""
         circuit = self.circuit
+        self.declare(circuit.support(roots))
         gates = circuit.cone(roots)
         uses = collections.Counter(fanin & ~1 for gate in gates for fanin in circuit.fanins(gate))
         uses.update(root & ~1 for root in roots)
@@ -106,14 +118,18 @@ class Diagrams:
         return self.manager.let(functions, diagram) if functions else diagram
 
     def cube(self, literals: Iterable[int]) -> Bdd:
-        return self.manager.cube({literal & ~1: not literal & 1 for literal in literals})
+        """The conjunction of those literals that any diagram can depend on."""
+        return self.manager.cube(self._values(literals))
 
     def cofactor(self, diagram: Bdd, literals: Iterable[int]) -> Bdd:
-        values = {literal & ~1: not literal & 1 for literal in literals}
+        values = self._values(literals)
         return self.manager.let(values, diagram) if values else diagram
 
+    def _values(self, literals: Iterable[int]) -> dict[int, bool]:
+        return {literal & ~1: not literal & 1 for literal in literals if literal & ~1 in self._leaves}
+
     def exists(self, variables: Iterable[int], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
-        return self._cudd.and_exists(diagram, self.true if conjunct is None else conjunct, variables)
+        return self._cudd.and_exists(diagram, self.true if conjunct is None else conjunct, self.declared(variables))
 
     def restrict(self, diagram: Bdd, care: Bdd) -> Bdd:
         """A diagram that agrees with this one on the care set, and is no larger."""
@@ -131,6 +147,7 @@ class Diagrams:
 
     def functions(self, relation: Bdd, outputs: Sequence[int], care: Bdd, small: bool = False) -> list[Bdd]:
         """Functions for the outputs that meet the relation on the care set, where it must have a solution."""
+        self.declare(outputs)
         projections = [relation]
         for output in reversed(outputs[1:]):
             projections.append(self.exists([output], projections[-1]))

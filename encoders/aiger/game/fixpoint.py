@@ -1,14 +1,22 @@
-"""The BDD engine: the winning region as the greatest fixpoint of the controllable predecessors."""
+"""The BDD engine: the winning region as the greatest fixpoint of the controllable predecessors.
+
+A game with many latches is first played on a few of them. With the others hidden, a state is dropped only if
+it is lost whatever they hold, so no work is wasted when more become visible. In between, the region is tested
+against the worst that they could hold, which can prove a win early.
+"""
 
 from __future__ import annotations
 
-import collections
 import itertools
 
-from encoders.aiger.game.bdds import Bdd, Diagrams, memory_as_limit
+from encoders.aiger.game.arena import Arena
+from encoders.aiger.game.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job
 
+# Hiding pays in games with more latches than this, and only while few are visible.
+_MANY_LATCHES = 64
+_FEW_LATCHES = 48
 # Earlier regions explain a loss, but slow every reordering. Past this many nodes they are computed again if needed.
 _KEPT_NODES = 3000
 
@@ -18,105 +26,104 @@ def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job) -> Verdict:
         return _Fixpoint(game, job).solve(wanted)
 
 
-def controller_by_bdds(game: Game, region: int, job: Job) -> Fragment:
-    """Functions for the controllable inputs that keep the game in a winning region."""
-    with memory_as_limit():
-        return _Fixpoint(game, job).controller(region)
-
-
 class _Fixpoint:
     def __init__(self, game: Game, job: Job) -> None:
         self.game = game
         self.job = job
-        order = dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves])
-        self.bdds = Diagrams(game.circuit, order, job.budget)
-        [self.safe] = self.bdds.build([game.error ^ 1])
-        self.following = {latch.literal: latch.next for latch in game.latches}
-        self.built: dict[int, Bdd] = {}
-        self.chosen = _chosen_latches(game)
+        self.arena = Arena(game, job.budget)
+        self.hidden = frozenset(game.state if len(game.latches) > _MANY_LATCHES else ())
+        self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
+        self.regions = [self.arena.true]  # before the first few rounds
 
     def solve(self, wanted: Wanted) -> Verdict:
-        bdds = self.bdds
-        initial = bdds.cube(self.game.initial)
-        regions = [bdds.true]
-        region, rounds, nodes = bdds.true, 0, 0
-        while True:
-            rounds += 1
-            smaller = self.shrink(region)
-            if smaller == region or not initial <= smaller:
-                break
-            region = smaller
+        arena = self.arena
+        won, region = self.fixpoint()
+        statistics = {"rounds": len(self.rounds) + 1, "region nodes": len(region)}
+        fragment = Fragment(self.game.circuit, arena.export([region]))
+        if won or not (wanted.play or wanted.proof):
+            return Verdict(won, statistics, fragment, order=arena.order())
+        self.job.progress("bdd: the game is lost, finding out how")
+        regions = self.regions
+        for hidden in self.rounds[len(regions) - 1 : -1]:
+            regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
+        regions[len(self.rounds) :] = [region, arena.shrink(region)]
+        traps = _traps(arena, regions) if wanted.proof else None
+        return Verdict(False, statistics, fragment, play=_play(arena, regions), traps=traps, order=arena.order())
+
+    def fixpoint(self) -> tuple[bool, Bdd]:
+        """Whether the game is won, and the last region that holds the initial states."""
+        arena = self.arena
+        region, nodes = arena.true, 0
+        while (exact := arena.shrink(region)) != region:
+            if not arena.holds_initially(exact):
+                return False, region
+            if arena.exists(self.hidden, exact) == region:
+                if (sure := self.won_regardless(exact)) is not None:
+                    return True, sure
+                self.reveal(region, exact)
+            region = arena.exists(self.hidden, exact)
+            self.rounds.append(self.hidden)
             nodes += len(region)
             if nodes < _KEPT_NODES:
-                regions.append(region)
-            self.job.progress(f"bdd: round {rounds}, {len(region)} nodes")
-        statistics = {"rounds": rounds, "region nodes": len(region)}
-        fragment = Fragment(self.game.circuit, bdds.export([region]))
-        if smaller == region or not (wanted.play or wanted.proof):
-            return Verdict(smaller == region, statistics, fragment, order=bdds.order())
-        self.job.progress("bdd: the game is lost, finding out how")
-        while len(regions) < rounds - 1:
-            regions.append(self.shrink(regions[-1]))
-        regions[rounds - 1 :] = [region, smaller]
-        play = self.play(regions, bdds.pick(initial & ~smaller, self.game.state))
-        traps = self.traps(regions) if wanted.proof else None
-        return Verdict(False, statistics, fragment, play=play, traps=traps, order=bdds.order())
+                self.regions.append(region)
+            self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
+        return True, region
 
-    def shrink(self, region: Bdd) -> Bdd:
-        """The states of the region in which the controller can answer every input and stay inside."""
-        bdds = self.bdds
-        self.job.budget.check()
-        answered = bdds.exists(
-            self.game.controllable, self.entering(bdds.exists(self.chosen, region), region), self.safe
-        )
-        return region & ~bdds.exists(self.game.uncontrollable, ~answered)
+    def won_regardless(self, states: Bdd) -> Bdd | None:
+        """A winning region within these states that reads no hidden latch, if one holds the initial states."""
+        arena = self.arena
+        region = arena.forall(self.hidden, states)
+        while arena.holds_initially(region):
+            smaller = arena.forall(self.hidden, arena.shrink(region))
+            if smaller == region:
+                return region
+            region = smaller
+        return None
 
-    def entering(self, target: Bdd, care: Bdd) -> Bdd:
-        """The steps that end in the target; exact for those that start in the care set."""
-        latches = sorted(target.support)
-        missing = [latch for latch in latches if latch not in self.built]
-        self.built.update(zip(missing, self.bdds.build([self.following[x] for x in missing]), strict=True))
-        return self.bdds.compose(target, {x: self.bdds.restrict(self.built[x], care) for x in latches})
-
-    def controller(self, region: int) -> Fragment:
-        bdds = self.bdds
-        [inside] = bdds.build([region])
-        moves = self.safe & self.entering(inside, inside)
-        self.built.clear()
-        functions = bdds.functions(moves, self.game.controllable, inside, small=True)
-        return Fragment(self.game.circuit, bdds.export(functions))
-
-    def play(self, regions: list[Bdd], state: list[int] | None) -> list[Step]:
-        """From a state that the last round removed: the environment's fastest win against the longest defence."""
-        bdds, game = self.bdds, self.game
-        steps: list[Step] = []
-        rank = len(regions) - 2
-        while state is not None:
-            self.job.budget.check()
-            here = bdds.cube(state)
-            safe = bdds.restrict(self.safe, here)
-            answered = bdds.exists(game.controllable, self.entering(regions[rank], here), safe)
-            inputs = bdds.pick(bdds.cofactor(~answered, state), game.uncontrollable)
-            replies = safe & self.entering(regions[rank - 1], here) if rank else bdds.true
-            steps.append(Step(state, inputs, bdds.pick(bdds.cofactor(replies, [*state, *inputs]), game.controllable)))
-            state, rank = game.successor(steps[-1]), rank - 1
-        return steps
-
-    def traps(self, regions: list[Bdd]) -> TrapList:
-        bdds, game = self.bdds, self.game
-        traps = []
-        for region, smaller in itertools.pairwise(regions):
-            winning = ~bdds.exists(game.controllable, self.entering(region, region), self.safe)
-            moves = bdds.functions(winning, game.uncontrollable, region & ~smaller)
-            states, *move = bdds.export([bdds.restrict(~smaller, region), *moves])
-            traps.append(Trap([states], dict(zip(game.uncontrollable, move, strict=True))))
-        return TrapList(game.circuit, traps)
+    def reveal(self, region: Bdd, exact: Bdd) -> None:
+        """Show enough latches to drop some of the states that the exact round drops: a quarter more, at least."""
+        arena, total = self.arena, len(self.game.latches)
+        goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
+        lost = region & ~exact
+        while len(self.hidden) > goal and lost != arena.false:
+            cube = arena.pick(lost, sorted(lost.support))
+            for literal in list(cube):
+                rest = [other for other in cube if other != literal]
+                if literal & ~1 in self.hidden and arena.cube(rest) <= lost:
+                    cube = rest
+            self.hidden -= {literal & ~1 for literal in cube}
+            lost &= arena.exists(self.hidden, exact)
+        if total - len(self.hidden) > _FEW_LATCHES:
+            self.hidden = frozenset()
 
 
-def _chosen_latches(game: Game) -> list[int]:
-    """The latches that store a controllable input which nothing else reads. They are quantified, not composed."""
-    roots = [game.error, *(latch.next for latch in game.latches)]
-    fanins = (fanin for gate in game.circuit.cone(roots) for fanin in game.circuit.fanins(gate))
-    readers = collections.Counter(literal & ~1 for literal in (*roots, *fanins))
-    private = {control for control in game.controllable if readers[control] == 1}
-    return [latch.literal for latch in game.latches if latch.next & ~1 in private]
+def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
+    """The environment forces the play out of one region after another. The controller stays in the best that it can."""
+    game = arena.game
+    given = {*game.initial}
+    start = arena.pick(arena.cube(given) & ~regions[-1], game.state)
+    state: list[int] | None = [literal ^ (literal ^ 1 in given) for literal in start]
+    steps: list[Step] = []
+    rank = len(regions) - 2
+    while state is not None:
+        here = arena.cube(state)
+        while not here <= regions[rank]:
+            rank -= 1
+        inputs = arena.pick(arena.cofactor(arena.unanswered(regions[rank], here), state), game.uncontrollable)
+        replies = arena.false
+        while rank > 0 and replies == arena.false:
+            rank -= 1
+            replies = arena.cofactor(arena.entering(regions[rank], here) & arena.safe, [*state, *inputs])
+        steps.append(Step(state, inputs, arena.pick(replies, game.controllable)))
+        state = game.successor(steps[-1])
+    return steps
+
+
+def _traps(arena: Arena, regions: list[Bdd]) -> TrapList:
+    inputs = arena.game.uncontrollable
+    traps = []
+    for region, smaller in itertools.pairwise(regions):
+        moves = arena.functions(arena.unanswered(region, region), inputs, region & ~smaller)
+        states, *move = arena.export([arena.restrict(~smaller, region), *moves])
+        traps.append(Trap([states], dict(zip(inputs, move, strict=True))))
+    return TrapList(arena.circuit, traps)

@@ -9,7 +9,8 @@ from functools import partial
 from typing import Literal, TypeAlias, TypeVar
 
 from encoders.aiger.game.bdds import load_cudd
-from encoders.aiger.game.fixpoint import controller_by_bdds, solve_by_fixpoint
+from encoders.aiger.game.extraction import controller_by_bdds
+from encoders.aiger.game.fixpoint import solve_by_fixpoint
 from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning
 from encoders.aiger.game.model import Fragment, Game, Outcome, Step, Verdict, Wanted
 from encoders.aiger.game.proof import loss_fault, replay

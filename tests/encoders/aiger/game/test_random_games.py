@@ -6,6 +6,7 @@ import random
 import pytest
 
 import synth
+from encoders.aiger.game import fixpoint
 from idsolver.aiger_writer import write_aiger
 
 
@@ -76,8 +77,18 @@ def outputs(netlist, values):
     return tuple(map(int, netlist.evaluate(dict(zip(netlist.input_names, values, strict=True))).values()))
 
 
-@pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 250), ("auto", 50)])
+@pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 150), ("auto", 50)])
 def test_engines_agree_with_explicit_states(engine, games):
+    compare(engine, games)
+
+
+def test_hidden_latches_and_recomputed_regions(monkeypatch):
+    monkeypatch.setattr(fixpoint, "_MANY_LATCHES", 0)
+    monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
+    compare("bdd", 200)
+
+
+def compare(engine, games):
     verdicts = set()
     for seed in range(games):
         game = Explicit(seed)

@@ -1,0 +1,62 @@
+"""A game's steps as BDDs. A latch's next state is built when a set of states first depends on that latch."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Collection
+
+from encoders.aiger.game.bdds import Bdd, Diagrams
+from encoders.aiger.game.model import Game
+from idsolver.budget import Budget
+
+
+class Arena(Diagrams):
+    def __init__(self, game: Game, budget: Budget) -> None:
+        super().__init__(game.circuit, dict.fromkeys([*game.order, *_first_order(game), *game.leaves]), budget)
+        self.game = game
+        [self.safe] = self.build([game.error ^ 1])
+        self._following = {latch.literal: latch.next for latch in game.latches}
+        self._built: dict[int, Bdd] = {}
+        self._chosen = _chosen_latches(game)
+
+    def shrink(self, region: Bdd) -> Bdd:
+        """The states of the region in which the controller can answer every input and stay inside."""
+        return region & ~self.exists(self.game.uncontrollable, self.unanswered(region, region))
+
+    def unanswered(self, region: Bdd, care: Bdd) -> Bdd:
+        """The states and inputs for which no control avoids the error and ends in the region; exact on `care`."""
+        self.budget.check()
+        return ~self.exists(self.game.controllable, self.entering(self.exists(self._chosen, region), care), self.safe)
+
+    def entering(self, target: Bdd, care: Bdd) -> Bdd:
+        """The steps that end in the target; exact for those that start in the care set."""
+        latches = sorted(target.support)
+        missing = [latch for latch in latches if latch not in self._built]
+        self._built.update(zip(missing, self.build([self._following[x] for x in missing]), strict=True))
+        return self.compose(target, {x: self.restrict(self._built[x], care) for x in latches})
+
+    def forall(self, variables: Collection[int], diagram: Bdd) -> Bdd:
+        return ~self.exists(variables, ~diagram)
+
+    def holds_initially(self, states: Bdd) -> bool:
+        return bool(self.cube(self.game.initial) <= states)
+
+    def forget_steps(self) -> None:
+        self._built.clear()
+
+
+def _first_order(game: Game) -> list[int]:
+    """Depth first from the error and through the latches, with a latch that stores an input right below it."""
+    inputs = {*game.uncontrollable, *game.controllable}
+    store = {latch.next & ~1: latch.literal for latch in game.latches if latch.next & ~1 in inputs}
+    stores = set(store.values())
+    return [y for x in game.influence([game.error]) if x not in stores for y in (x, store.get(x, x))]
+
+
+def _chosen_latches(game: Game) -> list[int]:
+    """The latches that store a controllable input which nothing else reads. They are quantified, not composed."""
+    roots = [game.error, *(latch.next for latch in game.latches)]
+    fanins = (fanin for gate in game.circuit.cone(roots) for fanin in game.circuit.fanins(gate))
+    readers = collections.Counter(literal & ~1 for literal in (*roots, *fanins))
+    private = {control for control in game.controllable if readers[control] == 1}
+    return [latch.literal for latch in game.latches if latch.next & ~1 in private]
