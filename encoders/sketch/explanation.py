@@ -1,0 +1,150 @@
+"""Why a sketch has no solution: a few inputs, and the asserts that no hole values satisfy on all of them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from typing import NamedTuple, TypeVar
+
+from encoders.sketch.bounds import flag
+from encoders.sketch.encoding import Encoding, Obligation
+from encoders.sketch.state import Check
+from encoders.sketch.tokens import Position
+from encoders.sketch.values import Plain, plain
+from idsolver.budget import Budget
+from idsolver.circuit import FALSE, TRUE
+from idsolver.errors import LimitReached
+from idsolver.sat import Sat
+
+K = TypeVar("K", bound=Hashable)
+_MOST_SHOWN = 12
+
+
+class Example(NamedTuple):
+    """Inputs of one harness or implementation, by name. A call of an uninterpreted function is one too."""
+
+    function: str
+    inputs: dict[str, Plain]
+
+    def __str__(self) -> str:
+        return f"{self.function}({', '.join(f'{name} = {show(value)}' for name, value in self.inputs.items())})"
+
+
+class Failure(NamedTuple):
+    """An assert, or something that fails like one. `flag` is the bound that would let the program go on."""
+
+    position: Position
+    what: str
+    code: str
+    flag: str | None
+
+    def __str__(self) -> str:
+        return f"{self.position}: {self.what}{f' for {self.flag}' if self.flag else ''}\n    {self.code}"
+
+
+class Conflict(NamedTuple):
+    """No hole values avoid all `failures` on all `examples`."""
+
+    examples: list[Example]
+    failures: list[Failure]
+
+
+def show(value: Plain) -> str:
+    """A value as Sketch writes it."""
+    return "{" + ", ".join(map(show, value)) + "}" if isinstance(value, list) else str(value)
+
+
+def example_of(obligation: Obligation, holds: Callable[[int], bool]) -> Example:
+    inputs = {symbol.name: plain(value, holds) for symbol, value in obligation.inputs.items()}
+    for (function, _), calls in obligation.uninterpreted.items():
+        for call in calls:
+            if holds(call.reached):
+                arguments = ", ".join(show(plain(argument, holds)) for argument in call.arguments)
+                inputs[f"{function.symbol.name}({arguments})"] = plain(call.result, holds)
+    return Example(obligation.function.symbol.name, inputs)
+
+
+def failure_of(check: Check) -> Failure:
+    text, offset = check.at.source.text, check.at.offset
+    line = text[max(text.rfind("\n", 0, offset) + 1, offset - 40) : offset + 80].partition("\n")[0]
+    return Failure(check.at.position, check.what, line.strip(), check.bound and flag(check.bound))
+
+
+def describe(encoding: Encoding, conflict: Conflict | None) -> str:
+    bounds = encoding.space.program.bounds
+    lines = [f"no solution within {bounds}"]
+    if conflict is None:
+        flags = sorted({flag(check.bound) for check in encoding.checks if check.bound})
+        lines.append("The search for a few inputs that show why was given up.")
+    else:
+        flags = sorted({failure.flag for failure in conflict.failures if failure.flag})
+        has_holes = encoding.run.holes or encoding.function_holes
+        lines.append("No hole values work for these inputs together:" if has_holes else "On this input:")
+        lines += _some([str(example) for example in conflict.examples])
+        lines.append("Whichever they are, one of these happens:" if has_holes else "this happens:")
+        lines += _some([str(failure) for failure in conflict.failures])
+    if flags:
+        lines.append(f"A bound cuts the program short: a larger {' or '.join(flags)} may give a solution.")
+    return "\n".join(lines)
+
+
+def find_conflict(encoding: Encoding, holes: list[int], within: int, budget: Budget) -> Conflict | None:
+    """A conflict from which no example and no failure can be left out, or None if the time runs out first."""
+    try:
+        return _Finder(encoding, holes, budget).conflict(within)
+    except LimitReached:
+        return None
+
+
+def _some(items: list[str]) -> list[str]:
+    more = [f"and {len(items) - _MOST_SHOWN} more"] if len(items) > _MOST_SHOWN else []
+    return ["  " + item for item in items[:_MOST_SHOWN] + more]
+
+
+class _Finder:
+    def __init__(self, encoding: Encoding, holes: list[int], budget: Budget) -> None:
+        self._encoding, self._circuit, self._holes = encoding, encoding.circuit, holes
+        self._candidates = Sat(self._circuit, budget)
+        self._inputs = Sat(self._circuit, budget)
+        self._examples: list[tuple[Obligation, Example, dict[int, int]]] = []
+        for literal in encoding.run.invalid:
+            self._candidates.add([literal ^ 1])
+
+    def conflict(self, within: int) -> Conflict | None:
+        circuit, passes = self._circuit, dict[int, int]()
+        fails = [(each, circuit.any_(check.fails for check in each.checks)) for each in self._encoding.obligations]
+        while self._candidates.solve(passes.values()):
+            holes = [bit ^ (not self._candidates.value(bit)) for bit in self._holes]
+            if not self._inputs.solve([within, self._encoding.fails, *holes]):
+                return None
+            obligation, literal = next(pair for pair in fails if self._inputs.value(pair[1]))
+            mapping = {bit: int(self._inputs.value(bit)) for bit in self._encoding.inputs}
+            passes[len(passes)] = circuit.copy(circuit, [literal], mapping)[0] ^ 1
+            self._examples.append((obligation, example_of(obligation, self._inputs.value), mapping))
+        needed = [self._examples[k] for k in self._minimal(passes)]
+        return Conflict([example for _, example, _ in needed], self._failures(needed))
+
+    def _failures(self, examples: list[tuple[Obligation, Example, dict[int, int]]]) -> list[Failure]:
+        circuit = self._circuit
+        groups: dict[Check, int] = defaultdict(lambda: FALSE)
+        for obligation, _, mapping in examples:
+            # What a run does after a bound has cut it short means nothing.
+            cut = FALSE
+            literals = circuit.copy(circuit, [check.fails for check in obligation.checks], mapping)
+            for check, literal in zip(obligation.checks, literals, strict=True):
+                place = check._replace(fails=FALSE)
+                groups[place] = circuit.or_(groups[place], circuit.and_(literal, cut ^ 1))
+                cut = circuit.or_(cut, literal) if check.bound else cut
+        # Bounds are left out first, so that one is blamed only if it has to be.
+        order = sorted(groups, key=lambda check: check.bound is not None)[::-1]
+        needed = self._minimal({check: groups[check] ^ 1 for check in order})
+        return sorted(map(failure_of, needed), key=lambda failure: failure.position)
+
+    def _minimal(self, literals: Mapping[K, int]) -> list[K]:
+        """A least part of contradictory literals that still is; earlier ones are dropped first."""
+        kept = dict(literals)
+        for key in literals:
+            literal = kept.pop(key)
+            if literal != TRUE and self._candidates.solve(kept.values()):
+                kept[key] = literal
+        return [key for key in literals if key in kept]

@@ -1,0 +1,110 @@
+"""A whole Sketch program: its files read, its names resolved and its types checked."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from encoders.sketch import limits
+from encoders.sketch import syntax as s
+from encoders.sketch.bounds import read_bounds
+from encoders.sketch.names import resolve_names
+from encoders.sketch.parser import Parser
+from encoders.sketch.preprocessor import Expansion, Preprocessor
+from encoders.sketch.tokens import Token
+from encoders.sketch.types import check_types
+from idsolver.source import Source
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the command line adds to the text: bounds, folders to include from, and macros as NAME=VALUE."""
+
+    bounds: Mapping[str, int] = field(default_factory=dict)
+    folders: Sequence[str] = ()
+    macros: Sequence[str] = ()
+
+
+@dataclass(eq=False)
+class Unit:
+    """One file, and the unit that each of its `include` statements was the first to bring."""
+
+    parsed: Parser
+    expansions: list[Expansion]
+    included: dict[s.Node, Unit | None]
+
+
+class Program:
+    """Raises `InputError` if the source is no valid Sketch. `units` ends with the main file."""
+
+    def __init__(self, source: Source, settings: Settings) -> None:
+        self.source = source
+        self.settings = settings
+        self.units: list[Unit] = []
+        self._seen = {os.path.realpath(source.path)} if source.path else set()
+        self._loaded = 0
+        self._read(source, 0)
+        self.bounds = read_bounds((token for unit in self.units for token in unit.parsed.options), settings.bounds)
+        self.declarations = [each for unit in self.units for each in unit.parsed.declarations]
+        self.functions = [each for each in self.declarations if isinstance(each, s.Function)]
+        resolve_names(self.declarations)
+        self.globals = _initialisation_order(self.declarations)
+        check_types(self.declarations)
+        self.obligations = [function for function in self.functions if function.is_obligation]
+
+    def with_text(self, text: str) -> Program:
+        """Another text, read as if it stood in this one's place."""
+        return Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings)
+
+    def nodes(self) -> list[s.Node]:
+        return [node for declaration in self.declarations for node in declaration.walk()]
+
+    def words(self) -> set[str]:
+        """All that a new name must differ from: the tokens of the code, and the names of macros."""
+        tokens = [token for unit in self.units for token in unit.parsed.tokens]
+        macros = (name for token in tokens if "#" in token.lead for name in re.findall(r"define\s+(\w+)", token.lead))
+        return {*(token.text for token in tokens), *macros}
+
+    def _read(self, source: Source, depth: int) -> Unit:
+        text = Preprocessor(source, self._load, self.settings.macros)
+        unit = Unit(Parser(text.tokens), text.expansions, {})
+        for include in unit.parsed.includes:
+            if depth >= limits.INCLUDE_DEPTH:
+                raise include.at.error(f"includes nest deeper than the limit of {limits.INCLUDE_DEPTH}")
+            other = self._load(include.at, include.at.text[1:-1])
+            path = os.path.realpath(other.name)
+            is_new = path not in self._seen
+            self._seen.add(path)
+            unit.included[include] = self._read(other, depth + 1) if is_new else None
+        self.units.append(unit)
+        return unit
+
+    def _load(self, at: Token, name: str) -> Source:
+        self._loaded += 1
+        if self._loaded > limits.INCLUDES:
+            raise at.error(f"the program is over the limit of {limits.INCLUDES:,} includes")
+        for folder in (os.path.dirname(at.source.path or ""), *self.settings.folders):
+            path = os.path.join(folder, name)
+            if os.path.isfile(path):
+                return Source.read(os.path.normpath(path))
+        raise at.error(f"cannot find '{name}' beside this file; --fe-inc names more folders to look in")
+
+
+def _initialisation_order(declarations: list[s.Stmt]) -> list[s.Declare]:
+    """The globals, each after those that its type and value use, also through calls."""
+    by_symbol = {each.symbol: each for each in declarations if isinstance(each, s.Declare | s.Function)}
+    order: list[s.Declare] = []
+
+    def place(declaration: s.Declare | s.Function) -> None:
+        for node in declaration.walk():
+            if isinstance(node, s.Name) and node.symbol in by_symbol:
+                place(by_symbol.pop(node.symbol))
+        if isinstance(declaration, s.Declare):
+            order.append(declaration)
+
+    for each in declarations:
+        if isinstance(each, s.Declare) and each.symbol in by_symbol:
+            place(by_symbol.pop(each.symbol))
+    return order

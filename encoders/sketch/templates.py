@@ -1,0 +1,46 @@
+"""Which functions must be copied for each call, because their calls can be completed differently."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from encoders.sketch import syntax as s
+from encoders.sketch.program import Program
+
+
+def find_templates(program: Program) -> set[s.Symbol]:
+    """The symbols of generators and lambdas that hold a hole, or use a template.
+
+    Once a template is passed as a value, so is all that handles functions: a copy of the callee then takes
+    one function for each call that it makes.
+    """
+    nodes = program.nodes()
+    functions = [node for node in nodes if isinstance(node, s.Function)]
+    users: dict[s.Symbol, list[s.Symbol]] = defaultdict(list)
+    seeds = []
+    for function in functions:
+        for node in function.walk() if function.generator else ():
+            if s.is_hole(node):
+                seeds.append(function.symbol)
+            elif isinstance(node, s.Name):
+                users[node.symbol].append(function.symbol)
+    found = _closure(seeds, users)
+    callees = {node.callee for node in nodes if isinstance(node, s.Call)}
+    lambdas = [node.function.symbol for node in nodes if isinstance(node, s.Lambda)]
+    passed = [node.symbol for node in nodes if isinstance(node, s.Name) and node not in callees]
+    if found.isdisjoint(lambdas + passed):
+        return found
+    variables = [node.symbol for node in nodes if isinstance(node, s.Declare) and node.declared.base == "fun"]
+    takers = [each.symbol for each in functions if any(p.declared.base == "fun" for p in each.parameters)]
+    return _closure(seeds + lambdas + variables + takers, users)
+
+
+def _closure(seeds: list[s.Symbol], users: dict[s.Symbol, list[s.Symbol]]) -> set[s.Symbol]:
+    found: set[s.Symbol] = set()
+    stack = list(seeds)
+    while stack:
+        symbol = stack.pop()
+        if symbol not in found:
+            found.add(symbol)
+            stack += users[symbol]
+    return found

@@ -1,0 +1,112 @@
+"""`synth sketch`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from encoders.sketch.bounds import RANGES, Bounds, flag
+from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, read, solving
+from synth.cli.terminal import table
+from synth.problems.sketch import SketchResult, sketch
+
+_BOUNDS = {
+    "inbits": "Bits of an int input",
+    "cbits": "Bits of an int hole",
+    "mbits": "Bits of the bound that minimize finds",
+    "unroll_amnt": "Passes of a loop or repeat whose count is not known",
+    "inline_amnt": "Times that a function may be on the stack",
+    "arr_size": "Largest input that sizes an input array",
+}
+_TUNING = re.compile(
+    r"--(slv-|be(opt)?\b|debug-|fe-(keep|output|temp|no-|kill)|bnd-(int|dag|angelic|heap|bound-mode))|-[VP]\d*$"
+)
+"""MIT Sketch's flags that change nothing about what a solution is."""
+_WIDEST_VALUE = 100
+
+
+class _Command(click.Command):
+    """Passes over the flags that only tune MIT Sketch, so that its command lines work."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        kept, may_be_value = [], False
+        for word in args:
+            is_value = may_be_value and not word.startswith("-") and not re.search(r"\.(sk|gz)$", word, re.IGNORECASE)
+            may_be_value = bool(_TUNING.match(word))
+            if not is_value and not may_be_value:
+                kept.append(word)
+        return super().parse_args(ctx, kept)
+
+
+def _bound_options(function: Callable[..., int]) -> Callable[..., int]:
+    for name, meaning in reversed(_BOUNDS.items()):
+        allowed = click.IntRange(RANGES[name][0], RANGES[name][-1])
+        text = f"{meaning} (default {getattr(Bounds, name)})."
+        function = click.option(flag(name), name, type=allowed, metavar="N", help=text)(function)
+    return function
+
+
+@click.command("sketch", cls=_Command, epilog="\b\nExample:\n  synth sketch examples/sketch/swap.sk -o swap.done.sk")
+@click.argument("path", metavar="PROG.sk")
+@click.option("-o", "--output", metavar="OUT.sk", help="Write the program here, not to standard output.")
+@_bound_options
+@click.option("--fe-inc", multiple=True, metavar="FOLDER", help="Look for included files here too.")
+@click.option("--fe-def", multiple=True, metavar="NAME=VALUE", help="Define macros; commas separate several.")
+@emit_qdimacs_option
+@solving
+def command(
+    invocation: Invocation,
+    path: str,
+    output: str | None,
+    fe_inc: tuple[str, ...],
+    fe_def: tuple[str, ...],
+    emit_qdimacs: str | None,
+    **bounds: int | None,
+) -> int:
+    """Fill the holes of a Sketch program, so that its harnesses pass on all inputs within the bounds.
+
+    The bounds given here override the program's `pragma options`.
+    """
+    check_outputs(output, emit_qdimacs, inputs=[path])
+    macros = (definition.partition("=") for several in fe_def for definition in several.split(","))
+    with invocation.options() as options:
+        result = sketch(
+            read(path),
+            bounds={name: value for name, value in bounds.items() if value is not None},
+            include=fe_inc,
+            define={name: value if equals else 1 for name, equals, value in macros},
+            keep_query=emit_qdimacs is not None,
+            **options,
+        )
+    program = result.program or ""
+    return invocation.finish(
+        result,
+        body="" if output else program,
+        files={output: program} if output and result.solved else {},
+        emit_qdimacs=emit_qdimacs,
+        report=_table(result),
+        details={
+            "bounds": dict(result.bounds),
+            "holes": [_fields(hole) for hole in result.holes],
+            "examples": [_fields(example) for example in result.examples],
+            "failures": [_fields(failure) for failure in result.failures],
+        },
+    )
+
+
+def _fields(record: Any) -> dict[str, object]:
+    """A named tuple for JSON, with its position spread out."""
+    fields = record._asdict()
+    return {**(fields.pop("position")._asdict() if "position" in fields else {}), **fields}
+
+
+def _table(result: SketchResult) -> str:
+    rows = [
+        (hole.position, hole.kind, hole.text[:_WIDEST_VALUE] + " ..." * (len(hole.text) > _WIDEST_VALUE), hole.context)
+        for hole in result.holes
+    ]
+    has_context = any(hole.context for hole in result.holes)
+    return table(("hole", "kind", "value", "within" * has_context), rows) if rows else ""

@@ -1,0 +1,74 @@
+"""Sketch programs: `synth.sketch`."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Unpack
+
+from encoders.job import Job
+from encoders.sketch.explanation import Example, Failure
+from encoders.sketch.program import Settings
+from encoders.sketch.synthesis import Hole, synthesize
+from idsolver.source import Source
+from synth.result import Result, Status
+from synth.run import Options, Text, load, run
+
+
+@dataclass(frozen=True, kw_only=True)
+class SketchResult(Result):
+    program: str | None = None
+    """The text that was given, with its line ends, and with its holes filled."""
+    holes: tuple[Hole, ...] = ()
+    """Each hole that the completed program reaches: its `position`, `kind`, `value`, `text` and `context`."""
+    bounds: Mapping[str, int] = field(default_factory=dict)
+    """The bounds within which the verdict is proved."""
+    examples: tuple[Example, ...] = ()
+    """With no solution: inputs, each a `function` and its `inputs`, that no hole values satisfy together."""
+    failures: tuple[Failure, ...] = ()
+    """With no solution: the asserts and bounds, each with its `position`, that those inputs run into."""
+
+
+def sketch(
+    problem: Text,
+    *,
+    bounds: Mapping[str, int] | None = None,
+    include: Sequence[str | os.PathLike[str]] = (),
+    define: Mapping[str, object] | None = None,
+    keep_query: bool = False,
+    **options: Unpack[Options],
+) -> SketchResult:
+    """Fill the holes of a Sketch program, given as a path or as text, so that no bounded input makes it fail.
+
+    `bounds` overrides the program's `pragma options`: `{"unroll_amnt": 16}` is `--bnd-unroll-amnt 16`.
+    `include` lists more folders to include from, and `define` gives macros their values.
+
+    >>> result = sketch("harness void twice(int x) { assert x * ?? == x + x; }")
+    >>> result.program, result.holes[0].value
+    ('harness void twice(int x) { assert x * 2 == x + x; }', 2)
+    """
+    folders = [include] if isinstance(include, str | os.PathLike) else include
+    macros = [f"{name}={value}" for name, value in (define or {}).items()]
+    settings = Settings(dict(bounds or {}), [os.fspath(folder) for folder in folders], macros)
+    return run(functools.partial(_solve, load(problem), settings, keep_query), SketchResult, options)
+
+
+def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> SketchResult:
+    answer = synthesize(source, settings, job, keep_query)
+    is_solved = answer.program is not None
+    examples, failures = answer.conflict or ((), ())
+    return SketchResult(
+        status=Status.SOLVED if is_solved else Status.NO_SOLUTION,
+        program=answer.program and answer.program.replace("\n", source.newline),
+        holes=tuple(answer.holes),
+        bounds=asdict(answer.bounds),
+        examples=tuple(examples),
+        failures=tuple(failures),
+        explanation=answer.explanation or f"proved for all inputs within {answer.bounds}",
+        warnings=tuple(answer.warnings),
+        checked=is_solved and job.check,
+        statistics=answer.statistics,
+        query=answer.query,
+    )
