@@ -30,19 +30,20 @@ class Arena(Diagrams):
 
     def entering(self, target: Bdd, care: Bdd) -> Bdd:
         """The steps that end in the target; exact for those that start in the care set."""
+        return self.compose(target, {x: self.restrict(step, care) for x, step in self.steps(target).items()})
+
+    def steps(self, target: Bdd) -> dict[int, Bdd]:
+        """The next states of the latches that the target reads."""
         latches = sorted(target.support)
         missing = [latch for latch in latches if latch not in self._built]
         self._built.update(zip(missing, self.build([self._following[x] for x in missing]), strict=True))
-        return self.compose(target, {x: self.restrict(self._built[x], care) for x in latches})
+        return {x: self._built[x] for x in latches}
 
     def forall(self, variables: Collection[int], diagram: Bdd) -> Bdd:
         return ~self.exists(variables, ~diagram)
 
     def holds_initially(self, states: Bdd) -> bool:
         return bool(self.cube(self.game.initial) <= states)
-
-    def forget_steps(self) -> None:
-        self._built.clear()
 
 
 def _first_order(game: Game) -> list[int]:

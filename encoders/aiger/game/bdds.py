@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import collections
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from idsolver.budget import Budget
@@ -76,6 +76,9 @@ class Diagrams:
             self._declared.insert(place, literal)
             self._leaves[literal] = self.manager.var(literal)
 
+    def reorder_dynamically(self, enabled: bool) -> None:
+        self.manager.configure(reordering=enabled)
+
     def build(self, roots: Sequence[int]) -> list[Bdd]:
         """The diagrams of these literals. That of a gate is dropped after its last use, so it does not slow sifting."""
         circuit = self.circuit
@@ -97,8 +100,9 @@ class Diagrams:
             built[gate] = take(a) & take(b)
         return [take(root) for root in roots]
 
-    def export(self, diagrams: Sequence[Bdd]) -> list[int]:
-        """The diagrams as literals of the circuit, one multiplexer to a node."""
+    def export(self, diagrams: Sequence[Bdd], meaning: Mapping[int, int] | None = None) -> list[int]:
+        """The diagrams as literals of the circuit, one multiplexer to a node. `meaning` replaces variables."""
+        meaning = meaning or {}
         known = {self.true: TRUE, self.false: FALSE}
         stack = list(diagrams)
         while stack:
@@ -108,7 +112,8 @@ class Diagrams:
                 continue
             high, low = diagram.high, diagram.low
             if high in known and low in known:
-                literal = self.circuit.ite(diagram.var, known[high], known[low]) ^ diagram.negated
+                condition = meaning.get(diagram.var, diagram.var)
+                literal = self.circuit.ite(condition, known[high], known[low]) ^ diagram.negated
                 known[diagram], known[~diagram] = literal, literal ^ 1
             else:
                 stack += (high, low)
@@ -144,31 +149,3 @@ class Diagrams:
                 raised.add(diagram.var)
             diagram = high if low == self.false else low
         return [x ^ (x not in raised) for x in variables]
-
-    def functions(self, relation: Bdd, outputs: Sequence[int], care: Bdd, small: bool = False) -> list[Bdd]:
-        """Functions for the outputs that meet the relation on the care set, where it must have a solution."""
-        self.declare(outputs)
-        projections = [relation]
-        for output in reversed(outputs[1:]):
-            projections.append(self.exists([output], projections[-1]))
-        found: dict[int, Bdd] = {}
-        for output in outputs:
-            self.budget.check()
-            allowed = self.compose(projections.pop(), found)
-            on = care & ~self.cofactor(allowed, [output ^ 1])
-            off = care & ~self.cofactor(allowed, [output])
-            del allowed
-            found[output] = self._between(on, off, small)
-        return list(found.values())
-
-    def _between(self, on: Bdd, off: Bdd, small: bool) -> Bdd:
-        """A function that holds on `on` and not on `off`. A small one reads no variable that it can do without."""
-        if self.false in (on, off):
-            return self.false if on == self.false else self.true
-        if small:
-            for variable in sorted(on.support | off.support, key=self.manager.level_of_var):
-                self.budget.check()
-                wider = self.exists([variable], on)
-                if wider <= ~off:
-                    on, off = wider, self.exists([variable], off)
-        return self.restrict(on, on | off)

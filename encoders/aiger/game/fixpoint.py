@@ -11,6 +11,7 @@ import itertools
 
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.bdds import Bdd, memory_as_limit
+from encoders.aiger.game.extraction import determinize
 from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job
 
@@ -43,6 +44,7 @@ class _Fixpoint:
         if won or not (wanted.play or wanted.proof):
             return Verdict(won, statistics, fragment, order=arena.order())
         self.job.progress("bdd: the game is lost, finding out how")
+        arena.reorder_dynamically(False)
         regions = self.regions
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
@@ -123,7 +125,6 @@ def _traps(arena: Arena, regions: list[Bdd]) -> TrapList:
     inputs = arena.game.uncontrollable
     traps = []
     for region, smaller in itertools.pairwise(regions):
-        moves = arena.functions(arena.unanswered(region, region), inputs, region & ~smaller)
-        states, *move = arena.export([arena.restrict(~smaller, region), *moves])
-        traps.append(Trap([states], dict(zip(inputs, move, strict=True))))
+        move = determinize(arena, arena.unanswered(region, region), inputs, region & ~smaller)
+        traps.append(Trap(arena.export([arena.restrict(~smaller, region)]), move))
     return TrapList(arena.circuit, traps)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ T = TypeVar("T")
 Engine: TypeAlias = Literal["auto", "qbf", "bdd"]
 
 _SOLVERS = {"qbf": solve_by_learning, "bdd": solve_by_fixpoint}
+_SKOLEM = "Skolem functions"
 _NO_CUDD = "this installation of dd has no CUDD, so the game was solved by the qbf engine alone"
 # Seconds that BDDs get to improve on Skolem functions, at least.
 _SECOND_OPINION = 0.5
@@ -84,18 +86,24 @@ def _controller(game: Game, region: int, skolem: Fragment | None, patience: floa
     """Skolem functions, unless BDDs give a controller sooner, or a smaller one within `patience` seconds."""
     by_bdds = partial(controller_by_bdds, game, region)
     if skolem is None:
-        winner, skolem = _first([partial(controller_by_skolem, game, region), by_bdds], job)
+        try:
+            winner, skolem = _first([partial(_briefly, game, region), by_bdds], job)
+        except (LimitReached, WorkerError):
+            return _SKOLEM, controller_by_skolem(game, region, job)
         if winner:
             return "BDDs", skolem
     patience = min(patience, job.budget.remaining() / 4)
     if patience > 0 and skolem.gate_count:
-        try:
+        with contextlib.suppress(LimitReached, WorkerError):
             _, other = _first([by_bdds, partial(_after, patience, skolem)], job)
-        except (LimitReached, WorkerError):
-            other = skolem
-        if other.gate_count < skolem.gate_count:
-            return "BDDs", other
-    return "Skolem functions", skolem
+            if other.gate_count < skolem.gate_count:
+                return "BDDs", other
+    return _SKOLEM, skolem
+
+
+def _briefly(game: Game, region: int, job: Job) -> Fragment:
+    """On a region from BDDs, Skolem functions come at once or much later than the BDDs' own."""
+    return controller_by_skolem(game, region, replace(job, budget=job.budget.within(_SECOND_OPINION)))
 
 
 def _after(seconds: float, result: Fragment, _: Job) -> Fragment:
