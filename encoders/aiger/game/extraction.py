@@ -10,8 +10,8 @@ from encoders.aiger.game.model import Fragment, Game
 from encoders.job import Job
 
 # Past these numbers of nodes, a smaller function is not worth the time.
-_LARGE_CARE_SET = 20_000
-_LARGE_INTERVAL = 40_000
+_LARGE_CARE_SET = 60_000
+_LARGE_INTERVAL = 60_000
 
 
 def controller_by_bdds(game: Game, region: int, job: Job) -> Fragment:
