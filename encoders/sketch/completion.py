@@ -11,7 +11,7 @@ from encoders.sketch import syntax as s
 from encoders.sketch.encoding import Encoding
 from encoders.sketch.holes import Assignment, Instance, split_reorder
 from encoders.sketch.names import is_function, paired
-from encoders.sketch.templates import find_templates
+from encoders.sketch.templates import Templates
 from encoders.sketch.tokens import Token
 from encoders.sketch.values import Plain
 
@@ -67,13 +67,13 @@ class Completion:
         """New variables, which still need names that are free."""
         self._run = solved.run
         self._assignment = assignment
-        self._templates = find_templates(program)
+        self._templates = Templates(program)
         self._open: Counter[s.Function] = Counter()
         self._top: dict[s.Symbol, _Route] = {}
         scopes = {each: _Scope({}, {}, solved.space.root, each) for each in program.declarations}
         for function in program.functions:
             place = self._define(function, function.symbol, scopes[function], self._top)
-            if function.symbol in self._templates:
+            if function in self._templates:
                 self.edits[function] = place, function
         for declaration, scope in scopes.items():
             if declaration not in self.edits:
@@ -84,25 +84,13 @@ class Completion:
         """Look for what changes in code that otherwise stays as it is written."""
         if node in self.edits:
             return
-        if self._changes(node):
+        if self._templates.rewrites(node):
             self.edits[node] = self._complete(node, scope), scope.host
             return
         if isinstance(node, s.Function):
             self._define(node, node.symbol, scope, scope.routes)
         for child in node.children():
             self._scan(child, scope)
-
-    def _changes(self, node: s.Node) -> bool:
-        if isinstance(node, s.Repeat) and any(self._is_template(n) or s.is_hole(n) for n in node.body.walk()):
-            return True
-        if isinstance(node, s.Simple) and not node.keyword and node.last.text == ";":
-            return node.value is not None and self._changes(node.value)
-        if isinstance(node, s.Block) and not node.braces:
-            return any(self._is_template(each) for each in node.body)
-        return s.is_hole(node) or self._is_template(node.callee if isinstance(node, s.Call) else node)
-
-    def _is_template(self, node: s.Node) -> bool:
-        return isinstance(node, s.Name | s.Declare | s.Function) and node.symbol in self._templates
 
     def _define(self, function: s.Function, name: s.Symbol, scope: _Scope, routes: dict[s.Symbol, _Route]) -> s.Block:
         place = s.Block(function.at, [], braces=False)
@@ -114,7 +102,7 @@ class Completion:
             result = copy.copy(node)
             result.symbol = scope.symbols.get(node.symbol, node.symbol)
             return result
-        if isinstance(node, s.Call) and self._is_template(node.callee):
+        if isinstance(node, s.Call) and node.callee in self._templates:
             return self._call(node, scope)
         if isinstance(node, s.Declare | s.Function):
             return self._declaration(node, scope)
@@ -147,9 +135,9 @@ class Completion:
         return s.Binary(node.at, ("|",), left, right)
 
     def _declaration(self, node: s.Declare | s.Function, scope: _Scope) -> s.Stmt:
-        if self._is_template(node) and isinstance(node, s.Function):
+        if node in self._templates and isinstance(node, s.Function):
             return self._define(node, node.symbol, scope, scope.routes)
-        if self._is_template(node) and isinstance(node, s.Declare) and node.value:
+        if node in self._templates and isinstance(node, s.Declare) and node.value:
             if isinstance(node.value, s.Lambda):
                 return self._define(node.value.function, node.symbol, scope, scope.routes)
             scope.routes[node.symbol] = self._route(node.value, scope)
@@ -177,7 +165,7 @@ class Completion:
             (max(n.low, 0) if n.is_constant else min(n.high, self._run.bounds.unroll_amnt) for n in counts), default=0
         )
         count = self._complete(node.count, scope) if node.count else s.literal(at, most)
-        if not any(self._is_template(each) or s.is_hole(each) for each in node.body.walk()):
+        if not self._templates.varies(node.body):
             return s.Repeat(at, count, node.counter, self._complete(node.body, scope))
         limit = s.Symbol("copies", s.INT)
         body: list[s.Stmt] = [s.Declare(at, s.TypeName(at, "int"), limit, count)]
@@ -239,7 +227,7 @@ class Completion:
         key = tuple(route.template for route in routes.values())
         if key in template.shared:
             return template.shared[key]
-        if original.symbol not in self._templates:
+        if original not in self._templates:
             template.shared[key] = Copy(template.name.function or original, template.name, home.host)
             return template.shared[key]
         function = copy.copy(original)

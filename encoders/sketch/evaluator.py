@@ -230,12 +230,9 @@ class Evaluator(ABC):
         if isinstance(a, Array):
             return values.shift(a, amount, left=operator == "<<")
         word = values.as_word(a)
-        if not amount.is_constant or len(word.bits) + amount.low > limits.INT_BITS:
-            raise at.error("an int can only be shifted by a small constant; expected a bit array before the shift")
-        if operator == "<<":
-            return values.multiply(word, values.constant(1 << amount.low))
-        bits = word.extended(len(word.bits) + amount.low)[amount.low :]
-        return values.word(bits, word.low >> amount.low, word.high >> amount.low)
+        if operator == "<<" and len(word.bits) + amount.high > limits.INT_BITS:
+            raise at.error(f"this int may grow past the limit of {limits.INT_BITS:,} bits")
+        return values.scaled(word, amount, up=operator == "<<")
 
     def _collector(self, found: list[Place], option: s.Expr, chosen: int) -> Action:
         return lambda: found.extend(self.places(option, chosen))

@@ -341,12 +341,14 @@ class Executor(Evaluator):
             raise at.error(f"calls nest deeper than the limit of {limits.CALL_DEPTH:,}")
         if len(active) < bound:
             return
-        if constants is not None and not function.generator:
-            is_certain = active[-1].path == self.state.path
-            is_new = all(other.constants != constants for other in active[-bound:])
-            if is_new and (is_certain or len(active) < _DEEPER_WITH_CONSTANTS * bound):
-                return
-        self.state.check(FALSE, at, f"'{function.symbol.name}' recurses too deep", "inline_amnt")
+        if function.generator:
+            may_go_on = False
+        elif constants is None:
+            may_go_on = sum(each.constants is None for each in active) < bound
+        else:
+            is_new = all(each.constants != constants for each in active[-bound:])
+            may_go_on = is_new and (active[-1].path == self.state.path or len(active) < _DEEPER_WITH_CONSTANTS * bound)
+        self.state.check(int(may_go_on), at, f"'{function.symbol.name}' recurses too deep", "inline_amnt")
 
     def _bind(self, function: s.Function, arguments: list[Argument], at: Token) -> list[tuple[list[Place], Cell]]:
         """Give the parameters their values, and return the references that have to be copied back."""

@@ -124,7 +124,8 @@ def _assigned(value: Any, model: Any, at: Token) -> Any:
 
 def _equal(a: Any, b: Any) -> bool:
     if isinstance(a, Row) or isinstance(b, Row):
-        return len(_row(a)) == len(_row(b)) and all(map(_equal, _row(a), _row(b)))
+        a, b = _row(a), _row(b)
+        return len(a) == len(b) and _equal(a.zero, b.zero) and all(map(_equal, a, b))
     return bool(a == b)
 
 

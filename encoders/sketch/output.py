@@ -52,6 +52,7 @@ class _Output:
         texts = []
         for unit, own in patches.items():
             own.update({include.first: (include.last, "") for include in unit.included})
+            own.update({each.first: (each.last, "") for each in self._program.ignored & {*unit.parsed.declarations}})
             line = None if unit is main else unit.parsed.package_line
             if line:
                 own[line.first] = line.last, f"package {unit.parsed.package} {{"
@@ -116,7 +117,9 @@ class _Output:
 
     def _patches(self, unit: Unit, bodies: Mapping[s.Function, list[str]]) -> _Patches:
         patches: _Patches = {}
-        stack: list[tuple[s.Node, bool]] = [(each, True) for each in reversed(unit.parsed.declarations)]
+        stack: list[tuple[s.Node, bool]] = [
+            (each, True) for each in reversed(unit.parsed.declarations) if each not in self._program.ignored
+        ]
         while stack:
             node, in_block = stack.pop()
             if node in self._new or node in self._dead:

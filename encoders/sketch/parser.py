@@ -91,10 +91,12 @@ class Parser(ExpressionParser):
         ahead = 1
         while self.peek(ahead).text not in ("(", ";", "<", "=", ""):
             ahead += 1
-        if self.peek(ahead).text == "<" and self.peek(ahead + 2).text in (">", ","):
+        if self.peek(ahead).text == "<" and self.peek(ahead + 2).text in (">", ",", "["):
             raise self.peek(ahead).error("generics are not supported")
         if self.peek().kind == "name":
-            raise self.token.error(f"unknown type {self.token.shown}; expected bit, char or int")
+            raise self.token.error(
+                f"unknown type {self.token.shown}; expected bit, char or int, as structs are not supported"
+            )
 
     def _string(self, what: str) -> Token:
         if self.token.kind != "string":
@@ -115,11 +117,13 @@ class Parser(ExpressionParser):
         return self.spanned(first, variables)
 
     def _annotation(self) -> str:
-        name = self.name("the name of an annotation").text
+        at = self.name("the name of an annotation")
+        if at.text in ("Gen", "FromFile"):
+            raise at.error(f"@{at.text} is not supported")
         self.expect("(")
         text = self.take().text if self.token.kind == "string" else ""
         self.expect(")")
-        return f"@{name}({text})"
+        return f"@{at.text}({text})"
 
     def _variables(self, declared: s.TypeName) -> s.Stmt:
         found: list[s.Stmt] = []
@@ -143,6 +147,8 @@ class Parser(ExpressionParser):
         function.implicit = len(implicit)
         function.annotations = tuple(text for text in modifiers if text[0] == "@")
         function.implements = self.reference() if self.accept("implements") else None
+        if self.accept("fixes"):  # It only orders MIT Sketch's search.
+            self.reference()
         function.harness = "harness" in modifiers
         is_entry = function.harness or function.implements is not None
         function.generator = "generator" in modifiers and not is_entry
@@ -213,7 +219,7 @@ class Parser(ExpressionParser):
             return s.Simple(at, keyword, condition, message)
         if (at.text, self.peek().text) == ("minimize", "("):
             return s.Simple(self.take(), "minimize", self._bracketed())
-        if self.peek().kind == "name":
+        if self.peek().kind == "name" or (self.peek().text == "<" and self.peek(2).text in BASE_TYPES):
             self._refuse_declaration()
         target = self.expression()
         if self.token.text not in _ASSIGNMENTS:

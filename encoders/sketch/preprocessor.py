@@ -53,9 +53,9 @@ class Preprocessor:
         self._once: set[str] = set()
         self._layout: list[str] = []
         self._read = 0
-        for definition in definitions:
+        for definition in ("__SKETCH__", *definitions):
             name, equals, value = definition.partition("=")
-            *line, end = scan(Source("--fe-def", f"{name} {value if equals else 1}"))
+            *line, end = scan(Source(f"{name} {value if equals else 1}", "--fe-def"))
             self._macros.define(_name(end, line), line[1:])
         self._emit(self._file(source, 0))
 

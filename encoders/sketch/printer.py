@@ -52,16 +52,16 @@ class Printer:
         return False
 
     def _inside(self, node: s.Stmt) -> list[str]:
-        """The lines of a statement that has a scope to itself."""
+        """The lines of a statement, without the braces of a block."""
         if not isinstance(node, s.Block):
             return self.statements(node)
-        body = [each for each in node.body if each not in self._dead]
-        if len(body) == 1 and node.braces:
-            return self._inside(body[0]) + self._comments(node.last)
-        return [line for each in body for line in self.statements(each)] + self._comments(node.last)
+        return [line for each in node.body for line in self.statements(each)] + self._comments(node.last)
 
     def _braced(self, head: str, body: s.Stmt) -> list[str]:
-        return [f"{head} {{".lstrip(), *[INDENT + line for line in self._inside(body)], "}"]
+        lines = self._inside(body)
+        if lines[:1] == ["{"] and lines.index("}") == len(lines) - 1:
+            return [f"{head} {{".lstrip(), *lines[1:]]
+        return [f"{head} {{".lstrip(), *[INDENT + line for line in lines], "}"]
 
     def _statement(self, node: s.Stmt) -> list[str]:
         if isinstance(node, s.If):

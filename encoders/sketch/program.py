@@ -37,26 +37,36 @@ class Unit:
 
 
 class Program:
-    """Raises `InputError` if the source is no valid Sketch. `units` ends with the main file."""
+    """Raises `InputError` if the source is no valid Sketch. `units` ends with the main file.
 
-    def __init__(self, source: Source, settings: Settings) -> None:
+    In a completed program, lengths that were holes have become constants. They need only fit where a run gets to.
+    """
+
+    def __init__(self, source: Source, settings: Settings, is_completed: bool = False) -> None:
         self.source = source
         self.settings = settings
         self.units: list[Unit] = []
+        self._is_completed = is_completed
         self._seen = {os.path.realpath(source.path)} if source.path else set()
         self._loaded = 0
         self._read(source, 0)
         self.bounds = read_bounds((token for unit in self.units for token in unit.parsed.options), settings.bounds)
-        self.declarations = [each for unit in self.units for each in unit.parsed.declarations]
-        self.functions = [each for each in self.declarations if isinstance(each, s.Function)]
-        resolve_names(self.declarations)
-        self.globals = _initialisation_order(self.declarations)
-        check_types(self.declarations)
+        self.ignored = _unused_library_generators(self.units)
+        """MIT Sketch checks a generator only where it is called, and libraries rely on that."""
+        self.link([each for unit in self.units for each in unit.parsed.declarations if each not in self.ignored])
+
+    def link(self, declarations: list[s.Stmt]) -> None:
+        """Make these the program's declarations."""
+        resolve_names(declarations)
+        check_types(declarations, lengths=not self._is_completed)
+        self.declarations = declarations
+        self.functions = [each for each in declarations if isinstance(each, s.Function)]
+        self.globals = _initialisation_order(declarations)
         self.obligations = [function for function in self.functions if function.is_obligation]
 
     def with_text(self, text: str) -> Program:
-        """Another text, read as if it stood in this one's place."""
-        return Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings)
+        """A completion of this program, read as if it stood in its place."""
+        return Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings, True)
 
     def nodes(self) -> list[s.Node]:
         return [node for declaration in self.declarations for node in declaration.walk()]
@@ -90,6 +100,23 @@ class Program:
             if os.path.isfile(path):
                 return Source.read(os.path.normpath(path))
         raise at.error(f"cannot find '{name}' beside this file; --fe-inc names more folders to look in")
+
+
+def _unused_library_generators(units: list[Unit]) -> set[s.Node]:
+    """The generators of included files whose names no other code mentions."""
+    unused: dict[str, list[s.Node]] = {}
+    stack: list[s.Node] = []
+    for unit in units if len(units) > 1 else ():
+        for each in unit.parsed.declarations:
+            if isinstance(each, s.Function) and each.generator and unit is not units[-1]:
+                unused.setdefault(each.symbol.name, []).append(each)
+            else:
+                stack.append(each)
+    while stack:
+        for node in stack.pop().walk():
+            name = node.implements if isinstance(node, s.Function) else node
+            stack += unused.pop(name.symbol.name, []) if isinstance(name, s.Name) else []
+    return {function for functions in unused.values() for function in functions}
 
 
 def _initialisation_order(declarations: list[s.Stmt]) -> list[s.Declare]:

@@ -8,7 +8,34 @@ from encoders.sketch import syntax as s
 from encoders.sketch.program import Program
 
 
-def find_templates(program: Program) -> set[s.Symbol]:
+class Templates:
+    """Tells the code that completion rewrites from the code that stays as it is."""
+
+    def __init__(self, program: Program) -> None:
+        self._symbols = _find(program)
+
+    def __contains__(self, node: s.Node) -> bool:
+        """Whether the node defines or names a template."""
+        return isinstance(node, s.Name | s.Declare | s.Function) and node.symbol in self._symbols
+
+    def varies(self, node: s.Node) -> bool:
+        """Whether there is anything to choose in the node or under it."""
+        return any(
+            each in self or s.is_hole(each) or (isinstance(each, s.Function) and each.hole) for each in node.walk()
+        )
+
+    def rewrites(self, node: s.Node) -> bool:
+        """Whether the node is written anew as a whole."""
+        if isinstance(node, s.Repeat) and self.varies(node.body):
+            return True
+        if isinstance(node, s.Simple) and not node.keyword and node.last.text == ";":
+            return node.value is not None and self.rewrites(node.value)
+        if isinstance(node, s.Block) and not node.braces:
+            return any(each in self for each in node.body)
+        return s.is_hole(node) or (node.callee if isinstance(node, s.Call) else node) in self
+
+
+def _find(program: Program) -> set[s.Symbol]:
     """The symbols of generators and lambdas that hold a hole, or use a template.
 
     Once a template is passed as a value, so is all that handles functions: a copy of the callee then takes

@@ -13,8 +13,9 @@ _ORDER = ("bit", "char", "int")
 _TESTS = ("==", "!=", "<", "<=", ">", ">=", "&&", "||")
 
 
-def check_types(declarations: list[s.Stmt]) -> None:
-    checker = _Checker()
+def check_types(declarations: list[s.Stmt], lengths: bool = True) -> None:
+    """Without `lengths`, an array that is too long for its place fails only in a run that gets there."""
+    checker = _Checker(lengths)
     for declaration in declarations:
         if isinstance(declaration, s.Declare):
             declaration.symbol.type = declared_type(declaration.declared)
@@ -95,7 +96,8 @@ def _padded(node: s.Expr, wanted: Type) -> s.Expr:
 
 
 class _Checker:
-    def __init__(self) -> None:
+    def __init__(self, lengths: bool) -> None:
+        self._lengths = lengths
         self._returns = VOID
         self._done: set[s.Node] = set()
 
@@ -141,13 +143,13 @@ class _Checker:
         elif isinstance(node, s.Declare):
             node.symbol.type = declared_type(node.declared)
             if node.value:
-                _expect(node.value, node.symbol.type, f"for '{node.symbol.name}'")
+                _expect(node.value, self._room(node.symbol.type), f"for '{node.symbol.name}'")
         elif isinstance(node, s.Assign):
             value = node.value
             if node.operator:
                 value = s.Binary(node.at, (node.operator,), node.target, value)
                 self.visit(value)
-            _expect(value, node.target.type, "in this assignment")
+            _expect(value, self._room(node.target.type), "in this assignment")
         elif isinstance(node, s.If | s.Loop) and node.condition:
             _expect(node.condition, BIT, "as a condition")
         elif isinstance(node, s.Repeat) and node.count:
@@ -155,7 +157,7 @@ class _Checker:
         elif isinstance(node, s.Simple) and node.value and node.keyword:
             if node.keyword == "return" and self._returns == VOID and node.value.type not in (VOID, ANY):
                 raise node.value.first.error("a void function returns no value; expected ';'")
-            wanted = {"return": self._returns, "minimize": INT}.get(node.keyword, BIT)
+            wanted = {"return": self._room(self._returns), "minimize": INT}.get(node.keyword, BIT)
             _expect(node.value, wanted, f"after {node.keyword}")
 
     def _expression(self, node: s.Expr) -> None:
@@ -164,7 +166,7 @@ class _Checker:
         elif isinstance(node, s.Lambda):
             node.type = FUN
         elif isinstance(node, s.Call):
-            _call(node)
+            self._call(node)
         elif isinstance(node, s.Conditional | s.Choice):
             self._alternatives(node)
         else:
@@ -188,17 +190,19 @@ class _Checker:
             if not node.options:
                 raise node.at.error("no variable of this type is in scope")
 
+    def _call(self, node: s.Call) -> None:
+        function = node.callee.symbol.function if isinstance(node.callee, s.Name) else None
+        if function is None:
+            return
+        node.type = declared_type(function.returns)
+        for parameter, argument in zip(paired(function, len(node.arguments)), node.arguments, strict=True):
+            wanted, purpose = self._room(declared_type(parameter.declared)), f"for parameter '{parameter.symbol.name}'"
+            _expect(argument, wanted, purpose)
+            if parameter.by_reference and not _fits(wanted, self._room(argument.type)):
+                raise argument.first.error(f"expected exactly {wanted} {purpose}, a ref, found {argument.type}")
 
-def _call(node: s.Call) -> None:
-    function = node.callee.symbol.function if isinstance(node.callee, s.Name) else None
-    if function is None:
-        return
-    node.type = declared_type(function.returns)
-    for parameter, argument in zip(paired(function, len(node.arguments)), node.arguments, strict=True):
-        wanted, purpose = declared_type(parameter.declared), f"for parameter '{parameter.symbol.name}'"
-        _expect(argument, wanted, purpose)
-        if parameter.by_reference and not _fits(wanted, argument.type):
-            raise argument.first.error(f"expected exactly {wanted} {purpose}, a ref, found {argument.type}")
+    def _room(self, wanted: Type) -> Type:
+        return wanted if self._lengths else Type(wanted.base, (None,) * len(wanted.lengths))
 
 
 def _operation(node: s.Expr) -> None:
@@ -253,7 +257,7 @@ def _fits(found: Type, wanted: Type) -> bool:
         return ANY in (found, wanted) or found == wanted
     pairs = zip(found.lengths, wanted.lengths, strict=False)
     return (
-        _ORDER.index(found.base) <= _ORDER.index(wanted.base)
+        (found.base == "bit" or wanted.base != "bit")
         and len(found.lengths) <= len(wanted.lengths)
         and all(have is None or room is None or have <= room for have, room in pairs)
     )
@@ -262,8 +266,11 @@ def _fits(found: Type, wanted: Type) -> bool:
 def _expect(node: s.Expr, wanted: Type, purpose: str) -> None:
     if wanted.base == "char":
         _make_characters(node)
-    is_code = wanted.base == "char" and isinstance(node, s.Literal) and node.value < 256
-    if not is_code and not _fits(node.type, wanted):
+    is_shift = isinstance(node, s.Binary) and node.operators[0] in ("<<", ">>")
+    if isinstance(node, s.Binary) and is_shift and node.left.type == BIT and wanted.base == "bit" and wanted.lengths:
+        node.left = s.ArrayLiteral(node.left.at, [node.left]).typed(Type("bit", (1,)))
+        node.type = result_type(node)
+    if not _fits(node.type, wanted):
         raise node.first.error(f"expected {wanted} {purpose}, found {node.type}")
 
 

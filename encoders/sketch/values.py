@@ -138,12 +138,8 @@ class Values(Arithmetic):
         if not isinstance(a, Array) and not isinstance(b, Array):
             return self.equal(self.as_word(a), self.as_word(b))
         a, b = self._lifted(a), self._lifted(b)
-        result = self.equal(a.length, b.length)
-        blanks_differ = isinstance(a.blank, Array) or isinstance(b.blank, Array)
-        for k, (x, y) in enumerate(zip(a.items, b.items, strict=False)):
-            counts = self.less(self.constant(k), a.length) if blanks_differ else TRUE
-            result = self.circuit.and_(result, self.circuit.implies(counts, self.same(x, y)))
-        return result
+        result = self.circuit.and_(self.equal(a.length, b.length), self.same(a.blank, b.blank))
+        return result and self.circuit.all_([result, *map(self.same, a.items, b.items)])
 
     def within(self, array: Array, start: Word, length: Word | None) -> int:
         """Whether an element, or with a length a slice, lies inside the array."""

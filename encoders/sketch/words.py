@@ -135,6 +135,16 @@ class Arithmetic:
             )
         return self._divisions[a, b]
 
+    def scaled(self, a: Word, amount: Word, up: bool) -> Word:
+        """`a << amount` or `a >> amount`, for an amount that is not negative."""
+        for k, wanted in enumerate(amount.bits[: max(amount.high, 0).bit_length()]):
+            if wanted != FALSE and up:
+                a = self.mux(wanted, self.multiply(a, self.constant(1 << (1 << k))), a)
+            elif wanted != FALSE:
+                step = min(1 << k, len(a.bits))
+                a = self.mux(wanted, self.word(a.extended(len(a.bits) + step)[step:], a.low >> step, a.high >> step), a)
+        return a
+
     def equal(self, a: Word, b: Word) -> int:
         if a is b or a.high < b.low or b.high < a.low:
             return int(a is b)
