@@ -18,6 +18,7 @@ from idsolver.sat import Sat
 
 K = TypeVar("K", bound=Hashable)
 _MOST_SHOWN = 12
+_WIDEST = 110
 
 
 class Example(NamedTuple):
@@ -66,13 +67,13 @@ def example_of(obligation: Obligation, holds: Callable[[int], bool]) -> Example:
 
 def failure_of(check: Check) -> Failure:
     text, offset = check.at.source.text, check.at.offset
-    line = text[max(text.rfind("\n", 0, offset) + 1, offset - 40) : offset + 80].partition("\n")[0]
+    start = text.rfind("\n", 0, offset) + 1
+    line = text[start if offset - start < _WIDEST // 2 else offset :].partition("\n")[0][:_WIDEST]
     return Failure(check.at.position, check.what, line.strip(), check.bound and flag(check.bound))
 
 
 def describe(encoding: Encoding, conflict: Conflict | None) -> str:
-    bounds = encoding.space.program.bounds
-    lines = [f"no solution within {bounds}"]
+    lines = []
     if conflict is None:
         flags = sorted({flag(check.bound) for check in encoding.checks if check.bound})
         lines.append("The search for a few inputs that show why was given up.")

@@ -32,7 +32,7 @@ class Purity:
         return True
 
     def of_function(self, function: s.Function | None) -> bool:
-        if function is None or any(parameter.by_reference for parameter in function.parameters):
+        if function is None or function.annotations or any(parameter.by_reference for parameter in function.parameters):
             return False
         if function not in self._functions:
             self._functions[function] = False  # while it is being looked at, for recursion
@@ -70,12 +70,30 @@ def _is_scalar(node: s.Expr) -> bool:
     return node.type in (s.BIT, s.CHAR, s.INT)
 
 
+def _on_vectors(node: s.Binary, known: s.Expr, other: s.Expr) -> s.Expr | None:
+    """A shorter form, if `known` is all zeros or all ones."""
+    [operator], bits = node.operators, known.operand if isinstance(known, s.Cast) else known
+    if (
+        operator not in (*s.BITWISE, "+")
+        or other.type != node.type
+        or None in node.type.lengths
+        or not node.type.lengths
+    ):
+        return None
+    items = [constant(item) for item in (bits.items if isinstance(bits, s.ArrayLiteral) else [bits])]
+    if set(items) == {0} and operator != "&":
+        return other
+    if set(items) != {1} or known is not bits or known.type != node.type:
+        return None
+    return {"&": other, "^": s.Unary(node.at, "!", other).typed(node.type)}.get(operator)
+
+
 def _binary(node: s.Binary, purity: Purity) -> s.Expr:
     [operator], left, right = node.operators, node.left, node.right
     if operator in ("<<", ">>") and isinstance(right, s.Literal) and right.value == 0:
         return left
     if not (_is_scalar(left) and _is_scalar(right)):
-        return node
+        return _on_vectors(node, left, right) or _on_vectors(node, right, left) or node
     for known, other, neutral in ((right, left, _NEUTRAL_ON_THE_RIGHT), (left, right, _NEUTRAL)):
         if isinstance(known, s.Literal) and known.value == neutral.get(operator):
             return other

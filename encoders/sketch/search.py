@@ -34,7 +34,7 @@ class Outcome:
     """How a search ended. With no solution, no values of `holes` serve all the inputs that are `within`."""
 
     encoding: Encoding
-    query: Query
+    query: Query | None
     holes: list[int]
     within: int = TRUE
     solved: Encoding | None = None
@@ -42,6 +42,10 @@ class Outcome:
     assignment: Assignment = field(default_factory=dict)
     bodies: dict[s.Function, list[str]] = field(default_factory=dict)
     """The lines of each function hole."""
+    names: dict[int, str] = field(default_factory=dict)
+    """What the query's variables stand for, beyond those of the encoding."""
+    doubt: str = ""
+    """Why finding nothing is no proof that there is nothing."""
 
 
 def hole_query(encoding: Encoding, holes: list[int], job: Job) -> Query:

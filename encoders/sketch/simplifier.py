@@ -63,10 +63,12 @@ class Simplifier:
             return self._call(result)
         if isinstance(result, s.Expr):
             return fold_expression(result, self.purity)
+        if isinstance(result, s.Assign) and not result.operator and _is_same_name(result.target, result.value):
+            return s.Block(node.at, [], braces=False)
         if isinstance(result, s.Declare) and result.value:
             self._note_constant(result, result.value)
-        if isinstance(result, s.Simple) and result.value and result.keyword != "return":
-            is_idle = constant(result.value) if result.keyword else self.purity.of(result.value)
+        if isinstance(result, s.Simple) and result.value and result.keyword not in ("return", "minimize"):
+            is_idle = constant(result.value) if result.keyword else _is_inert(result.value)
             return s.Block(node.at, [], braces=False) if is_idle else result
         return result
 
@@ -199,6 +201,14 @@ class Simplifier:
 def _symbol(callee: s.Expr) -> s.Symbol:
     assert isinstance(callee, s.Name)
     return callee.symbol
+
+
+def _is_same_name(a: s.Expr, b: s.Expr) -> bool:
+    return isinstance(a, s.Name) and isinstance(b, s.Name) and a.symbol is b.symbol
+
+
+def _is_inert(node: s.Expr) -> bool:
+    return not any(isinstance(each, s.Call | s.Step) for each in node.walk())
 
 
 def _substituted(node: Any, bindings: _Bindings) -> Any:

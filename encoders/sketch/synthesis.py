@@ -20,7 +20,7 @@ from encoders.sketch.tokens import Position
 from encoders.sketch.values import Plain
 from encoders.sketch.verification import first_hole, verify
 from idsolver.circuit import TRUE
-from idsolver.errors import CheckFailed, InputError
+from idsolver.errors import CheckFailed, InputError, LimitReached
 from idsolver.formula import Formula
 from idsolver.sat import Sat
 from idsolver.source import Source
@@ -82,15 +82,19 @@ def _solve(space: Space, job: Job, answer: Answer, keep_query: bool) -> None:
     encoding = outcome.encoding
     answer.statistics["hole bits"] = len(encoding.hole_literals())
     answer.statistics["input bits"] = len(encoding.inputs)
-    answer.statistics["refinements"] = outcome.query.statistics.refinements
-    answer.query = outcome.query.formula(encoding.names()) if keep_query else None
+    if outcome.query:
+        answer.statistics["refinements"] = outcome.query.statistics.refinements
+        answer.query = outcome.query.formula(encoding.names() | outcome.names) if keep_query else None
     if outcome.solved:
         _present(outcome, outcome.solved, answer)
         return
     job.progress("no solution; looking for the reason")
     seconds = min(max(_LEAST_TIME_TO_EXPLAIN, time.monotonic() - start), job.budget.remaining() / 2)
     answer.conflict = find_conflict(encoding, outcome.holes, outcome.within, job.budget.within(seconds))
-    answer.explanation = describe(encoding, answer.conflict)
+    reason = describe(encoding, answer.conflict)
+    if outcome.doubt:
+        raise LimitReached(f"{outcome.doubt}\n{reason}")
+    answer.explanation = f"no solution within {space.program.bounds}\n{reason}"
 
 
 def _present(outcome: Outcome, solved: Encoding, answer: Answer) -> None:

@@ -133,7 +133,7 @@ class _Checker:
                 raise parameter.at.error("an implicit parameter must be an int that is the length of a later one")
         if node.implements:
             _match_specification(node, node.stand_in)
-        if node.hole and (self._returns == VOID or any(p.by_reference for p in node.parameters)):
+        if node.hole and (node.returns.base == "void" or any(p.by_reference for p in node.parameters)):
             raise node.hole.error("a function hole must return a value and cannot have ref parameters")
 
     def _statement(self, node: s.Node) -> None:

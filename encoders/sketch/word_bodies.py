@@ -7,7 +7,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import combinations, combinations_with_replacement, islice, product
+from itertools import combinations, combinations_with_replacement, islice, permutations, product
 from typing import NamedTuple
 
 from encoders.sketch.ports import Ports, Sample, free_name
@@ -34,7 +34,7 @@ def word_bodies(ports: Ports, samples: list[Sample], taken: set[str]) -> Iterato
         if is_vector or not isinstance(argument, Array):
             operands.append(_Column(parameter.symbol.name, [_number(sample.arguments[k]) for sample in samples]))
             widths.append(len(argument.items) if isinstance(argument, Array) else 0)
-    if not samples or len(returns.lengths) != (returns.base == "bit") or returns.base == "char":
+    if not samples or len(returns.lengths) != (returns.base == "bit"):
         return iter(())
     results = [_number(sample.result) for sample in samples]
     pairs = list(zip(operands, widths, strict=True))[:_MOST_OPERANDS]
@@ -42,7 +42,8 @@ def word_bodies(ports: Ports, samples: list[Sample], taken: set[str]) -> Iterato
         vectors = _Vectors([pair for pair in pairs if pair[1]], results, len(ports.result.items))
         return islice(vectors.bodies(free_name("t", taken)), _MOST_GUESSES)
     numbers = [_Column(f"(int) {each.text}", each.values) if width else each for each, width in pairs]
-    return islice(([f"return {text};"] for text in _arithmetic(numbers, results)), _MOST_GUESSES)
+    form = "return (char) ({});" if returns.base == "char" else "return {};"
+    return islice(([form.format(text)] for text in _arithmetic(numbers, results)), _MOST_GUESSES)
 
 
 def _number(value: Plain) -> int:
@@ -60,7 +61,7 @@ class _Vectors:
 
     def bodies(self, temporary: str) -> Iterator[list[str]]:
         words = [_Column(self._resized(each.text, width), each.values) for each, width in self._operands]
-        guesses = [[f"return {text};"] for text in (*self._sums(words), *self._tricks(words))]
+        guesses = [[f"return {text};"] for text in (*self._sums(words), *self._tricks(words), *self._multiples(words))]
         return iter(sorted([*self._affine(temporary), *guesses], key=lambda body: sum(map(len, body))))
 
     def _resized(self, text: str, width: int) -> str:
@@ -79,6 +80,22 @@ class _Vectors:
             if len(rests) == 1:
                 terms = ["~" * (sign < 0) + word.text for word, sign in used]
                 yield " + ".join(terms + [self._constant(rest) for rest in rests if rest or not terms])
+
+    def _multiples(self, words: list[_Column]) -> Iterator[str]:
+        """One operand times a constant, as a sum of its shifts, plus a constant."""
+        for text, values in words:
+            odd = next((k for k, value in enumerate(values) if (value - values[0]) & 1), None)
+            if odd is None:
+                continue
+            factor = (self._results[odd] - self._results[0]) * pow(
+                values[odd] - values[0], -1, self._mask + 1
+            ) & self._mask
+            rests = {
+                (result - factor * value) & self._mask for result, value in zip(self._results, values, strict=True)
+            }
+            if len(rests) == 1 and factor > 1:
+                terms = [f"({text} << {k})" if k else text for k in range(self._width) if factor >> k & 1]
+                yield " + ".join(terms + [self._constant(rest) for rest in rests if rest])
 
     def _tricks(self, words: list[_Column]) -> Iterator[str]:
         """A bit operator on two operands, each perhaps complemented or moved by one."""
@@ -108,17 +125,21 @@ class _Vectors:
         effects = _solve_modulo_two(rows, self._results)
         if effects is None:
             return
+        # Where the operands are redundant, a plain copy of one bit reads best.
+        copies = [_copied(rows, [result >> target & 1 for result in self._results]) for target in range(self._width)]
+        offset = effects.get(0, 0) & ~sum(1 << target for target, place in enumerate(copies) if place)
         masks: dict[tuple[int, int], int] = defaultdict(int)
         for (place, (k, bit)), target in product(enumerate(sources, 1), range(self._width)):
-            if effects.get(place, 0) >> target & 1:
+            if place == copies[target] or (not copies[target] and effects.get(place, 0) >> target & 1):
                 masks[k, target - bit] |= 1 << target
-        constant = [self._constant(effects[0])] if effects.get(0) else []
+        constant = [self._constant(offset)] if offset else []
         terms = [
             self._shifted(k, shift, mask)
             for (k, shift), mask in sorted(masks.items(), key=lambda item: abs(item[0][1]))
         ]
+        is_disjoint = (sum(masks.values()) + offset).bit_count() == sum(map(int.bit_count, (offset, *masks.values())))
         if 0 < len(terms) <= _MOST_SHIFTS:
-            yield [f"return {_bare(' ^ '.join(terms + constant), len(terms + constant))};"]
+            yield [f"return {_bare((' | ' if is_disjoint else ' ^ ').join(terms + constant), len(terms + constant))};"]
         if len(self._operands) == 1 and self._operands[0][1] == self._width and not any("&" in term for term in terms):
             shifts = [shift for _, shift in masks]
             if 0 in shifts and 0 in (min(shifts), max(shifts)):
@@ -145,6 +166,14 @@ class _Vectors:
         return [*lines, f"return {' ^ '.join([name, *constant])};"]
 
 
+def _copied(rows: list[int], wanted: list[int]) -> int:
+    """The first place after 0 at which the rows hold the wanted bits, or 0."""
+    agree = (1 << max(rows).bit_length()) - 2
+    for row, bit in zip(rows, wanted, strict=True):
+        agree &= row if bit else ~row
+    return max((agree & -agree).bit_length() - 1, 0)
+
+
 def _bare(text: str, terms: int) -> str:
     return text[1:-1] if terms == 1 and text.startswith("(") and not text.startswith("(bit[") else text
 
@@ -167,7 +196,7 @@ def _solve_modulo_two(rows: list[int], results: list[int]) -> dict[int, int] | N
 
 
 def _arithmetic(numbers: list[_Column], results: list[int]) -> Iterator[str]:
-    """Polynomials of low degree, and quotients and remainders by small constants."""
+    """Polynomials of low degree, the lesser or greater of two, and quotients and remainders by small constants."""
     for degree in (1, 2, 3):
         terms = [group for size in range(degree + 1) for group in combinations_with_replacement(numbers, size)]
         rows = [[Fraction(math.prod(each.values[k] for each in term)) for term in terms] for k in range(len(results))]
@@ -175,6 +204,12 @@ def _arithmetic(numbers: list[_Column], results: list[int]) -> Iterator[str]:
         if factors is not None:
             yield _polynomial([" * ".join(each.text for each in term) for term in terms], factors)
             break
+    for a, b in permutations(numbers, 2):
+        outcomes = {
+            f"{a.text} < {b.text} ? {a.text} : {b.text}": min,
+            f"{a.text} > {b.text} ? {a.text} : {b.text}": max,
+        }
+        yield from (text for text, pick in outcomes.items() if list(map(pick, a.values, b.values)) == results)
     for (text, values), divisor in product(numbers, range(2, 65)):
         for symbol, apply in (("/", operator.floordiv), ("%", operator.mod)):
             if [apply(value, divisor) for value in values] == results:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Callable
 from typing import Any
@@ -41,46 +42,50 @@ class _Command(click.Command):
         return super().parse_args(ctx, kept)
 
 
-def _bound_options(function: Callable[..., int]) -> Callable[..., int]:
-    for name, meaning in reversed(_BOUNDS.items()):
-        allowed = click.IntRange(RANGES[name][0], RANGES[name][-1])
-        text = f"{meaning} (default {getattr(Bounds, name)})."
-        function = click.option(flag(name), name, type=allowed, metavar="N", help=text)(function)
-    return function
+def sketch_options(function: Callable[..., int]) -> Callable[..., int]:
+    """Give a command --bnd-*, --fe-inc and --fe-def, as the library's arguments `bounds`, `include` and `define`."""
+
+    @functools.wraps(function)
+    def wrapper(*positional: Any, fe_def: tuple[str, ...], **named: Any) -> int:
+        bounds = {name: value for name in _BOUNDS if (value := named.pop(name)) is not None}
+        macros = (definition.partition("=") for several in fe_def for definition in several.split(","))
+        define = {name: value if equals else 1 for name, equals, value in macros}
+        return function(*positional, bounds=bounds, define=define, **named)
+
+    options = [
+        click.option(
+            flag(name),
+            name,
+            type=click.IntRange(RANGES[name][0], RANGES[name][-1]),
+            metavar="N",
+            help=f"{meaning} (default {getattr(Bounds, name)}).",
+        )
+        for name, meaning in _BOUNDS.items()
+    ]
+    options += [
+        click.option("--fe-inc", "include", multiple=True, metavar="FOLDER", help="Look for included files here too."),
+        click.option("--fe-def", multiple=True, metavar="NAME=VALUE", help="Define macros; commas separate several."),
+    ]
+    decorated: Callable[..., int] = wrapper
+    for option in reversed(options):
+        decorated = option(decorated)
+    return decorated
 
 
 @click.command("sketch", cls=_Command, epilog="\b\nExample:\n  synth sketch examples/sketch/swap.sk -o swap.done.sk")
 @click.argument("path", metavar="PROG.sk")
 @click.option("-o", "--output", metavar="OUT.sk", help="Write the program here, not to standard output.")
-@_bound_options
-@click.option("--fe-inc", multiple=True, metavar="FOLDER", help="Look for included files here too.")
-@click.option("--fe-def", multiple=True, metavar="NAME=VALUE", help="Define macros; commas separate several.")
+@sketch_options
 @emit_qdimacs_option
 @solving
-def command(
-    invocation: Invocation,
-    path: str,
-    output: str | None,
-    fe_inc: tuple[str, ...],
-    fe_def: tuple[str, ...],
-    emit_qdimacs: str | None,
-    **bounds: int | None,
-) -> int:
+def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs: str | None, **settings: Any) -> int:
     """Fill the holes of a Sketch program, so that its harnesses pass on all inputs within the bounds.
 
     The bounds given here override the program's `pragma options`.
     """
     check_outputs(output, emit_qdimacs, inputs=[path])
-    macros = (definition.partition("=") for several in fe_def for definition in several.split(","))
     with invocation.options() as options:
-        result = sketch(
-            read(path),
-            bounds={name: value for name, value in bounds.items() if value is not None},
-            include=fe_inc,
-            define={name: value if equals else 1 for name, equals, value in macros},
-            keep_query=emit_qdimacs is not None,
-            **options,
-        )
+        result = sketch(read(path), keep_query=emit_qdimacs is not None, **settings, **options)
     program = result.program or ""
     return invocation.finish(
         result,

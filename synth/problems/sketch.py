@@ -49,10 +49,17 @@ def sketch(
     >>> result.program, result.holes[0].value
     ('harness void twice(int x) { assert x * 2 == x + x; }', 2)
     """
+    source = load(problem)
+    task = functools.partial(_solve, source, settings_of(bounds, include, define), keep_query)
+    return run(task, SketchResult, options, reads=[(source, ("sketch",))])
+
+
+def settings_of(
+    bounds: Mapping[str, int] | None, include: Sequence[str | os.PathLike[str]], define: Mapping[str, object] | None
+) -> Settings:
     folders = [include] if isinstance(include, str | os.PathLike) else include
     macros = [f"{name}={value}" for name, value in (define or {}).items()]
-    settings = Settings(dict(bounds or {}), [os.fspath(folder) for folder in folders], macros)
-    return run(functools.partial(_solve, load(problem), settings, keep_query), SketchResult, options)
+    return Settings(dict(bounds or {}), [os.fspath(folder) for folder in folders], macros)
 
 
 def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> SketchResult:
