@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 import click
 
 from encoders.aiger.game import Engine
@@ -47,8 +45,6 @@ def command(
         raise click.UsageError("--realizability builds no controller, so it cannot go with -o")
     check_outputs(output, winning_region, emit_qdimacs, inputs=[game])
     endings = {path: ending_of(path) for path in (output, winning_region) if path is not None}
-    # dd imports networkx if it can, for exports that we never use. That takes longer than most small games.
-    sys.modules.setdefault("networkx", None)  # type: ignore[arg-type]
     with invocation.options() as options:
         result = aiger(
             read(game),

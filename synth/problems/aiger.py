@@ -23,8 +23,9 @@ from idsolver.aiger_reader import read_aiger
 from idsolver.errors import CheckFailed
 from idsolver.netlist import Netlist
 from idsolver.source import Source
+from synth.exchange import CircuitLike, load_circuit
 from synth.result import Result, Status
-from synth.run import Options, Text, load, run
+from synth.run import Options, run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +45,7 @@ class GameResult(Result):
 
 
 def aiger(
-    game: Text,
+    game: CircuitLike,
     *,
     engine: Engine = "auto",
     realizability: bool = False,
@@ -57,8 +58,9 @@ def aiger(
     `engine` is "qbf" for ∀∃ queries, "bdd" for a BDD fixpoint, or "auto" to race the two.
     With `realizability`, the game is only decided and no controller is built.
     """
-    task = functools.partial(_solve, load(game), engine, not realizability, optimize, keep_query)
-    return run(task, GameResult, options)
+    source = load_circuit(game)
+    task = functools.partial(_solve, source, engine, not realizability, optimize, keep_query)
+    return run(task, GameResult, options, reads=[(source, ("aiger",))])
 
 
 def _solve(source: Source, engine: Engine, controller: bool, optimize: bool, keep_query: bool, job: Job) -> GameResult:

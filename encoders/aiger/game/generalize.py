@@ -61,17 +61,15 @@ class Generalizer:
         cube = [x ^ (not refutation[x]) for x in self._following if x in self._read]
         # Latches that other cubes needed come first: cores favour them, and they are the last to be dropped.
         cube.sort(key=lambda literal: -self._uses[literal & ~1])
-        core = self._losing(cube, inputs)
+        core = _core(self._answers, inputs, cube)
         if core is None:
             raise CheckFailed("a refutation of the game's query has an answer")
-        cube = core
-        for shrink in (self._losing, self._losing_if_entered):
-            for literal in cube[::-1]:
-                if literal in cube:
-                    smaller = shrink([other for other in cube if other != literal], inputs)
-                    cube = cube if smaller is None else smaller
-            self._entries.tie(cube)
-        return cube, inputs
+        self._entries.tie(core)
+        for literal in core[::-1]:
+            if literal in core:
+                smaller = self._lost_if_entered([other for other in core if other != literal], inputs)
+                core = core if smaller is None else smaller
+        return core, inputs
 
     def block(self, clause: list[int]) -> list[int]:
         """Add a clause to the region, and return it as a clause about the next state."""
@@ -85,11 +83,8 @@ class Generalizer:
         self._uses.update(literal & ~1 for literal in clause)
         return following
 
-    def _losing(self, cube: list[int], inputs: list[int]) -> list[int] | None:
-        """A part of the cube in which the inputs have no answer, or None if they have one in the cube."""
-        return _core(self._answers, inputs, cube)
-
-    def _losing_if_entered(self, cube: list[int], inputs: list[int]) -> list[int] | None:
+    def _lost_if_entered(self, cube: list[int], inputs: list[int]) -> list[int] | None:
+        """A part of the cube in which the inputs have no answer wherever a play can come in; None if they have one."""
         sat, switch = self._entries.sat, self._game.circuit.input()
         sat.add([switch ^ 1, *self._entries.before(literal ^ 1 for literal in cube)])
         core = _core(sat, [switch, *inputs], cube)
