@@ -9,7 +9,7 @@ from collections.abc import Sequence
 def match(ours: Sequence[str | None], theirs: Sequence[str | None]) -> list[int | None]:
     """For each of our signals, the position of theirs: by name, and those that are left by position.
 
-    Signals that share a name pair off in order. Position decides only if as many are left on both sides.
+    Signals that share a name pair off in order. Position decides only if both sides have as many signals.
     """
     by_name: defaultdict[str | None, deque[int]] = defaultdict(deque)
     for position, name in enumerate(theirs):

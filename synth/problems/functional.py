@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import functools
+import random
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
 from encoders.aiger.functional import (
     Relation,
+    Statement,
     check_functions,
     formula_of,
-    literal_relation,
     relation_of_aiger,
     relation_of_formula,
     synthesise,
@@ -27,10 +28,13 @@ from idsolver.qdimacs import read_qdimacs
 from idsolver.sat import Sat
 from idsolver.source import Source
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
+from synth.kinds import kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
+_SAMPLES = 256
 _CONFLICTS = 200
+_WORTH_SETTLING = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,12 +61,12 @@ def functional(
     """
     source = load_circuit(problem)
     task = _Task(source, names_of(outputs), is_expression(problem), domain, optimize, keep_query)
-    return run(functools.partial(_solve, task), FunctionalResult, options)
+    return run(functools.partial(_solve, task), FunctionalResult, options, [(source, ("qdimacs", "aiger"))])
 
 
-def read_relation(source: Source, outputs: list[str] | None = None, expression: bool = False) -> Relation | Formula:
+def _read(source: Source, outputs: list[str] | None, expression: bool) -> Relation | Formula:
     """A relation from AIGER, or the formula of a QDIMACS file."""
-    if source.data.startswith(b"aig") or source.text.lstrip().startswith("aag"):
+    if kind_of(source) == "aiger":
         relation = relation_of_aiger(read_netlist(source), source.name, outputs)
         return replace(relation, holds=relation.holds ^ expression)
     formula = formula_of(read_qdimacs(source))
@@ -82,7 +86,7 @@ class _Task:
 
 
 def _solve(task: _Task, job: Job) -> FunctionalResult:
-    stated = read_relation(task.source, task.outputs, task.expression)
+    stated = _read(task.source, task.outputs, task.expression)
     relation = relation_of_formula(stated, job.budget) if isinstance(stated, Formula) else stated
     found = synthesise(relation, job)
     solvable, explanation = _settle(found.netlist, found.domain, job)
@@ -93,27 +97,33 @@ def _solve(task: _Task, job: Job) -> FunctionalResult:
         circuit, domain = shrink(circuit, job, solvable), domain and shrink(domain, job)
     if job.check:
         job.progress("checking the functions")
-        original = literal_relation(stated) if isinstance(stated, Formula) else stated
-        if violation := check_functions(original, circuit, job.budget, domain):
+        original = (
+            Statement.of_formula(stated, relation) if isinstance(stated, Formula) else Statement.of_relation(stated)
+        )
+        if violation := check_functions(original, circuit, job, domain):
             raise CheckFailed(violation.reason)
-    circuit = circuit.compact()
+    gates = before if circuit is found.netlist else circuit.gate_count
     return FunctionalResult(
         status=Status.SOLVED,
         explanation=explanation,
         checked=job.check,
-        statistics={**found.statistics, "gates before": before, "gates": circuit.gate_count},
+        statistics={**found.statistics, "gates before": before, "gates": gates},
         query=relation.formula(solvable) if task.keep_query else None,
-        circuit=circuit,
+        circuit=circuit.compact() if len(circuit.circuit) > 2 * gates else circuit,
         domain=domain and domain.compact(),
     )
 
 
 def _settle(functions: Netlist, domain: int, job: Job) -> tuple[int, str]:
     """The domain, as a constant if it is quickly seen to be one, and what the user should know about it."""
-    [sample] = functions.circuit.evaluate([domain], {})
-    other = Sat(functions.circuit, job.budget).attempt([domain ^ sample], _CONFLICTS)
-    if other is False:
-        return (TRUE, "") if sample else (FALSE, "no input has a solution, so any functions will do")
-    if other or not sample:
+    circuit, generator = functions.circuit, random.Random(job.seed)
+    patterns = {signal.literal: generator.getrandbits(_SAMPLES) for signal in functions.inputs}
+    served = circuit.simulate([domain], patterns, (1 << _SAMPLES) - 1)[0].bit_count()
+    varies: bool | None = 0 < served < _SAMPLES or None
+    if not varies and len(circuit.cone([domain])) <= _WORTH_SETTLING:
+        varies = Sat(circuit, job.budget).attempt([domain ^ bool(served)], _CONFLICTS)
+    if varies is False:
+        return (TRUE, "") if served else (FALSE, "no input has a solution, so any functions will do")
+    if varies or not served:
         return domain, "some inputs have no solution; the functions meet the relation on all the others"
     return domain, ""

@@ -53,7 +53,7 @@ def repair(
     """
     sources = load_circuit(faulty), load_circuit(golden)
     task = functools.partial(_solve, *sources, names_of(targets) or [], optimize, keep_query)
-    return run(task, RepairResult, options)
+    return run(task, RepairResult, options, [(source, ("aiger",)) for source in sources])
 
 
 def _solve(

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 import random
 
-from encoders.aiger.functional.part import Part, Solution
+from encoders.aiger.functional.part import Part, Solution, first_that_serves
 from encoders.job import Job
 from idsolver.circuit import FALSE
 from idsolver.sat import Sat
@@ -22,7 +22,7 @@ def by_cofactors(part: Part, job: Job, rounds: int | None = None, conflicts: int
     circuit, generator = part.circuit, random.Random(job.seed)
     sat = Sat(circuit, job.budget)
     sat.add([part.holds])
-    answers: list[tuple[int, list[bool]]] = []
+    answers: list[tuple[int, list[int]]] = []
     for count in itertools.count():
         # Answers that are far apart serve more inputs between them.
         sat.prefer([unknown ^ generator.getrandbits(1) for unknown in part.unknowns])
@@ -31,15 +31,8 @@ def by_cofactors(part: Part, job: Job, rounds: int | None = None, conflicts: int
             break
         if unserved is None or count == rounds or sat.size > _MOST_NODES:
             return None
-        values = [sat.value(unknown) for unknown in part.unknowns]
-        [served] = circuit.copy(circuit, [part.holds], dict(zip(part.unknowns, map(int, values), strict=True)))
+        values = [int(sat.value(unknown)) for unknown in part.unknowns]
+        [served] = circuit.copy(circuit, [part.holds], dict(zip(part.unknowns, values, strict=True)))
         answers.append((served, values))
         sat.add([served ^ 1])
-    # The last answer is the default, so its condition is not needed.
-    functions = list(map(int, answers.pop()[1])) if answers else [FALSE] * len(part.unknowns)
-    for served, values in reversed(answers):
-        functions = [
-            circuit.or_(served, rest) if value else circuit.and_(served ^ 1, rest)
-            for value, rest in zip(values, functions, strict=True)
-        ]
-    return Solution(circuit, functions)
+    return first_that_serves(circuit, answers or [(FALSE, [FALSE] * len(part.unknowns))])

@@ -42,6 +42,14 @@ class Part:
         return sorted(fanins - dependent.keys())
 
 
+def first_that_serves(circuit: Circuit, answers: list[tuple[int, list[int]]]) -> Solution:
+    """Chain answers, each with the condition under which it meets the relation. The last is the default."""
+    functions = answers[-1][1]
+    for served, values in reversed(answers[:-1]):
+        functions = [circuit.ite(served, value, rest) for value, rest in zip(values, functions, strict=True)]
+    return Solution(circuit, functions)
+
+
 def conjuncts(circuit: Circuit, literal: int) -> list[int]:
     """The literals that the AND gates at the top conjoin."""
     seen, stack, found = {TRUE}, [literal], []

@@ -13,7 +13,7 @@ from idsolver.sat import Sat
 _CONFLICTS = 100
 # Checks that look at the whole relation stop after this many failures in a row, or this many gates in all.
 _PATIENCE = 6
-_GATE_VISITS = 100_000
+_GATE_VISITS = 60_000
 _MOST_CUBES = 8
 
 
@@ -27,8 +27,10 @@ class Reduction:
         self.defined = self.unate = 0
         self._visits = 0
 
-    def run(self) -> None:
-        steps = (self._define_by_conjuncts, self._fix_monotone, self._fix_unate, self._define_implicitly)
+    def run(self, thorough: bool = True) -> None:
+        """Reduce until nothing changes. Only a thorough run asks the SAT solver about the whole relation."""
+        steps = [self._define_by_conjuncts, self._fix_monotone]
+        steps += [self._fix_unate, self._define_implicitly] if thorough else []
         progress = True
         while progress and self.unknowns and self._visits < 10 * _GATE_VISITS:
             progress = False
@@ -101,14 +103,16 @@ class Reduction:
     def _define_implicitly(self) -> dict[int, int]:
         """An unknown with one value in all solutions for an input gets a short formula over the known signals."""
         circuit = self.circuit
-        dependent = dependence(circuit, [self.holds], self.unknowns)
         gates = circuit.cone([self.holds])
+        if not self._afford(2 * len(gates)):
+            return {}
+        dependent = dependence(circuit, [self.holds], self.unknowns)
         divisors = [x for x in (*reversed(gates), *circuit.support([self.holds])) if x not in dependent]
         sat = Sat(circuit, self.budget)
         functions: dict[int, int] = {}
         failures = 0
         for unknown in self.unknowns:
-            if failures == _PATIENCE or not self._afford(len(gates)):
+            if failures == _PATIENCE or not self._afford(2 * len(gates)):
                 break
             sat.add([self.holds])
             function = cover(sat, unknown, unknown ^ 1, divisors, _MOST_CUBES, _CONFLICTS)

@@ -86,15 +86,3 @@ def relation_of_formula(formula: Formula, budget: Budget) -> Relation:
         for variables in (formula.universals, formula.existentials)
     )
     return Relation(circuit, inputs, found.exists, holds, outputs)
-
-
-def literal_relation(formula: Formula) -> Relation:
-    """The clauses just as they are, for checks that must not rest on gate recovery."""
-    circuit = Circuit()
-    literal = {variable: circuit.input() for variable in (*formula.universals, *formula.existentials)}
-    holds = circuit.all_([circuit.any_([literal[abs(x)] ^ (x < 0) for x in clause]) for clause in formula.clauses])
-    inputs, outputs = (
-        tuple(Signal(literal[variable], str(variable)) for variable in variables)
-        for variables in (formula.universals, formula.existentials)
-    )
-    return Relation(circuit, inputs, [signal.literal for signal in outputs], holds, outputs)

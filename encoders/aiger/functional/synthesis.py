@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import functools
+import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from encoders.aiger.functional.cases import by_cases
 from encoders.aiger.functional.cofactors import by_cofactors
 from encoders.aiger.functional.determinization import by_determinization
 from encoders.aiger.functional.diagram import by_diagram
@@ -22,8 +24,12 @@ _ENGINES: dict[str, Callable[[Part, Job], Solution | None]] = {
     "cofactors": by_cofactors,
     "bdd": by_diagram,
 }
-_QUICK_ROUNDS = 8
+# Before any process is started, cofactors get a few rounds: as many as copy about this many gates.
+_QUICK_GATES = 20_000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 4, 32
 _QUICK_CONFLICTS = 2000
+_HEAD_START_SECONDS = 2.5
+_FEW_VARIABLES = 36
 
 
 @dataclass(frozen=True)
@@ -59,9 +65,20 @@ def _solve(part: Part, job: Job) -> tuple[str, Solution]:
         return "cofactors", Solution(
             part.circuit, part.circuit.copy(part.circuit, [part.holds], {part.unknowns[0]: TRUE})
         )
-    solution = by_cofactors(part, job, _QUICK_ROUNDS, _QUICK_CONFLICTS)
-    if solution is not None:
+    if solution := by_cases(part, job):
+        return "cases", solution
+    rounds = min(max(_QUICK_GATES // len(part.circuit), _FEWEST_ROUNDS), _MOST_ROUNDS)
+    if solution := by_cofactors(part, job, rounds, _QUICK_CONFLICTS):
         return "cofactors", solution
-    winner = job.race([functools.partial(engine, part) for engine in _ENGINES.values()])
+    # Where the engines share cores, the likely winners start first. Cofactors have just had a turn, and over
+    # few variables a BDD is hard to beat.
+    late = {"cofactors", "determinization"} if len(part.origin) <= _FEW_VARIABLES else {"cofactors"}
+    delay = _HEAD_START_SECONDS if job.jobs < len(_ENGINES) else 0.0
+    winner = job.race([functools.partial(_start, name, part, delay * (name in late)) for name in _ENGINES])
     assert winner is not None, "determinization answers or raises"
     return list(_ENGINES)[winner[0]], winner[1]
+
+
+def _start(engine: str, part: Part, delay: float, job: Job) -> Solution | None:
+    time.sleep(delay)
+    return _ENGINES[engine](part, job)

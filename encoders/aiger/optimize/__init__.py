@@ -17,6 +17,7 @@ from idsolver.netlist import Netlist
 __all__ = ["optimize"]
 
 _BASE_SECONDS = 0.4
+_SHARE_OF_ELAPSED = 0.04
 _SHARE_OF_REMAINING = 0.2
 # Past this, merely handing the circuit from pass to pass would use up the allowance.
 _GATES_PER_SECOND = 60_000
@@ -30,7 +31,8 @@ def optimize(netlist: Netlist, job: Job, care: int = TRUE) -> Netlist:
     `care` is a literal of the netlist's circuit, over its inputs and latches. The outputs stay the same
     for as long as it has held at every step. This takes a small share of the job's time.
     """
-    seconds = min(_BASE_SECONDS, _SHARE_OF_REMAINING * job.budget.remaining())
+    allowance = _BASE_SECONDS + _SHARE_OF_ELAPSED * job.budget.elapsed()
+    seconds = min(allowance, _SHARE_OF_REMAINING * job.budget.remaining())
     if netlist.gate_count > _GATES_PER_SECOND * seconds:
         return netlist
     job.progress("making the circuit smaller")

@@ -1,0 +1,92 @@
+"""`synth check`."""
+
+from __future__ import annotations
+
+import click
+
+from idsolver.source import Source
+from synth.cli.common import Invocation, read, solving
+from synth.cli.ltl import _parameter as parameter
+from synth.cli.sketch import _bound_options as bound_options
+from synth.cli.terminal import table
+from synth.problems.check import CheckResult, check
+from synth.result import Status
+
+_HEADLINES = {Status.SOLVED: "HOLDS", Status.NO_SOLUTION: "FAILS", Status.UNKNOWN: "UNKNOWN"}
+_EXAMPLES = """\b
+Examples:
+  synth check game.aag controller.aag --winning-region region.aag
+  synth check -f 'G(r -> F g)' --ins r --outs g controller.aag"""
+
+
+@click.command("check", epilog=_EXAMPLES)
+@click.argument("files", nargs=-1, required=True, metavar="SPEC SOLUTION")
+@click.option("--winning-region", metavar="FILE", help="Game: a region that proves the solution.")
+@click.option("--domain", metavar="FILE", help="Relation: a circuit for the inputs that have a solution.")
+@click.option("--total", is_flag=True, help="Relation: demand that the functions meet it on every input.")
+@click.option("-p", "--parameter", "parameters", multiple=True, metavar="NAME=N", help="TLSF: set a parameter.")
+@click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in place of SPEC.")
+@click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs.")
+@click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs.")
+@click.option("--moore", is_flag=True, help="The formula's outputs may not depend on the current inputs.")
+@bound_options
+@click.option("--fe-inc", multiple=True, metavar="FOLDER", help="Sketch: look for included files here too.")
+@click.option("--fe-def", multiple=True, metavar="NAME=VALUE", help="Sketch: define macros.")
+@solving
+def command(
+    invocation: Invocation,
+    files: tuple[str, ...],
+    winning_region: str | None,
+    domain: str | None,
+    total: bool,
+    parameters: tuple[str, ...],
+    formula: str | None,
+    ins: tuple[str, ...],
+    outs: tuple[str, ...],
+    moore: bool,
+    fe_inc: tuple[str, ...],
+    fe_def: tuple[str, ...],
+    **bounds: int | None,
+) -> int:
+    """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
+
+    SPEC is a Sketch program, a game, a TLSF file, a relation, a QDIMACS file, or the golden circuit of a repair.
+    """
+    if len(files) != (2 if formula is None else 1):
+        raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")
+    if [*files, winning_region, domain].count("-") > 1:
+        raise click.UsageError("only one file can be standard input")
+    macros = (definition.partition("=") for several in fe_def for definition in several.split(","))
+    with invocation.options() as options:
+        result = check(
+            read(files[0]) if formula is None else Source(formula, "<formula>"),
+            read(files[-1]),
+            region=None if winning_region is None else read(winning_region),
+            domain=None if domain is None else read(domain),
+            total=total,
+            parameters=dict(map(parameter, parameters)),
+            formula=formula is not None,
+            inputs=",".join(ins) if ins else None,
+            outputs=",".join(outs) if outs else None,
+            moore=moore,
+            bounds={name: value for name, value in bounds.items() if value is not None},
+            include=fe_inc,
+            define={name: value if equals else 1 for name, equals, value in macros},
+            **options,
+        )
+    details = {"counterexample": result.counterexample, "loop": result.loop}
+    return invocation.finish(result, headline=_HEADLINES[result.status], body=_counterexample(result), details=details)
+
+
+def _counterexample(result: CheckResult) -> str:
+    """A row for each signal, and a column for each step."""
+    steps = result.counterexample
+    if not steps:
+        return ""
+    rows = [
+        [name, *(int(value) if isinstance(value := step[name], bool) else value for step in steps)] for name in steps[0]
+    ]
+    if len(steps) == 1 and result.loop is None:
+        return table(["name", "value"], rows) + "\n"
+    ending = "" if result.loop is None else f"then back to step {result.loop + 1}, for ever\n"
+    return table(["step", *map(str, range(1, len(steps) + 1))], rows) + "\n" + ending

@@ -1,0 +1,285 @@
+"""Checking a solution, ours or another tool's, against its problem."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Unpack
+
+from encoders.job import Job
+from idsolver.aiger_reader import read_aiger, read_netlist
+from idsolver.errors import InputError
+from idsolver.formula import Formula
+from idsolver.netlist import Netlist
+from idsolver.source import Source
+from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
+from synth.kinds import Kind, explain_wrong_kind, kind_of
+from synth.result import Result, Status
+from synth.run import Options, run
+
+if TYPE_CHECKING:
+    from encoders.aiger.functional import Statement
+
+_VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n)")
+_REFUTATION = re.compile(r"(?m)^[ \t]*(s[ \t]+cnf[ \t]+0|V[ \t])")
+_REGION_LINE = re.compile(rb"\nWINNING_REGION\r?\n")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckResult(Result):
+    """It is `solved` if the solution holds, and has "no solution" if it fails. `explanation` says what was shown."""
+
+    counterexample: tuple[Mapping[str, object], ...] = ()
+    """The values on which the solution fails, by name: one mapping for each step, or just one if there is no time."""
+    loop: int | None = None
+    """For LTL: after its last step, the counterexample goes back to this one, counted from 0, for ever."""
+
+    @property
+    def holds(self) -> bool:
+        return self.solved
+
+
+class CheckOptions(Options, total=False):
+    """Each of these applies to one kind of problem."""
+
+    region: CircuitLike | None
+    """A game: the winning region that proves the solution. Without one the solution is model-checked."""
+    domain: CircuitLike | None
+    """A relation: a circuit that must hold on just the inputs that have a solution."""
+    total: bool
+    """A relation: the functions must meet it on every input, as Skolem functions do."""
+    outputs: Iterable[object] | None
+    """A relation or an LTL formula: the signals that the solution computes."""
+    formula: bool
+    """The problem is an LTL formula in Spot's syntax, with `inputs`, `outputs` and `moore` as for `ltl_formula`."""
+    inputs: Iterable[object] | None
+    moore: bool
+    parameters: Mapping[str, int] | None
+    """TLSF: values for the file's parameters."""
+    bounds: Mapping[str, int] | None
+    """Sketch: this, `include` and `define` are as for `sketch`."""
+    include: Sequence[str | os.PathLike[str]]
+    define: Mapping[str, object] | None
+
+
+def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOptions]) -> CheckResult:
+    """Check a solution against a problem of any kind, which is told from the content.
+
+    Functions must meet a relation on every input that has a solution; QDIMACS may also have a refutation as
+    its solution. If the problem is a combinational circuit with nothing to find, the solution must equal it.
+    """
+    shared: Any = {name: value for name, value in options.items() if name not in _OWN}
+    own: Any = {name: value for name, value in options.items() if name in _OWN and value is not None}
+    own |= {name: load_circuit(own[name]) for name in ("region", "domain") if name in own}
+    own |= {name: names_of(own[name]) for name in ("inputs", "outputs") if not isinstance(own.get(name, ""), str)}
+    is_text = own.get("formula") and isinstance(problem, str)
+    source = Source(str(problem), "<formula>") if is_text else load_circuit(problem)
+    task = _Task(source, load_circuit(solution), is_expression(problem), **own)
+    return run(functools.partial(_check, task), CheckResult, shared)
+
+
+_OWN = CheckOptions.__optional_keys__ - Options.__optional_keys__
+
+
+@dataclass(frozen=True)
+class _Task:
+    problem: Source
+    solution: Source
+    expression: bool
+    region: Source | None = None
+    domain: Source | None = None
+    total: bool = False
+    outputs: str | list[str] | None = None
+    formula: bool = False
+    inputs: str | list[str] | None = None
+    moore: bool = False
+    parameters: Mapping[str, int] = field(default_factory=dict)
+    bounds: Mapping[str, int] = field(default_factory=dict)
+    include: Sequence[str | os.PathLike[str]] = ()
+    define: Mapping[str, object] = field(default_factory=dict)
+
+    def allow(self, what: str, *allowed: str) -> None:
+        """Refuse the options that mean nothing for this kind of problem: ignoring one would mislead."""
+        for name in sorted(_OWN.difference(allowed)):
+            if getattr(self, name):
+                raise InputError(f"the option {name!r} does not apply to {what}", self.problem.name)
+
+
+def _check(task: _Task, job: Job) -> CheckResult:
+    kind = "tlsf" if task.formula else kind_of(task.problem)
+    if kind is None and kind_of(task.solution) != "aiger":
+        kind = "sketch"
+    if kind is None:
+        error = InputError("expected a problem in QDIMACS, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
+        raise explain_wrong_kind(error, task.problem)
+    return replace(_CHECKERS[kind](task, job), checked=True)
+
+
+def _holds(explanation: str) -> CheckResult:
+    return CheckResult(status=Status.SOLVED, explanation=explanation)
+
+
+def _fails(reason: str, *steps: Mapping[str, object], loop: int | None = None) -> CheckResult:
+    return CheckResult(
+        status=Status.NO_SOLUTION, explanation=reason, counterexample=tuple(filter(None, steps)), loop=loop
+    )
+
+
+def _circuit(solution: Source) -> Source:
+    """The solution without the verdict that tools print before a circuit. Its lines keep their numbers."""
+    data = _VERDICT_LINE.sub(b"", solution.data, 1)
+    if data.lstrip().startswith(b"aig "):
+        data = data.lstrip()
+    return Source(data, solution.name)
+
+
+def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
+    from encoders.aiger.functional import Statement, formula_of, relation_of_formula
+    from idsolver.prefix import forall_exists
+    from idsolver.qdimacs import read_qdimacs
+
+    file = read_qdimacs(task.problem)
+    if _REFUTATION.search(task.solution.text) and kind_of(task.solution) != "aiger":
+        task.allow("a refutation")
+        return _check_refutation(forall_exists(file), set(file.quantified("a")), task.solution, job)
+    task.allow("a QDIMACS file", "domain", "total")
+    try:
+        formula = formula_of(file)
+    except InputError:
+        # A longer prefix states no relation, but it may reduce to a ∀∃ formula with Skolem functions.
+        formula, task = forall_exists(file), replace(task, total=True)
+    return _check_functions(Statement.of_formula(formula, relation_of_formula(formula, job.budget)), task, job)
+
+
+def _check_refutation(reduced: Formula, universals: set[int], solution: Source, job: Job) -> CheckResult:
+    from idsolver.certificate import check_refutation
+
+    literals: list[int] = []
+    for line in re.finditer(r"(?m)^[ \t]*V[ \t](.*)", solution.text):
+        if not re.fullmatch(r"(\s*-?[0-9]{1,18}(?![^\s]))+\s*", line[1]):
+            raise solution.error(line.start(1), "expected 'V LITERAL 0'")
+        literals += filter(None, map(int, line[1].split()))
+    given = set(literals)
+    for literal in literals:
+        if abs(literal) not in universals:
+            return _fails(f"the refutation gives a value to {abs(literal)}, which is no universal")
+        if -literal in given:
+            return _fails(f"the refutation gives two values to {abs(literal)}")
+    outer = set(reduced.universals)
+    answer = check_refutation(reduced, [literal for literal in literals if abs(literal) in outer], job.budget)
+    if answer is None:
+        return _holds("no values of the existentials answer the refuting assignment")
+    return _fails(
+        "these values of the existentials answer the refuting assignment", {str(abs(y)): y > 0 for y in answer}
+    )
+
+
+def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult:
+    from encoders.aiger.functional import check_functions
+
+    domain = None if task.domain is None else read_netlist(task.domain)
+    violation = check_functions(statement, read_netlist(_circuit(task.solution)), job, domain, task.total)
+    if violation is not None:
+        return _fails(violation.reason, violation.inputs)
+    return _holds("the functions meet the relation on every input" + ("" if task.total else " that has a solution"))
+
+
+def _check_aiger(task: _Task, job: Job) -> CheckResult:
+    from encoders.aiger.functional import Statement, relation_of_aiger
+    from encoders.aiger.game import is_game
+
+    file = read_aiger(task.problem)
+    solution, *region = (
+        Source(data, task.solution.name) for data in _REGION_LINE.split(_circuit(task.solution).data, 1)
+    )
+    if file.latches or task.region or region:
+        return _check_game(replace(task, solution=solution, region=task.region or next(iter(region), None)), job)
+    if task.outputs or (is_game(file) and _is_functions(read_netlist(solution), len(file.outputs))):
+        task.allow("a relation", "domain", "total", "outputs")
+        relation = relation_of_aiger(file.build()[0], task.problem.name, names_of(task.outputs))
+        relation = replace(relation, holds=relation.holds ^ task.expression)
+        return _check_functions(Statement.of_relation(relation), task, job)
+    if is_game(file) and not is_game(read_aiger(solution)):
+        return _check_game(replace(task, solution=solution), job)
+    return _check_equivalence(file.build()[0], replace(task, solution=solution), job)
+
+
+def _is_functions(solution: Netlist, errors: int) -> bool:
+    """A game without latches is a relation too. Its solution as a game keeps the error output; functions do not."""
+    named = any(name.startswith("controllable_") for name in solution.output_names)
+    return named or len(solution.outputs) != errors
+
+
+def _check_game(task: _Task, job: Job) -> CheckResult:
+    from encoders.aiger.game import check_solution
+
+    task.allow("a game", "region")
+    region = None if task.region is None else read_netlist(task.region)
+    violation = check_solution(read_aiger(task.problem), read_aiger(task.solution), region, job)
+    if violation is not None:
+        return _fails(violation.reason, *violation.trace)
+    return _holds("the error never rises, as " + ("model checking" if region is None else "the region") + " proves")
+
+
+def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
+    from encoders.aiger.repair import Pair
+
+    task.allow("an equivalence check")
+    pair = Pair.of(read_aiger(task.solution), golden, (task.solution.name, task.problem.name))
+    assignment = pair.counterexample(job)
+    if assignment is None:
+        return replace(_holds("the circuits are equivalent"), warnings=pair.warnings)
+    inputs, wrong = pair.describe(assignment)
+    return replace(_fails(f"the circuits differ at {', '.join(map(repr, wrong))}", inputs), warnings=pair.warnings)
+
+
+def _check_ltl(task: _Task, job: Job) -> CheckResult:
+    from encoders.ltl import read_tlsf
+    from encoders.ltl.checking.controller import check_controller, check_counter_strategy
+    from synth.problems.ltl import formula_reader
+
+    if task.formula:
+        task.allow("an LTL formula", "formula", "inputs", "outputs", "moore")
+    else:
+        task.allow("a TLSF file", "parameters")
+    circuit = read_netlist(_circuit(task.solution))
+    is_counter = task.solution.data.lstrip().startswith(b"UNREALIZABLE")
+    if task.formula:
+        specification = formula_reader(task.problem, task.inputs, task.outputs, task.moore)()
+    else:
+        specification = read_tlsf(task.problem, task.parameters)
+    violation = (check_counter_strategy if is_counter else check_controller)(specification, circuit, job)
+    if violation is not None:
+        loop = len(violation.prefix) if violation.loop else None
+        return _fails(violation.reason, *violation.prefix, *violation.loop, loop=loop)
+    return _holds(f"every run {'violates' if is_counter else 'satisfies'} the specification")
+
+
+def _check_sketch(task: _Task, job: Job) -> CheckResult:
+    from encoders.sketch.program import Settings
+    from encoders.sketch.solutions import check_solution
+
+    task.allow("a Sketch program", "bounds", "include", "define")
+    folders = [task.include] if isinstance(task.include, str | os.PathLike) else task.include
+    settings = Settings(
+        dict(task.bounds),
+        [os.fspath(folder) for folder in folders],
+        [f"{name}={value}" for name, value in task.define.items()],
+    )
+    verdict = check_solution(task.problem, task.solution, job.budget, settings)
+    if verdict.reason is None:
+        result = _holds(f"the program holds on all inputs within {verdict.bounds}")
+    else:
+        result = _fails(verdict.reason, verdict.example.inputs if verdict.example else {})
+    return replace(result, warnings=tuple(verdict.warnings))
+
+
+_CHECKERS: dict[Kind, Callable[[_Task, Job], CheckResult]] = {
+    "qdimacs": _check_qdimacs,
+    "aiger": _check_aiger,
+    "tlsf": _check_ltl,
+    "sketch": _check_sketch,
+}
