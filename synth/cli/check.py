@@ -7,7 +7,7 @@ import click
 from idsolver.source import Source
 from synth.cli.common import Invocation, read, solving
 from synth.cli.ltl import _parameter as parameter
-from synth.cli.sketch import _bound_options as bound_options
+from synth.cli.sketch import sketch_options
 from synth.cli.terminal import table
 from synth.problems.check import CheckResult, check
 from synth.result import Status
@@ -29,9 +29,7 @@ Examples:
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs.")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs.")
 @click.option("--moore", is_flag=True, help="The formula's outputs may not depend on the current inputs.")
-@bound_options
-@click.option("--fe-inc", multiple=True, metavar="FOLDER", help="Sketch: look for included files here too.")
-@click.option("--fe-def", multiple=True, metavar="NAME=VALUE", help="Sketch: define macros.")
+@sketch_options
 @solving
 def command(
     invocation: Invocation,
@@ -44,9 +42,9 @@ def command(
     ins: tuple[str, ...],
     outs: tuple[str, ...],
     moore: bool,
-    fe_inc: tuple[str, ...],
-    fe_def: tuple[str, ...],
-    **bounds: int | None,
+    bounds: dict[str, int],
+    include: tuple[str, ...],
+    define: dict[str, object],
 ) -> int:
     """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
 
@@ -56,7 +54,6 @@ def command(
         raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")
     if [*files, winning_region, domain].count("-") > 1:
         raise click.UsageError("only one file can be standard input")
-    macros = (definition.partition("=") for several in fe_def for definition in several.split(","))
     with invocation.options() as options:
         result = check(
             read(files[0]) if formula is None else Source(formula, "<formula>"),
@@ -69,9 +66,9 @@ def command(
             inputs=",".join(ins) if ins else None,
             outputs=",".join(outs) if outs else None,
             moore=moore,
-            bounds={name: value for name, value in bounds.items() if value is not None},
-            include=fe_inc,
-            define={name: value if equals else 1 for name, equals, value in macros},
+            bounds=bounds,
+            include=include,
+            define=define,
             **options,
         )
     details = {"counterexample": result.counterexample, "loop": result.loop}

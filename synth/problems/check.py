@@ -259,16 +259,11 @@ def _check_ltl(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_sketch(task: _Task, job: Job) -> CheckResult:
-    from encoders.sketch.program import Settings
     from encoders.sketch.solutions import check_solution
+    from synth.problems.sketch import settings_of
 
     task.allow("a Sketch program", "bounds", "include", "define")
-    folders = [task.include] if isinstance(task.include, str | os.PathLike) else task.include
-    settings = Settings(
-        dict(task.bounds),
-        [os.fspath(folder) for folder in folders],
-        [f"{name}={value}" for name, value in task.define.items()],
-    )
+    settings = settings_of(task.bounds, task.include, task.define)
     verdict = check_solution(task.problem, task.solution, job.budget, settings)
     if verdict.reason is None:
         result = _holds(f"the program holds on all inputs within {verdict.bounds}")
