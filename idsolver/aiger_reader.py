@@ -124,10 +124,11 @@ class _Reader:
         counts |= {"b": header.bad, "c": header.constraints}
         names: dict[str, dict[int, str]] = {kind: {} for kind in counts}
         while (line := self.line()) is not None:
-            if line.split()[0] == "c":
+            symbol = _SYMBOL.fullmatch(line)
+            # ABC puts its extensions right after the letter.
+            if symbol is None and line.lstrip().startswith("c"):
                 text = "\n".join([line.strip()[1:].strip(), *self.lines[self.row + 1 :]]).strip("\n")
                 return names, tuple(comment.rstrip() for comment in text.splitlines())
-            symbol = _SYMBOL.fullmatch(line)
             if symbol is None:
                 hint = "; are the header's counts too low?" if line.split()[0].isdigit() else ""
                 raise self.error(f"expected a symbol such as 'i0 NAME', or 'c', found {line.strip()[:20]!r}{hint}")

@@ -16,6 +16,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
 @click.command(epilog="\b\nExample:\n  synth aiger examples/games/arbiter.aag -o controller.aag")
 @click.argument("game")
 @click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
+@click.option("--controller", metavar="FILE", help="Write the controller alone, which reads inputs and latches.")
 @click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")
 @click.option("--realizability", is_flag=True, help="Only decide the game.")
 @click.option(
@@ -31,6 +32,7 @@ def command(
     invocation: Invocation,
     game: str,
     output: str | None,
+    controller: str | None,
     winning_region: str | None,
     realizability: bool,
     engine: Engine,
@@ -41,10 +43,10 @@ def command(
 
     The controller sets the inputs named controllable_*, so that the output stays 0 whatever the other inputs do.
     """
-    if realizability and output is not None:
-        raise click.UsageError("--realizability builds no controller, so it cannot go with -o")
-    check_outputs(output, winning_region, emit_qdimacs, inputs=[game])
-    endings = {path: ending_of(path) for path in (output, winning_region) if path is not None}
+    if realizability and (output, controller) != (None, None):
+        raise click.UsageError("--realizability builds no controller, so it cannot go with -o or --controller")
+    check_outputs(output, controller, winning_region, emit_qdimacs, inputs=[game])
+    endings = {path: ending_of(path) for path in (output, controller, winning_region) if path is not None}
     with invocation.options() as options:
         result = aiger(
             read(game),
@@ -54,7 +56,7 @@ def command(
             keep_query=emit_qdimacs is not None,
             **options,
         )
-    circuits = ((output, result.circuit), (winning_region, result.region))
+    circuits = ((output, result.circuit), (controller, result.controller), (winning_region, result.region))
     return invocation.finish(
         result,
         headline=_HEADLINES[result.status],

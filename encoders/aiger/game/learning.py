@@ -8,16 +8,20 @@ loses that cube. When the query is true, its Skolem functions are the controller
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 
 from encoders.aiger.game.generalize import Generalizer
 from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job
 from idsolver.circuit import FALSE, TRUE
-from idsolver.errors import CheckFailed
+from idsolver.errors import CheckFailed, LimitReached
 from idsolver.options import Options
 from idsolver.query import Query
 from idsolver.sat import Sat
+
+_GUESSES = 8
+_GUESSING_SECONDS = 0.5
 
 
 def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
@@ -38,9 +42,10 @@ def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
             query.require(*generalizer.block(clause))
         job.progress(f"qbf: {len(traps)} clauses")
     statistics = {"clauses": len(traps), **dataclasses.asdict(query.statistics)}
-    region = Fragment(circuit, [_outside(game, traps[:-1] if lost else traps)])
+    inside = _outside(game, traps[:-1] if lost else traps)
+    region = Fragment(circuit, [inside])
     if not lost:
-        return Verdict(True, statistics, region, _controller(game, query) if wanted.controller else None)
+        return Verdict(True, statistics, region, _controller(game, query, inside, job) if wanted.controller else None)
     play = _play(game, traps, job) if wanted.play else []
     return Verdict(False, statistics, region, play=play, traps=TrapList(circuit, traps) if wanted.proof else None)
 
@@ -50,12 +55,27 @@ def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:
     query = game.query(region, job.seed)
     if not query.solve(job.budget):
         raise CheckFailed("the winning region is not closed")
-    return _controller(game, query)
+    return _controller(game, query, region, job)
 
 
-def _controller(game: Game, query: Query) -> Fragment:
+def _controller(game: Game, query: Query, region: int, job: Job) -> Fragment:
     functions = query.functions()
-    return Fragment(game.circuit, [functions[control] for control in game.controllable])
+    found = Fragment(game.circuit, [functions[control] for control in game.controllable])
+    constants = _constant_controls(game, region, job) if found.gate_count else None
+    return found if constants is None else Fragment(game.circuit, constants)
+
+
+def _constant_controls(game: Game, region: int, job: Job) -> list[int] | None:
+    """One answer for all states and inputs, if a few guesses find it: a refutation of ∀ control ∃ state, input. loss"""
+    options = Options(learning=False, seed=job.seed)
+    query = Query(game.circuit, game.controllable, [*game.state, *game.uncontrollable], options)
+    query.require(region)
+    query.require(game.error, game.after_step(region) ^ 1)
+    with contextlib.suppress(LimitReached):
+        if not query.solve(job.budget.within(_GUESSING_SECONDS, conflicts=_GUESSES)):
+            values = query.refutation()
+            return [TRUE if values[control] else FALSE for control in game.controllable]
+    return None
 
 
 def _outside(game: Game, traps: list[Trap]) -> int:

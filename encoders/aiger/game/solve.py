@@ -26,7 +26,7 @@ Engine: TypeAlias = Literal["auto", "qbf", "bdd"]
 _SOLVERS = {"qbf": solve_by_learning, "bdd": solve_by_fixpoint}
 _SKOLEM = "Skolem functions"
 _NO_CUDD = "this installation of dd has no CUDD, so the game was solved by the qbf engine alone"
-# Seconds that BDDs get to improve on Skolem functions, at least.
+# Seconds that the other way of finding a controller gets.
 _SECOND_OPINION = 0.5
 
 
@@ -46,7 +46,6 @@ def solve_game(
     """
     if engine not in ("auto", *_SOLVERS):
         raise InputError(f"engine must be 'auto', 'qbf' or 'bdd', got {engine!r}")
-    start = time.monotonic()
     circuit = game.circuit
     reduced, invariant = reduce_game(game)
     bdds = engine != "qbf" and load_cudd() is not None
@@ -70,7 +69,7 @@ def solve_game(
         return outcome
     job.progress("the game is won, finding the controller")
     ordered = replace(reduced, order=verdict.order or reduced.order)
-    patience = max(_SECOND_OPINION, time.monotonic() - start) if bdds else 0
+    patience = _SECOND_OPINION if bdds else 0
     statistics["controller from"], found = _controller(ordered, region, verdict.controller, patience, job)
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)

@@ -1,0 +1,139 @@
+import json
+import subprocess
+
+import pytest
+
+import synth
+from idsolver.aiger_reader import read_aiger
+from idsolver.source import Source
+
+ENGINES = ["qbf", "bdd", "auto"]
+
+
+@pytest.fixture
+def games(examples):
+    return examples / "games"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("name", ["arbiter", "traffic_light"])
+def test_abc_proves_the_controllers(games, program, tmp_path, name, engine):
+    abc = program("berkeley-abc", "abc")
+    synth.write(synth.aiger(games / f"{name}.aag", engine=engine).circuit, tmp_path / "out.aig")
+    done = subprocess.run([abc, "-c", "read out.aig; pdr"], cwd=tmp_path, capture_output=True, text=True)
+    assert "Property proved" in done.stdout
+
+
+def test_the_solution_keeps_the_games_lines(cli, games):
+    done = cli("aiger", "-", stdin=(games / "arbiter.aag").read_text())
+    headline, text = done.stdout.split("\n", 1)
+    assert (done.returncode, headline) == (0, "REALIZABLE")
+    game, solution = read_aiger(Source.read(games / "arbiter.aag")), read_aiger(Source(text))
+    assert (solution.inputs, solution.latches, solution.outputs) == (game.inputs[:2], game.latches, game.outputs)
+    assert game.gates.items() <= solution.gates.items()
+    added = {gate: fanins for gate, fanins in solution.gates.items() if gate not in game.gates}
+    assert {6, 8} <= added.keys()
+    assert game.gates.keys().isdisjoint(fanin & ~1 for fanins in added.values() for fanin in fanins)
+
+
+def test_gaps_in_the_numbers_are_filled(tmp_path):
+    synth.write(synth.aiger("aag 9 2 0 1 1\n4\n10\n14\n14 4 10\ni1 controllable_c\n").circuit, tmp_path / "out.aag")
+    assert (tmp_path / "out.aag").read_text().startswith("aag 7 1 0 1 6\n4\n14\n14 4 10\n")
+
+
+def test_output_files_pass_synth_check(cli, games, tmp_path):
+    game = games / "traffic_light.aag"
+    done = cli("aiger", game, "-o", tmp_path / "s.AIG", "--winning-region", tmp_path / "w.aag", "-q")
+    assert (done.returncode, done.stdout, done.stderr) == (0, "REALIZABLE\n", "")
+    assert cli("check", game, tmp_path / "s.AIG", "--winning-region", tmp_path / "w.aag").returncode == 0
+
+
+def test_the_controller_alone(cli, games, tmp_path):
+    cli("aiger", games / "arbiter.aag", "--controller", tmp_path / "c.aag")
+    controller = read_aiger(Source.read(tmp_path / "c.aag")).build()[0]
+    grants = controller.evaluate({"request0": 1, "request1": 0, "waiting0": 0, "waiting1": 1})
+    assert grants == {"controllable_grant0": False, "controllable_grant1": True}
+
+
+def test_a_lost_game_is_explained_and_writes_nothing(cli, games, tmp_path):
+    (tmp_path / "out.aag").write_text("mine")
+    done = cli("aiger", games / "overflow.aag", "-o", tmp_path / "out.aag", "--engine", "bdd")
+    assert (done.returncode, done.stdout) == (1, "UNREALIZABLE\n")
+    assert "rises in step 5" in done.stderr
+    assert "arrive, stall" in done.stderr
+    assert (tmp_path / "out.aag").read_text() == "mine"
+
+
+def test_json(cli, games):
+    shown = json.loads(cli("aiger", games / "overflow.aag", "--json", "--engine", "qbf").stdout)
+    assert (shown["verdict"], shown["engine"], shown["checked"]) == ("UNREALIZABLE", "qbf", True)
+    assert all(step["arrive"] for step in shown["play"])
+
+
+def test_realizability(cli, games, tmp_path):
+    assert cli("aiger", games / "arbiter.aag", "--realizability").stdout == "REALIZABLE\n"
+    assert cli("aiger", games / "arbiter.aag", "--realizability", "-o", tmp_path / "out.aag").returncode == 2
+
+
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+@pytest.mark.parametrize(("name", "code"), [("traffic_light", 10), ("overflow", 20)])
+def test_depqbf_agrees_with_the_emitted_query(cli, games, program, tmp_path, engine, name, code):
+    depqbf, query = program("depqbf"), tmp_path / "query.qdimacs"
+    cli("aiger", games / f"{name}.aag", "--engine", engine, "--emit-qdimacs", query)
+    assert "controllable_s" in query.read_text()
+    assert subprocess.run([depqbf, query], capture_output=True).returncode == code
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("aag 1 1 0 0 0\n2\n", "no error signal"), ("p cnf 1 1\n1 0\n", "synth qbf"), ("aag 1 1 0 1 0\n2\n4\n", ":3:1:")],
+)
+def test_bad_input(cli, text, cause):
+    done = cli("aiger", "-", stdin=text)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "solved", "warning"),
+    [
+        ("aag 1 1 0 1 0\n2\n2\n", False, "no input is named"),
+        ("aag 1 1 0 2 0\n2\n2\n3\ni0 controllable_c\n", False, "each of the 2 outputs"),
+        ("aag 1 1 0 1 0 1\n2\n1\n2\ni0 controllable_c\n", True, "outputs do not count"),
+        ("aag 1 1 0 0 0 1 1\n2\n1\n2\ni0 controllable_c\n", True, "win by breaking it"),
+    ],
+)
+def test_doubtful_games_get_a_warning(text, solved, warning):
+    result = synth.aiger(text, engine="qbf")
+    assert (result.solved, len(result.warnings)) == (solved, 1)
+    assert warning in result.warnings[0]
+
+
+def test_the_environment_picks_a_free_latch():
+    result = synth.aiger("aag 2 1 1 1 0\n2\n4 2 4\n4\ni0 controllable_c\nl0 \x1b[2Jmode\n")
+    assert "starting from \\x1b[2Jmode=1" in result.explanation
+
+
+def test_without_cudd_the_other_engine_answers(monkeypatch, games):
+    monkeypatch.setattr("encoders.aiger.game.solve.load_cudd", lambda: None)
+    result = synth.aiger(games / "arbiter.aag", engine="bdd")
+    assert (result.solved, result.engine) == (True, "qbf")
+    assert "no CUDD" in result.warnings[0]
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_timeout_is_no_verdict(engine):
+    # A counter of 64 bits, which raises the error when it overflows.
+    gates, latches, carry = [], [], 1
+    for bit in range(2, 130, 2):
+        both, neither, total = (130 + 2 * len(gates) + offset for offset in (0, 2, 4))
+        gates += [f"{both} {bit} {carry}", f"{neither} {bit ^ 1} {carry ^ 1}", f"{total} {both ^ 1} {neither ^ 1}"]
+        latches.append(f"{bit} {total}")
+        carry = both
+    result = synth.aiger("\n".join(["aag 256 0 64 1 192", *latches, str(carry), *gates]), engine=engine, timeout=0.3)
+    assert (result.status, result.circuit) == (synth.Status.UNKNOWN, None)
+
+
+def test_an_unknown_engine_is_refused(games):
+    with pytest.raises(synth.InputError, match="engine must be"):
+        synth.aiger(games / "arbiter.aag", engine="sat")
