@@ -130,13 +130,15 @@ class Simplifier:
         parameters, body = paired(function, len(call.arguments)), function.body
         if function.returns.base == "void" or body is None or any(p.by_reference for p in parameters):
             return None
+        own = [node for node in function.walk() if node is not function]
+        # Code that changes something may move only if it is one expression, and its arguments are constant.
         is_fixed = all(is_function(each) or isinstance(each, s.Literal) for each in call.arguments)
-        if not (is_fixed and s.returned(function)) and not (self.purity.of_function(function) and self.purity.of(call)):
+        is_plain = is_fixed and s.returned(function) and not any(p.symbol.written for p in parameters)
+        if not is_plain and (any(isinstance(node, s.Step) for node in own) or not self.purity.of(call)):
             return None
         bindings: _Bindings = {}
         for parameter, argument in zip(parameters, call.arguments, strict=True):
             bindings[parameter.symbol] = self._fitted(argument, parameter.declared, bindings)
-        own = [node for node in function.walk() if node is not function]
         value = self._as_expression(list(reversed(body.body)), bindings, function)
         room = len(own) + sum(1 for _ in call.walk()) + _GROWTH
         if value is None or next(islice(value.walk(), room, None), None):

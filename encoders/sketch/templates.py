@@ -38,8 +38,8 @@ class Templates:
 def _find(program: Program) -> set[s.Symbol]:
     """The symbols of generators and lambdas that hold a hole, or use a template.
 
-    Once a template is passed as a value, so is all that handles functions: a copy of the callee then takes
-    one function for each call that it makes.
+    Once a template is passed as a function or takes one, all that handles functions is a template too: a copy
+    then takes one function for each call that it makes.
     """
     nodes = program.nodes()
     functions = [node for node in nodes if isinstance(node, s.Function)]
@@ -55,10 +55,10 @@ def _find(program: Program) -> set[s.Symbol]:
     callees = {node.callee for node in nodes if isinstance(node, s.Call)}
     lambdas = [node.function.symbol for node in nodes if isinstance(node, s.Lambda)]
     passed = [node.symbol for node in nodes if isinstance(node, s.Name) and node not in callees]
-    if found.isdisjoint(lambdas + passed):
+    takers = [each.symbol for each in functions if any(p.declared.base == "fun" for p in each.parameters)]
+    if found.isdisjoint(lambdas + passed + takers):
         return found
     variables = [node.symbol for node in nodes if isinstance(node, s.Declare) and node.declared.base == "fun"]
-    takers = [each.symbol for each in functions if any(p.declared.base == "fun" for p in each.parameters)]
     return _closure(seeds + lambdas + variables + takers, users)
 
 

@@ -218,9 +218,9 @@ def _operation(node: s.Expr) -> None:
         if node.type == BIT:
             raise node.at.error(f"expected int with '{node.at.text}', found bit")
     elif isinstance(node, s.Index):
-        if node.array.open or not (node.array.type.lengths or node.array.type == ANY):
+        if isinstance(node.array, s.Hole) or not (node.array.type.lengths or node.array.type == ANY):
             raise node.at.error(
-                f"expected an array before '[', found {'a hole' if node.array.open else node.array.type}"
+                f"expected an array before '[', found {'a hole' if node.array.type == ANY else node.array.type}"
             )
         for part in (node.index, node.length or node.index):
             _expect(part, INT, "as an index")
