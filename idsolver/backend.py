@@ -24,7 +24,7 @@ _LONGEST_SLICE: Final = 20000
 class Backend:
     """One incremental SAT solver."""
 
-    def __init__(self, name: str = GLUCOSE) -> None:
+    def __init__(self, name: str = MINISAT) -> None:
         self._name = name
         self._add: Any = getattr(pysolvers, f"{name}_add_cl")
         self._limit: Any = getattr(pysolvers, f"{name}_cbudget")

@@ -12,6 +12,11 @@ from idsolver.sat import Sat
 ANY: Final = -1
 """In place of a function: every value will do."""
 
+_SLICE: Final = 4000
+_LONGEST_SLICE: Final = 40_000
+_EFFORT_PER_VARIABLE: Final = 30
+_BLOCK: Final = 6
+
 
 class Case:
     """Functions for the free existentials that answer all of χ where every one of `conditions` holds."""
@@ -26,38 +31,50 @@ class Domain:
 
     def __init__(self, circuit: Circuit, context: Context) -> None:
         self.clauses: list[list[int]] = []
+        self.cases: list[Case] = []
         self.sat = Sat(circuit)
         self._context = context
         self._lasting = False
-        self._retired = 0
+        self._loaded = self._retired = self._undecided = 0
 
     def add(self, clause: list[int]) -> None:
+        """The SAT solver hears of it at the next call, if there is one."""
         self.clauses.append(clause)
-        self.sat.add(clause)
 
     def exclude(self, case: Case) -> None:
+        self.cases.append(case)
         self.add([condition ^ 1 for condition in case.conditions])
 
-    def attempt(self, assumptions: list[int], conflicts: int) -> bool | None:
+    def attempt(self, assumptions: list[int]) -> bool | None:
+        """One slice of a SAT call: None if it has to be asked again."""
         self.sat.budget = self._context.budget
-        if not self._lasting:
-            status = self.sat.attempt(assumptions, self._context.tuning.hard_call)
-            if status is not None:
-                return status
+        while self._loaded < len(self.clauses):
+            self.sat.add(self.clauses[self._loaded])
+            self._loaded += 1
+        hard_call = self._context.tuning.hard_call
+        conflicts = min(_SLICE + self._undecided // 2, _LONGEST_SLICE) if self._lasting else min(_SLICE, hard_call)
+        status = self.sat.attempt(assumptions, conflicts)
+        self._undecided = self._undecided + conflicts if status is None else 0
+        if self._undecided >= hard_call and not self._lasting:
             self._lasting = True
             self.rebuild()
-        return self.sat.attempt(assumptions, conflicts)
+        return status
+
+    def solve(self, assumptions: list[int]) -> bool:
+        status = self.attempt(assumptions)
+        while status is None:
+            status = self.attempt(assumptions)
+        return status
 
     def rebuild(self) -> None:
         """Start a SAT solver without the gates that earlier calls left behind."""
         self._retired = self.effort()
         circuit, budget = self.sat.circuit, self._context.budget
         self.sat = Sat(circuit, budget, CADICAL) if self._lasting else Sat(circuit, budget)
-        for clause in self.clauses:
-            self.sat.add(clause)
+        self._loaded = 0
 
     def effort(self) -> int:
-        return self._retired + self.sat.effort()
+        return self._retired + self.sat.effort() + _EFFORT_PER_VARIABLE * self.sat.size
 
 
 def join(circuit: Circuit, cases: list[Case], count: int) -> list[int]:
@@ -73,11 +90,22 @@ def join(circuit: Circuit, cases: list[Case], count: int) -> list[int]:
         groups: dict[int, list[int]] = {}
         for k, case in enumerate(cases):
             if case.functions[position] != ANY and chosen[k] != FALSE:
-                groups.setdefault(case.functions[position], []).append(chosen[k])
+                groups.setdefault(case.functions[position], []).append(k)
         # The commonest function needs no selector.
         ranked = sorted([(-len(selectors), function) for function, selectors in groups.items()])
         result = ranked[0][1] if ranked else FALSE
         for entry in ranked[1:]:
-            result = circuit.ite(circuit.any_(groups[entry[1]]), entry[1], result)
+            result = circuit.ite(_any_of(circuit, chosen, groups[entry[1]]), entry[1], result)
         functions.append(result)
     return functions
+
+
+def _any_of(circuit: Circuit, selectors: list[int], positions: list[int]) -> int:
+    """The OR of some selectors, block by block. A block has few subsets, so the functions share their gates."""
+    result = part = FALSE
+    block = 0
+    for position in positions:
+        if position // _BLOCK != block:
+            result, part, block = circuit.or_(result, part), FALSE, position // _BLOCK
+        part = circuit.or_(part, selectors[position])
+    return circuit.or_(result, part)

@@ -1,4 +1,4 @@
-"""Shares the effort between learning and refinement, which narrow one domain and fill one list of cases."""
+"""Shares the effort between learning and refinement, until one of them has emptied the domain."""
 
 from __future__ import annotations
 
@@ -6,150 +6,154 @@ from typing import Final
 
 from idsolver.context import Context
 from idsolver.domain import Case, Domain, join
+from idsolver.following import Following
 from idsolver.matrix import Matrix
 from idsolver.refinement import Answers
 from idsolver.search import CLOSED, CONFLICT, SAT, UNSAT, Search
 
-_SAT_SLICE: Final = 3000
 _STEP: Final = 50
+# With this few free existentials, refinement runs out of distinct answers soon, and learning rarely wins.
+_FEW_EXISTENTIALS: Final = 20
 
 
 class Engine:
-    """Effort is counted in propagations and the like, never in time, so that runs repeat."""
+    """Effort is counted in propagations and the like, never in time, so that runs repeat.
+
+    Copies of the matrix would slow down each check of the search, so they narrow a χ of their own, and the
+    search's χ loses only cubes and closed cases. A χ that is too wide costs work, never soundness.
+    """
 
     def __init__(self, matrix: Matrix, context: Context) -> None:
         self.matrix = matrix
         self.restrictions: list[list[int]] = []
         self.refutation: dict[int, bool] = {}
         self.search: Search | None = None
-        self.cases: list[Case] = []
+        self.domain = Domain(matrix.circuit, context)
         self.outdated = False
-        """Whether clauses have come since the first of the cases."""
+        """Whether clauses have come since the first case of `domain`."""
         self._context = context
         self._answers = Answers(matrix, context)
-        self._open = Domain(matrix.circuit, context)
-        self._solved = False
-        self._refining = self._learning = self._cubing = 0
-
-    def effort(self) -> int:
-        return self._refining + self._learning
+        self._following: Following | None = None
+        self._cases: list[Case] = []
+        self._verdict: bool | None = None
+        self._learning = self._refining = self._on_cubes = self._on_functions = 0
 
     def restrict(self, clause: list[int]) -> None:
         self.restrictions.append(clause)
-        self._open.add(clause)
+        self.domain.add(clause)
         if self.search is not None:
-            self.search.resume()
             self.search.restrict(clause)
 
     def require(self, clause: list[int]) -> None:
         """Outdated cases only hide assignments, so they stay for as long as refutations turn up without those."""
         self.matrix.add(clause)
-        self.search = None
-        self.outdated = bool(self.cases)
-        self._solved = False
-        self._refining = self._learning = self._cubing = 0
+        self.search = self._following = self._verdict = None
+        self.outdated = bool(self.domain.cases)
+        self._learning = self._refining = self._on_cubes = self._on_functions = 0
 
     def functions(self) -> list[int]:
-        return join(self.matrix.circuit, self.cases, len(self.matrix.exists))
+        return join(self.matrix.circuit, self._cases, len(self.matrix.exists))
 
     def solve(self, effort: int = -1) -> bool | None:
         """The verdict, or None once `effort` is spent since the last new clause."""
-        options = self._context.options
-        while not self._solved:
-            if 0 <= effort <= self.effort():
-                return None
+        self._verdict = self._verdict or None
+        while self._verdict is None and not 0 <= effort <= self._learning + self._refining:
             self._context.check()
-            # An easy query should be over before the search has cost anything.
-            start = 0 if self.search is not None else self.start_effort()
-            if options.learning and (not options.refinement or self._learning + start <= self._refining):
-                going = self._learn()
+            before = self._answers.effort()
+            if self._learning_is_due():
+                self._learning += _STEP + self._learn() + self._answers.effort() - before
             else:
-                going = self._refine()
-            if not going:
-                return False
-        return True
+                self._refining += _STEP + self._refine() + self._answers.effort() - before
+        return self._verdict
 
     def start_effort(self) -> int:
         """What a pass over the matrix as CNF costs."""
         return self._context.tuning.effort_per_gate * (len(self.matrix.gates) + len(self.matrix.clauses))
 
-    def inductive_refinement(self, case: Case) -> None:
-        self._add(case)
+    def inductive_refinement(self, case: Case, search: Search | None) -> None:
+        """Narrow the search's χ, or else that of the copies."""
+        if search is None:
+            self.domain.exclude(case)
+        else:
+            search.exclude(case)
         context = self._context
         context.statistics.refinements += 1
         if context.trace is not None:
             context.trace("InductiveRefinement", f"χ loses {context.shown(case.conditions) or 'everything'}")
 
     def failed(self, assignment: dict[int, bool]) -> None:
-        self.refutation = assignment
+        self.refutation, self._verdict = assignment, False
         context = self._context
         if context.trace is not None:
             context.trace("Failed", f"x = {context.shown([x if value else x ^ 1 for x, value in assignment.items()])}")
 
-    def _refine(self) -> bool:
-        """Refine at any assignment that is left. False if it has no answer."""
-        before = self._open.effort() + self._answers.effort()
-        found = self._open.attempt([], _SAT_SLICE)
+    def _learning_is_due(self) -> bool:
+        options = self._context.options
+        if not (options.learning and options.refinement):
+            return options.learning
+        # An easy query is over before the search has cost anything.
+        spent = self._learning + (self.start_effort() if self.search is None else 0)
+        return spent * (8 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 2) <= self._refining
+
+    def _refine(self) -> int:
+        """Refine at any assignment that is left, and return the effort outside `Answers`."""
+        domain, effort = self.domain, -self.domain.effort()
+        found = domain.attempt([])
         if found is True:
-            sat = self._open.sat
-            if not self._answers.find([2 * leaf + (0 if sat.value(2 * leaf) else 1) for leaf in self.matrix.leaves]):
+            sat = domain.sat
+            if self._answers.find([2 * leaf + (0 if sat.value(2 * leaf) else 1) for leaf in self.matrix.leaves]):
+                effort -= self._on_functions
+                self.inductive_refinement(self._answers.copy(self._generalised_answer()), None)
+                effort += self._on_functions
+            else:
                 self.failed({literal: sat.value(literal) for literal in self.matrix.forall})
-                return False
-            self.inductive_refinement(self._answers.copy(self._answers.values()))
-        self._refining += _STEP + self._open.effort() + self._answers.effort() - before
-        if found is False and self.outdated:
-            self._forget_cases()
+        elif found is False and self.outdated:
+            self.domain, self.outdated = Domain(self.matrix.circuit, self._context), False
+            for clause in self.restrictions:
+                self.domain.add(clause)
         elif found is False:
-            self._solved = True
+            self._cases, self._verdict = domain.cases, True
             if self._context.trace is not None:
                 self._context.trace("Sat", "χ is empty")
-        return True
+        return effort + domain.effort()
 
-    def _learn(self) -> bool:
-        """Search on to the next conflict. False if the formula is."""
+    def _generalised_answer(self) -> list[int]:
+        """Functions either end a run within a few refinements or are no better than constants, and cost more."""
+        start = self.start_effort()
+        if self._refining < start or self._on_functions > 10 * start + self._refining // 16:
+            return self._answers.values()
+        if self._following is None:
+            self._following = Following(self.matrix)
+            self._on_functions += start
+        before = self._following.trail.work
+        functions = self._following.functions(self._answers.solution(), self._context.random.random() < 0.75)
+        self._on_functions += 2 * (self._following.trail.work - before)
+        return functions
+
+    def _learn(self) -> int:
+        """Search on to the next conflict, and return the effort outside `Answers`."""
         if self.search is None:
-            if self.outdated:
-                self._forget_cases()
-            self._learning += self.start_effort()
             self.search = Search(self.matrix, self.restrictions, self._context)
+            return self.start_effort()
         search = self.search
         before = search.effort()
         status = search.step()
-        self._learning += _STEP + search.effort() - before
         if status == UNSAT:
-            self.refutation = search.assignment()
+            self.refutation, self._verdict = search.assignment(), False
+        elif status == SAT:
+            self._cases, self._verdict = search.domain.cases, True
+        elif status == CLOSED and self._context.options.refinement:
+            self.domain.exclude(self._answers.copy(search.domain.cases[-1].functions))
+        elif status == CONFLICT and self._context.options.refinement and 5 * self._on_cubes <= self._learning:
+            self._refine_at_conflict(search)
+        if self._verdict is False:
             search.resume()
-            return False
-        if status in (SAT, CLOSED):
-            self._add(search.case)
-            self._solved = status == SAT
-        elif status == CONFLICT and self._context.options.refinement and 3 * self._cubing <= self._learning:
-            return self._refine_conflict(search)
-        return True
+        return search.effort() - before
 
-    def _refine_conflict(self, search: Search) -> bool:
+    def _refine_at_conflict(self, search: Search) -> None:
         before = self._answers.effort()
-        if not self._answers.find(search.leaf_literals()):
+        if self._answers.find(search.leaf_literals()):
+            self.inductive_refinement(self._answers.cube(), search)
+        else:
             self.failed(search.assignment())
-            search.resume()
-            return False
-        case = self._answers.cube()
-        self._add_to(search, case)
-        spent = self._answers.effort() - before
-        self._cubing += spent
-        self._learning += spent
-        return True
-
-    def _add_to(self, search: Search, case: Case) -> None:
-        search.restrict([condition ^ 1 for condition in case.conditions])
-        self.inductive_refinement(case)
-
-    def _add(self, case: Case) -> None:
-        self.cases.append(case)
-        self._open.exclude(case)
-
-    def _forget_cases(self) -> None:
-        self.cases, self.outdated = [], False
-        self._open = Domain(self.matrix.circuit, self._context)
-        for clause in self.restrictions:
-            self._open.add(clause)
+        self._on_cubes += self._answers.effort() - before

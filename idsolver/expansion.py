@@ -8,7 +8,6 @@ from idsolver.domain import Domain
 from idsolver.trail import VARIES, Trail
 
 _CANDIDATES: Final = 8
-_SAT_CONFLICTS: Final = 500
 
 
 def choose_split(trail: Trail, activity: list[float], domain: Domain, alpha: list[int]) -> int:
@@ -20,8 +19,6 @@ def choose_split(trail: Trail, activity: list[float], domain: Domain, alpha: lis
     for entry in ranked[:_CANDIDATES]:
         literal = 2 * entry[1]
         function = trail.function(literal)
-        if domain.attempt([*alpha, function], _SAT_CONFLICTS) and domain.attempt(
-            [*alpha, function ^ 1], _SAT_CONFLICTS
-        ):
+        if domain.attempt([*alpha, function]) and domain.attempt([*alpha, function ^ 1]):
             return literal
     return -1

@@ -6,6 +6,7 @@ from idsolver.circuit import FALSE, TRUE
 from idsolver.context import Context
 from idsolver.domain import ANY, Case, Domain
 from idsolver.matrix import Matrix
+from idsolver.sat import Sat
 
 
 class Answers:
@@ -22,10 +23,13 @@ class Answers:
         for clause in self._matrix.clauses[len(self._solver.clauses) :]:
             self._solver.add(clause)
         self.work += 4 * len(leaves)
-        return self._solver.attempt(leaves, -1) is True
+        return self._solver.solve(leaves)
 
     def effort(self) -> int:
         return self.work + self._solver.effort()
+
+    def solution(self) -> Sat:
+        return self._solver.sat
 
     def values(self) -> list[int]:
         """The last solution's free existentials, as constants."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from idsolver.backend import GLUCOSE, Backend
+from idsolver.backend import MINISAT, Backend
 from idsolver.budget import Budget
 from idsolver.circuit import Circuit
 from idsolver.tseitin import UNSEEN, clauses_of, decompose
@@ -20,7 +20,7 @@ class Sat:
     (True, False)
     """
 
-    def __init__(self, circuit: Circuit, budget: Budget | None = None, backend: str = GLUCOSE) -> None:
+    def __init__(self, circuit: Circuit, budget: Budget | None = None, backend: str = MINISAT) -> None:
         self.circuit = circuit
         self.budget = budget or Budget()
         self.size = 1

@@ -28,8 +28,6 @@ SAT: Final = 2
 UNSAT: Final = 3
 CLOSED: Final = 4
 
-_SAT_SLICE: Final = 3000
-
 
 class Search:
     """The state (status, C, D, χ, α). `step` takes it to the next status that its caller has to act on."""
@@ -44,8 +42,6 @@ class Search:
         self.status = READY
         self.learnt: list[int] = []
         """L, the clause of the last conflict."""
-        self.case = Case([], [])
-        """The functions, after Sat or Close."""
         self.unchecked: list[int] = []
         """Positions on the trail whose `unconflicted` check has passed on the samples only."""
         self._context = context
@@ -86,6 +82,10 @@ class Search:
         for signature in self.trail.circuit.simulate(clause, self._patterns, self.trail.everything):
             inside |= signature
         self._live &= inside
+
+    def exclude(self, case: Case) -> None:
+        self.domain.cases.append(case)
+        self.restrict([condition ^ 1 for condition in case.conditions])
 
     def resume(self) -> None:
         """Drop the conflict at hand, whose assignment the caller may be about to exclude."""
@@ -162,7 +162,7 @@ class Search:
             self.propagate(variable, how, forced_true, forced_false)
 
     def sat(self) -> None:
-        self.case = Case([], self._functions())
+        self.domain.cases.append(Case([], self._functions()))
         self.status = SAT
         self._fired("Sat", "")
 
@@ -226,12 +226,12 @@ class Search:
             self._fired("Assume", self._names([literal]))
 
     def close(self) -> None:
-        self.case = Case(self._alpha(), self._functions())
+        case = Case(self._alpha(), self._functions())
         shown = self._names(self.assumptions) if self._context.trace is not None else ""
         self._leave_case()
         self.assumptions = []
         self._enter_case()
-        self.restrict([condition ^ 1 for condition in self.case.conditions])
+        self.exclude(case)
         self._context.statistics.cases += 1
         self._since_assumption = 0
         self.status = CLOSED
@@ -326,7 +326,7 @@ class Search:
     # The `unconflicted` judgement.
 
     def _check_closed_clauses(self) -> int:
-        found = self.domain.attempt([self._violation], _SAT_SLICE)
+        found = self.domain.attempt([self._violation])
         if found is True:
             self._sample = self._add_sample(0)
             self.learnt = []
@@ -351,7 +351,7 @@ class Search:
             open_conditions = [condition for condition in conditions if condition not in self._proved]
             wanted = circuit.any_(open_conditions)
             alpha = self._alpha()
-            found = wanted != FALSE and domain.attempt([*alpha, wanted], _SAT_SLICE)
+            found = wanted != FALSE and domain.attempt([*alpha, wanted])
             if found is None:
                 return False
             if found:

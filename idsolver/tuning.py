@@ -21,6 +21,5 @@ class Tuning:
     """Conflicts in one case before Assume narrows it."""
     effort_per_gate: int = 60
     """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
-    hard_call: int = 2000
+    hard_call: int = 60_000
     """SAT conflicts after which a call moves from the back end that starts fast to the one that lasts."""
-    mode: str = ""

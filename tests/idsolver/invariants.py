@@ -79,10 +79,10 @@ class _Tables:
 
     def cases_answer_what_left_the_domain(self):
         """Invariant 4: outside χ, φ has a solution."""
-        if self.engine.outdated:
-            return
+        cases = [] if self.engine.outdated else list(self.engine.domain.cases)
+        cases += self.engine.search.domain.cases if self.engine.search else []
         width = 1 << len(self.matrix.exists)
-        excluded = reduce(or_, (reduce(and_, self.of(case.conditions), self.all) for case in self.engine.cases), 0)
+        excluded = reduce(or_, (reduce(and_, self.of(case.conditions), self.all) for case in cases), 0)
         excluded &= self.cnf(self.engine.restrictions)
         for start in range(0, self.rows, width):
             assert not excluded >> start & 1 or self.phi >> start & ((1 << width) - 1), "invariant 4"
