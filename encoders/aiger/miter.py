@@ -15,6 +15,7 @@ _WIDTH = 1 << _WORD_INPUTS
 _MASK = (1 << _WIDTH) - 1
 # Gate evaluations, on a word each, that trying every input may take. This is what proves small multipliers.
 _EXHAUSTIVE_STEPS = 2_000_000
+_RANDOM_PATTERNS = 1024
 _QUICK_CONFLICTS = 500
 
 
@@ -26,13 +27,12 @@ def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
     if len(circuit.cone([miter])) << max(0, len(inputs) - _WORD_INPUTS) <= _EXHAUSTIVE_STEPS:
         return _try_all(circuit, miter, inputs, job)
     generator = random.Random(job.seed)
-    return _try(circuit, miter, {x: generator.getrandbits(_WIDTH) for x in inputs}) or _prove(
-        circuit, miter, inputs, job
-    )
+    patterns = {x: generator.getrandbits(_RANDOM_PATTERNS) for x in inputs}
+    return _try(circuit, miter, patterns, (1 << _RANDOM_PATTERNS) - 1) or _prove(circuit, miter, inputs, job)
 
 
-def _try(circuit: Circuit, miter: int, patterns: dict[int, int]) -> dict[int, bool] | None:
-    [hits] = circuit.simulate([miter], patterns, _MASK)
+def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> dict[int, bool] | None:
+    [hits] = circuit.simulate([miter], patterns, mask)
     first = hits & -hits
     return {x: bool(pattern & first) for x, pattern in patterns.items()} if hits else None
 
@@ -42,7 +42,7 @@ def _try_all(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[
     columns = {x: _MASK // ((1 << (1 << k)) + 1) << (1 << k) for k, x in enumerate(inner)}
     for row in range(1 << len(outer)):
         job.budget.check()
-        model = _try(circuit, miter, columns | {x: _MASK * (row >> k & 1) for k, x in enumerate(outer)})
+        model = _try(circuit, miter, columns | {x: _MASK * (row >> k & 1) for k, x in enumerate(outer)}, _MASK)
         if model is not None:
             return model
     return None

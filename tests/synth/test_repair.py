@@ -109,3 +109,12 @@ def test_the_patch_reads_signals_that_exist():
 def test_bad_input_is_named(faulty, targets, message):
     with pytest.raises(synth.InputError, match=message):
         synth.repair(faulty, A_AND_NOT_B, targets=targets)
+
+
+def test_many_targets_share_their_new_logic():
+    circuit = Circuit()
+    left, right = circuit.inputs(12), circuit.inputs(12)
+    golden = Netlist(circuit, tuple(map(Signal, left + right)), tuple(map(Signal, add(circuit, left, right))))
+    blank = replace(golden, outputs=(Signal(FALSE),) * 13)
+    result = synth.repair(blank, golden, targets=golden.output_names, optimize=False)
+    assert synth.check(golden, result.circuit).holds and result.circuit.gate_count < 2 * golden.gate_count

@@ -9,13 +9,16 @@ from encoders.aiger.functional.relation import Relation
 from encoders.aiger.matching import match
 from encoders.job import Job
 from idsolver.backend import CADICAL
-from idsolver.circuit import FALSE, Circuit
+from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist, Signal
 from idsolver.sat import Sat
 
 _CONFLICTS = 200
 _PATIENCE = 3
+_LOCAL_GATES = 12
+_ROWS = (1 << 256) - 1
+_COLUMNS = [_ROWS // ((1 << (1 << k)) + 1) << (1 << k) for k in range(8)]
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,11 @@ def check_functions(
 def _falsify(
     statement: Statement, assumed: list[list[int]], given: dict[int, int], goals: list[list[int]], job: Job
 ) -> set[int] | None:
-    """The input literals of a model of the assumed clauses in which a goal is false, if there is one."""
+    """The true literals, among TRUE and the inputs, of a model of the assumed clauses in which a goal is false."""
     circuit = statement.circuit
+    goals = [goal for goal in goals if len(goal) != 1 or not _locally_valid(circuit, goal[0])]
+    if not goals:
+        return None
     sat = Sat(circuit, job.budget)
     for clause in assumed:
         sat.add(clause)
@@ -113,6 +119,24 @@ def _falsify(
     return _model(statement, sat) if sat.solve() else None
 
 
+def _locally_valid(circuit: Circuit, literal: int) -> bool:
+    """Whether the few gates under the literal make it true, whatever they read. A large solver is slow to see that."""
+    leaves = {literal & ~1} - {FALSE}
+    inner: list[int] = []
+    while len(inner) < _LOCAL_GATES and circuit.is_gate(latest := max(leaves, default=FALSE)):
+        a, b = circuit.fanins(latest)
+        wider = leaves - {latest} | {a & ~1, b & ~1}
+        if len(wider) > len(_COLUMNS):
+            break
+        leaves = wider
+        inner.append(latest)
+    tables = {FALSE: 0, **dict(zip(leaves, _COLUMNS, strict=False))}
+    for gate in reversed(inner):
+        a, b = circuit.fanins(gate)
+        tables[gate] = (tables[a & ~1] ^ -(a & 1)) & (tables[b & ~1] ^ -(b & 1))
+    return (tables[literal & ~1] ^ -(literal & 1)) & _ROWS == _ROWS
+
+
 def _equalities(statement: Statement, given: dict[int, int], sat: Sat) -> list[list[int]]:
     """Prove, bottom up, that unknowns equal their functions in every solution. That joins the two sides."""
     lemmas, failures = [], 0
@@ -129,7 +153,7 @@ def _equalities(statement: Statement, given: dict[int, int], sat: Sat) -> list[l
 
 
 def _model(statement: Statement, sat: Sat) -> set[int]:
-    return {FALSE ^ 1} | {x for x, _ in statement.inputs if sat.value(x)}
+    return {TRUE} | {x for x, _ in statement.inputs if sat.value(x)}
 
 
 def _connect(statement: Statement, netlist: Netlist, wanted: tuple[Signal, ...]) -> list[int] | Violation:

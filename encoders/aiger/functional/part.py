@@ -27,8 +27,8 @@ class Part:
     origin: dict[int, int]
 
     @classmethod
-    def extract(cls, source: Circuit, holds: int, unknowns: set[int]) -> Part:
-        circuit = Circuit()
+    def extract(cls, source: Circuit, holds: int, wanted: Iterable[int]) -> Part:
+        circuit, unknowns = Circuit(), set(wanted)
         mapping = {leaf: circuit.input() for leaf in source.support([holds])}
         origin = {new: old for old, new in mapping.items()}
         [copy] = circuit.copy(source, [holds], mapping)
@@ -77,8 +77,8 @@ def dependence(circuit: Circuit, roots: Iterable[int], unknowns: Iterable[int]) 
     return last
 
 
-def split(circuit: Circuit, holds: int, unknowns: list[int]) -> list[Part]:
-    """Group the conjuncts so that no two groups share an unknown. Those that read no unknown are left out."""
+def split(circuit: Circuit, holds: int, unknowns: list[int]) -> list[tuple[int, list[int]]]:
+    """Conjunctions that share no unknown, each with its unknowns. Conjuncts that read none are left out."""
     factors = conjuncts(circuit, holds)
     last = dependence(circuit, factors, unknowns)
     parent = list(range(len(unknowns) + 1))
@@ -97,5 +97,7 @@ def split(circuit: Circuit, holds: int, unknowns: list[int]) -> list[Part]:
     for factor in factors:
         if factor & ~1 in last:
             groups.setdefault(find(last[factor & ~1]), []).append(factor)
-    wanted = set(unknowns)
-    return [Part.extract(circuit, circuit.all_(group), wanted) for group in groups.values()]
+    members: dict[int, list[int]] = {}
+    for unknown in unknowns:
+        members.setdefault(find(last[unknown]), []).append(unknown)
+    return [(circuit.all_(group), members[root]) for root, group in groups.items()]

@@ -14,6 +14,7 @@ _CONFLICTS = 100
 # Checks that look at the whole relation stop after this many failures in a row, or this many gates in all.
 _PATIENCE = 6
 _GATE_VISITS = 60_000
+_ASSIGNMENTS = 5_000_000
 _MOST_CUBES = 8
 
 
@@ -57,14 +58,18 @@ class Reduction:
         pending = _Pending(circuit, factors, self.unknowns)
         sat = Sat(circuit, self.budget)
         functions: dict[int, int] = {}
+        patience = _ASSIGNMENTS
         known = {gate: gate for gate in circuit.cone(factors) if not pending.reads(gate)}
         while (found := pending.pop()) is not None:
             self.budget.check()
             unknown, own = found
             low, high = (circuit.all_(_cofactors(circuit, own, known, unknown, value)) for value in (FALSE, TRUE))
-            if circuit.and_(low, high) == FALSE or sat.attempt([low, high], _CONFLICTS) is False:
+            if low == high ^ 1 or (patience > 0 and sat.attempt([low, high], _CONFLICTS) is False):
                 functions[unknown] = known[unknown] = high
                 circuit.copy(circuit, pending.define(unknown), known)
+            else:
+                # A satisfiable call assigns every variable that the solver holds.
+                patience -= sat.size
         self.defined += len(functions)
         return functions
 

@@ -48,9 +48,16 @@ def synthesise(relation: Relation, job: Job) -> Functions:
     reduction.run()
     functions = dict.fromkeys(relation.unknowns, FALSE) | reduction.functions
     counts = Counter({"unknowns": len(relation.unknowns), "defined": reduction.defined, "unate": reduction.unate})
-    parts = split(circuit, reduction.holds, reduction.unknowns)
-    for k, part in enumerate(parts, 1):
-        job.progress(f"part {k} of {len(parts)}: {len(part.unknowns)} unknowns")
+    groups = split(circuit, reduction.holds, reduction.unknowns)
+    # An unknown that is alone in its group can be true whenever that satisfies the group.
+    alone = {unknowns[0]: holds for holds, unknowns in groups if len(unknowns) == 1}
+    functions.update(zip(alone, circuit.copy(circuit, alone.values(), dict.fromkeys(alone, TRUE)), strict=True))
+    counts.update(["by cofactors"] * len(alone))
+    for k, (holds, unknowns) in enumerate(groups, 1):
+        if len(unknowns) == 1:
+            continue
+        job.progress(f"part {k} of {len(groups)}: {len(unknowns)} unknowns")
+        part = Part.extract(circuit, holds, unknowns)
         engine, solution = _solve(part, job)
         copies = circuit.copy(solution.circuit, solution.functions, dict(part.origin))
         functions.update(zip(map(part.origin.__getitem__, part.unknowns), copies, strict=True))
@@ -61,10 +68,6 @@ def synthesise(relation: Relation, job: Job) -> Functions:
 
 
 def _solve(part: Part, job: Job) -> tuple[str, Solution]:
-    if len(part.unknowns) == 1:
-        return "cofactors", Solution(
-            part.circuit, part.circuit.copy(part.circuit, [part.holds], {part.unknowns[0]: TRUE})
-        )
     if solution := by_cases(part, job):
         return "cases", solution
     rounds = min(max(_QUICK_GATES // len(part.circuit), _FEWEST_ROUNDS), _MOST_ROUNDS)

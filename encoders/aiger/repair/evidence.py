@@ -47,6 +47,13 @@ class Evidence:
             demands[bool(value)] &= self.failing(pair, {target: value, **dict(zip(others, rest, strict=True))})
         return demands[0], demands[1]
 
+    def golden_gates(self) -> Iterator[tuple[int, int]]:
+        """The values of the two fanins of each gate of the golden circuit."""
+        golden = self._pair.golden
+        fanins = [fanin for gate in golden.cone(self._pair.expected) for fanin in golden.fanins(gate)]
+        values = iter(golden.simulate(fanins, {x: self.patterns[y] for x, y in self._pair.sources.items()}, self.mask))
+        return zip(values, values, strict=True)
+
     def assignments(self, which: int) -> Iterator[Assignment]:
         """Those patterns, the latest first."""
         while which:
@@ -58,6 +65,8 @@ class Evidence:
 def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) -> list[int]:
     """Those of the gates whose negation makes all outputs right on this input. Each bit simulates one gate's."""
     cures = []
+    traced = _traced(pair, failure)
+    gates = [gate for gate in gates if gate in traced]
     for start in range(0, len(gates), _GATES_AT_ONCE):
         budget.check()
         batch = gates[start : start + _GATES_AT_ONCE]
@@ -67,3 +76,18 @@ def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) ->
         wrong = functools.reduce(operator.or_, pair.errors(values, pair.golden_values(patterns, mask), mask), 0)
         cures += [gate for k, gate in enumerate(batch) if not wrong >> k & 1]
     return cures
+
+
+def _traced(pair: Pair, failure: Assignment) -> set[int]:
+    """The gates that justify a wrong output's value. A change elsewhere cannot alter it."""
+    values = pair.simulate(failure, 1, {})
+    errors = pair.errors(values, pair.golden_values(failure, 1), 1)
+    if not any(errors):
+        return set(pair.order)
+    traced = {pair.outputs[errors.index(1)] & ~1}
+    for gate in reversed(pair.order):
+        if gate in traced:
+            fanins = pair.file.gates[gate]
+            zeros = [fanin for fanin in fanins if values[fanin & ~1] == fanin & 1]
+            traced.update(fanin & ~1 for fanin in zeros[:1] or fanins)
+    return traced

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from encoders.aiger.cover import cover
 from encoders.aiger.functional import Relation, synthesise
@@ -12,12 +14,13 @@ from encoders.aiger.repair.pair import Assignment, Pair
 from encoders.aiger.sweep import Sweeper
 from encoders.job import Job
 from idsolver.circuit import FALSE, TRUE, Circuit
+from idsolver.errors import LimitReached
 from idsolver.netlist import Netlist, Signal
 from idsolver.sat import Sat
 
 _MOST_CUBES = 32
 _CONFLICTS = 2000
-_SWEEP_SECONDS = 2.0
+_POLISH_SECONDS = 3.0
 
 
 def relation_of(pair: Pair, targets: Sequence[int]) -> tuple[Relation, dict[int, int]]:
@@ -41,37 +44,45 @@ def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> tuple[P
         return {x: model.get(literals[x], False) for x in pair.inputs}
     functions = dict(zip(relation.unknowns, found.netlist.roots(), strict=True))
     patched, saved = pair, 0
+    # The functions are a repair already. The rest only looks for smaller patches, so its time is bounded.
+    polish = job.budget.within(min(_POLISH_SECONDS, job.budget.remaining() / 3))
     for k, target in enumerate(targets):
-        available = pair.independent_of(targets[k:])
+        share = replace(job, budget=polish.within(2 * polish.remaining() / (len(targets) - k + 1)))
+        available = patched.independent_of(targets[k:])
+        for gate in available:
+            if gate not in literals:
+                literals[gate] = circuit.all_(literals[x & ~1] ^ (x & 1) for x in patched.file.gates[gate])
         divisors = circuit.copy(circuit, [literals[x] for x in available], dict(functions))
         signals = dict(zip(divisors, available, strict=True))
         unknown = literals[target]
-        options = [(functions[unknown], _swept(circuit, functions[unknown], signals, job))]
-        if (products := _products(relation, functions, unknown, divisors, job)) is not None:
-            options.append((products, _over(circuit, products, signals)))
+        options = [(functions[unknown], _swept(circuit, functions[unknown], signals, share))]
+        with contextlib.suppress(LimitReached):
+            for products in _products(relation, functions, unknown, divisors, share):
+                options.append((products, _over(circuit, products, signals)))
         functions[unknown], logic = min(options, key=lambda option: option[1].gate_count)
-        smaller = optimize(logic, job) if shrink else logic
+        smaller = optimize(logic, replace(job, budget=polish)) if shrink else logic
         saved += logic.gate_count - smaller.gate_count
         patched = _graft(patched, target, smaller)
     return patched, saved
 
 
-def _products(relation: Relation, functions: dict[int, int], unknown: int, divisors: list[int], job: Job) -> int | None:
-    """A sum of products for one target that uses all the freedom which the others' functions leave."""
+def _products(
+    relation: Relation, functions: dict[int, int], unknown: int, divisors: list[int], job: Job
+) -> Iterator[int]:
+    """Sums of products for one target, and for its negation, that use the freedom which the others' functions leave."""
     circuit = relation.circuit
+    job.budget.check()
     on, off = (circuit.copy(circuit, [relation.holds ^ 1], functions | {unknown: value})[0] for value in (FALSE, TRUE))
-    sat, preferred = Sat(circuit, job.budget), divisors[::-1]
-    covers = []
+    sat = Sat(circuit, job.budget)
     for sign, (ones, zeros) in enumerate(((on, off), (off, on))):
-        if (found := cover(sat, ones, zeros, preferred, _MOST_CUBES, _CONFLICTS)) is not None:
-            covers.append(found ^ sign)
-    return min(covers, default=None, key=lambda found: len(circuit.cone([found, *divisors])))
+        if (found := cover(sat, ones, zeros, divisors[::-1], _MOST_CUBES, _CONFLICTS)) is not None:
+            yield found ^ sign
 
 
 def _swept(circuit: Circuit, function: int, signals: dict[int, int], job: Job) -> Netlist:
     """The function, with each gate that equals an available signal replaced by it."""
     inputs = circuit.support([function, *signals])
-    sweeper = Sweeper(len(inputs), job.budget.within(_SWEEP_SECONDS), job.seed)
+    sweeper = Sweeper(len(inputs), job.budget, job.seed)
     root, *copies = sweeper.copy(circuit, [function, *signals], dict(zip(inputs, sweeper.inputs, strict=True)))
     return _over(sweeper.circuit, root, dict(zip(copies, signals.values(), strict=True)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -41,7 +42,23 @@ def guess(pair: Pair, evidence: Evidence, target: int, others: Sequence[int] = (
     # Signals near the target come first: they fit by chance less often.
     nearest = sorted(pair.independent_of([target, *others]), key=lambda literal: abs(literal - target))
     signals = {literal: values[literal] for literal in (FALSE, *nearest)}
-    return min(_fitting(target, pair.file.gates[target], signals, on, off), default=None, key=lambda found: found.rank)
+    old = pair.file.gates[target]
+    fitting = itertools.chain(
+        _missing(evidence, target, old, signals, on, off), _fitting(target, old, signals, on, off)
+    )
+    return min(fitting, default=None, key=lambda found: found.rank)
+
+
+def _missing(
+    evidence: Evidence, target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int
+) -> Iterator[Guess]:
+    """Golden gates that fit, and of which the circuit has both fanins but not the gate. They rank first."""
+    by_value = {value ^ (evidence.mask * sign): x ^ sign for x, value in reversed(signals.items()) for sign in (0, 1)}
+    for left, right in evidence.golden_gates():
+        value = left & right
+        if value & (on | off) == on and value not in by_value and left in by_value and right in by_value:
+            a, b = by_value[left], by_value[right]
+            yield Guess(-1 - sum(x & ~1 in (a & ~1, b & ~1) for x in old), target, a, b)
 
 
 def _fitting(target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int) -> Iterator[Guess]:

@@ -15,7 +15,7 @@ from encoders.job import Job
 _GUESSES = 40
 _FAILURES_PER_ROUND = 12
 # Guessing for a target tries all values of the others.
-_MOST_GUESSED_TARGETS = 6
+_GATE_VISITS_PER_GUESS = 4_000_000
 _GATE_VISITS_PER_ROUND = 500_000
 
 
@@ -40,7 +40,7 @@ def repair_at(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Rep
     chosen = set(targets)
     ordered = [gate for gate in pair.order if gate in chosen]
     evidence = Evidence(pair, job.seed)
-    for _ in range(_GUESSES if len(ordered) <= _MOST_GUESSED_TARGETS else 0):
+    for _ in range(_GUESSES if len(pair.order) << len(ordered) <= _GATE_VISITS_PER_GUESS else 0):
         patched = _guess_all(pair, evidence, ordered)
         if patched is None:
             break

@@ -49,7 +49,8 @@ def solvable(truth_tables):
 def test_each_engine_serves_every_input_that_has_a_solution(engine, job, random_relation, solvable, truth_tables):
     for seed in range(80):
         whole = random_relation(seed)
-        for part in split(whole.circuit, whole.holds, whole.unknowns):
+        for group in split(whole.circuit, whole.holds, whole.unknowns):
+            part = Part.extract(whole.circuit, *group)
             expected = solvable(part.circuit, part.inputs, part.unknowns, part.holds)
             circuit, functions = engine(part, job)
             assert set(circuit.support(functions)) <= set(part.inputs)
