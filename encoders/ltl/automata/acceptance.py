@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import filterfalse
 from typing import NamedTuple
 
 from encoders.ltl.automata.monitor import Monitor
@@ -21,6 +23,8 @@ class Objective(NamedTuple):
 
     error: int
     pairs: list[tuple[int, int]]
+    coarse: bool
+    """Whether it asks for more than the formula does, to save pairs."""
 
 
 class _Clause(NamedTuple):
@@ -38,13 +42,18 @@ class _Condition(NamedTuple):
     clauses: tuple[_Clause, ...] = ()
 
 
-def objective(monitor: Monitor, normal: int, budget: Budget) -> Objective:
-    """What makes a run satisfy the formula, which is in normal form."""
-    return _Builder(monitor, budget).objective(normal)
+def objective(monitor: Monitor, normal: int, budget: Budget, most_clauses: float = math.inf) -> Objective:
+    """What makes a run satisfy the formula, which is in normal form.
+
+    A disjunction multiplies the clauses of its operands. Past `most_clauses`, operands are strengthened instead.
+    """
+    return _Builder(monitor, budget, most_clauses).objective(normal)
 
 
 class _Builder:
-    def __init__(self, monitor: Monitor, budget: Budget) -> None:
+    def __init__(self, monitor: Monitor, budget: Budget, most_clauses: float) -> None:
+        self._most_clauses = most_clauses
+        self._coarse = False
         self._monitor = monitor
         self._circuit = monitor.circuit
         self._formulas = monitor.formulas
@@ -55,7 +64,8 @@ class _Builder:
         condition = run(self._condition(f))
         clauses = self._clauses(condition._replace(error=FALSE))
         pairs = [(self._request(clause), self._circuit.any_(sorted(clause.grants))) for clause in clauses]
-        return Objective(condition.error, [pair for pair in pairs if pair[0] != FALSE and pair[1] != TRUE])
+        binding = [(request, grant) for request, grant in pairs if request != FALSE and grant != TRUE]
+        return Objective(condition.error, binding, self._coarse)
 
     def _request(self, clause: _Clause) -> int:
         return self._monitor.rounds(list(clause.requests)).full
@@ -66,25 +76,34 @@ class _Builder:
         return t.is_boolean(f) or (t.op[f] not in JUNCTIONS and t.op[under_next(t, f)[1]] not in STRONG)
 
     def _condition(self, f: int) -> Call[_Condition]:
-        if f in self._conditions:
-            return self._conditions[f]
+        if f not in self._conditions:
+            t = self._formulas
+            is_choice = t.op[f] is Op.OR and t.is_safety(f) and not t.is_boolean(f)
+            self._conditions[f] = yield self._safe_choice(f) if is_choice else self._junction(f)
+        return self._conditions[f]
+
+    def _safe_choice(self, f: int) -> Call[_Condition]:
+        """A disjunction of safety formulas fails when the last of them does, so it needs no counter either."""
+        t, failed = self._formulas, TRUE
+        for g in (t.any(filter(t.is_boolean, t.args[f])), *filterfalse(t.is_boolean, t.args[f])):
+            failed = self._circuit.and_(failed, self._monitor.ever((yield self._condition(g)).error))
+        return _Condition(failed)
+
+    def _junction(self, f: int) -> Call[_Condition]:
         t = self._formulas
         conjunction = self._is_watched(f) or t.op[f] is Op.AND
         sign = int(not conjunction)
         operands = t.operands(Op.AND if conjunction else Op.OR, f)
         watch = self._monitor.watch(tuple(g ^ sign for g in operands if self._is_watched(g ^ sign)))
         parts = []
-        for g in operands:
-            if not self._is_watched(g ^ sign):
-                parts.append((yield self._condition(g)))
+        others = [g for g in operands if not self._is_watched(g ^ sign)]
+        for g in others if conjunction else sorted(others, key=lambda g: -len(t.support(g))):
+            parts.append((yield self._condition(g)))
         if conjunction:
             grants = tuple(_Clause(_NONE, frozenset([x])) for x in watch.recurring)
-            result = self._all([_Condition(watch.violation, TRUE, grants), *parts])
-        else:
-            parts += [_Condition(clauses=(_Clause(frozenset([x]), _NONE),)) for x in watch.recurring]
-            result = self._any([_Condition(settled=self._monitor.ever(watch.violation)), *parts])
-        self._conditions[f] = result
-        return result
+            return self._all([_Condition(watch.violation, TRUE, grants), *parts])
+        parts += [_Condition(clauses=(_Clause(frozenset([x]), _NONE),)) for x in watch.recurring]
+        return self._any([_Condition(settled=self._monitor.ever(watch.violation)), *parts])
 
     def _all(self, parts: list[_Condition]) -> _Condition:
         c = self._circuit
@@ -93,7 +112,7 @@ class _Builder:
 
     def _any(self, parts: list[_Condition]) -> _Condition:
         settled = self._circuit.any_(self._settled(part) for part in parts if not part.clauses)
-        factors = sorted((self._clauses(part) for part in parts if part.clauses), key=len)
+        factors = self._affordable([self._clauses(part) for part in parts if part.clauses])
         if not factors:
             return _Condition(settled=settled)
         product = [_Clause(_NONE, frozenset([settled]) - {FALSE})]
@@ -105,6 +124,24 @@ class _Builder:
                 _Clause(a.requests | b.requests, a.grants | b.grants) for a in product for b in factor
             )
         return _Condition(clauses=tuple(product))
+
+    def _affordable(self, factors: list[list[_Clause]]) -> list[list[_Clause]]:
+        """The factors, shortest first, strengthened so far that they multiply the first by no more than the limit.
+
+        The first has the most signals. In `assumptions -> guarantees` it is the guarantees, which must stay as they are.
+        """
+        kept, size = factors[:1], 1
+        for factor in factors[1:]:
+            kept.append(factor if size * len(factor) <= self._most_clauses else [self._strengthened(factor)])
+            size *= len(kept[-1])
+        return sorted(kept, key=len)
+
+    def _strengthened(self, clauses: list[_Clause]) -> _Clause:
+        """One clause that implies them all: a grant that must recur must instead hold for good."""
+        self._coarse = True
+        c = self._circuit
+        lapses = (c.and_(self._request(x), c.any_(sorted(x.grants)) ^ 1) for x in clauses)
+        return _Clause(frozenset([c.any_(lapses)]), _NONE)
 
     def _settled(self, condition: _Condition) -> int:
         return self._circuit.and_(condition.settled, self._monitor.ever(condition.error) ^ 1)

@@ -16,7 +16,7 @@ from idsolver.circuit import FALSE, TRUE, Circuit
 
 
 class Watch(NamedTuple):
-    """A run satisfies the watched formulas iff `violation` never holds and each of `recurring` holds again and again."""
+    """A run satisfies the watched formulas iff `violation` never holds and all of `recurring` keep coming."""
 
     violation: int
     recurring: tuple[int, ...]
@@ -67,9 +67,9 @@ class Monitor:
             self._count(index, step, self._rounds[key].full)
         return self._rounds[key]
 
-    def overflow(self, bits: int, tick: int, reset: int) -> int:
-        """Holds at the 2^bits-th `tick` with no `reset`."""
-        return self.circuit.and_(self._count(self.circuit.inputs(bits), tick, reset), reset ^ 1)
+    def overflow(self, bits: list[int], tick: int, reset: int) -> int:
+        """Count the ticks since the last reset in these latches. The result holds when they have no room left."""
+        return self.circuit.and_(self._count(bits, tick, reset), reset ^ 1)
 
     def _count(self, bits: list[int], tick: int, reset: int) -> int:
         """Make a counter of these latches, the highest bit first, and return its carry."""

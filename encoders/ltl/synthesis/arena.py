@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from encoders.aiger.game import Game
@@ -12,7 +11,7 @@ from encoders.ltl.automata.monitor import Monitor
 from encoders.ltl.formula import Formulas
 from encoders.ltl.gates import inputs_behind
 from idsolver.budget import Budget
-from idsolver.circuit import TRUE, Circuit
+from idsolver.circuit import TRUE
 from idsolver.netlist import Latch, Netlist, Signal
 
 
@@ -32,69 +31,74 @@ class Arena:
     below some bound, so some game in the series is won; and one that is won satisfies the formula.
     """
 
-    def __init__(self, formulas: Formulas, player: Player, budget: Budget) -> None:
+    def __init__(self, formulas: Formulas, player: Player, most_clauses: int, budget: Budget) -> None:
         self._player = player
         self._monitor = Monitor(formulas, budget)
-        self._objective = objective(self._monitor, player.goal, budget)
+        self._objective = objective(self._monitor, player.goal, budget, most_clauses)
+        self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
+        circuit, signals = self._monitor.circuit, self._monitor.signals
+        self._reads = {name: x for name, x in signals.items() if name not in player.writes}
+        self._writes = {name: x for name, x in signals.items() if name in player.writes}
+        self._started = circuit.input() if player.moore else None
+        self._ahead = {x: circuit.input() for x in self._writes.values() if player.moore}
+        self.bound = 0
+        self.order: Sequence[int] = ()
+        """The variable order that the last game ended with, which spares the next one most of its reordering."""
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the games ask for more than the formula does, whatever the bound."""
+        return self._objective.coarse
 
     @property
     def is_exact(self) -> bool:
         """With nothing to count, losing the game means that the formula cannot be had."""
-        return not self._objective.pairs
+        return not self._objective.pairs and not self.is_coarse
 
-    def game(self, bits: int) -> BoundedGame:
-        """The game in which each counter must stay below 2^bits."""
-        monitor = self._monitor
-        overflows = [monitor.overflow(bits, request, grant) for request, grant in self._objective.pairs]
-        error = monitor.circuit.any_([self._objective.error, *overflows])
-        needed = inputs_behind(monitor.circuit, monitor.next, [error])
-        circuit = Circuit()
-        moved = {x: circuit.input() for x in needed}
-        stored = [x for x in needed if x in monitor.next]
-        error, *updates = circuit.copy(monitor.circuit, [error, *(monitor.next[x] for x in stored)], moved)
-        latches = [Latch(moved[x], update) for x, update in zip(stored, updates, strict=True)]
-        signals = {name: moved[x] for name, x in monitor.signals.items() if x in moved}
-        reads = {name: x for name, x in signals.items() if name not in self._player.writes}
-        writes = {name: x for name, x in signals.items() if name in self._player.writes}
-        order = [moved[x] for x in needed]
+    def raise_bound(self) -> None:
+        """Give each counter another bit."""
+        self.bound = 2 * self.bound + 1
+        order = list(self.order)
+        for counter in self._counters:
+            place = order.index(counter[0]) if counter and counter[0] in order else 0
+            counter.insert(0, self._monitor.circuit.input())
+            order.insert(place, counter[0])
+        self.order = order
+
+    def game(self) -> Game:
+        """The game in which no counter may pass the bound."""
+        monitor, circuit = self._monitor, self._monitor.circuit
+        counted = zip(self._counters, self._objective.pairs, strict=True)
+        error = circuit.any_([self._objective.error, *(monitor.overflow(bits, *pair) for bits, pair in counted)])
+        needed = inputs_behind(circuit, monitor.next, [error])
+        latches = [Latch(x, monitor.next[x]) for x in needed if x in monitor.next]
         names = {latch.literal: f"monitor latch {k}" for k, latch in enumerate(latches)}
-        names.update((x, f"{'input' if name in reads else 'output'} {name}") for name, x in signals.items())
-        if not self._player.moore:
-            game = Game(circuit, list(reads.values()), list(writes.values()), latches, error, order, names)
-            return BoundedGame(game, reads, writes, None)
-        # A Moore player's signals are latches that it loads a step ahead. The first step only loads them.
-        started = circuit.input()
-        ahead = {x: circuit.input() for x in writes.values()}
-        latches = [latch._replace(next=circuit.and_(started, latch.next)) for latch in latches]
-        latches += [*(Latch(x, choice) for x, choice in ahead.items()), Latch(started, TRUE)]
-        order = [started, *(y for x in order for y in (x, ahead.get(x)) if y)]
-        names |= {started: "the first step is over"} | {choice: f"next {names[x]}" for x, choice in ahead.items()}
-        error = circuit.and_(started, error)
-        game = Game(circuit, list(reads.values()), list(ahead.values()), latches, error, order, names)
-        return BoundedGame(game, reads, writes, started)
+        names |= {x: f"input {name}" for name, x in self._reads.items()}
+        names |= {x: f"output {name}" for name, x in self._writes.items()}
+        controls = list(self._writes.values())
+        if self._started is not None:
+            # A Moore player's signals are latches that it loads a step ahead. The first step only loads them.
+            latches = [latch._replace(next=circuit.and_(self._started, latch.next)) for latch in latches]
+            latches += [*(Latch(x, choice) for x, choice in self._ahead.items()), Latch(self._started, TRUE)]
+            names |= {self._started: "the first step is over"}
+            names |= {choice: f"next {names[x]}" for x, choice in self._ahead.items()}
+            error, controls = circuit.and_(self._started, error), list(self._ahead.values())
+        return Game(circuit, list(self._reads.values()), controls, latches, error, self.order, names)
 
-
-@dataclass(frozen=True)
-class BoundedGame:
-    game: Game
-    reads: dict[str, int]
-    writes: dict[str, int]
-    started: int | None
-
-    def strategy(self, functions: Mapping[int, int]) -> Netlist:
+    def strategy(self, game: Game, functions: Mapping[int, int]) -> Netlist:
         """The monitor's latches with the winning moves, as a circuit over the named signals."""
-        circuit, latches = self.game.circuit, self.game.latches
-        updates = circuit.copy(circuit, [latch.next for latch in latches], dict(functions))
-        outputs = circuit.copy(circuit, self.writes.values(), dict(functions))
-        resets = [False] * len(latches)
-        if self.started is not None:
+        circuit = game.circuit
+        updates = circuit.copy(circuit, [latch.next for latch in game.latches], dict(functions))
+        outputs = circuit.copy(circuit, self._writes.values(), dict(functions))
+        resets = [False] * len(updates)
+        if self._started is not None:
             resets = circuit.evaluate(updates, {})
-            updates = circuit.copy(circuit, updates, {self.started: TRUE})
-        next_state = {latch.literal: update for latch, update in zip(latches, updates, strict=True)}
+            updates = circuit.copy(circuit, updates, {self._started: TRUE})
+        next_state = dict(zip(game.state, updates, strict=True))
         needed = set(inputs_behind(circuit, next_state, outputs))
         return Netlist(
             circuit,
-            tuple(Signal(x, name) for name, x in self.reads.items()),
-            tuple(map(Signal, outputs, self.writes)),
+            tuple(Signal(x, name) for name, x in self._reads.items()),
+            tuple(map(Signal, outputs, self._writes)),
             tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
         ).compact()

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import heapq
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
 
-from encoders.aiger.game import solve_game
+from encoders.aiger.game import Engine, solve_game
 from encoders.job import Job
 from encoders.ltl.formula import Formulas
 from encoders.ltl.normal_form import normal_form
 from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.arena import Arena, Player
-from encoders.ltl.synthesis.decision import Decision, side_by_side
+from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side
 from encoders.ltl.synthesis.parts import fix_unate_signals, independent_parts
+
+_GROWTH = 2
+_REFINEMENT = 16
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Wanted:
     controller: bool = True
     counter_strategy: bool = False
     query: bool = False
-    engine: str = "auto"
+    engine: Engine = "auto"
 
 
 def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
@@ -61,16 +66,38 @@ def _decide_part(t: Formulas, system: Player, environment: Player, wanted: Wante
 def _play(t: Formulas, player: Player, is_system: bool, wanted: Wanted, job: Job) -> Decision | None:
     """Raise the bound until the player wins. None if it loses for good, and the other's strategy is wanted."""
     own, other = (wanted.controller, wanted.counter_strategy)[:: 1 if is_system else -1]
-    arena = Arena(t, player, job.budget)
-    for bits in count():
-        bound = 2**bits - 1
-        job.progress(f"playing for the {'controller' if is_system else 'environment'} with bound {bound}")
-        bounded = arena.game(bits)
-        outcome = solve_game(bounded.game, job, engine=wanted.engine, controller=own, keep_query=wanted.query)
+    for arena in _arenas(t, player, job):
+        job.progress(f"playing for the {'controller' if is_system else 'environment'} with bound {arena.bound}")
+        game = arena.game()
+        outcome = solve_game(game, job, engine=wanted.engine, controller=own, keep_query=wanted.query)
         if outcome.realizable or arena.is_exact:
             break
+        arena.order = outcome.order
     if other and not outcome.realizable:
         return None
-    strategy = bounded.strategy(outcome.functions) if own and outcome.realizable else None
-    statistics = {"bound": bound, "game latches": len(bounded.game.latches), "engine": outcome.engine}
+    strategy = None if outcome.functions is None else arena.strategy(game, outcome.functions)
+    statistics: Statistics = {"bound": arena.bound, "game latches": len(game.latches), "engine": outcome.engine}
     return Decision(outcome.realizable == is_system, strategy, statistics, outcome.query)
+
+
+def _arenas(t: Formulas, player: Player, job: Job) -> Iterator[Arena]:
+    """What to play next, after each loss: a higher bound, or a finer objective.
+
+    All objectives get the same time in the long run, but a finer one waits until the coarser one has had a
+    multiple of what its first game took, since a game cannot be broken off and a finer one is far harder.
+    """
+    arenas: dict[int, Arena] = {}
+    turns = [(0.0, 1)]
+    while True:
+        spent, most_clauses = heapq.heappop(turns)
+        start = time.monotonic()
+        if most_clauses in arenas:
+            arenas[most_clauses].raise_bound()
+        else:
+            arenas[most_clauses] = Arena(t, player, most_clauses, job.budget)
+        arena = arenas[most_clauses]
+        yield arena
+        took = time.monotonic() - start
+        heapq.heappush(turns, (spent + _GROWTH * took, most_clauses))
+        if arena.is_coarse and arena.bound == 1:
+            heapq.heappush(turns, (spent + _REFINEMENT * took, most_clauses * _REFINEMENT))

@@ -9,13 +9,15 @@ from idsolver.circuit import Circuit
 from idsolver.formula import Formula
 from idsolver.netlist import Latch, Netlist, Signal
 
+Statistics = dict[str, int | float | str]
+
 
 @dataclass(frozen=True)
 class Decision:
     realizable: bool
     strategy: Netlist | None = None
     """The controller if realizable, else the environment's machine; None if it was not asked for."""
-    statistics: dict[str, int | float | str] = field(default_factory=dict)
+    statistics: Statistics = field(default_factory=dict)
     query: Formula | None = None
     states: int | None = None
     """The bound on the machine's states, if there was one."""

@@ -17,7 +17,7 @@ from encoders.ltl.formula import Op
 from encoders.ltl.gates import select
 from encoders.ltl.normal_form import always_conjuncts
 from encoders.ltl.specification import Specification
-from encoders.ltl.synthesis.decision import Decision, side_by_side
+from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side
 from encoders.ltl.synthesis.parts import fix_unate_signals
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
@@ -67,7 +67,7 @@ class MachineSearch:
         machine = None
         if not query.solve(budget):
             machine = side_by_side([table.machine(query.refutation())], s.inputs, s.outputs, self._fixed)
-        statistics: dict[str, int | float | str] = {"automaton states": len(self._automaton.edges)}
+        statistics: Statistics = {"automaton states": len(self._automaton.edges)}
         formula = query.formula(table.names) if keep_query else None
         return Decision(machine is not None, machine, statistics, formula, states)
 
