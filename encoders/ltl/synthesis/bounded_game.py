@@ -23,7 +23,34 @@ class Player(NamedTuple):
     moore: bool
 
 
-class Arena:
+class Board(NamedTuple):
+    """A game, with what it takes to read a strategy as a circuit over the signals."""
+
+    game: Game
+    reads: dict[str, int]
+    writes: dict[str, int]
+    started: int | None
+
+    def strategy(self, functions: Mapping[int, int]) -> Netlist:
+        """The monitor's latches with the winning moves, as a circuit over the named signals."""
+        game, circuit = self.game, self.game.circuit
+        updates = circuit.copy(circuit, [latch.next for latch in game.latches], dict(functions))
+        outputs = circuit.copy(circuit, self.writes.values(), dict(functions))
+        resets = [False] * len(updates)
+        if self.started is not None:
+            resets = circuit.evaluate(updates, {})
+            updates = circuit.copy(circuit, updates, {self.started: TRUE})
+        next_state = dict(zip(game.state, updates, strict=True))
+        needed = set(inputs_behind(circuit, next_state, outputs))
+        return Netlist(
+            circuit,
+            tuple(Signal(x, name) for name, x in self.reads.items()),
+            tuple(map(Signal, outputs, self.writes)),
+            tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
+        ).compact()
+
+
+class BoundedGame:
     """A player's monitor, on which games with any bound are built.
 
     Each Streett pair gets a counter of its requests since its last grant: these are the visits to
@@ -65,7 +92,7 @@ class Arena:
             order.insert(place, counter[0])
         self.order = order
 
-    def game(self) -> Game:
+    def board(self) -> Board:
         """The game in which no counter may pass the bound."""
         monitor, circuit = self._monitor, self._monitor.circuit
         counted = zip(self._counters, self._objective.pairs, strict=True)
@@ -83,22 +110,5 @@ class Arena:
             names |= {self._started: "the first step is over"}
             names |= {choice: f"next {names[x]}" for x, choice in self._ahead.items()}
             error, controls = circuit.and_(self._started, error), list(self._ahead.values())
-        return Game(circuit, list(self._reads.values()), controls, latches, error, self.order, names)
-
-    def strategy(self, game: Game, functions: Mapping[int, int]) -> Netlist:
-        """The monitor's latches with the winning moves, as a circuit over the named signals."""
-        circuit = game.circuit
-        updates = circuit.copy(circuit, [latch.next for latch in game.latches], dict(functions))
-        outputs = circuit.copy(circuit, self._writes.values(), dict(functions))
-        resets = [False] * len(updates)
-        if self._started is not None:
-            resets = circuit.evaluate(updates, {})
-            updates = circuit.copy(circuit, updates, {self._started: TRUE})
-        next_state = dict(zip(game.state, updates, strict=True))
-        needed = set(inputs_behind(circuit, next_state, outputs))
-        return Netlist(
-            circuit,
-            tuple(Signal(x, name) for name, x in self._reads.items()),
-            tuple(map(Signal, outputs, self._writes)),
-            tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
-        ).compact()
+        game = Game(circuit, list(self._reads.values()), controls, latches, error, self.order, names)
+        return Board(game, self._reads, self._writes, self._started)
