@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from encoders.job import Job
-from encoders.ltl.checking.product import Lasso, Product
+from encoders.ltl.checking.product import Lasso, Part, Product
 from encoders.ltl.formula import TRUE, Formulas, Op
 from encoders.ltl.gates import inputs_behind
 from encoders.ltl.specification import Specification
@@ -68,7 +68,7 @@ def _check(
     for name in writes if moore else ():
         literal = signals[name]
         if inputs.intersection(netlist.circuit.support([literal])):
-            product = Product(netlist, cone_of([name]), t, signals, job.budget)
+            product = Product(Part(netlist.circuit, cone_of([name]), signals), t, [], job.budget)
             if product.reads_input(literal):
                 return Violation(f"the output {name!r} depends on the current input, which a Moore machine's may not")
     by_cone = defaultdict(list)
@@ -76,8 +76,9 @@ def _check(
         by_cone[cone_of(t.support(case))].append(case)
     for cone, cases in by_cone.items():
         for start in range(0, len(cases), _CASES_PER_PRODUCT):
-            product = Product(netlist, cone, t, signals, job.budget)
-            for case in cases[start : start + _CASES_PER_PRODUCT]:
+            batch = cases[start : start + _CASES_PER_PRODUCT]
+            product = Product(Part(netlist.circuit, cone, signals), t, batch, job.budget)
+            for case in batch:
                 if lasso := product.search(case):
                     return _replay(netlist, signals, lasso)
     return None

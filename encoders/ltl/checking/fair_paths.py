@@ -1,115 +1,98 @@
-"""Fair paths of a graph that is given as a BDD."""
+"""Fair paths in the product of two transition systems that read the same signals."""
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
-from idsolver.budget import Budget
+from encoders.ltl.checking.diagrams import Bdd, Diagrams
 
-Bdd: TypeAlias = Any
 Path = list[dict[str, bool]]
 
 
-def new_manager() -> Any:
-    """CUDD, or dd's slower diagrams in plain Python where CUDD is missing."""
-    try:
-        from dd.cudd import BDD
-    except ImportError:
-        from dd.autoref import BDD
+class System(NamedTuple):
+    """`moves` relates the `state` variables and the signals to the primed state variables."""
 
-        manager = BDD()
-    else:
-        manager = BDD(initial_cache_size=2**14)
-    manager.configure(reordering=True)
-    return manager
+    state: list[str]
+    initial: Bdd
+    moves: Bdd
 
 
 class Graph:
-    """`moves` relates the `state` variables and the `inputs` to the primed state variables."""
+    """The two relations are never conjoined: that diagram would be as large as their product."""
 
-    def __init__(self, manager: Any, state: list[str], inputs: list[str], moves: Bdd, budget: Budget) -> None:
-        self._bdd = manager
-        self._state, self._inputs = state, inputs
-        self._prime = {name: name + "'" for name in state}
-        self._unprime = {name + "'": name for name in state}
-        self._moves = moves
-        self._edges = manager.exist(inputs, moves)
-        self._budget = budget
-        self._fused = None
-        if type(manager).__module__ == "dd.cudd":
-            from dd.cudd import and_exists
+    def __init__(self, bdds: Diagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[str]) -> None:
+        self._bdds = bdds
+        self._circuit, self._tableau, self._signals = circuit, tableau, signals
+        self._state = circuit.state + tableau.state
+        self._prime = {name: name + "'" for name in self._state}
+        self._unprime = {name + "'": name for name in self._state}
+        self._initial = circuit.initial & tableau.initial
+        self._fair = [tableau.moves & moves for moves in fair] or [tableau.moves]
+        read = tableau.moves.support.union(*(moves.support for moves in fair))
+        self._visible_moves = bdds.exists([name for name in signals if name not in read], circuit.moves)
 
-            self._fused = and_exists
-
-    def fair_lasso(self, initial: Bdd, fair: list[Bdd]) -> tuple[Path, Path] | None:
-        """A path from an initial state, and a loop after it that takes a move of each `fair` set."""
-        alive = self._fair_states(self._reachable(initial), fair)
-        if initial & alive == self._bdd.false:
+    def fair_lasso(self, settled: Bdd) -> tuple[Path, Path] | None:
+        """A path from an initial state, then a loop in `settled` states that takes a move of each `fair` set."""
+        reachable = self._reachable()
+        alive = self._fair_states(reachable & settled)
+        if alive == self._bdds.false:
             return None
         prefix: Path = []
-        start = self._bdd.cube(self._pick(initial & alive, self._state))
+        start = self._walk(self._initial, self._tableau.moves, alive, reachable, prefix)
         while True:
             loop: Path = []
             here = start
-            for moves in fair:
-                here = self._walk(here, moves & self._primed(alive), loop)
-            if here == start or self._walk(here, self._primed(start), loop) is not None:
+            for moves in self._fair:
+                here = self._walk(here, moves, alive, alive, loop)
+            if here == start or self._walk(here, self._tableau.moves, start, alive, loop) is not None:
                 return prefix, loop
             # There is no way back, so try again further down, where the graph has fewer components.
             prefix, start = prefix + loop, here
 
-    def _primed(self, states: Bdd) -> Bdd:
-        return self._bdd.let(self._prime, states)
-
-    def _and_exists(self, a: Bdd, b: Bdd, names: Any) -> Bdd:
-        self._budget.check()
-        return self._fused(a, b, names) if self._fused else self._bdd.exist(names, a & b)
-
-    def _before(self, states: Bdd, edges: Bdd) -> Bdd:
-        return self._and_exists(edges, self._primed(states), self._unprime)
+    def _before(self, states: Bdd, moves: Bdd) -> Bdd:
+        """The states from which one of these tableau moves leads into the set."""
+        bdds = self._bdds
+        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.renamed(self._prime, states), moves)
+        return bdds.exists([*self._signals, *(name + "'" for name in self._circuit.state)], half, self._visible_moves)
 
     def _after(self, states: Bdd) -> Bdd:
-        return self._bdd.let(self._unprime, self._and_exists(self._edges, states, self._state))
+        bdds = self._bdds
+        half = bdds.exists(self._circuit.state, states, self._visible_moves)
+        return bdds.renamed(self._unprime, bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves))
 
-    def _reachable(self, initial: Bdd) -> Bdd:
-        reached = initial
-        while (more := reached | self._after(reached)) != reached:
-            reached = more
+    def _reachable(self) -> Bdd:
+        reached = frontier = self._initial
+        while frontier != self._bdds.false:
+            frontier = self._after(frontier) & ~reached
+            reached |= frontier
         return reached
 
-    def _fair_states(self, alive: Bdd, fair: list[Bdd]) -> Bdd:
-        """The states where a path starts that takes a move of each set infinitely often."""
-        fair_edges = [self._and_exists(self._moves, moves, self._inputs) for moves in fair]
-        previous = self._bdd.false
+    def _fair_states(self, alive: Bdd) -> Bdd:
+        """Emerson and Lei's fixpoint: the states where a path starts that takes a move of each set again and again."""
+        previous = self._bdds.false
         while alive != previous:
             previous = alive
-            for edges in fair_edges:
-                leads = alive & self._before(alive, edges)
-                while leads != alive and (more := leads | (alive & self._before(leads, self._edges))) != leads:
-                    leads = more
+            for moves in self._fair:
+                leads, shorter = alive & self._before(alive, moves), self._bdds.false
+                while leads not in (alive, shorter):
+                    leads, shorter = leads | (alive & self._before(leads, self._tableau.moves)), leads
                 alive = leads
         return alive
 
-    def _walk(self, start: Bdd, last: Bdd, path: Path) -> Bdd | None:
-        """Extend `path` by a shortest walk from the state `start` through a move in `last`; return where it ends."""
-        bdd = self._bdd
-        final = self._moves & last
-        rings = [bdd.exist([*self._inputs, *self._unprime], final)]
-        while rings[-1] & start == bdd.false:
-            rings.append(rings[-1] | self._before(rings[-1], self._edges))
+    def _walk(self, start: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd | None:
+        """Extend `path` by a shortest walk from a state of `start`, whose last move is in `last` and ends in `goal`.
+
+        The result is the state where it ends, or None if there is no such walk.
+        """
+        bdds, any_move = self._bdds, self._tableau.moves
+        rings = [within & self._before(goal, last)]
+        while rings[-1] & start == bdds.false:
+            rings.append(rings[-1] | (within & self._before(rings[-1], any_move)))
             if rings[-1] == rings[-2]:
                 return None
-        for allowed in [*(self._primed(ring) for ring in reversed(rings[:-1])), last]:
-            values = self._pick(start & allowed & self._moves, [*self._inputs, *self._state, *self._unprime])
-            path.append({name: values[name] for name in (*self._inputs, *self._state)})
-            start = bdd.cube({name: values[primed] for primed, name in self._unprime.items()})
+        for moves, target in [*((any_move, ring) for ring in reversed(rings[:-1])), (last, goal)]:
+            allowed = (start & self._circuit.moves) & (start & moves) & bdds.renamed(self._prime, target)
+            values = bdds.pick(allowed, [*self._signals, *self._state, *self._unprime])
+            path.append({name: values[name] for name in (*self._signals, *self._state)})
+            start = bdds.manager.cube({name: values[primed] for primed, name in self._unprime.items()})
         return start
-
-    def _pick(self, function: Bdd, names: list[str]) -> dict[str, bool]:
-        """A satisfying assignment in which as little is true as a greedy choice gives."""
-        values = {}
-        for name in names:
-            low = function & ~self._bdd.var(name)
-            values[name] = low == self._bdd.false
-            function = function if values[name] else low
-        return values
