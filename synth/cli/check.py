@@ -6,7 +6,7 @@ import click
 
 from idsolver.source import Source
 from synth.cli.common import Invocation, read, solving
-from synth.cli.ltl import _parameter as parameter
+from synth.cli.ltl import parameter
 from synth.cli.sketch import sketch_options
 from synth.cli.terminal import table
 from synth.problems.check import CheckResult, check

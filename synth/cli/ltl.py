@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from encoders.aiger.game import Engine
 from encoders.ltl import Specification, read_tlsf
 from idsolver.source import Source
 from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
@@ -37,7 +38,7 @@ class _Arguments:
     realizability: bool
     counter_strategy: str | None
     explain: bool
-    engine: str
+    engine: Engine
     no_optimize: bool
     emit_qdimacs: str | None
 
@@ -82,9 +83,9 @@ class _Arguments:
             counter_strategy_ending=ending_of(self.counter_strategy or "", _ENDINGS),
         )
 
-    def reader(self) -> Callable[[], Specification]:
-        if self.spec is not None:
-            return partial(read_tlsf, read(self.spec), dict(map(_parameter, self.parameters)))
+    def reader(self, file: Source | None) -> Callable[[], Specification]:
+        if file is not None:
+            return partial(read_tlsf, file, dict(map(parameter, self.parameters)))
         source = read("-") if self.formula == "-" else Source(self.formula or "", "<formula>")
         ins, outs = (",".join(lists) if lists else None for lists in (self.ins, self.outs))
         return formula_reader(source, ins, outs, self.moore)
@@ -113,9 +114,10 @@ def command(invocation: Invocation, **given: Any) -> int:
     arguments.refuse_conflicts()
     request = arguments.request()
     check_outputs(arguments.output, arguments.counter_strategy, arguments.emit_qdimacs, inputs=[arguments.spec or "-"])
-    reader = arguments.reader()
+    file = None if arguments.spec is None else read(arguments.spec)
+    reader = arguments.reader(file)
     with invocation.options() as options:
-        result = solve(reader, request, options)
+        result = solve(reader, file, request, options)
     path = arguments.output if result.solved else arguments.counter_strategy
     content = _content(result, request.controller_ending if result.solved else request.counter_strategy_ending)
     return invocation.finish(
@@ -129,7 +131,7 @@ def command(invocation: Invocation, **given: Any) -> int:
     )
 
 
-def _parameter(setting: str) -> tuple[str, int]:
+def parameter(setting: str) -> tuple[str, int]:
     name, _, value = setting.partition("=")
     try:
         return name.strip(), int(value)

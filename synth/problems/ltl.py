@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple, Unpack, get_args
 
+from encoders.aiger.game import Engine
 from encoders.job import Job
 from encoders.ltl import Specification, check_controller, read_formula, read_tlsf
 from encoders.ltl.checking.controller import check_counter_strategy
@@ -25,7 +26,7 @@ from idsolver.source import Source, printable
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
 
-ENGINES = ("auto", "qbf", "bdd")
+ENGINES = get_args(Engine)
 MACHINE_WRITERS = {".hoa": write_hoa, ".dot": write_diagram}
 
 
@@ -73,7 +74,7 @@ class LtlOptions(Options, total=False):
     """Give the verdict only."""
     counter_strategy: bool
     explain: bool
-    engine: str
+    engine: Engine
     """The game engine: auto, qbf or bdd."""
     optimize: bool
     keep_query: bool
@@ -88,7 +89,7 @@ class Request:
     realizability: bool = False
     counter_strategy: bool = False
     explain: bool = False
-    engine: str = "auto"
+    engine: Engine = "auto"
     optimize: bool = True
     keep_query: bool = False
     controller_ending: str = ""
@@ -110,7 +111,8 @@ def ltl(problem: Text, *, parameters: Mapping[str, int] | None = None, **options
     for name, value in (parameters or {}).items():
         if not isinstance(value, int):
             raise InputError(f"the parameter {name!r} must be a whole number, got {value!r}")
-    return _call(partial(read_tlsf, load(problem), dict(parameters or {})), options)
+    source = load(problem)
+    return _call(partial(read_tlsf, source, dict(parameters or {})), source, options)
 
 
 def ltl_formula(
@@ -129,7 +131,7 @@ def ltl_formula(
     """
     if not isinstance(formula, str):
         raise InputError(f"expected the formula as a string, got {type(formula).__name__}")
-    return _call(formula_reader(Source(formula, "<formula>"), inputs, outputs, moore), options)
+    return _call(formula_reader(Source(formula, "<formula>"), inputs, outputs, moore), None, options)
 
 
 def formula_reader(
@@ -138,8 +140,9 @@ def formula_reader(
     return partial(read_formula, source, _names(inputs), _names(outputs), moore)
 
 
-def solve(read: Callable[[], Specification], request: Request, options: Options) -> LtlResult:
-    return run(partial(_solve, read, request), LtlResult, options)
+def solve(read: Callable[[], Specification], file: Source | None, request: Request, options: Options) -> LtlResult:
+    """`file` is the TLSF file that `read` reads, if it reads one."""
+    return run(partial(_solve, read, request), LtlResult, options, reads=[(file, ("tlsf",))] if file else [])
 
 
 def _names(signals: str | Sequence[str] | None) -> list[str] | None:
@@ -148,12 +151,12 @@ def _names(signals: str | Sequence[str] | None) -> list[str] | None:
     return split_names(signals)
 
 
-def _call(read: Callable[[], Specification], options: LtlOptions) -> LtlResult:
+def _call(read: Callable[[], Specification], file: Source | None, options: LtlOptions) -> LtlResult:
     shared: Any = dict(options)
     own = {
         name: shared.pop(name) for name in LtlOptions.__optional_keys__ - Options.__optional_keys__ if name in shared
     }
-    return solve(read, Request(**own), shared)
+    return solve(read, file, Request(**own), shared)
 
 
 def _solve(read: Callable[[], Specification], request: Request, job: Job) -> LtlResult:
@@ -163,6 +166,7 @@ def _solve(read: Callable[[], Specification], request: Request, job: Job) -> Ltl
         status=Status.SOLVED if decision.realizable else Status.NO_SOLUTION,
         statistics=decision.statistics,
         query=decision.query,
+        warnings=decision.warnings,
     )
     if decision.strategy is not None:
         result = _with_strategy(result, decision.strategy, specification, request, job)

@@ -97,7 +97,7 @@ class _Builder:
         watch = self._monitor.watch(tuple(g ^ sign for g in operands if self._is_watched(g ^ sign)))
         parts = []
         others = [g for g in operands if not self._is_watched(g ^ sign)]
-        for g in others if conjunction else sorted(others, key=lambda g: -len(t.support(g))):
+        for g in others if conjunction else sorted(others, key=lambda g: -len(t.support(g)) - len(t.args[g])):
             parts.append((yield self._condition(g)))
         if conjunction:
             grants = tuple(_Clause(_NONE, frozenset([x])) for x in watch.recurring)
@@ -128,7 +128,7 @@ class _Builder:
     def _affordable(self, factors: list[list[_Clause]]) -> list[list[_Clause]]:
         """The factors, shortest first, strengthened so far that they multiply the first by no more than the limit.
 
-        The first has the most signals. In `assumptions -> guarantees` it is the guarantees, which must stay as they are.
+        The first is the widest. In `assumptions -> guarantees` that is the guarantees, which are best left exact.
         """
         kept, size = factors[:1], 1
         for factor in factors[1:]:

@@ -85,7 +85,8 @@ def _minimal(states: list[State], guards: Guards, budget: Budget) -> list[State]
     while True:
         budget.check()
         numbers: dict[Hashable, int] = {}
-        quotient, refined = [], []
+        quotient: list[State] = []
+        refined = []
         for state in states:
             successors: dict[int, int] = {}
             for target, guard in state.successors.items():

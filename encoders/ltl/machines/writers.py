@@ -35,7 +35,7 @@ def write_hoa(netlist: Netlist, budget: Budget) -> str:
 
     def label(guard: int) -> str:
         cubes = _cover(machine, guard, guard)
-        text = _sum_of_products(cubes, lambda v: str(machine.variables[v]), "t", "f")
+        text = _sum_of_products(cubes, str, "t", "f")
         return f"({text})" if len(cubes) > 1 else text
 
     def output(k: int, function: int) -> str:
@@ -66,7 +66,7 @@ def write_hoa(netlist: Netlist, budget: Budget) -> str:
 def write_diagram(netlist: Netlist, budget: Budget) -> str:
     """The circuit's state diagram in DOT. An edge reads `inputs / outputs`."""
     machine = _machine(netlist, budget)
-    inputs = [_shown(machine.inputs[k]) for k in machine.variables]
+    inputs = list(map(_shown, machine.inputs))
 
     def condition(lower: int, upper: int) -> str:
         return _sum_of_products(_espresso(_cover(machine, lower, upper)), inputs.__getitem__, "true", "false")
@@ -117,10 +117,11 @@ def _transitions(machine: Machine, state: State) -> Iterator[_Transition]:
 
 
 def _cover(machine: Machine, lower: int, upper: int) -> list[Cube]:
+    """Its variables are positions in the machine's inputs."""
     cubes = machine.guards.cover(lower, upper, MOST_CUBES)
     if cubes is None:
         raise _too_large(f"{MOST_CUBES:,} terms in a guard")
-    return cubes
+    return [tuple(sorted((machine.variables[v], value) for v, value in cube)) for cube in cubes]
 
 
 def _espresso(cubes: list[Cube]) -> list[Cube]:

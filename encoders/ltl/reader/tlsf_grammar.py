@@ -180,7 +180,8 @@ class _TlsfParser(Parser):
         self.take()
 
     def _semantics(self) -> None:
-        start, words = self.peek().start, []
+        start = self.peek().start
+        words: list[str] = []
         while not words or self.accept(","):
             if self.at("Finite"):
                 raise self.error("Finite semantics (LTLf) is not supported, only infinite traces")
@@ -329,7 +330,8 @@ class _TlsfParser(Parser):
         return items
 
     def _set(self) -> Call[Node]:
-        start, members = self.take().start, []
+        start = self.take().start
+        members: list[Node] = []
         while not self.accept("}"):
             if len(members) == 2 and self.accept(".."):
                 last = yield self.expression()

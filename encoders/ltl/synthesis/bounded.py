@@ -19,10 +19,12 @@ from encoders.ltl.synthesis.bounded_game import Board, BoundedGame, Player
 from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side
 from encoders.ltl.synthesis.narrowing import small_controller
 from encoders.ltl.synthesis.parts import fix_unate_signals, independent_parts
+from idsolver.netlist import Netlist
 
-_MOMENT = 1.5
-_GROWTH = 2
-_REFINEMENT = 16
+_MOMENT, _HEAD_START = 1.5, 10.0  # seconds
+_FEW_SIGNALS = 16
+_NO_CUDD = "this installation of dd has no CUDD, so the games were solved by the qbf engine alone"
+_REFINEMENT = 16  # times the clauses of the objective before
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,8 @@ class Wanted:
     query: bool = False
     engine: Engine = "auto"
 
-    def strategy_of(self, is_system: bool) -> bool:
-        return self.controller if is_system else self.counter_strategy
+    def strategy_of(self, player: Player) -> bool:
+        return self.controller if player.is_controller else self.counter_strategy
 
 
 def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
@@ -44,65 +46,90 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
     f, fixed = fix_unate_signals(t, s.formula(), outputs)
     parts = independent_parts(t, normal_form(t, f, job.budget), outputs)
-    if wanted.engine != "qbf" and load_cudd() is None:
+    warnings = (_NO_CUDD,) if wanted.engine != "qbf" and load_cudd() is None else ()
+    if warnings:
         wanted = replace(wanted, engine="qbf")
     strategies = []
     for part in parts:
-        decision = _decide_part(t, Player(part, outputs, s.moore), Player(part ^ 1, inputs, not s.moore), wanted, job)
+        controller, environment = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
+        decision = _decide_part(t, controller, environment, wanted, job)
         decision.statistics["parts"] = len(parts)
         if not decision.realizable:
             machine = decision.strategy and side_by_side([decision.strategy], s.outputs, s.inputs, fixed)
-            return replace(decision, strategy=machine)
+            return replace(decision, strategy=machine, warnings=warnings)
         if decision.strategy:
             strategies.append(decision.strategy)
-    return replace(decision, strategy=side_by_side(strategies, s.inputs, s.outputs, fixed) if strategies else None)
+    machine = side_by_side(strategies, s.inputs, s.outputs, fixed) if strategies else None
+    return replace(decision, strategy=machine, warnings=warnings)
 
 
 class _Ending(NamedTuple):
-    """The game that settled a part."""
+    """A game that settles a part: its player won it, or lost it with no bound to raise."""
 
-    is_system: bool
+    player: Player
+    engine: Engine
     board: Board
     bound: int
     outcome: Outcome
 
+    @property
+    def realizable(self) -> bool:
+        return self.outcome.realizable == self.player.is_controller
 
-def _decide_part(t: Formulas, system: Player, environment: Player, wanted: Wanted, job: Job) -> Decision:
+
+def _decide_part(t: Formulas, controller: Player, environment: Player, wanted: Wanted, job: Job) -> Decision:
     start = time.monotonic()
-    for_system = partial(_play, t, system, True, wanted)
-    for_environment = partial(_play, t, environment, False, wanted)
-    if t.is_safety(system.goal):
-        ending = for_system(job) or for_environment(job)
-    else:
-        first = job.race([for_system, for_environment])
-        ending = None if first is None else first[1]
-    assert ending is not None
-    is_system, board, bound, outcome = ending
+    ending = _race(t, [controller] if t.is_safety(controller.goal) else [controller, environment], wanted, job)
+    winner = controller if ending.realizable else environment
     strategy = None
-    if outcome.realizable and wanted.strategy_of(is_system) and wanted.engine == "qbf":
-        strategy = board.strategy(outcome.functions)
-    elif outcome.realizable and wanted.strategy_of(is_system):
-        job.progress("the game is won, finding the strategy")
+    if wanted.strategy_of(winner):
+        if not ending.outcome.realizable:
+            ending = _race(t, [winner], wanted, job)
         # A small circuit is worth as much time as the games took, or a moment if that is more.
-        seconds = min(max(time.monotonic() - start, _MOMENT), job.budget.remaining() / 4)
-        strategy = board.strategy(small_controller(replace(board.game, order=outcome.order), outcome.region, seconds, job))
-    statistics: Statistics = {"bound": bound, "game latches": len(board.game.latches), "engine": outcome.engine}
-    return Decision(outcome.realizable == is_system, strategy, statistics, outcome.query)
+        strategy = _strategy(ending, min(max(time.monotonic() - start, _MOMENT), job.budget.remaining() / 4), job)
+    outcome, latches = ending.outcome, len(ending.board.game.latches)
+    statistics: Statistics = {"bound": ending.bound, "game latches": latches, "engine": outcome.engine}
+    return Decision(ending.realizable, strategy, statistics, outcome.query)
 
 
-def _play(t: Formulas, player: Player, is_system: bool, wanted: Wanted, job: Job) -> _Ending | None:
-    """Raise the bound until the player wins. None if it loses for good, and the other's strategy is wanted."""
-    skolem_functions = wanted.engine == "qbf" and wanted.strategy_of(is_system)
-    for bounded in _schedule(t, player, job):
-        job.progress(f"playing for the {'controller' if is_system else 'environment'} with bound {bounded.bound}")
+def _strategy(won: _Ending, seconds: float, job: Job) -> Netlist:
+    board, outcome = won.board, won.outcome
+    if won.engine == "qbf":
+        return board.strategy(outcome.functions)
+    job.progress("the game is won, finding the strategy")
+    return board.strategy(small_controller(replace(board.game, order=outcome.order), outcome.region, seconds, job))
+
+
+def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> _Ending:
+    """BDDs win nearly all of these games, so the other engine joins late unless it has cores of its own."""
+    first: Engine = "bdd" if wanted.engine == "auto" else wanted.engine
+    tasks = [partial(_play, t, player, replace(wanted, engine=first), 0) for player in players]
+    is_trivial = len(players) == 1 and len(t.support(players[0].goal)) <= _FEW_SIGNALS and t.is_safety(players[0].goal)
+    if wanted.engine == "auto" and not is_trivial:
+        delay = _MOMENT if len(players) == 1 or job.jobs >= 2 * len(players) else _HEAD_START
+        tasks += [partial(_play, t, player, replace(wanted, engine="qbf"), delay) for player in players]
+    if len(tasks) == 1:
+        return tasks[0](job)
+    winner = job.race(tasks)
+    assert winner is not None
+    return winner[1]
+
+
+def _play(t: Formulas, player: Player, wanted: Wanted, delay: float, job: Job) -> _Ending:
+    """Raise the bound until the player wins."""
+    time.sleep(max(0, min(delay, job.budget.remaining())))
+    skolem_functions = wanted.engine == "qbf" and wanted.strategy_of(player)
+    schedule = _schedule(t, player, job)
+    while True:
+        bounded = next(schedule)
+        job.progress(
+            f"playing for the {'controller' if player.is_controller else 'environment'}, bound {bounded.bound}"
+        )
         board = bounded.board()
         outcome = solve_game(board.game, job, wanted.engine, skolem_functions, keep_query=wanted.query)
         if outcome.realizable or bounded.is_exact:
-            break
+            return _Ending(player, wanted.engine, board, bounded.bound, outcome)
         bounded.order = outcome.order
-    if not outcome.realizable and wanted.strategy_of(not is_system):
-        return None
-    return _Ending(is_system, board, bounded.bound, outcome)
 
 
 def _schedule(t: Formulas, player: Player, job: Job) -> Iterator[BoundedGame]:
@@ -123,6 +150,6 @@ def _schedule(t: Formulas, player: Player, job: Job) -> Iterator[BoundedGame]:
         bounded = series[most_clauses]
         yield bounded
         took = time.monotonic() - start
-        heapq.heappush(turns, (spent + _GROWTH * took, most_clauses))
+        heapq.heappush(turns, (spent + 2 * took, most_clauses))
         if bounded.is_coarse and bounded.bound == 1:
             heapq.heappush(turns, (spent + _REFINEMENT * took, most_clauses * _REFINEMENT))

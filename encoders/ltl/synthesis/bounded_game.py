@@ -21,6 +21,7 @@ class Player(NamedTuple):
     goal: int
     writes: Collection[str]
     moore: bool
+    is_controller: bool
 
 
 class Board(NamedTuple):

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from encoders.aiger.game import Engine
 from encoders.job import Job
 from encoders.ltl.specification import Entry, Specification
 from encoders.ltl.synthesis.bounded import Wanted, decide
 
 
-def conflicting_guarantees(specification: Specification, engine: str, job: Job) -> list[Entry]:
+def conflicting_guarantees(specification: Specification, engine: Engine, job: Job) -> list[Entry]:
     """Guarantees of an unrealizable specification that cannot be met together, though any fewer of them can.
 
     All assumptions stay. Guarantees are dropped in ever smaller blocks, so a small conflict takes few games.

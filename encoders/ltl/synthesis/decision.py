@@ -21,6 +21,7 @@ class Decision:
     query: Formula | None = None
     states: int | None = None
     """The bound on the machine's states, if there was one."""
+    warnings: tuple[str, ...] = ()
 
 
 def side_by_side(

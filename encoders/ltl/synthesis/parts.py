@@ -64,9 +64,9 @@ def _parts(t: Formulas, f: int, outputs: Container[str]) -> Call[list[_Part]]:
 def _joined(t: Formulas, pieces: list[_Part]) -> list[_Part]:
     """Unite the pieces that are linked by outputs, and those that have none."""
     links: list[list[int]] = [[] for _ in pieces]
-    first_user: dict[str | None, int] = {}
+    first_user: dict[str, int] = {}
     for k, piece in enumerate(pieces):
-        for name in sorted(piece.outputs) or [None]:
+        for name in sorted(piece.outputs) or [""]:
             other = first_user.setdefault(name, k)
             links[k].append(other)
             links[other].append(k)

@@ -182,12 +182,11 @@ def test_encodings_read_alike(examples, encode):
     assert read_tlsf(Source(encode(text))).entries == read_tlsf(Source(text)).entries
 
 
+INFIX = r"& && /\ * ∧ ∩ | || \/ + ∨ ∪ -> => --> → ⟶ ⇒ ⟹ <-> <=> <--> ↔ ⇔ xor ^ ⊕ U W R V M"
+PREFIX = "! ~ ¬ X () ○ ◯ F <> ◇ ⋄ ♢ G [] □ ⬜ ◻ X[2] F[1:2] G[1..2] F[2,1] F[1:] G[1:$]"
 SPELLINGS = [
-    *(
-        f"a {op} b"
-        for op in r"& && /\ * ∧ ∩ | || \/ + ∨ ∪ -> => --> → ⟶ ⇒ ⟹ <-> <=> <--> ↔ ⇔ xor ^ ⊕ U W R V M".split()
-    ),
-    *(f"{op} a" for op in "! ~ ¬ X () ○ ◯ F <> ◇ ⋄ ♢ G [] □ ⬜ ◻ X[2] F[1:2] G[1..2] F[2,1] F[1:] G[1:$]".split()),
+    *(f"a {op} b" for op in INFIX.split()),
+    *(f"{op} a" for op in PREFIX.split()),
     *["GFa", "XXa Ub", "F1 & G0a", "a=0 | b=1", "TRUE & !fAlse & a", "a U 1", "0 R a", '"a b" U "G"', "a /* c */ & b"],
     *["a -> b U c", "a xor b | c", "a & b xor c", "a -> b <-> c", "F a U b", "!a U b", "a U b R c", "F[1 to 2]a"],
 ]
