@@ -7,12 +7,13 @@ from collections.abc import Collection
 
 from encoders.aiger.game.bdds import Bdd, Diagrams
 from encoders.aiger.game.model import Game
+from encoders.aiger.game.ordering import first_order
 from idsolver.budget import Budget
 
 
 class Arena(Diagrams):
     def __init__(self, game: Game, budget: Budget) -> None:
-        super().__init__(game.circuit, dict.fromkeys([*game.order, *_first_order(game), *game.leaves]), budget)
+        super().__init__(game.circuit, first_order(game), budget)
         self.game = game
         [self.safe] = self.build([game.error ^ 1])
         self._following = {latch.literal: latch.next for latch in game.latches}
@@ -44,14 +45,6 @@ class Arena(Diagrams):
 
     def holds_initially(self, states: Bdd) -> bool:
         return bool(self.cube(self.game.initial) <= states)
-
-
-def _first_order(game: Game) -> list[int]:
-    """Depth first from the error and through the latches, with a latch that stores an input right below it."""
-    inputs = {*game.uncontrollable, *game.controllable}
-    store = {latch.next & ~1: latch.literal for latch in game.latches if latch.next & ~1 in inputs}
-    stores = set(store.values())
-    return [y for x in game.influence([game.error]) if x not in stores for y in (x, store.get(x, x))]
 
 
 def _chosen_latches(game: Game) -> list[int]:

@@ -32,8 +32,8 @@ def new_manager() -> Any:
     cudd = load_cudd()
     if cudd is None:
         return None
-    # The estimate is no limit. It sizes tables that are cleared up front, which small games would pay for.
-    manager = cudd.BDD(memory_estimate=2**25, initial_cache_size=2**12)
+    # The estimate is no limit: it sizes tables that are cleared up front. A smaller cache grows too late.
+    manager = cudd.BDD(memory_estimate=2**27, initial_cache_size=2**18)
     manager.configure(max_growth=_SIFTING_GROWTH, loose_up_to=2**22, max_cache_hard=2**23)
     return manager
 

@@ -16,7 +16,7 @@ from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verd
 from encoders.job import Job
 
 # Hiding pays in games with more latches than this, and only while few are visible.
-_MANY_LATCHES = 64
+MANY_LATCHES = 64
 _FEW_LATCHES = 48
 # Earlier regions explain a loss, but slow every reordering. Past this many nodes they are computed again if needed.
 _KEPT_NODES = 3000
@@ -32,7 +32,7 @@ class _Fixpoint:
         self.game = game
         self.job = job
         self.arena = Arena(game, job.budget)
-        self.hidden = frozenset(game.state if len(game.latches) > _MANY_LATCHES else ())
+        self.hidden = frozenset(game.state if len(game.latches) > MANY_LATCHES else ())
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = [self.arena.true]  # before the first few rounds
 

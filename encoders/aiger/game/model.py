@@ -60,22 +60,23 @@ class Game:
         return replace(self, circuit=circuit, latches=latches, error=error)
 
     def influence(self, roots: Iterable[int]) -> list[int]:
-        """The inputs and latches that the roots depend on, now or later, depth first."""
+        """The inputs and latches that the roots depend on, now or later: the nearest in time come first."""
         left, right = self.circuit.left, self.circuit.right
         following = {latch.literal: latch.next for latch in self.latches}
-        seen, found = {FALSE}, []
-        stack = [root & ~1 for root in roots]
-        while stack:
-            literal = stack.pop()
-            if literal in seen:
-                continue
-            seen.add(literal)
-            if left[literal >> 1]:
-                stack += (left[literal >> 1] & ~1, right[literal >> 1] & ~1)
-                continue
-            found.append(literal)
-            if literal in following:
-                stack.append(following[literal] & ~1)
+        seen, found, pending = {FALSE}, [], list(roots)
+        for root in pending:
+            stack = [root & ~1]
+            while stack:
+                literal = stack.pop()
+                if literal in seen:
+                    continue
+                seen.add(literal)
+                if left[literal >> 1]:
+                    stack += (left[literal >> 1] & ~1, right[literal >> 1] & ~1)
+                    continue
+                found.append(literal)
+                if literal in following:
+                    pending.append(following[literal])
         return found
 
     def query(self, region: int, seed: int = 0) -> Query:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import math
+import os
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,7 +13,7 @@ from typing import Literal, TypeAlias, TypeVar
 
 from encoders.aiger.game.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
-from encoders.aiger.game.fixpoint import solve_by_fixpoint
+from encoders.aiger.game.fixpoint import MANY_LATCHES, solve_by_fixpoint
 from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning
 from encoders.aiger.game.model import Fragment, Game, Outcome, Step, Verdict, Wanted
 from encoders.aiger.game.proof import loss_fault, replay
@@ -28,6 +30,9 @@ _SKOLEM = "Skolem functions"
 _NO_CUDD = "this installation of dd has no CUDD, so the game was solved by the qbf engine alone"
 # Seconds that the other way of finding a controller gets.
 _SECOND_OPINION = 0.5
+_LARGE_CONTROLLER = 5000
+_FAIR_RACE = 0.7
+_NICENESS = 8  # about a seventh of the core
 
 
 def solve_game(
@@ -51,7 +56,10 @@ def solve_game(
     bdds = engine != "qbf" and load_cudd() is not None
     engines = ["qbf"] if not bdds else list(_SOLVERS) if engine == "auto" else ["bdd"]
     wanted = Wanted(controller, explain, explain and job.check)
-    winner, verdict = _first([partial(_SOLVERS[name], reduced, wanted) for name in engines], job)
+    tasks = [partial(_SOLVERS[name], reduced, wanted) for name in engines]
+    if len(tasks) > job.jobs and len(reduced.latches) <= MANY_LATCHES:
+        tasks[0] = partial(_giving_way, tasks[0])
+    winner, verdict = _first(tasks, job)
     [region] = verdict.region.paste(circuit)
     statistics = {"engine": engines[winner], "latches kept": len(reduced.latches), **verdict.statistics}
     outcome = Outcome(
@@ -69,8 +77,7 @@ def solve_game(
         return outcome
     job.progress("the game is won, finding the controller")
     ordered = replace(reduced, order=verdict.order or reduced.order)
-    patience = _SECOND_OPINION if bdds else 0
-    statistics["controller from"], found = _controller(ordered, region, verdict.controller, patience, job)
+    statistics["controller from"], found = _controller(ordered, region, verdict.controller, bdds, job)
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
 
@@ -81,8 +88,22 @@ def _first(tasks: Sequence[Callable[[Job], T]], job: Job) -> tuple[int, T]:
     return winner
 
 
-def _controller(game: Game, region: int, skolem: Fragment | None, patience: float, job: Job) -> tuple[str, Fragment]:
-    """Skolem functions, unless BDDs give a controller sooner, or a smaller one within `patience` seconds."""
+def _giving_way(task: Callable[[Job], Verdict], job: Job) -> Verdict:
+    """With few latches, learning wins early or hardly ever. After a while it leaves most of a shared core to BDDs."""
+    due = time.monotonic() + _FAIR_RACE
+
+    def progress(line: str) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = math.inf
+            os.nice(_NICENESS)
+        job.progress(line)
+
+    return task(replace(job, progress=progress))
+
+
+def _controller(game: Game, region: int, skolem: Fragment | None, bdds: bool, job: Job) -> tuple[str, Fragment]:
+    """Skolem functions, unless BDDs give a controller sooner, or a smaller one soon after."""
     by_bdds = partial(controller_by_bdds, game, region)
     if skolem is None:
         try:
@@ -91,8 +112,8 @@ def _controller(game: Game, region: int, skolem: Fragment | None, patience: floa
             return _SKOLEM, controller_by_skolem(game, region, job)
         if winner:
             return "BDDs", skolem
-    patience = min(patience, job.budget.remaining() / 4)
-    if patience > 0 and skolem.gate_count:
+    patience = min(_SECOND_OPINION * (3 if skolem.gate_count > _LARGE_CONTROLLER else 1), job.budget.remaining() / 4)
+    if bdds and patience > 0 and skolem.gate_count:
         with contextlib.suppress(LimitReached, WorkerError):
             _, other = _first([by_bdds, partial(_after, patience, skolem)], job)
             if other.gate_count < skolem.gate_count:

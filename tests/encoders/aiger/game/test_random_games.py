@@ -83,7 +83,7 @@ def test_engines_agree_with_explicit_states(engine, games):
 
 
 def test_hidden_latches_and_recomputed_regions(monkeypatch):
-    monkeypatch.setattr(fixpoint, "_MANY_LATCHES", 0)
+    monkeypatch.setattr(fixpoint, "MANY_LATCHES", 0)
     monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
     compare("bdd", 200)
 
