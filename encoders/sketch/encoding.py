@@ -10,8 +10,9 @@ from typing import NamedTuple
 from encoders.sketch import limits
 from encoders.sketch import syntax as s
 from encoders.sketch.bounds import Bounds
+from encoders.sketch.calls import Argument
 from encoders.sketch.evaluator import CHAR_BITS, Closure, Place
-from encoders.sketch.executor import Argument, Executor
+from encoders.sketch.executor import Executor
 from encoders.sketch.holes import Assignment, Instance
 from encoders.sketch.program import Program
 from encoders.sketch.state import Check, PathEnds

@@ -1,4 +1,4 @@
-"""Symbolic evaluation of expressions. `executor.py` adds statements and calls."""
+"""Symbolic evaluation of expressions. `calls.py` adds calls, and `executor.py` statements."""
 
 from __future__ import annotations
 

@@ -114,9 +114,12 @@ class _Finder:
     def conflict(self, within: int) -> Conflict | None:
         circuit, passes = self._circuit, dict[int, int]()
         fails = [(each, circuit.any_(check.fails for check in each.checks)) for each in self._encoding.obligations]
+        is_cut = circuit.any_(check.fails for check in self._encoding.checks if check.bound)
         while self._candidates.solve(passes.values()):
             holes = [bit ^ (not self._candidates.value(bit)) for bit in self._holes]
-            if not self._inputs.solve([within, self._encoding.fails, *holes]):
+            # An input that no bound cuts short says more.
+            wanted = [within, self._encoding.fails, *holes]
+            if not (self._inputs.solve([*wanted, is_cut ^ 1]) or self._inputs.solve(wanted)):
                 return None
             obligation, literal = next(pair for pair in fails if self._inputs.value(pair[1]))
             mapping = {bit: int(self._inputs.value(bit)) for bit in self._encoding.inputs}

@@ -140,6 +140,9 @@ class ExpressionParser:
         while True:
             at = self.token
             operators, size = self._operators()
+            if not operators and at.text == "(" and s.PRECEDENCE.get(self.peek().text, 0) >= lowest:
+                left = self.spanned(first, self._endings(first, left))
+                continue
             level = min((s.PRECEDENCE.get(operator, 0) for operator in operators), default=0)
             if level < lowest:
                 return left
@@ -199,7 +202,7 @@ class ExpressionParser:
                 node = self.spanned(first, s.Step(at, node, 1 if at.text == "++" else -1, False))
             elif at.text == ".":
                 raise at.error("'.' reads a field, and structs are not supported")
-            elif self._in_choice and at.text == "(" and not self._operators()[0]:
+            elif self._in_choice and at.text == "(" and self.peek().text in ("[", "."):
                 node = self.spanned(first, self._endings(first, node))
             else:
                 return node

@@ -14,6 +14,7 @@ from encoders.sketch import syntax as s
 from encoders.sketch.program import Program
 from encoders.sketch.tokens import Token
 
+_MOST_CALLS = 20_000
 _ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _ON_INTS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -33,6 +34,10 @@ class Failure(Exception):
 
     def __init__(self, at: Token, what: str) -> None:
         super().__init__(f"{at.position}: {what}")
+
+
+class TooLong(Exception):
+    """The run makes too many calls to serve as a sample. The encoder runs equal calls once; this does not."""
 
 
 class _Dropped(Exception):
@@ -68,7 +73,7 @@ _Names = dict[s.Symbol, Any]
 def run(program: Program, function: s.Function, inputs: Mapping[s.Symbol, Any], seed: int = 0) -> bool:
     """Run a harness, or compare an implementation with its specification, on ints and lists of them.
 
-    Raises `Failure`. Returns False if an assume drops the input.
+    Raises `Failure` or `TooLong`. Returns False if an assume drops the input.
     """
     try:
         if function.implements is None:
@@ -152,6 +157,7 @@ class _Machine:
         self._seed = seed
         self._inbits = program.bounds.inbits
         self._assumes = False
+        self._calls = 0
         self._globals: _Names = {}
         for declaration in program.globals:
             self._do(declaration, self._globals)
@@ -309,6 +315,9 @@ class _Machine:
         return self._invoke(function.stand_in, home, arguments, node.at, function.generator and self._assumes)
 
     def _invoke(self, function: s.Function, home: _Names, arguments: list[Any], at: Token, assumes: bool) -> Any:
+        self._calls += 1
+        if self._calls > _MOST_CALLS:
+            raise TooLong
         names = dict(home)
         pairs = list(zip(function.parameters[len(function.parameters) - len(arguments) :], arguments, strict=True))
         values = [argument.get() if parameter.by_reference else argument for parameter, argument in pairs]

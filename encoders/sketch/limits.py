@@ -19,13 +19,13 @@ INCLUDES = 2_000
 ITERATIONS = 100_000
 """Passes through one loop or `repeat`."""
 CALL_DEPTH = 5_000
-INSTANCES = 100_000
+INSTANCES = 50_000
 """Copies of generators and `repeat` bodies, each with holes of its own."""
 ELEMENTS = 1_000_000
 """Scalars in one array."""
 INT_BITS = 4_096
-GATES = 4_000_000
-STEPS = 3_000_000
+GATES = 2_000_000
+STEPS = 1_000_000
 """Statements run in one pass over the program."""
 
 _FRAMES = 1_000_000

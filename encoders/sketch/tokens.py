@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -91,5 +90,4 @@ def stray_error(token: Token) -> InputError:
         return token.error("this comment is never closed; expected */")
     if text in "\"'":
         return token.error(f"this quote is not closed on its line; expected {text}")
-    name = unicodedata.name(text, f"U+{ord(text):04X}").lower()
-    return token.error(f"expected Sketch code, found the character {name}")
+    return token.error(f"expected Sketch code, found {text!r}")

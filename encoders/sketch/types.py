@@ -29,8 +29,10 @@ def declared_type(name: s.TypeName) -> Type:
 
 def join(types: list[Type]) -> Type:
     """The least type that all of them can be assigned to."""
+    if len(set(types)) == 1:
+        return types[0]
     if any(each.base not in _ORDER for each in types):
-        return types[0] if len(set(types)) == 1 else ANY
+        return ANY
     levels = zip_longest(*(each.lengths for each in types), fillvalue=1)
     lengths = tuple(None if None in level else max(n or 0 for n in level) for level in levels)
     return Type(max((each.base for each in types), key=_ORDER.index, default="bit"), lengths)

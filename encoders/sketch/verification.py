@@ -63,6 +63,8 @@ def _run_samples(encoding: Encoding, obligation: Obligation, sat: Sat) -> None:
         inputs = {symbol: plain(value, holds) for symbol, value in obligation.inputs.items()}
         try:
             interpreter.run(encoding.space.program, obligation.function, inputs, seed=k)
+        except interpreter.TooLong:
+            return
         except interpreter.Failure as failure:
             example = Example(obligation.function.symbol.name, {each.name: value for each, value in inputs.items()})
             raise CheckFailed(f"the program was proved right, but a run of {example} ends in {failure}") from None

@@ -4,7 +4,9 @@ import itertools
 
 PRAGMA = 'pragma options "--bnd-inbits 2 --bnd-cbits 2 --bnd-inline-amnt 2";\n'
 HARNESS = "harness void main(int x, int y, bit[3] v)"
-INPUTS = [(x, y, list(v)) for x, y in itertools.product(range(4), repeat=2) for v in itertools.product((0, 1), repeat=3)]
+INPUTS = [
+    (x, y, list(v)) for x, y in itertools.product(range(4), repeat=2) for v in itertools.product((0, 1), repeat=3)
+]
 
 
 class Writer:
@@ -76,7 +78,7 @@ class Writer:
         if self.sugar:
             text += "generator int tree(fun f, int n) { if (??) return f(n); return tree(f, n + 1) - f(2); }\n"
             text += "int twice(fun f, int n) { return f(f(n)); }\n"
-            text += f"generator int term{head} {{ int[3] a = {{1, x, 3}}; int t = {self.int()}; return t + {self.int()}; }}\n"
+            text += f"generator int term{head} {self.body(0)} int t = {self.int()}; return t + {self.int()}; }}\n"
             text += f"generator bit test{head} {self.body(0)} return {self.bit()}; }}\n"
             self.calls += ["term(I, I, V)", "tree((p#) -> p# + I, 1)", "twice((p#) -> p# * I, x)", "tree(I, y)"]
             self.bit_calls.append("test(I, y, v)")

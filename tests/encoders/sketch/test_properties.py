@@ -1,10 +1,10 @@
 """The encoder against the interpreter, and the whole against enumeration."""
 
 import itertools
+import math
 import random
 
 import pytest
-
 
 import synth
 from encoders.sketch import interpreter
@@ -12,9 +12,10 @@ from encoders.sketch.encoding import Encoding, Space
 from encoders.sketch.limits import deep_stack
 from encoders.sketch.output import completed_text
 from encoders.sketch.program import Program, Settings
-from encoders.sketch.values import literals_of, plain
+from encoders.sketch.values import literals_of, number, plain
 from encoders.sketch.verification import first_hole
-from idsolver import Budget
+from encoders.sketch.words import Arithmetic
+from idsolver import Budget, Circuit
 from idsolver.source import Source
 from tests.encoders.sketch.random_programs import INPUTS, Writer
 
@@ -49,19 +50,45 @@ def runs(encoding):
 
 def assert_circuit_equals_interpreter(text):
     program = read(text)
-    verdicts = [(failed is None, passes(program, values)) for values, failed in runs(Encoding(Space(program, Budget()), program.bounds))]
+    verdicts = [
+        (failed is None, passes(program, values))
+        for values, failed in runs(Encoding(Space(program, Budget()), program.bounds))
+    ]
     assert all(ours == theirs for ours, theirs in verdicts)
     assert {ours for ours, _ in verdicts} == {True, False}
 
 
 @pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "<<", ">>", *COMPARISONS])
-@pytest.mark.parametrize("operands", ["(x - 3) @ (y - 4)", "x @ y", "(x - 5) @ 2", "(0 - 3) @ (y - 2)", "(x + y) @ (x - 1)"])
+@pytest.mark.parametrize(
+    "operands", ["(x - 3) @ (y - 4)", "x @ y", "(x - 5) @ 2", "(0 - 3) @ (y - 2)", "(x + y) @ (x - 1)"]
+)
 def test_int_operators(operator, operands):
     # The 3-bit guess is right on some inputs and wrong on others, so the circuit's value is pinned modulo 7.
     value = operands.replace("@", operator)
     assert_circuit_equals_interpreter(
-        f'pragma options "--bnd-inbits 3"; harness void m(int x, int y, int guess) {{ assert (({value}) % 7 + 7) % 7 == guess; }}'
+        'pragma options "--bnd-inbits 3";'
+        f"harness void m(int x, int y, int guess) {{ assert (({value}) % 7 + 7) % 7 == guess; }}"
     )
+
+
+@pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%"])
+def test_words_are_exact_and_within_their_ranges(operator):
+    spans = [(low, high) for low in (-9, -4, -1, 0, 3) for high in (-1, 0, 3, 8) if low <= high]
+    for ranges in itertools.product(spans, repeat=2):
+        words = Arithmetic(Circuit())
+        a, b = (words.word(words.circuit.inputs(5), *span) for span in ranges)
+        result = {
+            "+": words.add(a, b),
+            "-": words.add(a, b, -1),
+            "*": words.multiply(a, b),
+            **dict(zip("/%", words.divide(a, b), strict=True)),
+        }[operator]
+        for x, y in itertools.product(*(range(low, high + 1) for low, high in ranges)):
+            if y or operator not in "/%":
+                bits = {bit: bool(n >> k & 1) for w, n in ((a, x), (b, y)) for k, bit in enumerate(w.bits) if bit > 1}
+                holds = dict(zip((0, *result.bits), words.circuit.evaluate((0, *result.bits), bits), strict=True))
+                wanted = {"+": x + y, "-": x - y, "*": x * y, "/": y and int(x / y), "%": y and math.fmod(x, y)}
+                assert result.low <= number(result, holds.get) == wanted[operator] <= result.high
 
 
 @pytest.mark.parametrize(
@@ -71,7 +98,16 @@ def test_int_operators(operator, operands):
         *(f"a {operator} {amount}" for operator in ("<<", ">>") for amount in ("n", "2", "n - 1", "n + 2")),
         *(f"a[0] {operator} b[0]" for operator in ("&", "|", "^", "&&", "||", *COMPARISONS)),
         *("~a", "!b", "a[n]", "a[n::2]", "a[1::n]", "~a[0::n]", "a[0::n] + b", "a[0::n] << 1", "a[0::n] == b"),
-        *("(bit[2]) a", "(bit[n]) a", "(bit) n", "(bit) a", "(int) a > n", "a[0] ? a : b", "{a, b}[n]", "n < 3 && a[n]"),
+        *(
+            "(bit[2]) a",
+            "(bit[n]) a",
+            "(bit) n",
+            "(bit) a",
+            "(int) a > n",
+            "a[0] ? a : b",
+            "{a, b}[n]",
+            "n < 3 && a[n]",
+        ),
     ],
 )
 def test_bit_operators(value):

@@ -1,0 +1,79 @@
+"""Function holes."""
+
+import pytest
+
+import synth
+
+
+def inverse(width, encoded):
+    return f"bit[{width}] f(bit[{width}] y) = ??;\nharness void m(bit[{width}] x) {{ assert f({encoded}) == x; }}"
+
+
+@pytest.mark.parametrize(
+    ("text", "body"),
+    [
+        (inverse(32, "x ^ (x >> 1)"), "t = t ^ (t >> 8); t = t ^ (t >> 16); return t;"),
+        (inverse(32, "x + {1, 0, 1}"), "return y + {1, 1, 0" + ", 1" * 29 + "};"),
+        (inverse(16, "(x << 5) | (x >> 11)"), "return (y >> 5) | (y << 11);"),
+        (inverse(4, "x + (x << 1)"), "return y + (y << 1) + (y << 3);"),
+        (inverse(6, "(x + {1, 0, 1}) ^ (x << 3)"), "bit t1 = "),
+        ("bit[3] f(bit[6] y) = ??; harness void m(bit[3] x) { assert f((bit[6]) x << 3) == x; }", "(y >> 3)"),
+        ("int f(int y) = ??; harness void m(int x) { assert f(3 * x - 17) == x; }", "return (y + 17) / 3;"),
+        ("int f(int y) = ??; harness void m(int x) { assert f(x) == 1000 * x * x; }", "return 1000 * y * y;"),
+        (
+            "int f(int y) = ??; harness void m(bit[3] x) { int y = (int) x - 4; assert f(y) == 9 % (y + 6) - 2; }",
+            "(int) {",
+        ),
+        (
+            "int s(int a, int b) { return a < b ? a : b; } int f(int a, int b) implements s = ??;",
+            "return a < b ? a : b;",
+        ),
+        ("bit[2][2] f(bit a) = ??; harness void m(bit a) { assert f(a)[1] == {a, !a}; }", "result[1][1] = !a;"),
+    ],
+)
+def test_bodies_are_readable(text, body):
+    result = synth.sketch(text)
+    assert result.solved and result.checked
+    assert body in result.holes[-1].text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bit[3] f(bit[3] y) = ??; harness void m(bit[3] x) { assert f(f(x)) == x && f(x) != x; }",
+        "bit f(bit[2] y) = ??; harness void m(bit[3] x) { assert !f(x[0::2]) || x[0] || x[2]; assert f({1, 1}); }",
+        "bit[2] f(bit[2] y) = ??; harness void m(bit[2] x) { assert f(x) + ?? == x && f(0) == {1, 0}; }",
+        inverse(16, "x ^ (x >> ??)"),
+    ],
+)
+def test_other_uses_get_a_checked_answer(text):
+    result = synth.sketch(text)
+    assert result.solved and result.checked and "??" not in result.program
+
+
+def test_inputs_that_clash_prove_that_there_is_none():
+    result = synth.sketch(inverse(32, "x >> 1"))
+    assert result.status is synth.Status.NO_SOLUTION
+    first, second = (example.inputs["x"] for example in result.examples)
+    assert first != second and first[1:] == second[1:]
+
+
+def test_a_table_proves_that_there_is_none():
+    text = "bit f(bit y) = ??; harness void m(bit x) { assert f(f(x)) != x; }"
+    assert synth.sketch(text).status is synth.Status.NO_SOLUTION
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        (
+            "bit[32] f(bit[32] y) = ??; harness void m(bit[32] x) { assert f(f(x)) == x && f(x) != x; }",
+            "more than once",
+        ),
+        ("int f(int y) = ??; harness void m(int x) { assert f(x / 2) == x; }", "results of up to 130 bits"),
+        ("bit f(int n, bit[n] y) = ??; harness void m(int n, bit[n] x) { assert f(n, x); }", "fixed lengths"),
+    ],
+)
+def test_no_verdict_comes_with_its_reason(text, reason):
+    result = synth.sketch(text)
+    assert result.status is synth.Status.UNKNOWN and reason in result.explanation
