@@ -7,7 +7,7 @@ and nothing here recurses.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Final
 
 FALSE: Final = 0
@@ -143,7 +143,7 @@ class Circuit:
             value[literal] = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
         return [value[root & ~1] ^ mask if root & 1 else value[root] for root in wanted]
 
-    def evaluate(self, roots: Iterable[int], assignment: dict[int, bool]) -> list[bool]:
+    def evaluate(self, roots: Iterable[int], assignment: Mapping[int, object]) -> list[bool]:
         """The roots' values. Inputs that the assignment lacks are false."""
         patterns = {literal: 1 if value else 0 for literal, value in assignment.items()}
         return [value == 1 for value in self.simulate(roots, patterns, 1)]

@@ -21,9 +21,11 @@ _BLOCK: Final = 6
 class Case:
     """Functions for the free existentials that answer all of χ where every one of `conditions` holds."""
 
-    def __init__(self, conditions: list[int], functions: list[int]) -> None:
+    def __init__(self, conditions: list[int], functions: list[int], clauses: int = 0) -> None:
         self.conditions = conditions
         self.functions = functions
+        self.clauses = clauses
+        """For a copy: how many clauses the matrix had."""
 
 
 class Domain:
@@ -34,6 +36,7 @@ class Domain:
         self.cases: list[Case] = []
         self.sat = Sat(circuit)
         self._context = context
+        self._round: list[int] = []
         self._lasting = False
         self._loaded = self._retired = self._undecided = 0
 
@@ -43,7 +46,17 @@ class Domain:
 
     def exclude(self, case: Case) -> None:
         self.cases.append(case)
-        self.add([condition ^ 1 for condition in case.conditions])
+        self.add([literal ^ 1 for literal in case.conditions + self._round])
+
+    def reopen(self, restrictions: list[list[int]], keep_gates: bool) -> None:
+        """Take back all cases. Those from now on hold under an assumption, so that the next time is cheap."""
+        circuit = self.sat.circuit
+        if keep_gates and self._round:
+            self.add([self._round[0] ^ 1])
+        else:
+            self.clauses = list(restrictions)
+            self.rebuild()
+        self.cases, self._round = [], [circuit.input()]
 
     def attempt(self, assumptions: list[int]) -> bool | None:
         """One slice of a SAT call: None if it has to be asked again."""
@@ -53,7 +66,7 @@ class Domain:
             self._loaded += 1
         hard_call = self._context.tuning.hard_call
         conflicts = min(_SLICE + self._undecided // 2, _LONGEST_SLICE) if self._lasting else min(_SLICE, hard_call)
-        status = self.sat.attempt(assumptions, conflicts)
+        status = self.sat.attempt(self._round + assumptions, conflicts)
         self._undecided = self._undecided + conflicts if status is None else 0
         if self._undecided >= hard_call and not self._lasting:
             self._lasting = True

@@ -14,6 +14,7 @@ from idsolver.search import CLOSED, CONFLICT, SAT, UNSAT, Search
 _STEP: Final = 50
 # With this few free existentials, refinement runs out of distinct answers soon, and learning rarely wins.
 _FEW_EXISTENTIALS: Final = 20
+_CASES_KEPT: Final = 128
 
 
 class Engine:
@@ -50,6 +51,10 @@ class Engine:
         self.search = self._following = self._verdict = None
         self.outdated = bool(self.domain.cases)
         self._learning = self._refining = self._on_cubes = self._on_functions = 0
+
+    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+        """Take an answer that was found elsewhere."""
+        self._cases, self.refutation, self._verdict = cases, refutation or {}, refutation is None
 
     def functions(self) -> list[int]:
         return join(self.matrix.circuit, self._cases, len(self.matrix.exists))
@@ -93,7 +98,8 @@ class Engine:
             return options.learning
         # An easy query is over before the search has cost anything.
         spent = self._learning + (self.start_effort() if self.search is None else 0)
-        return spent * (8 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 2) <= self._refining
+        share = self._context.tuning.refinement_share * (4 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 1)
+        return spent * share <= self._refining
 
     def _refine(self) -> int:
         """Refine at any assignment that is left, and return the effort outside `Answers`."""
@@ -108,14 +114,20 @@ class Engine:
             else:
                 self.failed({literal: sat.value(literal) for literal in self.matrix.forall})
         elif found is False and self.outdated:
-            self.domain, self.outdated = Domain(self.matrix.circuit, self._context), False
-            for clause in self.restrictions:
-                self.domain.add(clause)
+            self._update_cases()
         elif found is False:
             self._cases, self._verdict = domain.cases, True
             if self._context.trace is not None:
                 self._context.trace("Sat", "χ is empty")
         return effort + domain.effort()
+
+    def _update_cases(self) -> None:
+        """Narrow each case to where its functions satisfy the new clauses too. Very many are not worth that."""
+        cases = self.domain.cases if len(self.domain.cases) <= _CASES_KEPT else []
+        self.domain.reopen(self.restrictions, keep_gates=bool(cases))
+        for case in cases:
+            self.domain.exclude(self._answers.extend(case))
+        self.outdated = False
 
     def _generalised_answer(self) -> list[int]:
         """Functions either end a run within a few refinements or are no better than constants, and cost more."""

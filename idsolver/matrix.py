@@ -66,8 +66,8 @@ class Matrix:
                 for literal in literals:
                     self._note_leaf(literal >> 1)
 
-    def substitute(self, functions: list[int]) -> int:
-        """φ with these functions for the free existentials: the set of universal assignments that they answer."""
+    def substitute(self, functions: list[int], first_clause: int) -> int:
+        """Where the clauses from that one on hold, with these functions for the free existentials."""
         circuit, image = self.circuit, self._image
         left, right = circuit.left, circuit.right
         for k in range(len(functions)):
@@ -76,7 +76,7 @@ class Matrix:
             a, b = left[node], right[node]
             image[node] = circuit.and_(image[a >> 1] ^ (a & 1), image[b >> 1] ^ (b & 1))
         conjuncts: set[int] = set()
-        for clause in self.clauses:
+        for clause in self.clauses[first_clause:]:
             violated = TRUE
             for literal in clause:
                 violated = circuit.and_(violated, image[literal >> 1] ^ (literal & 1) ^ 1)

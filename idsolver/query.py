@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.context import Context
+from idsolver.domain import Case
 from idsolver.engine import Engine
 from idsolver.errors import InputError
 from idsolver.formula import Formula
@@ -107,6 +108,17 @@ class Query:
             free = dict(zip(self._engine.matrix.exists, functions, strict=True))
             functions = self.circuit.copy(self.circuit, self._simplified.functions, free)
         return dict(zip(self._exists, functions, strict=True))
+
+    def _remaining(self, budget: Budget) -> Engine:
+        """The engine that a further `solve` would run, for `idsolver.cases`."""
+        self._context.start(budget)
+        if self._simplified is None:
+            self._simplify(Simplified(self._plain.matrix))
+        return self._engine
+
+    def _adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+        self._engine.adopt(cases, refutation)
+        self._verdict = refutation is None
 
     def _simplify(self, simplified: Simplified) -> None:
         simplified.run(self._context.budget)

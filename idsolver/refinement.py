@@ -38,8 +38,14 @@ class Answers:
 
     def copy(self, functions: list[int]) -> Case:
         """The strong form: all assignments that the functions answer, as a copy of the gates above them."""
-        self.work += 3 * len(self._matrix.gates) + 3 * len(self._matrix.clauses)
-        return Case([self._matrix.substitute(functions)], functions)
+        return self.extend(Case([], functions))
+
+    def extend(self, case: Case) -> Case:
+        """A copy that also takes in the clauses that came after it."""
+        matrix = self._matrix
+        self.work += 3 * (len(matrix.gates) + len(matrix.clauses) - case.clauses)
+        covered = matrix.circuit.all_([*case.conditions, matrix.substitute(case.functions, case.clauses)])
+        return Case([covered], case.functions, len(matrix.clauses))
 
     def cube(self) -> Case:
         """The cheap form: a cube over the leaves under which the last solution still works."""

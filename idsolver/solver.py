@@ -87,6 +87,10 @@ class Solver:
         """Whether the formula is true. Raises `LimitReached` when the budget ends; a later call goes on."""
         return self._prepared(budget or Budget())[1].solve(budget)
 
+    def _query(self, budget: Budget) -> Query:
+        """The circuit query that `solve` decides, for `idsolver.cases`."""
+        return self._prepared(budget)[1]
+
     def refutation(self) -> list[int]:
         """After a false answer: a literal of each universal, under which the clauses are unsatisfiable."""
         recovered, query = self._prepared(Budget())

@@ -21,5 +21,7 @@ class Tuning:
     """Conflicts in one case before Assume narrows it."""
     effort_per_gate: int = 60
     """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
+    refinement_share: int = 2
+    """The effort of refinement for each unit that learning gets."""
     hard_call: int = 60_000
     """SAT conflicts after which a call moves from the back end that starts fast to the one that lasts."""

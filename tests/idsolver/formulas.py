@@ -30,6 +30,7 @@ def hasty_solver(formula, options, batch=3):
         learnt_clauses=1,
         conflicts_before_split=1 + variety % 2,
         effort_per_gate=0,
+        refinement_share=variety // 3 % 2,
         hard_call=1,
     )
     return solver

@@ -1,0 +1,110 @@
+"""Assume and Close across processes: a query as independent cases, and their answers joined again."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from idsolver.budget import Budget
+from idsolver.circuit import TRUE, Circuit
+from idsolver.domain import Case
+from idsolver.options import Options, Statistics
+from idsolver.query import Query
+from idsolver.sat import Sat
+from idsolver.solver import Solver
+
+_SAT_CONFLICTS = 200
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A query as plain data. Its circuit starts with the universals, in order."""
+
+    circuit: Circuit
+    forall: list[int]
+    exists: list[int]
+    clauses: list[list[int]]
+    restrictions: list[list[int]]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A refuting value for each universal, or else functions in a circuit whose inputs are the universals."""
+
+    statistics: Statistics
+    refutation: list[bool] | None = None
+    circuit: Circuit = field(default_factory=Circuit)
+    functions: list[int] = field(default_factory=list)
+
+
+def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budget) -> Answer:
+    """Decide the problem where the cube holds. Its literals become constants, and what follows propagates."""
+    circuit = problem.circuit
+    query = Query(circuit, problem.forall, problem.exists, options)
+    constants = {literal & ~1: TRUE ^ (literal & 1) for literal in cube}
+    for clause in problem.clauses:
+        query.require(*circuit.copy(circuit, clause, constants))
+    for clause in problem.restrictions + [[literal] for literal in cube]:
+        query.restrict(*clause)
+    if not query.solve(budget):
+        return Answer(query.statistics, list(map(query.refutation().__getitem__, problem.forall)))
+    own = Circuit()
+    inputs = dict(zip(problem.forall, own.inputs(len(problem.forall)), strict=True))
+    return Answer(query.statistics, None, own, own.copy(circuit, query.functions().values(), inputs))
+
+
+class Split:
+    """What is left of a solver's query, to be decided elsewhere. `finish` gives the solver the answer."""
+
+    def __init__(self, solver: Solver, budget: Budget) -> None:
+        self._query = solver._query(budget)
+        self._engine = engine = self._query._remaining(budget)
+        self._statistics = solver.statistics
+        matrix, circuit = engine.matrix, Circuit()
+        moved = {literal: circuit.input() for literal in matrix.forall + matrix.exists}
+        self.problem = Problem(
+            circuit,
+            [moved[literal] for literal in matrix.forall],
+            [moved[literal] for literal in matrix.exists],
+            [circuit.copy(matrix.circuit, clause, moved) for clause in matrix.clauses],
+            [circuit.copy(matrix.circuit, clause, moved) for clause in engine.restrictions],
+        )
+        self._original = {moved[2 * leaf]: 2 * leaf for leaf in matrix.leaves}
+        self._candidates = [moved[2 * leaf] for leaf in self._ranked_leaves()]
+        self._sat = Sat(circuit, budget)
+        for clause in self.problem.restrictions:
+            self._sat.add(clause)
+        self._cases: list[Case] = []
+
+    def halves(self, cube: list[int]) -> list[list[int]]:
+        """The cube split on the best leaf that it leaves open, or just the cube if there is none."""
+        for leaf in self._candidates:
+            halves = [[*cube, leaf], [*cube, leaf ^ 1]]
+            if all(self._sat.attempt(half, _SAT_CONFLICTS) for half in halves):
+                return halves
+        return [cube]
+
+    def record(self, cube: list[int], answer: Answer) -> None:
+        """Take in a case's answer. A refutation decides the query."""
+        for name, count in vars(answer.statistics).items():
+            setattr(self._statistics, name, getattr(self._statistics, name) + count)
+        matrix = self._engine.matrix
+        if answer.refutation is not None:
+            self._query._adopt([], dict(zip(matrix.forall, answer.refutation, strict=True)))
+            return
+        self._statistics.cases += bool(cube)
+        inputs = dict(zip(self.problem.forall, matrix.forall, strict=True))
+        conditions = [self._original[literal & ~1] ^ (literal & 1) for literal in cube]
+        case = Case(conditions, matrix.circuit.copy(answer.circuit, answer.functions, inputs))
+        self._cases = [*self._cases, case] if cube else [case]
+
+    def finish(self) -> None:
+        """The recorded cases cover the domain."""
+        self._query._adopt(self._cases, None)
+
+    def _ranked_leaves(self) -> list[int]:
+        """Those that most gates read come first: making them constant simplifies most."""
+        matrix = self._engine.matrix
+        readers = Counter(fanin >> 1 for node in matrix.gates for fanin in matrix.circuit.fanins(2 * node))
+        readers.update(literal >> 1 for clause in matrix.clauses for literal in clause)
+        return sorted(matrix.leaves, key=lambda leaf: -readers[leaf])
