@@ -1,0 +1,57 @@
+import csv
+import os
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks import families, report
+from benchmarks.running import Contestant, Run, run
+from idsolver import check_functions
+from tests.idsolver.formulas import brute_force, solver_for
+
+
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_the_families_are_true(family):
+    assert brute_force(family(2))
+    formula = family(5)
+    solver = solver_for(formula)
+    assert solver.solve()
+    assert check_functions(formula, solver.functions()) is None
+
+
+def test_the_table_counts_and_averages():
+    runs = [
+        Run("a1", "ours", "yes", 1.0, 30, 3),
+        Run("b1", "ours", "no", 2.0, 50, None),
+        Run("a1", "peer", "yes", 4.0, 10, 15),
+        Run("b1", "peer", "timeout", 10.0, 20, None),
+    ]
+    lines = report.table(runs, 10, ["^a"]).splitlines()
+    assert lines[2] == "| ours | 2 of 2 | 1 of 1 | 1.50 | 50 | 3 |"
+    assert lines[3] == "| peer | 1 of 2 | 1 of 1 | 12.00 | 20 | 15 |"
+    assert "ours is 4.00 times as fast" in lines[5]
+
+
+def test_limits_end_a_run(examples):
+    problem = examples / "qbf" / "equality.qdimacs"
+    cores = [0] if sys.platform != "linux" else [min(os.sched_getaffinity(0))]
+    assert run(Contestant("slow", "sleep 60"), problem, cores, 0.1, 100).verdict == "timeout"
+    assert run(Contestant("large", "sleep 60"), problem, cores, 60, 0.001).verdict == "memory"
+
+
+def test_one_command_runs_reports_and_notices_disagreement(examples, tmp_path):
+    pytest.importorskip("matplotlib")
+    solvers = ["--solver", "synth=synth", "--solver", "optimist=sh -c 'exit 10'"]
+    command = [sys.executable, "-m", "benchmarks", examples / "qbf", *solvers, "--timeout", "60", "-o", tmp_path]
+    done = subprocess.run(command, cwd=examples.parent, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "disagree on colouring.qdimacs" in done.stderr
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert [(row["solver"], row["verdict"], row["gates"]) for row in rows] == [
+        ("synth", "no", ""),
+        ("optimist", "yes", ""),
+        ("synth", "yes", "0"),
+        ("optimist", "yes", ""),
+    ]
+    assert all((tmp_path / name).stat().st_size for name in ("table.md", "cactus.png", "scatter.png"))
