@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
@@ -20,8 +21,14 @@ class Event(str):
 class Pool(Protocol):
     """Tasks that run side by side. Leaving the pool's `with` block stops those that are left."""
 
-    def submit(self, key: int, task: Callable[[Job], Any], job: Job) -> None:
-        """Start `task(job)` now. The task and its result must pickle."""
+    def share(self, value: object) -> object:
+        """Send a large value to the workers once. What comes back stands for it in `submit`."""
+
+    def submit(self, key: int, task: Callable[..., Any], job: Job, *shared: object) -> None:
+        """Start `task(*shared, job)`. The task and its result must pickle."""
+
+    def cancel(self, key: int) -> None:
+        """Stop a task and forget it."""
 
     def next(self) -> tuple[int, Any]:
         """Wait for a task to end, and return its key with its result, or with the exception that it raised."""
@@ -36,6 +43,7 @@ class Job:
     """The setting in which one problem is solved."""
 
     pool: Callable[[], AbstractContextManager[Pool]]
+    """Processes on this machine."""
     budget: Budget = field(default_factory=Budget)
     seed: int = 0
     jobs: int = 1
@@ -43,6 +51,11 @@ class Job:
     check: bool = True
     progress: Callable[[str], None] = _silent
     """Takes one line that says what is going on. Cheap enough to call on each round of a loop."""
+    cluster: Callable[[], AbstractContextManager[Pool]] | None = None
+
+    def workers(self) -> AbstractContextManager[Pool]:
+        """Where the solving is done: the cluster if there is one, else this machine."""
+        return (self.cluster or self.pool)()
 
     def race(self, tasks: Sequence[Callable[[Job], T | None]]) -> tuple[int, T] | None:
         """The index and result of the first task to return something other than None; the rest are stopped.
@@ -50,9 +63,13 @@ class Job:
         All tasks run at once, each in a process, however few cores there are. A task that reaches a limit
         or dies only drops out: that is raised if no other task answers. Races may nest.
         """
+        if self.cluster is not None and self.jobs < len(tasks):
+            # A cluster would queue some, and a task that never ends would keep them waiting.
+            whole = self.race([functools.partial(_race, tasks)])
+            return None if whole is None else whole[1]
         share = replace(self, jobs=max(1, self.jobs // max(1, len(tasks))))
         failure: Exception | None = None
-        with self.pool() as pool:
+        with self.workers() as pool:
             for index, task in enumerate(tasks):
                 pool.submit(index, task, share)
             for _ in tasks:
@@ -66,3 +83,7 @@ class Job:
         if failure is not None:
             raise failure
         return None
+
+
+def _race(tasks: Sequence[Callable[[Job], T | None]], job: Job) -> tuple[int, T] | None:
+    return job.race(tasks)

@@ -5,31 +5,76 @@ One function per problem. Each takes the same `Options` and returns a `Result` t
 
 from __future__ import annotations
 
-import importlib
+from typing import TYPE_CHECKING
+
+from idsolver.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from idsolver.errors import CheckFailed, InputError, MissingExtra, SynthError, WorkerError
+    from idsolver.netlist import Netlist
+    from synth.exchange import to_aiger, to_pyeda
+    from synth.formats import write
+    from synth.problems.aiger import GameResult, aiger
+    from synth.problems.batch import BatchEntry, batch
+    from synth.problems.check import CheckResult, check
+    from synth.problems.functional import FunctionalResult, functional
+    from synth.problems.ltl import LtlResult, ltl, ltl_formula
+    from synth.problems.qbf import QbfResult, qbf
+    from synth.problems.repair import RepairResult, repair
+    from synth.problems.sketch import SketchResult, sketch
+    from synth.result import Result, Status
+    from synth.run import Options
 
 __version__ = "0.1.0"
+__all__ = [
+    "BatchEntry",
+    "CheckFailed",
+    "CheckResult",
+    "FunctionalResult",
+    "GameResult",
+    "InputError",
+    "LtlResult",
+    "MissingExtra",
+    "Netlist",
+    "Options",
+    "QbfResult",
+    "RepairResult",
+    "Result",
+    "SketchResult",
+    "Status",
+    "SynthError",
+    "WorkerError",
+    "aiger",
+    "batch",
+    "check",
+    "functional",
+    "ltl",
+    "ltl_formula",
+    "qbf",
+    "repair",
+    "sketch",
+    "to_aiger",
+    "to_pyeda",
+    "write",
+]
 
-# Start-up counts, so a name's module is imported when the name is first used.
-_HOMES = {
-    "idsolver.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
-    "idsolver.netlist": ("Netlist",),
-    "synth.exchange": ("to_aiger", "to_pyeda"),
-    "synth.formats": ("write",),
-    "synth.result": ("Result", "Status"),
-    "synth.run": ("Options",),
-    "synth.problems.aiger": ("aiger", "GameResult"),
-    "synth.problems.check": ("check", "CheckResult"),
-    "synth.problems.functional": ("functional", "FunctionalResult"),
-    "synth.problems.ltl": ("ltl", "ltl_formula", "LtlResult"),
-    "synth.problems.qbf": ("qbf", "QbfResult"),
-    "synth.problems.repair": ("repair", "RepairResult"),
-    "synth.problems.sketch": ("sketch", "SketchResult"),
-}
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
-__all__ = sorted(_HOME_OF)
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'synth' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOME_OF[name]), name)
+if not TYPE_CHECKING:
+    __getattr__, __dir__ = lazy_names(
+        __name__,
+        {
+            "idsolver.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
+            "idsolver.netlist": ("Netlist",),
+            "synth.exchange": ("to_aiger", "to_pyeda"),
+            "synth.formats": ("write",),
+            "synth.problems.aiger": ("aiger", "GameResult"),
+            "synth.problems.batch": ("batch", "BatchEntry"),
+            "synth.problems.check": ("check", "CheckResult"),
+            "synth.problems.functional": ("functional", "FunctionalResult"),
+            "synth.problems.ltl": ("ltl", "ltl_formula", "LtlResult"),
+            "synth.problems.qbf": ("qbf", "QbfResult"),
+            "synth.problems.repair": ("repair", "RepairResult"),
+            "synth.problems.sketch": ("sketch", "SketchResult"),
+            "synth.result": ("Result", "Status"),
+            "synth.run": ("Options",),
+        },
+    )

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import os
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeAlias, TypedDict, TypeVar
+from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from encoders.job import Job
 from idsolver.budget import Budget
@@ -15,6 +15,7 @@ from idsolver.errors import InputError, LimitReached
 from idsolver.source import Source
 from synth.kinds import Kind, explain_wrong_kind
 from synth.result import Result, Status
+from synth.workers.cluster import on_cluster, reachable
 from synth.workers.local import LocalPool, usable_cores
 from synth.workers.supervisor import supervise
 
@@ -36,6 +37,8 @@ class Options(TypedDict, total=False):
     """Check the answer against the input; on by default."""
     progress: Callable[[str], None] | None
     """Called now and then with a line that says what is going on."""
+    client: Any
+    """A Dask client, or a scheduler's address, whose cluster does the solving."""
 
 
 def load(problem: Text) -> Source:
@@ -58,19 +61,15 @@ def run(
 
     `reads` gives the kinds that each input may have, so that a file of another kind is named as such.
     """
-    _validate(options)
-    start = time.monotonic()
-    timeout, memory = options.get("timeout"), options.get("memory")
-    job = Job(
-        LocalPool,
-        Budget(timeout),
-        seed=options.get("seed", 0),
-        jobs=options.get("jobs") or usable_cores(),
-        check=options.get("check", True),
-        progress=options.get("progress") or Job.progress,
-    )
+    job, client, memory = job_for(options), options.get("client"), options.get("memory")
+    supervised = options.get("timeout") is not None or memory is not None
+    if client is not None:
+        address = client if isinstance(client, str) else client.scheduler.address
+        # A cluster inside this process is out of a child's reach.
+        supervised = supervised and not address.startswith("inproc:")
+        task = functools.partial(_on_cluster, task, reachable(client, supervised), options.get("jobs"))
     try:
-        result = task(job) if timeout is None and memory is None else supervise(task, job, memory)
+        result = supervise(task, job, memory) if supervised else task(job)
     except LimitReached as limit:
         result = kind(status=Status.UNKNOWN, explanation=str(limit))
     except InputError as error:
@@ -78,14 +77,35 @@ def run(
             if error.file == source.name:
                 raise explain_wrong_kind(error, source, *kinds) from None
         raise
-    return replace(result, seconds=time.monotonic() - start)
+    return replace(result, seconds=job.budget.elapsed())
+
+
+def job_for(options: Options) -> Job:
+    """The options, validated, as a job on this machine."""
+    _validate(options)
+    return Job(
+        LocalPool,
+        Budget(options.get("timeout")),
+        seed=options.get("seed", 0),
+        jobs=options.get("jobs") or usable_cores(),
+        check=options.get("check", True),
+        progress=options.get("progress") or Job.progress,
+    )
+
+
+def _on_cluster(task: Callable[[Job], R], client: Any, jobs: int | None, job: Job) -> R:
+    with on_cluster(job, client, jobs) as clustered:
+        return task(clustered)
 
 
 def _validate(options: Options) -> None:
     unknown = options.keys() - Options.__optional_keys__
     if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    for name in ("timeout", "memory", "jobs"):
-        value = options.get(name)
-        if value is not None and not (isinstance(value, int | float) and 0 < value <= math.inf):
-            raise InputError(f"{name} must be a number above 0, got {value!r}")
+    for name, kind in (("timeout", int | float), ("memory", int | float), ("jobs", int)):
+        value: Any = options.get(name)
+        if value is not None and not (isinstance(value, kind) and 0 < value <= math.inf):
+            raise InputError(f"{name} must be a {'whole ' * (kind is int)}number above 0, got {value!r}")
+    client = options.get("client")
+    if client is not None and not isinstance(client, str) and getattr(client, "scheduler", None) is None:
+        raise InputError(f"client must be a running Dask client or a scheduler's address, got {client!r}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib
+import importlib.util
 import os
 import signal
 import sys
@@ -24,6 +25,7 @@ _COMMANDS = {
     "functional": "Find functions that meet a Boolean relation.",
     "repair": "Patch a circuit to equal a golden one.",
     "qbf": "Decide a forall-exists formula in QDIMACS.",
+    "batch": "Solve many files of mixed kinds.",
     "check": "Check a solution against its problem.",
 }
 
@@ -45,7 +47,10 @@ class _Commands(click.Group):
 
 def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        click.echo(f"synth {synth.__version__}")
+        # Looking for the file is quicker than importing it.
+        circuit = importlib.util.find_spec("idsolver.circuit")
+        compiled = circuit is not None and not str(circuit.origin).endswith(".py")
+        click.echo(f"synth {synth.__version__} ({'compiled' if compiled else 'interpreted'})")
         context.exit()
 
 

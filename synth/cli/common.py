@@ -28,6 +28,7 @@ _SHARED = (
     click.option("--timeout", type=float, metavar="SECONDS", help="Give up after this long."),
     click.option("--memory", type=_POSITIVE, metavar="MB", help="Give up past this much memory."),
     click.option("--jobs", type=_POSITIVE, metavar="N", help="Cores to use (default: all that are allowed)."),
+    click.option("--scheduler", metavar="ADDRESS", help="Solve on the Dask cluster of this scheduler."),
     click.option("--seed", type=int, default=0, metavar="N", help="Vary the search."),
     click.option("--no-check", is_flag=True, help="Do not check the answer against the input."),
     click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object."),
@@ -45,6 +46,7 @@ class Invocation:
     timeout: float | None
     memory: int | None
     jobs: int | None
+    scheduler: str | None
     seed: int
     no_check: bool
     as_json: bool
@@ -61,6 +63,7 @@ class Invocation:
                 timeout=timeout,
                 memory=self.memory,
                 jobs=self.jobs,
+                client=self.scheduler,
                 seed=self.seed,
                 check=not self.no_check,
                 progress=progress if sys.stderr.isatty() and not self.quiet else None,
@@ -94,9 +97,9 @@ class Invocation:
             import json
 
             shown = {**summary(result), "warnings": warnings, "verdict": headline, **(details or {})}
-            _print(json.dumps({**shown, "output": data.decode(errors="replace") or None}).encode() + b"\n")
+            print_result(json.dumps({**shown, "output": data.decode(errors="replace") or None}).encode() + b"\n")
             return EXIT_CODES[result.status]
-        _print(data if headline is None else f"{headline}\n".encode() + data)
+        print_result(data if headline is None else f"{headline}\n".encode() + data)
         if not self.quiet:
             for text in (*(f"warning: {warning}" for warning in warnings), report):
                 if text:
@@ -161,7 +164,7 @@ def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
         taken[target] = "another output"
 
 
-def _print(data: bytes) -> None:
+def print_result(data: bytes) -> None:
     try:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()

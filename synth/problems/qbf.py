@@ -10,6 +10,7 @@ from typing import Unpack
 
 import idsolver
 from encoders.job import Event, Job
+from encoders.qbf import decide
 from idsolver.errors import CheckFailed
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist
@@ -77,7 +78,7 @@ def _solve(
         progress=lambda counts: job.progress(f"{counts.conflicts} conflicts, {counts.refinements} refinements"),
         trace=(lambda rule, detail: job.progress(Event(f"{rule} {detail}"))) if traced else None,
     )
-    true = solver.solve(job.budget)
+    true = solver.solve(job.budget) if traced else decide(solver, settings, job)
     statistics = dataclasses.asdict(solver.statistics)
     if not true:
         refutation = solver.refutation()

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from encoders.job import Job
@@ -28,8 +30,16 @@ class LocalPool:
         for child in self._keys:
             child.stop()
 
-    def submit(self, key: int, task: Callable[[Job], Any], job: Job) -> None:
-        self._keys[Child(task, job)] = key
+    def share(self, value: object) -> object:
+        return value
+
+    def submit(self, key: int, task: Callable[..., Any], job: Job, *shared: object) -> None:
+        self._keys[Child(functools.partial(task, *shared), replace(job, cluster=None))] = key
+
+    def cancel(self, key: int) -> None:
+        child = next(child for child, own in self._keys.items() if own == key)
+        child.stop()
+        del self._keys[child]
 
     def next(self) -> tuple[int, Any]:
         while True:

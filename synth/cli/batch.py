@@ -1,0 +1,62 @@
+"""`synth batch`."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+import click
+
+from idsolver.source import printable
+from synth.cli.common import Invocation, print_result, solving
+from synth.cli.terminal import say
+from synth.problems.batch import BAD_INPUT, FAULT, SUMMARY, BatchEntry, batch
+from synth.result import Status
+
+_EXIT_CODES = {FAULT: 4, BAD_INPUT: 2, Status.UNKNOWN.value: 3}
+
+
+@click.command("batch", epilog="\b\nExample:\n  synth batch examples/games examples/ltl -o solutions --timeout 60")
+@click.argument("problems", metavar="FILE_OR_FOLDER...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="DIR", required=True, help=f"The folder for the solutions and {SUMMARY}.")
+@solving
+def command(invocation: Invocation, problems: tuple[str, ...], output: str) -> int:
+    """Solve Sketch, TLSF, AIGER game and QDIMACS files, one to a core. A rerun skips those that are decided.
+
+    --timeout and --memory apply to each file. Exit 0 means that every file was decided, either way.
+    """
+    with invocation.options() as options, _progress_bar(sys.stderr.isatty() and not invocation.quiet) as advance:
+        options["progress"] = None
+        entries = batch(problems, output, report=advance, **options)
+    if invocation.as_json:
+        lines = [json.dumps(dataclasses.asdict(entry)) for entry in entries]
+    else:
+        lines = [f"{entry.status}\t{printable(entry.file)}" for entry in entries]
+    print_result("".join(f"{line}\n" for line in lines).encode())
+    for entry in entries:
+        if entry.status in (BAD_INPUT, FAULT) or (invocation.verbose and entry.explanation):
+            say(entry.explanation if entry.explanation.startswith(entry.file) else f"{entry.file}: {entry.explanation}")
+    counts = Counter(entry.status for entry in entries)
+    if not invocation.quiet:
+        skipped = sum(entry.skipped for entry in entries)
+        say(", ".join(f"{count} {status}" for status, count in counts.most_common()) + f"; {skipped} done before")
+    return next((code for status, code in _EXIT_CODES.items() if counts[status]), 0)
+
+
+@contextlib.contextmanager
+def _progress_bar(wanted: bool) -> Iterator[Callable[[BatchEntry, int], None] | None]:
+    if not wanted:
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    # A refreshing thread would make each worker start afresh instead of as a fork.
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda _, total: bar.update(task, total=total, advance=1, refresh=True)

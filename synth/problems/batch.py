@@ -1,0 +1,221 @@
+"""`synth.batch`: solve many files of mixed kinds, and keep a record that lets a rerun go on."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import synth
+from encoders.job import Job
+from idsolver.budget import Budget
+from idsolver.errors import InputError, MissingExtra
+from idsolver.source import Source
+from synth.formats import render
+from synth.kinds import Kind, kind_of
+from synth.output import require_writable, write_files
+from synth.result import Status
+from synth.run import Options, job_for
+from synth.workers.cluster import on_cluster, reachable
+
+SUMMARY = "summary.jsonl"
+BAD_INPUT, FAULT = "bad input", "fault"
+_FORMAT = 1
+_KINDS: dict[str, Kind] = {
+    ".sk": "sketch",
+    ".tlsf": "tlsf",
+    ".aag": "aiger",
+    ".aig": "aiger",
+    ".qdimacs": "qdimacs",
+    ".cnf": "qdimacs",
+}
+_FUNCTIONS = {"sketch": "sketch", "tlsf": "ltl", "aiger": "aiger", "qdimacs": "qbf"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchEntry:
+    """One file's line in the summary."""
+
+    file: str
+    status: str
+    """The value of a `Status`, or "bad input", or "fault"."""
+    kind: str | None = None
+    output: str | None = None
+    """The name of its solution or refutation in the output folder."""
+    explanation: str = ""
+    checked: bool = False
+    seconds: float = 0.0
+    sha256: str = ""
+    skipped: bool = False
+    """Whether an earlier run had decided it."""
+
+    @property
+    def decided(self) -> bool:
+        return self.status in (Status.SOLVED.value, Status.NO_SOLUTION.value)
+
+
+def batch(
+    problems: Iterable[str | os.PathLike[str]] | str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    report: Callable[[BatchEntry, int], None] | None = None,
+    **options: Unpack[Options],
+) -> list[BatchEntry]:
+    """Solve files, and the problem files in folders, one to a core. The limits apply to each file.
+
+    Solutions and `summary.jsonl` go to the folder `output`. A file that an earlier run decided is skipped
+    while its content is the same. `report` gets each entry as it is known, and the number of files.
+    """
+    job, folder = job_for(options), Path(output)
+    files = _files([problems] if isinstance(problems, str | os.PathLike) else problems, folder)
+    earlier = _open_summary(folder)
+    limits = Options(timeout=options.get("timeout") or math.inf, memory=options.get("memory"))
+    entries: dict[Path, BatchEntry] = {}
+    with contextlib.ExitStack() as stack:
+        job = replace(job, budget=Budget())
+        if options.get("client") is not None:
+            job = stack.enter_context(on_cluster(job, reachable(options["client"], False), options.get("jobs")))
+        for path, entry in _solve_all(files, folder, earlier, limits, job):
+            entries[path] = entry
+            if not entry.skipped:
+                _append(folder / SUMMARY, entry)
+            job.progress(f"{len(entries)} of {len(files)} files")
+            if report is not None:
+                report(entry, len(files))
+    return [entries[path] for path in files]
+
+
+def _files(problems: Iterable[str | os.PathLike[str]], folder: Path) -> list[Path]:
+    found: list[Path] = []
+    for problem in map(Path, problems):
+        if not problem.is_dir():
+            found.append(problem)
+            continue
+        inside = [path for path in sorted(problem.rglob("*")) if _kind_by_ending(path) and not path.is_dir()]
+        found += [
+            path for path in inside if not (".solution." in path.name and path.parent.resolve() == folder.resolve())
+        ]
+    if not found:
+        raise InputError(f"no problem files: expected endings such as {', '.join(_KINDS)}, gzipped or not")
+    return list(dict.fromkeys(Path(os.path.abspath(path)) for path in found))
+
+
+def _kind_by_ending(path: Path) -> Kind | None:
+    return _KINDS.get(os.path.splitext(path.name.lower().removesuffix(".gz"))[1])
+
+
+def _open_summary(folder: Path) -> dict[str, BatchEntry]:
+    """The latest entry for each file. A line that a killed run left unfinished counts as none."""
+    path = folder / SUMMARY
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lines = path.read_bytes().splitlines() if path.exists() else []
+    except OSError as error:
+        raise InputError(f"cannot use the output folder: {error.strerror}", str(folder)) from None
+    require_writable(str(path))
+    entries = {}
+    for line in lines:
+        with contextlib.suppress(ValueError, TypeError, AttributeError):
+            record = json.loads(line)
+            entry = BatchEntry(
+                **{field.name: record[field.name] for field in fields(BatchEntry) if field.name in record}
+            )
+            entries[entry.file] = entry
+    return entries
+
+
+def _append(path: Path, entry: BatchEntry) -> None:
+    record = {"format": _FORMAT, **asdict(entry)}
+    del record["skipped"]
+    try:
+        with path.open("a+b") as stream:
+            stream.seek(max(0, stream.tell() - 1))
+            unfinished = stream.read(1) not in (b"", b"\n")
+            stream.write(b"\n" * unfinished + json.dumps(record).encode() + b"\n")
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror}", str(path)) from None
+
+
+def _solve_all(
+    files: list[Path], folder: Path, earlier: dict[str, BatchEntry], limits: Options, job: Job
+) -> Iterator[tuple[Path, BatchEntry]]:
+    stems = _output_stems(files, earlier)
+    waiting = list(enumerate(files))[::-1]
+    running: dict[int, BatchEntry] = {}
+    with job.workers() as pool:
+        while waiting or running:
+            if waiting and len(running) < job.jobs:
+                key, path = waiting.pop()
+                try:
+                    source = Source.read(path)
+                except InputError as error:
+                    yield path, BatchEntry(file=str(path), status=BAD_INPUT, explanation=str(error))
+                    continue
+                entry = BatchEntry(file=str(path), status=FAULT, sha256=hashlib.sha256(source.data).hexdigest())
+                if _is_done(earlier.get(entry.file), entry, folder, job):
+                    yield path, replace(earlier[entry.file], skipped=True)
+                    continue
+                running[key] = entry
+                pool.submit(key, functools.partial(_solve, source, entry, stems[path], limits), replace(job, jobs=1))
+                continue
+            key, result = pool.next()
+            entry = running.pop(key)
+            if isinstance(result, BaseException):
+                status = BAD_INPUT if isinstance(result, InputError | MissingExtra) else FAULT
+                yield files[key], replace(entry, status=status, explanation=str(result) or type(result).__name__)
+                continue
+            entry, content = result
+            if entry.output is not None:
+                write_files({str(folder / entry.output): content})
+            yield files[key], entry
+
+
+def _is_done(old: BatchEntry | None, new: BatchEntry, folder: Path, job: Job) -> bool:
+    if old is None or not old.decided or old.sha256 != new.sha256:
+        return False
+    if job.check and old.status == Status.SOLVED.value and not old.checked:
+        return False
+    return old.output is None or (folder / old.output).exists()
+
+
+def _output_stems(files: list[Path], earlier: dict[str, BatchEntry]) -> dict[Path, str]:
+    """A file's own name, marked with its folder's digest where another file has, or had, the same."""
+    names = Counter(path.name.lower() for path in {*files, *map(Path, earlier)})
+    return {
+        path: path.name
+        + (f".{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}" if names[path.name.lower()] > 1 else "")
+        for path in files
+    }
+
+
+def _solve(source: Source, entry: BatchEntry, stem: str, limits: Options, job: Job) -> tuple[BatchEntry, bytes]:
+    kind = _kind_by_ending(Path(source.name)) or kind_of(source)
+    if kind is None:
+        raise InputError("expected a Sketch, TLSF, AIGER or QDIMACS file", source.name)
+    result: Any = getattr(synth, _FUNCTIONS[kind])(source, jobs=1, seed=job.seed, check=job.check, **limits)
+    ending, content = None, b""
+    if result.solved:
+        ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".aag", render(result.circuit))
+    elif kind == "qdimacs" and result.refutation is not None:
+        ending, content = (
+            ".txt",
+            "".join(["s cnf 0\n", *(f"V {literal} 0\n" for literal in result.refutation)]).encode(),
+        )
+    entry = replace(
+        entry,
+        status=result.status.value,
+        kind=kind,
+        output=ending and f"{stem}.solution{ending}",
+        explanation=result.explanation,
+        checked=result.checked,
+        seconds=round(result.seconds, 3),
+    )
+    return entry, content

@@ -1,0 +1,138 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import contextlib
+import json
+import socket
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from benchmarks.families import permutation
+from idsolver.qdimacs import write_qdimacs
+from tests.encoders.qbf.test_parallel import with_one_gap
+
+pytest.importorskip("distributed")
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+class Cluster:
+    def __init__(self, stack, folder):
+        self.stack, self.folder, port = stack, folder, free_port()
+        self.address = f"tcp://127.0.0.1:{port}"
+        self.start("scheduler", "--port", str(port))
+        self.workers = [self.worker(), self.worker()]
+        self.wait_for(2)
+
+    def start(self, kind, *arguments):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", *arguments, *loopback]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        self.stack.callback(lambda: process.poll() is None and (process.kill(), process.wait()))
+        return process
+
+    def worker(self):
+        return self.start("worker", self.address, "--nthreads", "1", "--no-nanny", "--local-directory", self.folder)
+
+    def script(self, code):
+        """Clients start threads, so they live in a process of their own."""
+        start = f"import synth, distributed\nclient = distributed.Client({self.address!r}, timeout=60)\n"
+        done = subprocess.run([sys.executable, "-c", start + code], capture_output=True, text=True, timeout=120)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def wait_for(self, workers):
+        self.script(f"client.wait_for_workers({workers}, timeout=60)")
+
+    def busy(self):
+        return [worker for worker in self.workers if worker.children()]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with contextlib.ExitStack() as stack:
+        yield Cluster(stack, str(tmp_path_factory.mktemp("dask")))
+
+
+def start_qbf(cluster, formula, tmp_path, *flags):
+    """With no sequential try, so that a small formula reaches the workers."""
+    (tmp_path / "f.qdimacs").write_text(write_qdimacs(formula))
+    code = (
+        "from encoders.qbf import parallel as p; p.PACE = p.Pace(first_try=0, cases_per_core=2); import synth.__main__"
+    )
+    arguments = ["qbf", tmp_path / "f.qdimacs", "--scheduler", cluster.address, "--json", *flags]
+    return subprocess.Popen([sys.executable, "-c", code, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+@pytest.mark.parametrize("kill", [False, True])
+@pytest.mark.parametrize(("formula", "code"), [(permutation(6), 10), (with_one_gap(permutation(6)), 20)])
+def test_verdicts_are_checked_also_when_a_worker_is_killed(cluster, tmp_path, formula, code, kill):
+    wait_until(lambda: not cluster.busy())
+    command = start_qbf(cluster, formula, tmp_path, "--skolem", tmp_path / "f.aag")
+    victim = wait_until(cluster.busy)[0]
+    if kill:
+        victim.kill()
+        victim.wait()
+    out, err = command.communicate(timeout=120)
+    if kill:
+        cluster.workers = [worker for worker in cluster.workers if worker is not victim] + [cluster.worker()]
+        cluster.wait_for(2)
+    assert (command.returncode, err) == (code, b"")
+    assert json.loads(out)["checked"]
+
+
+def test_no_work_outlives_a_killed_command(cluster, tmp_path):
+    command = start_qbf(cluster, permutation(24), tmp_path, "--no-expansion")
+    wait_until(lambda: len(cluster.busy()) == 2)
+    command.kill()
+    command.communicate()
+    assert wait_until(lambda: not cluster.busy())
+
+
+def test_the_library_takes_a_client(cluster, examples):
+    game = str(examples / "games" / "arbiter.aag")
+    code = f"""
+for options in ({{}}, {{"timeout": 100}}):
+    print(synth.aiger({game!r}, client=client, **options).checked)
+print(synth.ltl_formula("G(r <-> X g)", inputs=["r"], client=client, jobs=1).checked)
+"""
+    assert cluster.script(code).split() == ["True"] * 3
+
+
+def test_batch_runs_on_the_cluster(cluster, cli, examples, tmp_path):
+    done = cli("batch", examples / "qbf", "-o", tmp_path, "--scheduler", cluster.address)
+    assert done.returncode == 0
+    assert [line.split("\t")[0] for line in done.stdout.splitlines()] == ["no solution", "solved"]
+
+
+def test_another_version_on_a_worker_is_named(cluster, examples):
+    code = f"""
+synth.__version__ = "0.0.0"
+try:
+    synth.qbf({str(examples / "qbf" / "equality.qdimacs")!r}, client=client)
+except synth.InputError as error:
+    print(error)
+"""
+    assert "this is synth 0.0.0" in cluster.script(code)
+
+
+def test_an_unreachable_scheduler_is_named(cli, examples):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    done = cli("qbf", examples / "qbf" / "equality.qdimacs", "--scheduler", address)
+    assert done.returncode == 2
+    assert f"cannot reach a Dask scheduler at {address}" in done.stderr

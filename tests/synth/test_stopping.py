@@ -1,0 +1,152 @@
+"""However a run ends, it leaves no verdict that it lacks, no partial file and no process."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from benchmarks.families import permutation
+from idsolver.errors import LimitReached, WorkerError
+from idsolver.qdimacs import write_qdimacs
+from synth.output import write_files
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    path = tmp_path_factory.mktemp("hard") / "hard.qdimacs"
+    path.write_text(write_qdimacs(permutation(24)))
+    return path
+
+
+def start(*arguments, **streams):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **streams}
+    return psutil.Popen([sys.executable, "-m", "synth", *map(str, arguments)], start_new_session=True, **streams)
+
+
+def family(command, size):
+    deadline = time.monotonic() + 60
+    while len(found := command.children(recursive=True)) < size:
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return found
+
+
+def alive(processes):
+    deadline = time.monotonic() + 10
+    while time.monotonic() < deadline:
+        try:
+            processes = [p for p in processes if p.is_running() and p.status() != psutil.STATUS_ZOMBIE]
+        except psutil.NoSuchProcess:
+            continue
+        if not processes:
+            break
+    return processes
+
+
+@pytest.mark.parametrize(("flag", "value"), [("--timeout", 0.3), ("--memory", 5)])
+def test_a_limit_is_unknown_and_keeps_the_old_file(cli, hard, tmp_path, flag, value):
+    (tmp_path / "old.aag").write_text("old")
+    done = cli("qbf", hard, flag, value, "--skolem", tmp_path / "old.aag", "-q")
+    assert done.returncode == 30
+    assert done.stdout.startswith("s cnf -1 ")
+    assert flag in done.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
+def test_a_signal_ends_every_process(hard, number, code):
+    command = start("qbf", hard, "--jobs", 2, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    children = family(command, 3)
+    command.send_signal(number)
+    assert command.communicate(timeout=60) == (b"", b"")
+    assert command.returncode == code
+    assert not alive(children)
+
+
+def test_a_killed_worker_is_a_fault_and_no_verdict(hard):
+    command = start("qbf", hard, "--jobs", 1)
+    family(command, 1)[0].kill()
+    out, err = command.communicate(timeout=60)
+    assert (command.returncode, out) == (4, b"")
+    assert err == b"synth: a worker process ended with signal SIGKILL before it answered\n"
+
+
+def test_a_closed_pipe_is_quiet(examples):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = start("qbf", examples / "qbf" / "colouring.qdimacs", stdout=writer)
+    os.close(writer)
+    assert command.communicate(timeout=60)[1] == b""
+    assert command.returncode == 141
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
+def test_a_full_disk_is_named_and_no_file_is_written(cli, examples, tmp_path):
+    game = examples / "games" / "arbiter.aag"
+    done = cli("aiger", game, "-o", tmp_path / "controller.aag", "--winning-region", "/dev/full")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "No space left" in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["missing/out.aag", ".", "out.txt"])
+def test_a_bad_output_path_is_refused_before_solving(cli, hard, tmp_path, name):
+    done = cli("qbf", hard, "--skolem", tmp_path / name)
+    assert (done.returncode, done.stdout) == (2, "")
+
+
+def test_an_output_never_replaces_the_input(cli, examples, tmp_path):
+    game = tmp_path / "game.aag"
+    game.write_bytes((examples / "games" / "arbiter.aag").read_bytes())
+    assert "would replace an input" in cli("aiger", game, "-o", game).stderr
+
+
+def test_a_rewritten_file_keeps_its_mode_and_links(tmp_path):
+    (tmp_path / "real").write_text("old")
+    (tmp_path / "real").chmod(0o600)
+    (tmp_path / "link").symlink_to("real")
+    write_files({str(tmp_path / "link"): "new"})
+    assert (tmp_path / "link").is_symlink()
+    assert ((tmp_path / "real").read_text(), (tmp_path / "real").stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def never(_):
+    time.sleep(600)
+
+
+def gives_up(_):
+    return None
+
+
+def answers(job):
+    return job.seed + 7
+
+
+def limited(_):
+    raise LimitReached("bound")
+
+
+def dies(_):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def faulty(_):
+    raise ZeroDivisionError
+
+
+def test_a_race_takes_the_first_answer(job):
+    assert job.race([never, gives_up, limited, dies, answers]) == (4, 7)
+    assert job.race([gives_up]) is None
+
+
+@pytest.mark.parametrize(
+    ("tasks", "error"),
+    [([gives_up, limited, dies], LimitReached), ([dies], WorkerError), ([never, faulty], ZeroDivisionError)],
+)
+def test_a_race_without_an_answer_says_why(job, tasks, error):
+    with pytest.raises(error):
+        job.race(tasks)
