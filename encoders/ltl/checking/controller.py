@@ -112,7 +112,7 @@ def _cases(t: Formulas, f: int) -> list[int]:
     pending = [(TRUE, f)]
     while pending:
         given, f = pending.pop()
-        choices = [g for g in t.operands(Op.AND, f) if _alternatives(t, g)]
+        choices = [g for g in t.operands(Op.AND, f) if _alternatives(t, g) and (g == f or not t.is_boolean(g))]
         if not choices:
             cases.append(t.and_(given, f))
             continue

@@ -14,7 +14,7 @@ _MEANING: dict[str, Callable[..., int]] = {
     "xor": lambda t, a, b: t.iff(a, b) ^ 1,
     "and": Formulas.and_,
     "or": Formulas.or_,
-    "implies": Formulas.implies,
+    "implies": lambda t, *chain: t.or_(*(f ^ 1 for f in chain[:-1]), chain[-1]),
     "iff": Formulas.iff,
     "X": Formulas.next,
     "F": Formulas.eventually,
@@ -72,7 +72,13 @@ class Terms:
 
 
 def _operands(term: Term) -> tuple[Term, ...]:
-    """A whole chain of && or of || counts as one operator, which keeps lowering linear."""
+    """A whole chain of &&, of || or of -> counts as one operator, which keeps lowering linear."""
+    if term.op == "implies":
+        premises = []
+        while term.op == "implies":
+            premises.append(term.args[0])
+            term = term.args[1]
+        return (*premises, term)
     if term.op not in ("and", "or"):
         return term.args
     chain = postorder([term], lambda t: t.args if t.op == term.op else ())

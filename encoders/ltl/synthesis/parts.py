@@ -53,7 +53,7 @@ def _parts(t: Formulas, f: int, outputs: Container[str]) -> Call[list[_Part]]:
             pieces += yield _parts(t, conjunct, outputs)
         return _joined(t, pieces)
     with_outputs = [g for g in t.operands(Op.OR, f) if written(g)]
-    if len(with_outputs) == 1 and t.op[with_outputs[0]] is Op.AND:
+    if len(with_outputs) == 1 and t.op[with_outputs[0]] is Op.AND and not t.is_boolean(f):
         # Assumptions that speak of inputs only go to every part.
         excuse = t.any(g for g in t.args[f] if g != with_outputs[0])
         guarantees: list[_Part] = yield _parts(t, with_outputs[0], outputs)
