@@ -12,9 +12,12 @@ from idsolver.budget import Budget
 
 
 class Arena(Diagrams):
-    def __init__(self, game: Game, budget: Budget) -> None:
+    def __init__(self, game: Game, budget: Budget, whole: bool = False) -> None:
+        """A `whole` arena has all its variables from the start, so that sifting moves them together."""
         super().__init__(game.circuit, first_order(game), budget)
         self.game = game
+        if whole:
+            self.declare(game.leaves)
         [self.safe] = self.build([game.error ^ 1])
         self._following = {latch.literal: latch.next for latch in game.latches}
         self._built: dict[int, Bdd] = {}

@@ -20,6 +20,8 @@ MANY_LATCHES = 64
 _FEW_LATCHES = 48
 # Earlier regions explain a loss, but slow every reordering. Past this many nodes they are computed again if needed.
 _KEPT_NODES = 3000
+# A SAT proof from larger regions takes far longer than the game did.
+_SAT_PROOF_NODES = 3000
 
 
 def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job) -> Verdict:
@@ -31,8 +33,8 @@ class _Fixpoint:
     def __init__(self, game: Game, job: Job) -> None:
         self.game = game
         self.job = job
-        self.arena = Arena(game, job.budget)
         self.hidden = frozenset(game.state if len(game.latches) > MANY_LATCHES else ())
+        self.arena = Arena(game, job.budget, whole=not self.hidden)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = [self.arena.true]  # before the first few rounds
 
@@ -49,8 +51,8 @@ class _Fixpoint:
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
         regions[len(self.rounds) :] = [region, arena.shrink(region)]
-        traps = _traps(arena, regions) if wanted.proof else None
-        return Verdict(False, statistics, fragment, play=_play(arena, regions), traps=traps, order=arena.order())
+        proof = _proof(arena, regions) if wanted.proof else None
+        return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
 
     def fixpoint(self) -> tuple[bool, Bdd]:
         """Whether the game is won, and the last region that holds the initial states."""
@@ -121,7 +123,9 @@ def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
     return steps
 
 
-def _traps(arena: Arena, regions: list[Bdd]) -> TrapList:
+def _proof(arena: Arena, regions: list[Bdd]) -> TrapList | Fragment:
+    if sum(map(len, regions)) > _SAT_PROOF_NODES:
+        return Fragment(arena.circuit, arena.export(regions[1:]))
     inputs = arena.game.uncontrollable
     traps = []
     for region, smaller in itertools.pairwise(regions):

@@ -47,7 +47,7 @@ def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
     if not lost:
         return Verdict(True, statistics, region, _controller(game, query, inside, job) if wanted.controller else None)
     play = _play(game, traps, job) if wanted.play else []
-    return Verdict(False, statistics, region, play=play, traps=TrapList(circuit, traps) if wanted.proof else None)
+    return Verdict(False, statistics, region, play=play, proof=TrapList(circuit, traps) if wanted.proof else None)
 
 
 def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:

@@ -143,7 +143,8 @@ class Verdict:
     """For a lost game, the last candidate: the one whose query an initial state refutes."""
     controller: Fragment | None = None
     play: Sequence[Step] = ()
-    traps: TrapList | None = None
+    proof: TrapList | Fragment | None = None
+    """Of a loss: traps, or the regions after each round of a fixpoint."""
     order: Sequence[int] = ()
 
 

@@ -1,36 +1,61 @@
-"""Checks the proof of a verdict with plain SAT calls, which share nothing with the search."""
+"""Checks the proof of a verdict apart from the search that found it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
+from encoders.aiger.game.arena import Arena
+from encoders.aiger.game.bdds import memory_as_limit
 from encoders.aiger.game.generalize import Entries
 from encoders.aiger.game.model import Game, Step, Trap
+from encoders.aiger.miter import satisfy
 from encoders.job import Job
 from idsolver.backend import CADICAL
-from idsolver.circuit import FALSE
+from idsolver.circuit import FALSE, Circuit
 from idsolver.sat import Sat
+
+_EASY_CONFLICTS = 10_000
 
 
 def region_fault(game: Game, region: int, job: Job) -> str | None:
     """Why the region does not prove that the error never rises, whatever the inputs; None if it does."""
+    faults = {
+        "an initial state is outside the region": [*game.initial, region ^ 1],
+        "the error can rise inside the region": [region, game.error],
+        "a step leaves the region": [region, game.error ^ 1, game.after_step(region) ^ 1],
+    }
     sat = Sat(game.circuit, job.budget, CADICAL)
-    if sat.solve([*game.initial, region ^ 1]):
-        return "an initial state is outside the region"
-    sat.add([region])
-    if sat.solve([game.error]):
-        return "the error can rise inside the region"
-    sat.add([game.error ^ 1])
-    if sat.solve([game.after_step(region) ^ 1]):
-        return "a step leaves the region"
+    for fault, literals in faults.items():
+        found = sat.attempt(literals, _EASY_CONFLICTS)
+        if found is None:
+            together = game.circuit.all_(literals)
+            raced = job.race([partial(way, game.circuit, together) for way in (_by_plain_sat, _as_miter)])
+            found = raced is None or raced[1]
+        if found:
+            return fault
     return None
 
 
-def loss_fault(game: Game, invariant: int, traps: Sequence[Trap], job: Job) -> str | None:
+def _by_plain_sat(circuit: Circuit, literal: int, job: Job) -> bool:
+    sat = Sat(circuit, job.budget, CADICAL)
+    sat.add([literal])
+    return sat.solve()
+
+
+def _as_miter(circuit: Circuit, literal: int, job: Job) -> bool:
+    """This pays where the controller repeats the game's arithmetic in other gates."""
+    return satisfy(circuit, literal, job) is not None
+
+
+def invariant_fault(game: Game, invariant: int, job: Job) -> str | None:
+    return region_fault(replace(game, error=FALSE), invariant, job) and "latches that were merged can differ"
+
+
+def traps_fault(game: Game, invariant: int, traps: Sequence[Trap], job: Job) -> str | None:
     """Why the traps do not prove that the environment wins, given an invariant of all plays; None if they do."""
     circuit = game.circuit
-    if region_fault(Game(circuit, game.uncontrollable, game.controllable, game.latches, FALSE), invariant, job):
-        return "latches that were merged can differ"
     entries = Entries(game, job.budget, CADICAL)
     sat = entries.sat
     sat.add([invariant])
@@ -50,6 +75,28 @@ def loss_fault(game: Game, invariant: int, traps: Sequence[Trap], job: Job) -> s
         sat.add(circuit.copy(circuit, outside, following))
     trapped = circuit.any_(circuit.all_(trap.states) for trap in traps)
     return None if Sat(circuit, job.budget).solve([*game.initial, trapped]) else "no initial state is in a trap"
+
+
+def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
+    """As `traps_fault`, for the regions of a fixpoint that are too large for SAT: by plain steps on new BDDs.
+
+    The environment must be able to force the play out of each region, from the states that the next one lacks.
+    """
+    with memory_as_limit():
+        arena = Arena(game, job.budget)
+        region = arena.true
+        for number, literal in enumerate(regions, 1):
+            job.progress(f"checking region {number} of {len(regions)}")
+            arena.reorder_dynamically(False)
+            [smaller] = arena.build([literal])
+            arena.reorder_dynamically(True)
+            steps = arena.steps(region)
+            arena.reorder_dynamically(False)
+            answered = arena.exists(game.controllable, arena.compose(region, steps), arena.safe)
+            if not region & arena.forall(game.uncontrollable, answered) <= smaller:
+                return f"region {number} lacks a state that is not lost"
+            region = smaller
+        return "the last region holds the initial states" if arena.holds_initially(region) else None
 
 
 def replay(game: Game, play: Sequence[Step]) -> list[Step] | None:

@@ -15,8 +15,8 @@ from encoders.aiger.game.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
 from encoders.aiger.game.fixpoint import MANY_LATCHES, solve_by_fixpoint
 from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning
-from encoders.aiger.game.model import Fragment, Game, Outcome, Step, Verdict, Wanted
-from encoders.aiger.game.proof import loss_fault, replay
+from encoders.aiger.game.model import Fragment, Game, Outcome, Step, TrapList, Verdict, Wanted
+from encoders.aiger.game.proof import invariant_fault, regions_fault, replay, traps_fault
 from encoders.aiger.game.reduce import reduce_game
 from encoders.job import Job
 from idsolver.circuit import FALSE
@@ -60,6 +60,7 @@ def solve_game(
     if len(tasks) > job.jobs and len(reduced.latches) <= MANY_LATCHES:
         tasks[0] = partial(_giving_way, tasks[0])
     winner, verdict = _first(tasks, job)
+    reduced = replace(reduced, order=verdict.order or reduced.order)
     [region] = verdict.region.paste(circuit)
     statistics = {"engine": engines[winner], "latches kept": len(reduced.latches), **verdict.statistics}
     outcome = Outcome(
@@ -71,13 +72,12 @@ def solve_game(
         warnings=(_NO_CUDD,) if engine != "qbf" and not bdds else (),
     )
     if not verdict.realizable:
-        return replace(outcome, play=_explain(game, invariant, verdict, job)) if explain else outcome
+        return replace(outcome, play=_explain(game, reduced, invariant, verdict, job)) if explain else outcome
     outcome = replace(outcome, region=circuit.and_(invariant, region))
     if not controller:
         return outcome
     job.progress("the game is won, finding the controller")
-    ordered = replace(reduced, order=verdict.order or reduced.order)
-    statistics["controller from"], found = _controller(ordered, region, verdict.controller, bdds, job)
+    statistics["controller from"], found = _controller(reduced, region, verdict.controller, bdds, job)
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
 
@@ -132,10 +132,16 @@ def _after(seconds: float, result: Fragment, _: Job) -> Fragment:
     return result
 
 
-def _explain(game: Game, invariant: int, verdict: Verdict, job: Job) -> list[Step]:
+def _explain(game: Game, reduced: Game, invariant: int, verdict: Verdict, job: Job) -> list[Step]:
     play = replay(game, verdict.play)
     if play is None:
         raise CheckFailed("the play that shows the loss does not end with the error")
-    if verdict.traps is not None and (fault := loss_fault(game, invariant, verdict.traps.paste(game.circuit), job)):
+    if verdict.proof is None:
+        return play
+    if isinstance(verdict.proof, TrapList):
+        fault = traps_fault(game, invariant, verdict.proof.paste(game.circuit), job)
+    else:
+        fault = regions_fault(reduced, verdict.proof.paste(game.circuit), job)
+    if fault := fault or invariant_fault(game, invariant, job):
         raise CheckFailed(f"the proof that the game is lost does not hold: {fault}")
     return play

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import synth
-from encoders.aiger.game import check_solution
+from encoders.aiger.game import check_solution, fixpoint
 from encoders.aiger.game.learning import solve_by_learning
 from encoders.aiger.game.model import Trap, Wanted
-from encoders.aiger.game.proof import loss_fault, replay
+from encoders.aiger.game.proof import invariant_fault, regions_fault, replay, traps_fault
 from encoders.aiger.game.syntcomp import game_of
 from idsolver import FALSE, TRUE, InputError
 from idsolver.aiger_reader import read_aiger, read_netlist
@@ -77,15 +77,30 @@ def test_a_controller_may_have_latches_of_its_own(job):
 def test_a_proof_of_loss_needs_every_part(job, examples):
     game = game_of(read_netlist(Source.read(examples / "games/overflow.aag")))
     verdict = solve_by_learning(game, Wanted(play=True, proof=True), job)
-    traps = verdict.traps.paste(game.circuit)
-    assert loss_fault(game, TRUE, traps, job) is None
-    assert "no initial state" in loss_fault(game, TRUE, traps[:-1], job)
-    assert "escapes" in loss_fault(game, TRUE, traps[1:], job)
+    traps = verdict.proof.paste(game.circuit)
+    assert traps_fault(game, TRUE, traps, job) is None
+    assert "no initial state" in traps_fault(game, TRUE, traps[:-1], job)
+    assert "escapes" in traps_fault(game, TRUE, traps[1:], job)
     idle = [Trap(states, dict.fromkeys(move, FALSE)) for states, move in traps]
-    assert "escapes" in loss_fault(game, TRUE, idle, job)
-    assert "can differ" in loss_fault(game, game.state[0] ^ 1, traps, job)
+    assert "escapes" in traps_fault(game, TRUE, idle, job)
+    assert "can differ" in invariant_fault(game, game.state[0] ^ 1, job)
     assert replay(game, verdict.play) == verdict.play
     assert replay(game, verdict.play[:-1]) is None
+
+
+def test_a_proof_by_regions_needs_every_region(job, examples, monkeypatch):
+    monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 0)
+    game = game_of(read_netlist(Source.read(examples / "games/overflow.aag")))
+    regions = fixpoint.solve_by_fixpoint(game, Wanted(proof=True), job).proof.paste(game.circuit)
+    assert regions_fault(game, regions, job) is None
+    assert "not lost" in regions_fault(game, regions[1:], job)
+    assert "holds the initial" in regions_fault(game, regions[:-1], job)
+
+
+def test_hard_checks_agree_with_easy_ones(job, monkeypatch):
+    monkeypatch.setattr("encoders.aiger.game.proof._EASY_CONFLICTS", 0)
+    assert check_solution(file(GAME), file(SOLUTION), region(3), job) is None
+    assert "error can rise" in check_solution(file(GAME), file(SOLUTION), region(1), job).reason
 
 
 def test_a_broken_optimiser_is_caught(monkeypatch, examples):

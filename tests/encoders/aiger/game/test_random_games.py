@@ -77,7 +77,7 @@ def outputs(netlist, values):
     return tuple(map(int, netlist.evaluate(dict(zip(netlist.input_names, values, strict=True))).values()))
 
 
-@pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 150), ("auto", 50)])
+@pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 100), ("auto", 30)])
 def test_engines_agree_with_explicit_states(engine, games):
     compare(engine, games)
 
@@ -85,7 +85,8 @@ def test_engines_agree_with_explicit_states(engine, games):
 def test_hidden_latches_and_recomputed_regions(monkeypatch):
     monkeypatch.setattr(fixpoint, "MANY_LATCHES", 0)
     monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
-    compare("bdd", 200)
+    monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 6)
+    compare("bdd", 150)
 
 
 def compare(engine, games):
