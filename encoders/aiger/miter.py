@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 
+from encoders.aiger.simulation import columns
 from encoders.aiger.sweep import Sweeper
 from encoders.job import Job
 from idsolver.backend import CADICAL
@@ -14,7 +15,7 @@ _WORD_INPUTS = 13
 _WIDTH = 1 << _WORD_INPUTS
 _MASK = (1 << _WIDTH) - 1
 # Gate evaluations, on a word each, that trying every input may take. This is what proves small multipliers.
-_EXHAUSTIVE_STEPS = 2_000_000
+_EXHAUSTIVE_STEPS = 4_000_000
 _RANDOM_PATTERNS = 1024
 _QUICK_CONFLICTS = 500
 
@@ -39,10 +40,10 @@ def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> d
 
 def _try_all(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[int, bool] | None:
     inner, outer = inputs[:_WORD_INPUTS], inputs[_WORD_INPUTS:]
-    columns = {x: _MASK // ((1 << (1 << k)) + 1) << (1 << k) for k, x in enumerate(inner)}
+    patterns = dict(zip(inner, columns(_WORD_INPUTS), strict=False))
     for row in range(1 << len(outer)):
         job.budget.check()
-        model = _try(circuit, miter, columns | {x: _MASK * (row >> k & 1) for k, x in enumerate(outer)}, _MASK)
+        model = _try(circuit, miter, patterns | {x: _MASK * (row >> k & 1) for k, x in enumerate(outer)}, _MASK)
         if model is not None:
             return model
     return None

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from encoders.aiger.functional.part import conjuncts, dependence
 from encoders.aiger.functional.relation import Relation
 from encoders.aiger.matching import match
+from encoders.aiger.miter import satisfy
+from encoders.aiger.simulation import columns
 from encoders.job import Job
 from idsolver.backend import CADICAL
 from idsolver.circuit import FALSE, TRUE, Circuit
@@ -17,8 +19,10 @@ from idsolver.sat import Sat
 _CONFLICTS = 200
 _PATIENCE = 3
 _LOCAL_GATES = 12
+_COLUMNS = columns(8)
 _ROWS = (1 << 256) - 1
-_COLUMNS = [_ROWS // ((1 << (1 << k)) + 1) << (1 << k) for k in range(8)]
+_FEW_INPUTS = 20
+_ROWS_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
@@ -86,10 +90,18 @@ def check_functions(
         claimed = _connect(statement, domain, (Signal(FALSE),))
         if isinstance(claimed, Violation):
             return claimed
-        # The functions are right, so they meet the relation on just the inputs that have a solution.
-        model = _falsify(statement, [claimed], {}, goals, job) or _falsify(statement, goals, {}, [claimed], job)
+        model = _differ(statement, claimed[0], goals, job)
         reason = "the domain is not the set of inputs that have a solution"
     return None if model is None else Violation(reason, {str(name): x in model for x, name in statement.inputs})
+
+
+def _differ(statement: Statement, domain: int, goals: list[list[int]], job: Job) -> set[int] | None:
+    """Compare a domain with where right functions meet the relation, which is just where it has a solution."""
+    if not _is_enumerable(statement):
+        return _falsify(statement, [[domain]], {}, goals, job) or _falsify(statement, goals, {}, [[domain]], job)
+    circuit = statement.circuit
+    model = satisfy(circuit, circuit.xor(domain, circuit.all_(map(circuit.any_, goals))), job)
+    return None if model is None else {x for x, value in model.items() if value}
 
 
 def _falsify(
@@ -103,6 +115,8 @@ def _falsify(
     sat = Sat(circuit, job.budget)
     for clause in assumed:
         sat.add(clause)
+    if _is_enumerable(statement):
+        return _enumerate(statement, goals, sat)
     lemmas = _equalities(statement, given, sat) if given else []
     hard: list[int] = []
     for goal in goals:
@@ -117,6 +131,26 @@ def _falsify(
     for clause in (*assumed, *lemmas, hard):
         sat.add(clause)
     return _model(statement, sat) if sat.solve() else None
+
+
+def _is_enumerable(statement: Statement) -> bool:
+    return len(statement.inputs) <= _FEW_INPUTS and len(statement.circuit) > 1 << len(statement.inputs)
+
+
+def _enumerate(statement: Statement, goals: list[list[int]], sat: Sat) -> set[int] | None:
+    """For functions as large as their truth tables: simulate every input, and ask only about those that fail."""
+    circuit, inputs = statement.circuit, [signal.literal for signal in statement.inputs]
+    rows = 1 << len(inputs)
+    patterns = dict(zip(inputs, columns(len(inputs)), strict=True))
+    broken = circuit.all_(map(circuit.any_, goals)) ^ 1
+    size = min(rows, _ROWS_AT_ONCE)
+    mask = (1 << size) - 1
+    for start in range(0, rows, size):
+        [failing] = circuit.simulate([broken], {x: column >> start & mask for x, column in patterns.items()}, mask)
+        for row in (start + k for k in range(size) if failing >> k & 1):
+            if sat.solve(x ^ (~row >> k & 1) for k, x in enumerate(inputs)):
+                return _model(statement, sat)
+    return None
 
 
 def _locally_valid(circuit: Circuit, literal: int) -> bool:

@@ -110,18 +110,17 @@ def _nodes(manager: Any, root: Any) -> tuple[list[_Node], int]:
     """The diagram without complement edges, children first, and the index of its root."""
     nodes = [_Node(FALSE, 0, 0), _Node(FALSE, 1, 1)]
     index = {int(manager.false): 0, int(manager.true): 1}
-    stack = [root]
+    # Each step through dd's wrappers is dear, so a node is opened once and waits as plain numbers.
+    stack: list[Any] = [root]
     while stack:
-        top = stack[-1]
-        if int(top) in index:
-            stack.pop()
-            continue
-        low, high = (~top.low, ~top.high) if top.negated else (top.low, top.high)
-        if int(low) in index and int(high) in index:
-            index[int(stack.pop())] = len(nodes)
-            nodes.append(_Node(int(top.var), index[int(low)], index[int(high)]))
-        else:
-            stack += [low, high]
+        top = stack.pop()
+        if isinstance(top, tuple):
+            key, literal, low, high = top
+            index[key] = len(nodes)
+            nodes.append(_Node(literal, index[low], index[high]))
+        elif (key := int(top)) not in index:
+            low, high = (~top.low, ~top.high) if top.negated else (top.low, top.high)
+            stack += [(key, int(top.var), int(low), int(high)), low, high]
     return nodes, index[int(root)]
 
 

@@ -71,7 +71,9 @@ def test_the_domain_is_quantifier_elimination(job, random_relation, solvable, tr
         assert truth_tables(whole.circuit, inputs, [*met, found.domain]) == [expected, expected], seed
 
 
-def test_random_clauses_and_the_check_agree_with_brute_force(job, solvable, truth_tables):
+@pytest.mark.parametrize("few_inputs", [0, 20], ids=["by proof", "by enumeration"])
+def test_random_clauses_and_the_check_agree_with_brute_force(few_inputs, job, solvable, truth_tables, monkeypatch):
+    monkeypatch.setattr("encoders.aiger.functional.check._FEW_INPUTS", few_inputs)
     rejected = 0
     for seed in range(300):
         generator = random.Random(seed)
@@ -107,7 +109,9 @@ def test_random_clauses_and_the_check_agree_with_brute_force(job, solvable, trut
     assert rejected > 50
 
 
-def test_a_wrong_domain_is_rejected(job):
+@pytest.mark.parametrize("few_inputs", [0, 20], ids=["by proof", "by enumeration"])
+def test_a_wrong_domain_is_rejected(few_inputs, job, monkeypatch):
+    monkeypatch.setattr("encoders.aiger.functional.check._FEW_INPUTS", few_inputs)
     circuit = Circuit()
     a, b, y = circuit.inputs(3)
     whole = relation(circuit, [a, b], [y], circuit.and_(circuit.iff(y, a), circuit.or_(y, b)))
