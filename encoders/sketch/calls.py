@@ -101,6 +101,8 @@ class Caller(Evaluator):
                 arguments.append(self.value(argument, self._expected(closure, parameters, arguments)))
             else:
                 arguments.append(self.value(argument))
+        if len(parameters) < len(function.parameters):
+            arguments[:0] = self._implicit(function, arguments, node.at)
         return self.invoke(node, Closure(function.stand_in, closure.home), arguments, like)
 
     def _expected(self, closure: Closure, parameters: list[s.Declare], earlier: list[Argument]) -> Value | None:
@@ -170,10 +172,8 @@ class Caller(Evaluator):
 
     def _bind(self, function: s.Function, arguments: list[Argument], at: Token) -> list[tuple[list[Place], Cell]]:
         """Give the parameters their values, and return the references that have to be copied back."""
-        parameters, names, references = paired(function, len(arguments)), self.scope.names, []
-        if len(parameters) < len(function.parameters):
-            self._infer_lengths(function, arguments, at)
-        for parameter, argument in zip(parameters, arguments, strict=True):
+        names, references = self.scope.names, []
+        for parameter, argument in zip(function.parameters, arguments, strict=True):
             if isinstance(argument, Closure):
                 names[parameter.symbol] = argument
                 continue
@@ -190,7 +190,8 @@ class Caller(Evaluator):
                 references.append((argument, cell))
         return references
 
-    def _infer_lengths(self, function: s.Function, arguments: list[Argument], at: Token) -> None:
+    def _implicit(self, function: s.Function, arguments: list[Argument], at: Token) -> list[Argument]:
+        """The lengths that a call has left out."""
         values, found = self.values, dict[s.Symbol, Word]()
         implicit = [parameter.symbol for parameter in function.parameters[: function.implicit]]
         for parameter, argument in zip(function.parameters[function.implicit :], arguments, strict=True):
@@ -201,7 +202,7 @@ class Caller(Evaluator):
                 if isinstance(name, s.Name) and name.symbol in implicit:
                     agree = values.equal(found.setdefault(name.symbol, length), length)
                     self.state.check(agree, at, f"the arguments disagree on the length '{name.symbol.name}'")
-        self.scope.names.update({symbol: self.state.cell(length) for symbol, length in found.items()})
+        return [found[symbol] for symbol in implicit]
 
     def _body(self, function: s.Function, like: Value | None, assumes: bool) -> Value | None:
         converts = function.returns.base != "any"

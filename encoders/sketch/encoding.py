@@ -156,7 +156,7 @@ class Encoding:
             value = self._input(run.blank(parameter.declared), parameter.declared)
             if parameter.symbol in sizes and isinstance(value, Word) and value.high > self.bounds.arr_size:
                 run.state.assume(self.values.less(value, self.values.constant(self.bounds.arr_size + 1)))
-                value = self.values.word(value.bits, 0, self.bounds.arr_size)
+                value = self.values.clamped(value, 0, self.bounds.arr_size)
             obligation.inputs[parameter.symbol] = value
             run.scope.names[parameter.symbol] = run.state.cell(value)
         run.scope.names.clear()

@@ -114,9 +114,7 @@ class Evaluator(ABC):
             size *= max(length.high, 1)
             if size > limits.ELEMENTS:
                 raise node.first.error(f"this array may have more than the limit of {limits.ELEMENTS:,} elements")
-            if length.low < 0:
-                length = self.values.word(length.bits, 0, max(length.high, 0))
-            result = self.values.filled(result, length)
+            result = self.values.filled(result, self.values.clamped(length, 0, max(length.high, 0)))
         return result
 
     def converted(self, value: Value, like: Value, at: Token) -> Value:

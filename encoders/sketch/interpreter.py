@@ -312,6 +312,13 @@ class _Machine:
         arguments = [
             self._argument(p, argument, names) for p, argument in zip(parameters, node.arguments, strict=False)
         ]
+        lengths = {}
+        for parameter, argument in zip(parameters, arguments, strict=True):
+            value = argument.get() if parameter.by_reference else argument
+            for length in parameter.declared.lengths:
+                lengths.update({length.symbol: len(_row(value))} if isinstance(length, s.Name) else {})
+                value = _row(value).zero
+        arguments[:0] = [lengths[p.symbol] for p in function.parameters[: len(function.parameters) - len(parameters)]]
         return self._invoke(function.stand_in, home, arguments, node.at, function.generator and self._assumes)
 
     def _invoke(self, function: s.Function, home: _Names, arguments: list[Any], at: Token, assumes: bool) -> Any:
@@ -319,14 +326,8 @@ class _Machine:
         if self._calls > _MOST_CALLS:
             raise TooLong
         names = dict(home)
-        pairs = list(zip(function.parameters[len(function.parameters) - len(arguments) :], arguments, strict=True))
+        pairs = list(zip(function.parameters, arguments, strict=True))
         values = [argument.get() if parameter.by_reference else argument for parameter, argument in pairs]
-        omitted = {parameter.symbol for parameter in function.parameters[: len(function.parameters) - len(arguments)]}
-        for (parameter, _), value in zip(pairs, values, strict=True):
-            for length in parameter.declared.lengths:
-                if isinstance(length, s.Name) and length.symbol in omitted:
-                    names[length.symbol] = _Variable(len(_row(value)))
-                value = _row(value).zero
         for (parameter, argument), value in zip(pairs, values, strict=True):
             if parameter.declared.base not in ("fun", "any"):
                 value = _assigned(value, self._zero(parameter.declared, names), at)

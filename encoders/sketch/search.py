@@ -7,7 +7,7 @@ verified at the full width. Shallow recursion makes a stronger one, so its solut
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from encoders.job import Job
@@ -72,35 +72,33 @@ class _Attempt:
         self.solved: Encoding | None = None
         self.assignment: Assignment = {}
         self._job = job
-        self._space = encoding.space
+        self._full = encoding.space.program.bounds
         self._pose(encoding)
-        full, bounds = self._space.program.bounds, encoding.bounds
-        self.is_complete = all(
-            getattr(bounds, name) == getattr(full, name) or not encoding.is_cut_by(name)
-            for name in ("unroll_amnt", "inline_amnt")
-        )
-        """Whether finding nothing here means that there is nothing."""
 
-    def finish(self, budget: Budget) -> None:
-        """Search until there is no solution, or none better than `assignment`."""
-        full = self._space.program.bounds
+    def advance(self, budget: Budget) -> bool:
+        """Search until there is no solution, or none better than `assignment`. False if it widened the inputs first."""
+        space, bounds = self.encoding.space, self.encoding.bounds
         while not self.query.solve(budget):
             found = self.query.refutation()
-            solved = Encoding(self._space, full, found)
-            if self._is_narrow() and Sat(solved.circuit, budget).solve([solved.spoilt]):
-                width = min(full.inbits, 2 * self.encoding.bounds.inbits - 1)
-                self._pose(Encoding(self._space, replace(self.encoding.bounds, inbits=width)))
-                continue
+            solved = Encoding(space, self._full, found)
+            is_narrow = solved.has_int_inputs and bounds.inbits < self._full.inbits
+            if is_narrow and Sat(solved.circuit, self._job.budget).solve([solved.spoilt]):
+                self._pose(Encoding(space, replace(bounds, inbits=min(self._full.inbits, 2 * bounds.inbits - 1))))
+                return False
             self.solved, self.assignment = solved, found
             if not self.encoding.run.objectives:
-                return
+                break
             ask_for_better(self.query, self.encoding, found)
-
-    def _is_narrow(self) -> bool:
-        return self.encoding.has_int_inputs and self.encoding.bounds.inbits < self._space.program.bounds.inbits
+        return True
 
     def _pose(self, encoding: Encoding) -> None:
         self.encoding = encoding
+        # Wider inputs may reach code that narrow ones do not, so this has to be asked of each encoding anew.
+        self.is_complete = not any(
+            getattr(encoding.bounds, name) < getattr(self._full, name) and encoding.is_cut_by(name)
+            for name in ("unroll_amnt", "inline_amnt")
+        )
+        """Whether finding nothing here means that there is nothing."""
         self.query = hole_query(encoding, encoding.hole_literals(), self._job)
         if self.solved:
             ask_for_better(self.query, encoding, self.assignment)
@@ -108,55 +106,48 @@ class _Attempt:
 
 def search(space: Space, job: Job) -> Outcome:
     """Open a deeper attempt whenever the last has failed or used its turn, and give the open ones longer turns."""
-    upcoming, waiting, turn = _encodings(space), list[_Attempt](), _FIRST_TURN
+    width, turn, waiting = min(space.program.bounds.inbits, _NARROWEST), _FIRST_TURN, list[_Attempt]()
+    upcoming = _encodings(space, lambda: width)
     while True:
-        encoding = next(upcoming, None)
-        newest = [_Attempt(encoding, job)] if encoding else []
-        waiting += newest
-        for attempt in list(reversed(waiting)):
+        if not any(attempt.is_complete for attempt in waiting):
+            waiting.append(_Attempt(next(upcoming), job))
+        for attempt in waiting[::-1]:
             bounds = attempt.encoding.bounds
             job.progress(f"finding holes with {bounds.unroll_amnt} passes of loops and calls {bounds.inline_amnt} deep")
-            is_alone = attempt.is_complete and len(waiting) == 1
             try:
-                attempt.finish(job.budget if is_alone else job.budget.within(turn))
+                while not attempt.advance(job.budget.within(turn)):
+                    width = max(width, attempt.encoding.bounds.inbits)
             except LimitReached:
                 job.budget.check()
                 continue
             if attempt.solved or attempt.is_complete:
                 last = attempt.encoding
                 return Outcome(last, attempt.query, last.hole_literals(), TRUE, attempt.solved, attempt.assignment)
-            waiting.remove(attempt)
-            if attempt in newest:
-                break
+            # What fails at one depth fails at all smaller ones, though they would be slow to say so.
+            waiting = [each for each in waiting if _is_deeper(each.encoding.bounds, bounds)]
+            break
         else:
             turn *= 2
 
 
-def _encodings(space: Space) -> Iterator[Encoding]:
-    """Deeper and deeper encodings, on narrow inputs. The last is cut off by the program's own bounds at most."""
+def _is_deeper(a: Bounds, b: Bounds) -> bool:
+    return a.unroll_amnt > b.unroll_amnt or a.inline_amnt > b.inline_amnt
+
+
+def _encodings(space: Space, width: Callable[[], int]) -> Iterator[Encoding]:
+    """Deeper and deeper encodings, on inputs of the current width. The last has the program's own depth."""
     full = space.program.bounds
-    narrow = replace(full, inbits=min(full.inbits, _NARROWEST))
-    if any(_is_objective(node) for node in space.program.nodes()):
-        yield Encoding(space, narrow)
-        return
-    for depth in _growing(full.inline_amnt, slowly=True):
-        bounds = replace(narrow, inline_amnt=depth)
+    is_optimizing = any(_is_objective(node) for node in space.program.nodes())
+    for depth in () if is_optimizing else _growing(full.inline_amnt, slowly=True):
         try:
-            encoding = Encoding(space, bounds, effort=_EFFORT)
+            yield Encoding(space, replace(full, inbits=width(), inline_amnt=depth), effort=_EFFORT)
         except TooLarge:
-            for encoding in _shorter_loops(space, bounds):
-                if encoding.is_cut_by("unroll_amnt") and encoding.bounds != bounds:
-                    yield encoding
-                else:
+            for passes in _growing(full.unroll_amnt, slowly=False):
+                encoding = Encoding(space, replace(full, inbits=width(), inline_amnt=depth, unroll_amnt=passes))
+                yield encoding
+                if not encoding.is_cut_by("unroll_amnt"):
                     break
-        yield encoding
-        if not encoding.is_cut_by("inline_amnt"):
-            return
-
-
-def _shorter_loops(space: Space, bounds: Bounds) -> Iterator[Encoding]:
-    for passes in _growing(bounds.unroll_amnt, slowly=False):
-        yield Encoding(space, replace(bounds, unroll_amnt=passes))
+    yield Encoding(space, replace(full, inbits=width()))
 
 
 def _growing(last: int, slowly: bool) -> Iterator[int]:

@@ -152,7 +152,7 @@ class Values(Arithmetic):
         if length is None:
             return self._element(array, start, 0)
         items = [self._element(array, start, k) for k in range(min(length.high, len(array.items)))]
-        length = self.word(length.bits, max(min(length.low, len(items)), 0), len(items))
+        length = self.clamped(length, 0, len(items))
         return Array(self.masked(items, length, array.blank), length, array.blank)
 
     def write(self, array: Array, start: Word, length: Word | None, value: Value) -> Array:

@@ -14,7 +14,10 @@ _Sum = dict["Word | None", int]
 
 
 class Word:
-    """An integer from `low` to `high`. `bits` is lowest first, in two's complement if `low` is negative."""
+    """An integer from `low` to `high` on every path, failing ones too.
+
+    `bits` is lowest first, in two's complement if `low` is negative.
+    """
 
     __slots__ = ("bits", "high", "low", "sum")
 
@@ -81,6 +84,12 @@ class Arithmetic:
             [ite(condition, x, y) for x, y in zip(a.extended(width), b.extended(width), strict=True)], low, high
         )
 
+    def clamped(self, a: Word, low: int, high: int) -> Word:
+        """`a` where it lies in that range, and the nearer end elsewhere."""
+        least, most = self.constant(low), self.constant(high)
+        inside = self.mux(self.less(a, least), least, self.mux(self.less(most, a), most, a))
+        return a if inside is a else self.word(inside.bits, min(max(a.low, low), high), max(min(a.high, high), low))
+
     def ripple(self, a: Sequence[int], b: Sequence[int], carry: int = FALSE) -> list[int]:
         """The sum of two equally long vectors, and the carry out as one more bit."""
         xor, and_ = self.circuit.xor, self.circuit.and_
@@ -123,12 +132,13 @@ class Arithmetic:
         return self._remember(form, self.word(total, min(corners), max(corners)))
 
     def divide(self, a: Word, b: Word) -> tuple[Word, Word]:
-        """C's quotient and remainder. They mean nothing where b is 0, but stay within their ranges elsewhere."""
+        """C's quotient and remainder. A divisor of 0 counts as 1."""
         if a.is_constant and b.is_constant and b.low:
             result = quotient(a.low, b.low)
             return self.constant(result), self.constant(a.low - result * b.low)
         if (a, b) not in self._divisions:
-            whole, rest = self._divide_unsigned(self._magnitude(a), self._magnitude(b))
+            size = self._magnitude(b)
+            whole, rest = self._divide_unsigned(self._magnitude(a), self.clamped(size, 1, max(size.high, 1)))
             self._divisions[a, b] = (
                 self._negated_if(self.circuit.xor(a.sign, b.sign), whole),
                 self._negated_if(a.sign, rest),
@@ -173,7 +183,7 @@ class Arithmetic:
         return self.word(self._negated_if(a.sign, a).bits, max(a.low, -a.high, 0), max(a.high, -a.low))
 
     def _divide_unsigned(self, a: Word, b: Word) -> tuple[Word, Word]:
-        if a.high < b.low or b.high == 0:
+        if a.high < b.low:
             return self.zero, a
         whole: list[int] = []
         rest: list[int] = []
@@ -188,7 +198,7 @@ class Arithmetic:
                 *smaller, fits = self.ripple(rest, negated, TRUE)
                 rest = [self.circuit.ite(fits, x, y) for x, y in zip(smaller, rest, strict=True)]
                 whole.insert(0, fits)
-        return self.word(whole, a.low // b.high, a.high // max(b.low, 1)), self.word(rest, 0, min(a.high, b.high - 1))
+        return self.word(whole, a.low // b.high, a.high // b.low), self.word(rest, 0, min(a.high, b.high - 1))
 
     def _known(self, form: _Sum | None) -> Word | None:
         if form is None:

@@ -64,6 +64,14 @@ HOLDS = {
     "a lambda is a generator": harness("assert differ(() -> ??);", "bit differ(fun f) { return f() == f() + 3; }"),
     "an expression is a lambda": harness("assert at(x + ??) == x + 2;", "int at(fun f) { return f(7); }"),
     "uninterpreted functions are functions": harness("assert f(x + x) == f(?? * x);", "int f(int x);"),
+    "recursion that only wide inputs reach": harness("if (x > 20) assert chain() == 3;", CHAIN),
+    "lengths are inferred for a specification too": harness(
+        "assert f({1, 2}) == 2;",
+        "int s(int n, int[n] a) { return n; } int f([int n], int[n] a) implements s { return n; }",
+    ),
+    "a sum is not spoilt by a division on another path": harness(
+        "int a = x % 3, b = x % 5; if (x > 0) { int q = 4 / x; int s = (q + a) + (b - q); } assert a + b >= a;"
+    ),
     "packages": harness(
         "assert f@A() + f@B() == 3;", "package A { int f() { return 1; } } package B { int f() { return 2; } }"
     ),

@@ -12,6 +12,7 @@ from encoders.sketch.encoding import Encoding, Space
 from encoders.sketch.limits import deep_stack
 from encoders.sketch.output import completed_text
 from encoders.sketch.program import Program, Settings
+from encoders.sketch.search import hole_query
 from encoders.sketch.values import literals_of, number, plain
 from encoders.sketch.verification import first_hole
 from encoders.sketch.words import Arithmetic
@@ -151,3 +152,13 @@ def test_completed_text_does_what_the_circuit_does(seed):
         for inputs, failed in runs(fixed):
             if failed is None or failed.what == "an assert fails":
                 assert passes(completed, inputs) == (failed is None)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_narrow_and_shallow_attempts_do_not_change_the_verdict(seed, job):
+    text = Writer(random.Random(seed), sugar=True).program().replace("{ assert run", "{ if (x + y > 9) assert run")
+    bounds = {"inbits": 3, "inline_amnt": 3}
+    with deep_stack():
+        program = Program(Source(text), Settings(bounds))
+        whole = Encoding(Space(program, Budget()), program.bounds)
+    assert synth.sketch(text, bounds=bounds).solved != hole_query(whole, whole.hole_literals(), job).solve()
