@@ -23,7 +23,7 @@ from synth.run import Options, run
 if TYPE_CHECKING:
     from encoders.aiger.functional import Statement
 
-_VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n)")
+_VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n|\Z)")
 _REFUTATION = re.compile(r"(?m)^[ \t]*(s[ \t]+cnf[ \t]+0|V[ \t])")
 _REGION_LINE = re.compile(rb"\nWINNING_REGION\r?\n")
 
@@ -130,10 +130,14 @@ def _fails(reason: str, *steps: Mapping[str, object], loop: int | None = None) -
 
 def _circuit(solution: Source) -> Source:
     """The solution without the verdict that tools print before a circuit. Its lines keep their numbers."""
-    data = _VERDICT_LINE.sub(b"", solution.data, 1)
-    if data.lstrip().startswith(b"aig "):
-        data = data.lstrip()
-    return Source(data, solution.name)
+    rest = _VERDICT_LINE.sub(b"", solution.data, 1).lstrip()
+    if rest.startswith(b"aig "):
+        return Source(rest, solution.name)
+    data = solution.text.encode(errors="replace")
+    rest = _VERDICT_LINE.sub(b"", data, 1)
+    if rest != data and not rest.strip():
+        raise solution.error(0, "this is a verdict alone: expected a circuit to check")
+    return Source(rest, solution.name)
 
 
 def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
@@ -202,7 +206,7 @@ def _check_aiger(task: _Task, job: Job) -> CheckResult:
         relation = relation_of_aiger(file.build()[0], task.problem.name, names_of(task.outputs))
         relation = replace(relation, holds=relation.holds ^ task.expression)
         return _check_functions(Statement.of_relation(relation), task, job)
-    if is_game(file) and not is_game(read_aiger(solution)):
+    if is_game(file):
         return _check_game(replace(task, solution=solution), job)
     return _check_equivalence(file.build()[0], replace(task, solution=solution), job)
 
@@ -246,7 +250,7 @@ def _check_ltl(task: _Task, job: Job) -> CheckResult:
     else:
         task.allow("a TLSF file", "parameters")
     circuit = read_netlist(_circuit(task.solution))
-    is_counter = task.solution.data.lstrip().startswith(b"UNREALIZABLE")
+    is_counter = task.solution.text.lstrip().startswith("UNREALIZABLE")
     if task.formula:
         specification = formula_reader(task.problem, task.inputs, task.outputs, task.moore)()
     else:

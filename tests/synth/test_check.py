@@ -60,6 +60,7 @@ def test_a_relation_without_latches_is_also_a_game(examples):
     functions = synth.functional(spec).circuit
     assert synth.check(spec, functions).holds
     assert not synth.check(spec, negated(functions)).holds
+    assert not synth.check(spec, spec).holds
     assert "never rises" in synth.check(spec, synth.aiger(spec).circuit).explanation
 
 
@@ -71,7 +72,10 @@ def test_games_with_and_without_a_region():
         assert synth.check(GAME, result.circuit, region=region).holds
         assert synth.check(GAME, wrong, region=region).counterexample[0] == {"x": True}
     joined = b"REALIZABLE\n" + write_aiger(result.circuit) + b"WINNING_REGION\n" + write_aiger(result.region)
-    assert "the region proves" in synth.check(GAME, joined).explanation
+    for content in (joined, joined.decode().replace("\n", "\r\n").encode("utf-16")):
+        assert "the region proves" in synth.check(GAME, content).explanation
+    with pytest.raises(synth.InputError, match="a verdict alone"):
+        synth.check(GAME, b"UNREALIZABLE")
 
 
 def test_ltl_controllers():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import random
 import time
 from dataclasses import replace
 from typing import Any
@@ -12,6 +13,7 @@ from encoders.job import Job
 from idsolver.budget import Budget
 from idsolver.errors import SynthError
 
+_PATTERNS = 1024
 _START_SECONDS = 0.05
 # Cut rewriting first builds a database, which takes about 0.2 s on every call.
 _CUT_REWRITING_SECONDS = 0.5
@@ -39,7 +41,16 @@ def rewrite(logic: Logic, job: Job) -> Logic:
     nodes = [0, *logic.inputs]
     for a, b in result[0]:
         nodes.append(logic.circuit.and_(nodes[a >> 1] ^ (a & 1), nodes[b >> 1] ^ (b & 1)))
-    return replace(logic, roots=[nodes[root >> 1] ^ (root & 1) for root in result[1]])
+    roots = [nodes[root >> 1] ^ (root & 1) for root in result[1]]
+    return replace(logic, roots=roots) if _look_alike(logic, roots, job.seed) else logic
+
+
+def _look_alike(logic: Logic, roots: list[int], seed: int) -> bool:
+    """A cheap guard: a fault in aigverse should cost gates, and not the answer when the final check meets it."""
+    generator = random.Random(seed)
+    patterns = {leaf: generator.getrandbits(_PATTERNS) for leaf in logic.inputs}
+    values = logic.circuit.simulate(logic.roots + roots, patterns, (1 << _PATTERNS) - 1)
+    return values[: len(logic.roots)] == values[len(logic.roots) :]
 
 
 def _wait(job: Job) -> None:

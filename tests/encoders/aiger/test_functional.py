@@ -144,15 +144,35 @@ def test_unate_and_implicitly_defined_unknowns_are_found(job):
     assert (found.statistics["defined"], found.netlist.roots()) == (2, [both, c])
 
 
+def less(circuit, left, right):
+    result = FALSE
+    for a, b in zip(left, right, strict=True):
+        result = circuit.ite(circuit.xor(a, b), b, result)
+    return result
+
+
 def test_the_diagram_of_a_wide_comparison_gives_a_linear_circuit(job):
     circuit = Circuit()
     low, high, y = (circuit.inputs(100) for _ in range(3))
-
-    def less(left, right):
-        result = FALSE
-        for a, b in zip(left, right, strict=True):
-            result = circuit.ite(circuit.xor(a, b), b, result)
-        return result
-
-    solution = by_diagram(Part.extract(circuit, circuit.and_(less(low, y), less(y, high)), set(y)), job)
+    between = circuit.and_(less(circuit, low, y), less(circuit, y, high))
+    solution = by_diagram(Part.extract(circuit, between, y), job)
     assert len(solution.circuit.cone(solution.functions)) < 60 * 100
+
+
+def test_a_minimum_is_solved_by_cases(job):
+    circuit = Circuit()
+    a, b, y = (circuit.inputs(32) for _ in range(3))
+    either = circuit.any_(circuit.all_(map(circuit.iff, y, word)) for word in (a, b))
+    whole = relation(circuit, a + b, y, circuit.all_([either, less(circuit, a, y) ^ 1, less(circuit, b, y) ^ 1]))
+    found = synthesise(whole, job)
+    assert "by cases" in found.statistics
+    assert check_functions(Statement.of_relation(whole), found.netlist, job, total=True) is None
+
+
+def test_the_race_solves_what_the_quick_steps_cannot(job):
+    circuit = Circuit()
+    low, high, y = (circuit.inputs(16) for _ in range(3))
+    whole = relation(circuit, low + high, y, circuit.and_(less(circuit, low, y), less(circuit, y, high)))
+    found = synthesise(whole, job)
+    assert found.statistics.keys() & {"by bdd", "by determinization"}
+    assert check_functions(Statement.of_relation(whole), found.netlist, job) is None

@@ -83,7 +83,11 @@ def test_aigverse_shrinks_logic(job, random_netlist, truth_tables):
     )
 
 
-@pytest.mark.parametrize("fault", [lambda *_: os._exit(1), lambda *_: time.sleep(600)], ids=["dies", "hangs"])
+@pytest.mark.parametrize(
+    "fault",
+    [lambda *_: os._exit(1), lambda *_: time.sleep(600), lambda *_: ([], [2, 4, 6])],
+    ids=["dies", "hangs", "errs"],
+)
 def test_a_failure_of_aigverse_costs_nothing(fault, job, random_netlist, monkeypatch):
     monkeypatch.setattr(rewriting, "_improve", fault)
     monkeypatch.setattr("threading.active_count", lambda: 1)  # only a forked child inherits the fault
