@@ -9,10 +9,10 @@ from itertools import count
 from typing import Any, NamedTuple, Unpack, get_args
 
 from encoders.aiger.game import Engine
+from encoders.aiger.optimize import optimize
 from encoders.job import Job
 from encoders.ltl import Specification, check_controller, read_formula, read_tlsf
 from encoders.ltl.checking.controller import check_counter_strategy
-from encoders.ltl.machines.shrink import shrink
 from encoders.ltl.machines.writers import write_diagram, write_hoa
 from encoders.ltl.reader.spot_grammar import split_names
 from encoders.ltl.synthesis.bounded import Wanted, decide
@@ -185,6 +185,7 @@ def _decide(specification: Specification, request: Request, job: Job) -> Decisio
     wanted = Wanted(
         controller=not (request.realizability or request.minimal),
         counter_strategy=request.counter_strategy or (job.check and not request.realizability),
+        small=request.optimize,
         query=request.keep_query,
         engine=request.engine,
     )
@@ -202,7 +203,7 @@ def _with_strategy(
     given = not request.realizability if result.solved else request.counter_strategy
     statistics = {**result.statistics, "gates before": strategy.gate_count}
     if given and request.optimize:
-        strategy = shrink(strategy, job)
+        strategy = optimize(strategy, job)
     if job.check:
         violation = (check_controller if result.solved else check_counter_strategy)(specification, strategy, job)
         if violation is not None:

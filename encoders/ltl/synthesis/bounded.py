@@ -11,14 +11,17 @@ from typing import NamedTuple
 
 from encoders.aiger.game import Engine, Outcome, solve_game
 from encoders.aiger.game.bdds import load_cudd
+from encoders.aiger.game.extraction import controller_by_bdds
 from encoders.job import Job
 from encoders.ltl.formula import Formulas
+from encoders.ltl.machines.shrink import Strategy, shrunk
 from encoders.ltl.normal_form import normal_form
 from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.bounded_game import Board, BoundedGame, Player
 from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side
-from encoders.ltl.synthesis.narrowing import small_controller
+from encoders.ltl.synthesis.narrowing import narrowed
 from encoders.ltl.synthesis.parts import fix_unate_signals, independent_parts
+from idsolver.budget import Budget
 from idsolver.netlist import Netlist
 
 _MOMENT, _HEAD_START = 1.5, 10.0  # seconds
@@ -33,34 +36,12 @@ class Wanted:
 
     controller: bool = True
     counter_strategy: bool = False
+    small: bool = True
     query: bool = False
     engine: Engine = "auto"
 
     def strategy_of(self, player: Player) -> bool:
         return self.controller if player.is_controller else self.counter_strategy
-
-
-def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
-    """Whether the specification is realizable. Only a limit of the job keeps this from answering."""
-    s, t = specification, specification.formulas
-    inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
-    f, fixed = fix_unate_signals(t, s.formula(), outputs)
-    parts = independent_parts(t, normal_form(t, f, job.budget), outputs)
-    warnings = (_NO_CUDD,) if wanted.engine != "qbf" and load_cudd() is None else ()
-    if warnings:
-        wanted = replace(wanted, engine="qbf")
-    strategies = []
-    for part in parts:
-        controller, environment = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
-        decision = _decide_part(t, controller, environment, wanted, job)
-        decision.statistics["parts"] = len(parts)
-        if not decision.realizable:
-            machine = decision.strategy and side_by_side([decision.strategy], s.outputs, s.inputs, fixed)
-            return replace(decision, strategy=machine, warnings=warnings)
-        if decision.strategy:
-            strategies.append(decision.strategy)
-    machine = side_by_side(strategies, s.inputs, s.outputs, fixed) if strategies else None
-    return replace(decision, strategy=machine, warnings=warnings)
 
 
 class _Ending(NamedTuple):
@@ -77,27 +58,59 @@ class _Ending(NamedTuple):
         return self.outcome.realizable == self.player.is_controller
 
 
-def _decide_part(t: Formulas, controller: Player, environment: Player, wanted: Wanted, job: Job) -> Decision:
-    start = time.monotonic()
+def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
+    """Whether the specification is realizable. Only a limit of the job keeps this from answering."""
+    s, t, start = specification, specification.formulas, time.monotonic()
+    inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
+    warnings = (_NO_CUDD,) if wanted.engine != "qbf" and load_cudd() is None else ()
+    if warnings:
+        wanted = replace(wanted, engine="qbf")
+    f, fixed = fix_unate_signals(t, s.formula(), outputs)
+    parts = independent_parts(t, normal_form(t, f, job.budget), outputs)
+    endings = []
+    for part in parts:
+        controller, environment = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
+        last = _settle(t, controller, environment, wanted, job)
+        if not last.realizable:
+            endings = [last]
+            break
+        endings.append(last)
+    machine = None
+    if wanted.strategy_of(controller if last.realizable else environment):
+        netlists = _circuits(endings, wanted.small, time.monotonic() - start, job)
+        machine = side_by_side(netlists, *((s.inputs, s.outputs) if last.realizable else (s.outputs, s.inputs)), fixed)
+    statistics: Statistics = {
+        "parts": len(parts),
+        "bound": max(ending.bound for ending in endings),
+        "game latches": sum(len(ending.board.game.latches) for ending in endings),
+        "engine": last.outcome.engine,
+    }
+    return Decision(last.realizable, machine, statistics, last.outcome.query, warnings=warnings)
+
+
+def _settle(t: Formulas, controller: Player, environment: Player, wanted: Wanted, job: Job) -> _Ending:
+    """If the winner's strategy is wanted, the ending is a game that it won, and not one that the other lost."""
     ending = _race(t, [controller] if t.is_safety(controller.goal) else [controller, environment], wanted, job)
     winner = controller if ending.realizable else environment
-    strategy = None
-    if wanted.strategy_of(winner):
-        if not ending.outcome.realizable:
-            ending = _race(t, [winner], wanted, job)
-        # A small circuit is worth as much time as the games took, or a moment if that is more.
-        strategy = _strategy(ending, min(max(time.monotonic() - start, _MOMENT), job.budget.remaining() / 4), job)
-    outcome, latches = ending.outcome, len(ending.board.game.latches)
-    statistics: Statistics = {"bound": ending.bound, "game latches": latches, "engine": outcome.engine}
-    return Decision(ending.realizable, strategy, statistics, outcome.query)
+    return ending if ending.outcome.realizable or not wanted.strategy_of(winner) else _race(t, [winner], wanted, job)
 
 
-def _strategy(won: _Ending, seconds: float, job: Job) -> Netlist:
-    board, outcome = won.board, won.outcome
-    if won.engine == "qbf":
-        return board.strategy(outcome.functions)
+def _circuits(endings: list[_Ending], small: bool, seconds_so_far: float, job: Job) -> list[Netlist]:
+    def spare_time() -> Budget:
+        """A small circuit is worth as much time as the games took, or a moment if that is more."""
+        return job.budget.within(min(max(seconds_so_far, _MOMENT), job.budget.remaining() / 4))
+
     job.progress("the game is won, finding the strategy")
-    return board.strategy(small_controller(replace(board.game, order=outcome.order), outcome.region, seconds, job))
+    strategies = []
+    for _, engine, board, _, outcome in endings:
+        if engine == "qbf":
+            strategies.append(Strategy(board.strategy(outcome.functions)))
+            continue
+        region, order = narrowed(replace(board.game, order=outcome.order), outcome.region, spare_time())
+        functions = controller_by_bdds(replace(board.game, order=order), region, job).paste(board.game.circuit)
+        netlist = board.strategy(dict(zip(board.game.controllable, functions, strict=True)))
+        strategies.append(Strategy(netlist, region, order))
+    return shrunk(strategies, spare_time()) if small else [strategy.netlist for strategy in strategies]
 
 
 def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> _Ending:

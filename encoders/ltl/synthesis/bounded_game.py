@@ -48,7 +48,7 @@ class Board(NamedTuple):
             tuple(Signal(x, name) for name, x in self.reads.items()),
             tuple(map(Signal, outputs, self.writes)),
             tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
-        ).compact()
+        )
 
 
 class BoundedGame:

@@ -7,26 +7,25 @@ ones is often ten times the size of one that need only be right on those it reac
 from __future__ import annotations
 
 import contextlib
-from dataclasses import replace
+from collections.abc import Sequence
 
 from encoders.aiger.game import Game
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.bdds import Bdd, memory_as_limit
-from encoders.aiger.game.extraction import controller_by_bdds
-from encoders.job import Job
 from idsolver.budget import Budget
 from idsolver.errors import LimitReached
 
 _MOST_NODES = 20_000
 
 
-def small_controller(game: Game, region: int, seconds: float, job: Job) -> dict[int, int]:
-    """Winning functions for the controls, on a narrower region if one is found in that time. Needs CUDD."""
+def narrowed(game: Game, region: int, budget: Budget) -> tuple[int, Sequence[int]]:
+    """A winning region within this one, or the same if the budget ends, and an order for its BDD. Needs CUDD."""
+    order = game.order
     with contextlib.suppress(LimitReached), memory_as_limit():
-        explorer = _Explorer(game, region, job.budget.within(seconds))
-        game = replace(game, order=explorer.order)
+        explorer = _Explorer(game, region, budget)
+        order = explorer.order
         region = explorer.reached()
-    return dict(zip(game.controllable, controller_by_bdds(game, region, job).paste(game.circuit), strict=True))
+    return region, order
 
 
 class _Explorer:

@@ -7,14 +7,15 @@ import pytest
 
 from encoders.ltl import check_controller
 from encoders.ltl.checking.controller import check_counter_strategy
-from encoders.ltl.machines.shrink import shrink
+from encoders.ltl.machines.recoding import Recoder
 from encoders.ltl.machines.writers import write_hoa
 from encoders.ltl.normal_form import normal_form
 from encoders.ltl.synthesis.bounded import Wanted, decide
 from encoders.ltl.synthesis.conflict import conflicting_guarantees
 from encoders.ltl.synthesis.few_states import MachineSearch
 from encoders.ltl.synthesis.parts import independent_parts
-from idsolver import Budget, LimitReached
+from idsolver import Budget, Circuit, LimitReached, Netlist
+from idsolver.netlist import Latch, Signal
 
 BOTH = Wanted(counter_strategy=True)
 
@@ -121,13 +122,31 @@ def test_nothing_needs_cudd(parse, job, monkeypatch, text):
     assert (check_controller if expected else check_counter_strategy)(s, decision.strategy, job) is None
 
 
-def test_shrinking_keeps_the_behaviour(parse, job):
-    s = parse("G(a -> F c) & G(b -> F d) & G !(c & d) & G(e <-> X X f)", "abe")
+def test_a_controller_keeps_few_enough_latches_for_explicit_checkers(parse, job):
+    clients = range(9)
+    served = " & ".join(
+        f"G(r{k} -> F g{k}) & (r{k} R !g{k}) & G(g{k} & X(!r{k} & !g{k}) -> X(r{k} R !g{k}))" for k in clients
+    )
+    exclusive = " & ".join(f"G !(g{j} & g{k})" for j, k in itertools.combinations(clients, 2))
+    s = parse(f"{served} & {exclusive}", [f"r{k}" for k in clients])
+    assert len(decide(s, replace(BOTH, small=False), job).strategy.latches) > 24
     controller = decide(s, BOTH, job).strategy
-    small, rng = shrink(controller, job), random.Random(5)
-    trace = [{name: rng.random() < 0.5 for name in "abe"} for _ in range(200)]
-    assert small.run(trace) == controller.run(trace)
-    assert small.gate_count <= controller.gate_count
+    assert len(controller.latches) <= 24
+    assert check_controller(s, controller, job) is None
+
+
+def test_recoding_keeps_the_behaviour():
+    pytest.importorskip("dd.cudd")
+    circuit = Circuit()
+    advance, *ring = circuit.inputs(9)
+    latches = tuple(Latch(x, circuit.ite(advance, ring[k - 1], x), k == 3) for k, x in enumerate(ring))
+    netlist = Netlist(circuit, (Signal(advance, "a"),), tuple(Signal(x, f"at{x}") for x in ring), latches)
+    one_hot = circuit.any_(circuit.all_(y ^ (x != y) for y in ring) for x in ring)
+    recoder, rng = Recoder(netlist, one_hot, (), Budget()), random.Random(5)
+    trace = [{"a": rng.random() < 0.7} for _ in range(40)]
+    while recoder.drop_latch():
+        assert recoder.netlist.run(trace) == netlist.run(trace)
+    assert len(recoder.netlist.latches) <= 4
 
 
 def machines(states, moore):
