@@ -10,6 +10,7 @@ from encoders.aiger.game.model import Fragment, Game
 from encoders.job import Job
 
 # Past these numbers of nodes, a smaller function is not worth the time.
+_LARGE_FUNCTION = 1000
 _LARGE_CARE_SET = 60_000
 _LARGE_INTERVAL = 60_000
 
@@ -45,7 +46,8 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
         high, low = bdds.cofactor(allowed, [output]), bdds.cofactor(allowed, [output ^ 1])
         function = _between(bdds, high & ~low & care, low & ~high & care, found)
         [found[output]] = bdds.export([function], found)
-        care &= function.equiv(bdds.cube([output]))
+        if len(function) < _LARGE_FUNCTION:
+            care &= function.equiv(bdds.cube([output]))
         if len(care) > _LARGE_CARE_SET:
             care = domain
     return found
