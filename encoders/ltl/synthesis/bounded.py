@@ -106,10 +106,10 @@ def _circuits(endings: list[_Ending], small: bool, seconds_so_far: float, job: J
         if engine == "qbf":
             strategies.append(Strategy(board.strategy(outcome.functions)))
             continue
-        region, order = narrowed(replace(board.game, order=outcome.order), outcome.region, spare_time())
-        functions = controller_by_bdds(replace(board.game, order=order), region, job).paste(board.game.circuit)
-        netlist = board.strategy(dict(zip(board.game.controllable, functions, strict=True)))
-        strategies.append(Strategy(netlist, region, order))
+        game, region = narrowed(replace(board.game, order=outcome.order), outcome.region, spare_time())
+        functions = controller_by_bdds(game, region, job).paste(game.circuit)
+        netlist = board._replace(game=game).strategy(dict(zip(game.controllable, functions, strict=True)))
+        strategies.append(Strategy(netlist, region, game.order))
     return shrunk(strategies, spare_time()) if small else [strategy.netlist for strategy in strategies]
 
 

@@ -7,32 +7,55 @@ ones is often ten times the size of one that need only be right on those it reac
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+from dataclasses import replace
 
 from encoders.aiger.game import Game
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.bdds import Bdd, memory_as_limit
+from encoders.ltl.gates import inputs_behind
 from idsolver.budget import Budget
+from idsolver.circuit import FALSE, TRUE
 from idsolver.errors import LimitReached
 
 _MOST_NODES = 20_000
+# Clearing moot latches makes the controller watch the assumptions, which a small one is better off without.
+_FEW_LATCHES = 24
 
 
-def narrowed(game: Game, region: int, budget: Budget) -> tuple[int, Sequence[int]]:
-    """A winning region within this one, or the same if the budget ends, and an order for its BDD. Needs CUDD."""
-    order = game.order
+def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
+    """An equivalent game and a narrow winning region of it, or those given if the budget ends. Needs CUDD."""
     with contextlib.suppress(LimitReached), memory_as_limit():
-        explorer = _Explorer(game, region, budget)
-        order = explorer.order
-        region = explorer.reached()
-    return region, order
+        flag, moot = _moot_latches(game) if len(game.latches) > _FEW_LATCHES else (FALSE, set())
+        raised = next((latch.next for latch in game.latches if latch.literal == flag), FALSE)
+        cleared = [
+            x._replace(next=game.circuit.and_(x.next, raised ^ 1)) if x.literal in moot else x for x in game.latches
+        ]
+        explorer = _Explorer(replace(game, latches=cleared), region, flag, moot, budget)
+        game = replace(game, order=explorer.order)
+        return replace(game, latches=cleared), explorer.reached()
+    return game, region
+
+
+def _moot_latches(game: Game) -> tuple[int, set[int]]:
+    """A latch that stays set, such as "an assumption has failed", and those that no longer matter once it is.
+
+    Clearing these as it rises makes one state of the many that would follow.
+    """
+    circuit, best = game.circuit, (FALSE, set[int]())
+    for flag, stays, *_ in game.latches:
+        if circuit.copy(circuit, [stays], {flag: TRUE}) == [TRUE]:
+            error, *updates = circuit.copy(circuit, [game.error, *(x.next for x in game.latches)], {flag: TRUE})
+            live = inputs_behind(circuit, dict(zip(game.state, updates, strict=True)), [error, flag])
+            best = max(best, (flag, set(game.state) - set(live)), key=lambda choice: len(choice[1]))
+    return best
 
 
 class _Explorer:
-    def __init__(self, game: Game, region: int, budget: Budget) -> None:
+    def __init__(self, game: Game, region: int, flag: int, moot: set[int], budget: Budget) -> None:
         self._game = game
         self._bdds = bdds = Arena(game, budget)
-        [inside] = bdds.build([region])
+        inside, raised = bdds.build([region, flag])
+        inside |= bdds.exists(moot, inside, raised)
         bdds.declare(game.leaves)
         self._moves = bdds.safe & bdds.entering(inside, inside)
         manager = bdds.manager
