@@ -48,8 +48,9 @@ class Diagrams:
     def tended(self, diagram: Bdd) -> Bdd:
         """The diagram, after a look at the time and at whether the variable order still serves."""
         self._budget.check()
-        start = time.process_time()
-        if start > self._next_sifting or len(diagram) > self._tolerated:
+        start, size = time.process_time(), len(diagram)
+        # No order makes a diagram much smaller than its number of variables.
+        if (start > self._next_sifting or size > self._tolerated) and size > 4 * len(self.manager.vars):
             self.manager.reorder()
             end = time.process_time()
             self._next_sifting = end + max(_MOMENT, _GROWTH * (end - start))

@@ -67,8 +67,8 @@ class Product:
     def search(self, f: int) -> Lasso | None:
         """A run of the circuit that satisfies `f`, if there is one."""
         t, bdds = self._formulas, self._bdds
-        owed = list(dict.fromkeys([*filter(None, map(self._owed_by, t.subformulas(f))), *t.operands(Op.AND, f)]))
-        at_first = set(t.operands(Op.AND, f))
+        owed = list(dict.fromkeys([*filter(None, map(self._owed_by, t.subformulas(f))), *self._conjuncts(f)]))
+        at_first = set(self._conjuncts(f))
         initial = moves = bdds.true
         for g in reversed(owed):
             variable = bdds.state_variable(f"f{g}")
@@ -127,6 +127,10 @@ class Product:
 
     # The tableau
 
+    def _conjuncts(self, f: int) -> list[int]:
+        t, parts = self._formulas, self._formulas.operands(Op.AND, f)
+        return [t.all(filter(t.is_boolean, parts)), *(g for g in parts if not t.is_boolean(g))]
+
     def _owed_by(self, f: int) -> int | None:
         t = self._formulas
         if t.op[f] is Op.NEXT:
@@ -146,7 +150,7 @@ class Product:
         The conjuncts of the root are owed one by one, so their conjunction needs no diagram.
         """
         t, bdds, unfolded = self._formulas, self._bdds, self._unfolded
-        for f in postorder(t.operands(Op.AND, root), t.args.__getitem__, unfolded):
+        for f in postorder(self._conjuncts(root), t.args.__getitem__, unfolded):
             op, parts = t.op[f], [unfolded[g] for g in t.args[f]]
             owed = self._owed_by(f)
             if owed is not None:
