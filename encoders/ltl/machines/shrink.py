@@ -15,7 +15,7 @@ from idsolver.netlist import Netlist
 
 # Explicit-state checkers such as Spot set memory aside for every valuation of the latches, and hold
 # one in 32 bits. So past the first number a latch less is worth any gates, unless even the second is out of reach.
-_FEW_LATCHES, _MOST_LATCHES = 24, 31
+FEW_LATCHES, _MOST_LATCHES = 24, 31
 _HOPELESS = 100
 
 _MOST_STATES = 256
@@ -65,7 +65,7 @@ def _drop_latches(netlists: list[Netlist], recoders: dict[int, Recoder]) -> None
     if total > _HOPELESS:
         return
     for recoder in sorted(recoders.values(), key=lambda r: -len(r.netlist.latches)):
-        while total > _FEW_LATCHES and recoder.drop_latch():
+        while total > FEW_LATCHES and recoder.drop_latch():
             total -= 1
             for k in recoders if total <= _MOST_LATCHES else ():
                 netlists[k] = recoders[k].netlist

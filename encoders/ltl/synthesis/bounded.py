@@ -14,7 +14,7 @@ from encoders.aiger.game.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
 from encoders.job import Job
 from encoders.ltl.formula import Formulas
-from encoders.ltl.machines.shrink import Strategy, shrunk
+from encoders.ltl.machines.shrink import FEW_LATCHES, Strategy, shrunk
 from encoders.ltl.normal_form import normal_form
 from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.bounded_game import Board, BoundedGame, Player
@@ -96,9 +96,12 @@ def _settle(t: Formulas, controller: Player, environment: Player, wanted: Wanted
 
 
 def _circuits(endings: list[_Ending], small: bool, seconds_so_far: float, job: Job) -> list[Netlist]:
+    many_latches = sum(len(ending.board.game.latches) for ending in endings) > FEW_LATCHES
+
     def spare_time() -> Budget:
         """A small circuit is worth as much time as the games took, or a moment if that is more."""
-        return job.budget.within(min(max(seconds_so_far, _MOMENT), job.budget.remaining() / 4))
+        moment = 2 * _MOMENT if many_latches else _MOMENT
+        return job.budget.within(min(max(seconds_so_far, moment), job.budget.remaining() / 4))
 
     job.progress("the game is won, finding the strategy")
     strategies = []

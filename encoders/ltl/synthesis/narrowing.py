@@ -13,19 +13,19 @@ from encoders.aiger.game import Game
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.bdds import Bdd, memory_as_limit
 from encoders.ltl.gates import inputs_behind
+from encoders.ltl.machines.shrink import FEW_LATCHES
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE
 from idsolver.errors import LimitReached
 
 _MOST_NODES = 20_000
-# Clearing moot latches makes the controller watch the assumptions, which a small one is better off without.
-_FEW_LATCHES = 24
 
 
 def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
     """An equivalent game and a narrow winning region of it, or those given if the budget ends. Needs CUDD."""
     with contextlib.suppress(LimitReached), memory_as_limit():
-        flag, moot = _moot_latches(game) if len(game.latches) > _FEW_LATCHES else (FALSE, set())
+        # Clearing moot latches makes the controller watch the assumptions, which a small one is better off without.
+        flag, moot = _moot_latches(game) if len(game.latches) > FEW_LATCHES else (FALSE, set())
         raised = next((latch.next for latch in game.latches if latch.literal == flag), FALSE)
         cleared = [
             x._replace(next=game.circuit.and_(x.next, raised ^ 1)) if x.literal in moot else x for x in game.latches
