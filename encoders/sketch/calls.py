@@ -97,7 +97,7 @@ class Caller(Evaluator):
                 arguments.append(self.places(argument))
             elif parameter.declared.base == "fun" or is_function(argument):
                 arguments.append(self._closure(argument))
-            elif argument.type == s.ANY:
+            elif argument.type.base == "any":
                 arguments.append(self.value(argument, self._expected(closure, parameters, arguments)))
             else:
                 arguments.append(self.value(argument))

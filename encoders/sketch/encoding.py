@@ -17,7 +17,7 @@ from encoders.sketch.holes import Assignment, Instance
 from encoders.sketch.program import Program
 from encoders.sketch.state import Check, PathEnds
 from encoders.sketch.tokens import Token
-from encoders.sketch.values import Array, Value, Values, literals_of
+from encoders.sketch.values import Array, Mismatch, Value, Values, literals_of
 from encoders.sketch.words import Word
 from idsolver.budget import Budget
 from idsolver.circuit import TRUE, Circuit
@@ -86,7 +86,10 @@ class Encoding:
         self._start = len(self.circuit)
         self.run = Executor(self.values, bounds, space.root, fixed, self._opaque, self._watch)
         for function in space.program.obligations:
-            self._encode(function)
+            try:
+                self._encode(function)
+            except Mismatch as mismatch:
+                raise function.at.error(str(mismatch)) from None
         self.fails = self.circuit.any_(check.fails for check in self.checks)
         self.spoilt = self.circuit.any_([self.fails, *self.run.invalid, *self.run.overshoots])
         """Where the holes are no solution: something fails, or they break the encoding's own rules."""

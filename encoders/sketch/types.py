@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import zip_longest
 
 from encoders.sketch import syntax as s
@@ -52,7 +53,7 @@ def result_type(node: s.Expr) -> Type:
         return join([each.type for each in _outcomes(node)])
     if isinstance(node, s.ArrayLiteral):
         base, lengths = join([item.type for item in node.items])
-        return ANY if base == "any" else Type(base, (len(node.items), *lengths))
+        return Type(base, (len(node.items), *lengths))
     if isinstance(node, s.Cast):
         return declared_type(node.target)
     return node.type
@@ -86,12 +87,8 @@ def _is_open(node: s.Expr) -> bool:
 
 def _padded(node: s.Expr, wanted: Type) -> s.Expr:
     """One outcome of a conditional, padded to the length of the longer."""
-    if (
-        node.type.lengths == wanted.lengths
-        or (node.type == ANY and not node.open)
-        or not wanted.lengths
-        or None in wanted.lengths
-    ):
+    is_settled = not node.open and (node.type.base == "any" or node.type.lengths == wanted.lengths)
+    if is_settled or not wanted.lengths or None in wanted.lengths:
         return node
     lengths = [s.literal(node.at, length or 0) for length in wanted.lengths]
     return s.Cast(node.at, s.TypeName(node.at, wanted.base, lengths), node).typed(wanted)
@@ -134,7 +131,7 @@ class _Checker:
             if parameter.symbol.type != INT or all(size.symbol is not parameter.symbol for size in sizes):
                 raise parameter.at.error("an implicit parameter must be an int that is the length of a later one")
         if node.implements:
-            _match_specification(node, node.stand_in)
+            _match_specification(node, node.stand_in, self._room)
         if node.hole and (node.returns.base == "void" or any(p.by_reference for p in node.parameters)):
             raise node.hole.error("a function hole must return a value and cannot have ref parameters")
 
@@ -255,11 +252,11 @@ def _operands(operator: str, node: s.Binary) -> None:
 
 
 def _fits(found: Type, wanted: Type) -> bool:
-    if found.base not in _ORDER or wanted.base not in _ORDER:
+    if ANY in (found, wanted) or wanted.base not in _ORDER or found in (VOID, FUN):
         return ANY in (found, wanted) or found == wanted
     pairs = zip(found.lengths, wanted.lengths, strict=False)
     return (
-        (found.base == "bit" or wanted.base != "bit")
+        (found.base in ("bit", "any") or wanted.base != "bit")
         and len(found.lengths) <= len(wanted.lengths)
         and all(have is None or room is None or have <= room for have, room in pairs)
     )
@@ -285,14 +282,14 @@ def _make_characters(node: s.Expr) -> None:
             _make_characters(part)
 
 
-def _match_specification(function: s.Function, specification: s.Function) -> None:
+def _match_specification(function: s.Function, specification: s.Function, room: Callable[[Type], Type]) -> None:
     assert function.implements
     ours, theirs = (
         [(declared_type(p.declared), p.by_reference) for p in each.parameters] + [(declared_type(each.returns), False)]
         for each in (function, specification)
     )
     agree = len(ours) == len(theirs) and all(
-        _fits(a, b) and _fits(b, a) and a_is_ref == b_is_ref
+        _fits(a, room(b)) and _fits(b, room(a)) and a_is_ref == b_is_ref
         for (a, a_is_ref), (b, b_is_ref) in zip(ours, theirs, strict=True)
     )
     if not agree:

@@ -25,6 +25,8 @@ def harness(body):
         (harness("int y; int ¦y;"), "already declared"),
         (harness("bit b = ¦x;"), "expected bit for 'b', found int"),
         (harness("int[2] a = ¦{1, 2, 3};"), "expected int[2] for 'a', found int[3]"),
+        (harness("x = {??, 1} + ¦2;"), "expected bit[] after '+'"),
+        ("int g = {| 3 | {??, 1} |}; harness void ¦m() {}", "expected a single value"),
         (harness("if (¦x) x++;"), "expected bit as a condition"),
         (harness("x = ¦x & 1;"), "expected bit[] before '&', found int"),
         (harness("x¦[0] = 1;"), "expected an array"),

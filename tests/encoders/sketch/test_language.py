@@ -72,6 +72,9 @@ HOLDS = {
     "a sum is not spoilt by a division on another path": harness(
         "int a = x % 3, b = x % 5; if (x > 0) { int q = 4 / x; int s = (q + a) + (b - q); } assert a + b >= a;"
     ),
+    "holes in an array take the parameter's type": harness(
+        "assert f({??, ??}) == 2;", "int f(bit[2] a) { return (int) a; }"
+    ),
     "packages": harness(
         "assert f@A() + f@B() == 3;", "package A { int f() { return 1; } } package B { int f() { return 2; } }"
     ),
