@@ -12,6 +12,8 @@ from idsolver.formula import Formula
 from idsolver.netlist import Netlist
 from idsolver.sat import Sat
 
+_QUICK_CONFLICTS = 60_000
+
 
 def check_functions(formula: Formula, functions: Netlist, budget: Budget | None = None) -> list[int] | None:
     """None if the functions satisfy every clause everywhere; else literals of the universals where they do not.
@@ -21,19 +23,16 @@ def check_functions(formula: Formula, functions: Netlist, budget: Budget | None 
     circuit = Circuit()
     value = dict(zip(formula.universals, circuit.inputs(len(formula.universals)), strict=True))
     value.update(_embedded(formula, functions, circuit, value))
-    violations = set()
+    violations: set[tuple[int, ...]] = set()
     for clause in formula.clauses:
         try:
             literals = [value[abs(literal)] ^ (literal < 0) for literal in clause]
         except KeyError as missing:
             raise InputError(f"variable {missing} has no function") from None
         if not _is_gate_clause(circuit, literals):
-            violations.add(circuit.any_(literals) ^ 1)
-    sat = Sat(circuit, budget, CADICAL)
-    sat.add(sorted(violations))
-    if not sat.solve():
-        return None
-    return [x if sat.value(value[x]) else -x for x in formula.universals]
+            violations.add(tuple(sorted((literal ^ 1 for literal in literals), reverse=True)))
+    sat = _satisfy_one(circuit, sorted(violations), budget)
+    return None if sat is None else [x if sat.value(value[x]) else -x for x in formula.universals]
 
 
 def check_refutation(formula: Formula, refutation: Iterable[int], budget: Budget | None = None) -> list[int] | None:
@@ -51,6 +50,22 @@ def check_refutation(formula: Formula, refutation: Iterable[int], budget: Budget
         return None
     true = set(sat.model())
     return [y if number[y] in true else -y for y in formula.existentials]
+
+
+def _satisfy_one(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget | None) -> Sat | None:
+    """A solver with a model of one of the cubes, if there is any. Most fail by propagation, so each is tried alone."""
+    quick = Sat(circuit, budget)
+    quick.load(literal for cube in cubes for literal in cube)
+    hard = []
+    for cube in cubes:
+        found = quick.attempt(cube, _QUICK_CONFLICTS // (1 + len(hard)) ** 2 + 1)
+        if found:
+            return quick
+        if found is None:
+            hard.append(circuit.all_(cube))
+    lasting = Sat(circuit, budget, CADICAL)
+    lasting.add(hard)
+    return lasting if lasting.solve() else None
 
 
 def _embedded(formula: Formula, functions: Netlist, circuit: Circuit, inputs: dict[int, int]) -> dict[int, int]:

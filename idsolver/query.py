@@ -83,7 +83,7 @@ class Query:
         self._context.start(budget or Budget())
         verdict = self._verdict
         if verdict is None and self._simplified is None and self._context.tuning.simplify:
-            simplified = Simplified(self._plain.matrix)
+            simplified = Simplified(self._plain.matrix, self._context.options.expansion)
             # Simplifying has to be redone after each new clause, so it waits until it would not dominate.
             if self._asked or not simplified.drop_guards():
                 verdict = self._plain.solve(self._plain.start_effort() + 1)
@@ -113,7 +113,7 @@ class Query:
         """The engine that a further `solve` would run, for `idsolver.cases`."""
         self._context.start(budget)
         if self._simplified is None:
-            self._simplify(Simplified(self._plain.matrix))
+            self._simplify(Simplified(self._plain.matrix, self._context.options.expansion))
         return self._engine
 
     def _adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
@@ -126,11 +126,11 @@ class Query:
         free = len(simplified.matrix.exists)
         if not simplified.guards and free >= len(self._exists):
             return
-        if self._context.trace is not None:
-            premise = f"χ loses {self._context.shown(simplified.guards)}, where φ holds anyway; " * bool(
-                simplified.guards
-            )
-            self._context.trace("Simplify", f"{premise}{free} of {len(self._exists)} existentials stay free")
+        if (trace := self._context.trace) is not None:
+            for guard in simplified.guards:
+                trace("Assume", self._context.shown([guard]))
+                trace("Close", f"{self._context.shown([guard])}, which satisfies every clause")
+            trace("Propagate", f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
         self._engine = Engine(simplified.matrix, self._context)
         for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
             self._engine.restrict(clause)

@@ -37,6 +37,11 @@ class Sat:
         self._fetch()
         self._backend.add(self._load(list(clause)))
 
+    def load(self, literals: Iterable[int]) -> None:
+        """Take in the gates under many literals at once, which finds wider gates than one by one does."""
+        self._fetch()
+        self._load(list(literals))
+
     def solve(self, assumptions: Iterable[int] = ()) -> bool:
         """Whether the clauses and the assumptions can all hold. Raises `LimitReached` when the time is up."""
         return self.attempt(assumptions, -1) is True

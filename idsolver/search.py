@@ -214,20 +214,21 @@ class Search:
         if self._context.trace is not None:
             self._fired("Learn", f"({self._names(self.learnt)})")
 
-    def assume(self, literal: int) -> None:
+    def assume(self, literals: list[int]) -> None:
         """Narrow α. Its consequences go on a level of their own, because they end with the case."""
         self._leave_case()
         assert not self.unchecked, "level 0 must hold beyond the case"
         self.trail.build(len(self.trail.order))
-        self.assumptions.append(literal)
+        self.assumptions += literals
         self._enter_case()
         self._since_assumption = 0
         if self._context.trace is not None:
-            self._fired("Assume", self._names([literal]))
+            self._fired("Assume", self._names(literals))
 
     def close(self) -> None:
         case = Case(self._alpha(), self._functions())
         shown = self._names(self.assumptions) if self._context.trace is not None else ""
+        outer = self.assumptions[:-1]
         self._leave_case()
         self.assumptions = []
         self._enter_case()
@@ -236,6 +237,9 @@ class Search:
         self._since_assumption = 0
         self.status = CLOSED
         self._fired("Close", shown)
+        # The sibling of this case is likely as hard, so the splits that led here are not found anew.
+        if outer:
+            self.assume(outer)
 
     # The order of the rules.
 
@@ -285,7 +289,7 @@ class Search:
         if context.options.expansion and self._since_assumption >= context.tuning.conflicts_before_split:
             literal = choose_split(self.trail, self._activity.score, self.domain, self._alpha())
             if literal >= 0:
-                self.assume(literal)
+                self.assume([literal])
 
     def _forget(self) -> None:
         """Delete the learnt clauses that have gone unused the longest. The limit grows, so the search still ends."""

@@ -13,7 +13,8 @@ class Simplified:
     """Where no `guard` holds, `matrix` has a solution just if the original has, and `functions`, over its
     free existentials, then give one. Where a guard holds, they give one whatever those are."""
 
-    def __init__(self, original: Matrix) -> None:
+    def __init__(self, original: Matrix, split: bool) -> None:
+        self._split = split
         self.matrix = original
         self.functions = list(original.exists)
         self.guards: list[int] = []
@@ -27,8 +28,13 @@ class Simplified:
             self.propagate(budget)
 
     def drop_guards(self) -> bool:
-        """Most queries are implications with a premise on the universals. Without it, the conclusion propagates."""
+        """Most queries are implications with a premise on the universals. Without it, the conclusion propagates.
+
+        This is a case split whose one case closes at once, so it is a part of expansion.
+        """
         matrix = self.matrix
+        if not self._split:
+            return False
         clauses = [_disjuncts(matrix, clause) for clause in matrix.clauses]
         common = {literal for literal in clauses[0] if not matrix.depends(literal)} if clauses else set()
         for clause in clauses:

@@ -17,7 +17,7 @@ class Tuning:
     """Conflicts per unit of the Luby sequence."""
     learnt_clauses: int = 1000
     """Learnt clauses before the first deletion."""
-    conflicts_before_split: int = 300
+    conflicts_before_split: int = 80
     """Conflicts in one case before Assume narrows it."""
     effort_per_gate: int = 60
     """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""

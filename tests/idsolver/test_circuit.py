@@ -124,7 +124,9 @@ def test_a_chain_of_100000_gates_needs_no_recursion():
     for k in range(100_000):
         top = circuit.and_(top ^ 1, (x, z)[k % 2])
     query = Query(circuit, [x, z], [y])
-    query.require(x ^ 1, z ^ 1, top)
+    query.restrict(x)
+    query.restrict(z)
+    query.require(top)
     assert query.solve()
     assert circuit.evaluate(circuit.copy(circuit, [top], query.functions()), {x: True, z: True}) == [True]
 

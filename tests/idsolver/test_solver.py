@@ -75,7 +75,7 @@ def test_the_invariants_hold_after_each_step_and_each_rule_fires(options):
     expected = set(RULES)
     expected |= {"InductiveRefinement", "Failed"} if options.refinement else set()
     expected |= {"Assume", "Close"} if options.expansion else set()
-    assert set(fired) - {"Simplify"} == expected
+    assert set(fired) == expected
 
 
 @pytest.mark.parametrize("options", COMBINATIONS)
