@@ -21,16 +21,22 @@ def adder(width: int) -> Formula:
 
 
 def permutation(width: int) -> Formula:
-    """∀x ∃y. x = p(y), for a scrambling bijection p. No small functions exist, so it takes cases."""
+    """∀x ∃y. x = p(y), for a scrambling bijection p. Propagation finds no functions, so it takes cases."""
 
     def scramble(circuit: Circuit, word: list[int]) -> list[int]:
         rng = random.Random(width)
-        for _ in range(3):
+        for _ in range(2):
             product = word
             for shift in range(1, width):
                 if rng.random() < 0.5:
                     product = _add(circuit, product, [FALSE] * shift + word[:-shift])
-            word = product[width // 2 :] + product[: width // 2]
+            # Keccak's χ step. It is a bijection on an odd number of bits, and cannot be solved bit by bit.
+            odd = width - 1 + width % 2
+            word = [
+                circuit.xor(product[k], circuit.and_(product[(k + 1) % odd] ^ 1, product[(k + 2) % odd]))
+                for k in range(odd)
+            ]
+            word = product[odd:] + word[::-1]
         return word
 
     return _equation(width, 1, scramble)
@@ -38,8 +44,8 @@ def permutation(width: int) -> Formula:
 
 FAMILIES: dict[Callable[[int], Formula], tuple[int, ...]] = {
     equality: (1000, 10_000, 100_000),
-    adder: (300, 3000, 30_000),
-    permutation: (9, 10, 11, 12),
+    adder: (100, 1000, 10_000),
+    permutation: (12, 13, 14),
 }
 
 

@@ -11,6 +11,7 @@ from idsolver.errors import InputError
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist
 from idsolver.sat import Sat
+from idsolver.tables import locally_valid
 
 _QUICK_CONFLICTS = 60_000
 
@@ -29,7 +30,7 @@ def check_functions(formula: Formula, functions: Netlist, budget: Budget | None 
             literals = [value[abs(literal)] ^ (literal < 0) for literal in clause]
         except KeyError as missing:
             raise InputError(f"variable {missing} has no function") from None
-        if not _is_gate_clause(circuit, literals):
+        if not (_is_gate_clause(circuit, literals) or locally_valid(circuit, literals)):
             violations.add(tuple(sorted((literal ^ 1 for literal in literals), reverse=True)))
     sat = _satisfy_one(circuit, sorted(violations), budget)
     return None if sat is None else [x if sat.value(value[x]) else -x for x in formula.universals]

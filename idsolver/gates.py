@@ -16,6 +16,7 @@ from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.formula import Formula
 from idsolver.peeling import Peeling
+from idsolver.xors import rejoin_selectors
 from idsolver.tables import tables_for
 
 _UNDEFINED: Final = -1
@@ -106,7 +107,7 @@ class _Recovery:
             self.circuit,
             forall,
             exists,
-            [list(clause) for clause in remaining],
+            rejoin_selectors(self.circuit, [list(clause) for clause in remaining]),
             dict(zip(self.variables, self.function, strict=True)),
             [self.variables[variable] for variable in self.order[self.universals :]],
             {self.variables[variable] for variable in self.pure},

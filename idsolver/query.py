@@ -85,7 +85,7 @@ class Query:
         if verdict is None and self._simplified is None and self._context.tuning.simplify:
             simplified = Simplified(self._plain.matrix, self._context.options.expansion)
             # Simplifying has to be redone after each new clause, so it waits until it would not dominate.
-            if self._asked or not simplified.drop_guards():
+            if self._asked or not simplified.is_promising():
                 verdict = self._plain.solve(self._plain.start_effort() + 1)
             if verdict is None:
                 self._simplify(simplified)

@@ -27,6 +27,22 @@ class Simplified:
                 break
             self.propagate(budget)
 
+    def is_promising(self) -> bool:
+        """Whether there is a guard to drop, or an equation that may define an existential."""
+        if self.drop_guards():
+            return True
+        circuit = self.matrix.circuit
+        pairs: set[tuple[int, int]] = set()
+        for clause in self.matrix.clauses:
+            if len(clause) == 1 and clause[0] & 1 and circuit.is_gate(clause[0]):
+                a, b = circuit.fanins(clause[0])
+                if a & b & 1 and circuit.is_gate(a) and circuit.fanins(b) == tuple(x ^ 1 for x in circuit.fanins(a)):
+                    return True
+                pairs.add((a ^ 1, b ^ 1))
+            elif len(clause) == 2:
+                pairs.add((min(clause), max(clause)))
+        return any((a ^ 1, b ^ 1) in pairs for a, b in pairs)
+
     def drop_guards(self) -> bool:
         """Most queries are implications with a premise on the universals. Without it, the conclusion propagates.
 

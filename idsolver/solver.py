@@ -14,6 +14,7 @@ from idsolver.netlist import Netlist, Signal
 from idsolver.options import Options, Statistics
 from idsolver.query import Query
 from idsolver.tuning import Tuning
+from idsolver.xors import substitute_cancelling
 
 
 class Solver:
@@ -101,7 +102,7 @@ class Solver:
         """After a true answer: the Skolem functions. Inputs and outputs are named by their variables' numbers."""
         recovered, query = self._prepared(Budget())
         circuit = recovered.circuit
-        outputs = circuit.copy(circuit, [recovered.literal[y] for y in self._existentials], query.functions())
+        outputs = substitute_cancelling(circuit, [recovered.literal[y] for y in self._existentials], query.functions())
         return Netlist(
             circuit,
             tuple(Signal(recovered.literal[x], str(x)) for x in self._universals),

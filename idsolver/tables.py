@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.circuit import Circuit
+
 MAX_VARIABLES: Final = 10
+_CUT: Final = 8
+_CUT_GATES: Final = 12
 
 
 def _columns(count: int) -> list[int]:
@@ -55,3 +59,20 @@ def tables_for(first: list[list[int]], second: list[list[int]]) -> Tables | None
                         return None
                     nodes.append(literal >> 1)
     return Tables(nodes)
+
+
+def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
+    """Whether the clause holds by the few gates right under it. False means only that those do not show it."""
+    frontier = sorted({literal >> 1 for literal in clause})
+    gates: list[int] = []
+    while 0 < len(frontier) < _CUT and len(gates) < _CUT_GATES and circuit.left[frontier[-1]]:
+        gates.append(frontier.pop())
+        frontier = sorted({*frontier, circuit.left[gates[-1]] >> 1, circuit.right[gates[-1]] >> 1})
+    if len(frontier) > _CUT:
+        return False
+    everything = (1 << (1 << len(frontier))) - 1
+    patterns = {2 * node: 0 if node == 0 else _COLUMNS[len(frontier)][k] for k, node in enumerate(frontier)}
+    holds = 0
+    for table in circuit.simulate(clause, patterns, everything):
+        holds |= table
+    return holds == everything

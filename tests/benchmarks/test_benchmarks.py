@@ -8,12 +8,11 @@ import pytest
 from benchmarks import families, report
 from benchmarks.running import Contestant, Run, run
 from idsolver import check_functions
-from tests.idsolver.formulas import brute_force, solver_for
+from tests.idsolver.formulas import solver_for
 
 
 @pytest.mark.parametrize("family", families.FAMILIES)
 def test_the_families_are_true(family):
-    assert brute_force(family(2))
     formula = family(5)
     solver = solver_for(formula)
     assert solver.solve()

@@ -11,6 +11,7 @@ from idsolver.backend import CADICAL, GLUCOSE, MINISAT
 from idsolver.gates import recover
 from idsolver.netlist import Signal
 from idsolver.sat import Sat
+from idsolver.tables import locally_valid
 from tests.idsolver.formulas import equality, random_formula, solver_for, unanswered
 
 
@@ -55,6 +56,19 @@ def test_sat_agrees_with_truth_tables(backend):
                 assert values == [True] * 3 + [sat.value(gate) for gate in gates]
             else:
                 assert circuit.simulate([circuit.all_(sat.core())], columns, 2**32 - 1) == [0]
+
+
+def test_local_validity_is_sound_and_finds_some():
+    found = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        circuit, inputs, gates = random_circuit(rng, gates=6)
+        clause = [gate ^ rng.getrandbits(1) for gate in rng.sample(gates, 3)]
+        columns = {x: (2**32 - 1) // (2**2**k + 1) << 2**k for k, x in enumerate(inputs)}
+        if locally_valid(circuit, clause):
+            assert circuit.simulate([circuit.any_(clause)], columns, 2**32 - 1) == [2**32 - 1], seed
+            found += 1
+    assert found > 30
 
 
 def test_a_query_and_its_cnf_agree_with_enumeration():

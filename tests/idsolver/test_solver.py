@@ -8,6 +8,7 @@ from collections import Counter
 import pytest
 from pysat.formula import CNF
 
+from benchmarks.families import adder
 from idsolver import Budget, Formula, InputError, LimitReached, Options, Solver, check_functions, check_refutation
 from idsolver.qdimacs import write_qdimacs
 from tests.idsolver.formulas import (
@@ -50,6 +51,16 @@ def test_equality_needs_no_conflict(bits):
     assert decide_and_check(formula, solver)
     assert solver.statistics.conflicts == 0
     assert solver.functions().gate_count == 0
+
+
+@pytest.mark.parametrize("options", COMBINATIONS)
+def test_an_adder_of_and_gates_is_solved_for_its_input(options):
+    formula = adder(64)
+    solver = solver_for(formula, options)
+    solver.solve(Budget(conflicts=20))
+    assert decide_and_check(formula, solver)
+    assert solver.statistics.conflicts == 0
+    assert solver.functions().gate_count < 64 * 16
 
 
 @pytest.mark.parametrize("options", [*COMBINATIONS, Options(learning=False)])
