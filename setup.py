@@ -9,7 +9,7 @@ from setuptools.command.build_ext import build_ext
 
 HOT = """
     activity analysis backend circuit domain following gates matrix peeling refinement sat search tables trail
-    tseitin xors
+    tseitin unconflicted xors
 """.split()  # noqa: SIM905
 
 

@@ -43,6 +43,7 @@ class Engine:
         self.restrictions.append(clause)
         self.domain.add(clause)
         if self.search is not None:
+            self.search.resume()
             self.search.restrict(clause)
 
     def require(self, clause: list[int]) -> None:

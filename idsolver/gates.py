@@ -16,8 +16,8 @@ from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.formula import Formula
 from idsolver.peeling import Peeling
-from idsolver.xors import rejoin_selectors
 from idsolver.tables import tables_for
+from idsolver.xors import rejoin_selectors
 
 _UNDEFINED: Final = -1
 # A variable with more unique consequences than this is tried again only when they have grown by a quarter.

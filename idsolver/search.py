@@ -20,6 +20,7 @@ from idsolver.trail import (
     Clause,
     Trail,
 )
+from idsolver.unconflicted import PASSED, Unconflicted, lowest_bit
 
 # The paper's statuses, and ours for "a case is closed".
 READY: Final = 0
@@ -42,8 +43,7 @@ class Search:
         self.status = READY
         self.learnt: list[int] = []
         """L, the clause of the last conflict."""
-        self.unchecked: list[int] = []
-        """Positions on the trail whose `unconflicted` check has passed on the samples only."""
+        self.checks = Unconflicted(self.trail, self.domain, matrix.forall, context)
         self._context = context
         self._forall = matrix.forall
         self._batch = context.tuning.batch
@@ -55,16 +55,10 @@ class Search:
         self._activity = Activity(scores)
         for variable in range(encoding.leaves, count):
             self._activity.insert(variable)
-        self._patterns: dict[int, int] = {}
-        self._live = 0
-        self._next_sample = 0
         self._conflicted = self._sample = 0
-        self._proved: set[int] = set()
         self._learnt: list[Clause] = []
         self._learnt_limit = context.tuning.learnt_clauses
         self._since_restart = self._since_assumption = self._restarts = 0
-        self._rebuild_at = 0
-        self._draw_samples()
         for clause in restrictions:
             self.restrict(clause)
         # Universal reduction empties a clause without existentials, so each must hold on all of χ.
@@ -78,10 +72,7 @@ class Search:
     def restrict(self, clause: list[int]) -> None:
         """Narrow χ to where one of these circuit literals holds."""
         self.domain.add(clause)
-        inside = 0
-        for signature in self.trail.circuit.simulate(clause, self._patterns, self.trail.everything):
-            inside |= signature
-        self._live &= inside
+        self.checks.restrict(clause)
 
     def exclude(self, case: Case) -> None:
         self.domain.cases.append(case)
@@ -91,20 +82,17 @@ class Search:
         """Drop the conflict at hand, whose assignment the caller may be about to exclude."""
         if self.status in (CONFLICT, UNSAT):
             self.status = READY
-            self._live &= self.trail.everything ^ self._sample
+            self.checks.live &= self.trail.everything ^ self._sample
             self.backtrack(self._floor())
 
     def assignment(self) -> dict[int, bool]:
         """x, the universal assignment of the last conflict."""
-        return {literal: self._patterns[literal] & self._sample != 0 for literal in self._forall}
+        return {literal: self.checks.holds(literal, self._sample) for literal in self._forall}
 
     def leaf_literals(self) -> list[int]:
         """The circuit literals of the leaves that hold at x."""
-        trail = self.trail
-        return [
-            2 * trail.nodes[leaf] + (0 if self._patterns[2 * trail.nodes[leaf]] & self._sample else 1)
-            for leaf in range(trail.leaves)
-        ]
+        leaves = [2 * node for node in self.trail.nodes[: self.trail.leaves]]
+        return [leaf if self.checks.holds(leaf, self._sample) else leaf ^ 1 for leaf in leaves]
 
     def step(self) -> int:
         """Fire rules up to the next conflict, closed case or verdict. READY means that a SAT call needs more time."""
@@ -117,7 +105,7 @@ class Search:
             return self._check_closed_clauses()
         trail = self.trail
         while self.status == READY:
-            if len(self.unchecked) >= self._batch:
+            if len(self.checks.waiting) >= self._batch:
                 if not self._check_unconflicted():
                     break
                 continue
@@ -125,7 +113,7 @@ class Search:
             if variable >= 0:
                 self._consider(variable)
                 continue
-            if self.unchecked and len(trail.starts) <= self._floor() and not self._check_unconflicted():
+            if self.checks.waiting and len(trail.starts) <= self._floor() and not self._check_unconflicted():
                 break
             variable = self._pick()
             if variable >= 0:
@@ -141,7 +129,7 @@ class Search:
     def propagate(self, variable: int, how: int, forced_true: int, forced_false: int) -> None:
         trail = self.trail
         if not trail.locally_unconflicted(variable):
-            self.unchecked.append(len(trail.order))
+            self.checks.waiting.append(len(trail.order))
         trail.define(variable, how, forced_true, forced_false)
         self._context.statistics.propagations += 1
         if self._context.trace is not None:
@@ -155,9 +143,9 @@ class Search:
         if self._context.trace is not None:
             self._fired("Decide", f"{self._names([2 * variable + 1 - how])} unless forced, level {len(trail.starts)}")
         forced_true, forced_false = trail.fires(2 * variable), trail.fires(2 * variable + 1)
-        if forced_true & forced_false & self._live:
+        if forced_true & forced_false & self.checks.live:
             self._activity.insert(variable)
-            self.conflict(variable, forced_true & forced_false & self._live)
+            self.conflict(variable, forced_true & forced_false & self.checks.live)
         else:
             self.propagate(variable, how, forced_true, forced_false)
 
@@ -168,7 +156,7 @@ class Search:
 
     def conflict(self, variable: int, samples: int) -> None:
         self._conflicted = variable
-        self._sample = samples ^ (samples & (samples - 1))
+        self._sample = lowest_bit(samples)
         self.status = CONFLICT
         self._context.statistics.conflicts += 1
         self._since_restart += 1
@@ -192,15 +180,15 @@ class Search:
         trail = self.trail
         if level >= len(trail.starts):
             return
-        half = self._live.bit_count()
+        samples = self.checks.live.bit_count()
         for variable in trail.undo(level):
             # Phase saving: the next decision keeps the value that the function mostly had.
-            if trail.how[variable] > UNLESS_FORCED_FALSE and half:
-                ones = (trail.signature[2 * variable] & self._live).bit_count()
-                self._default[variable] = UNLESS_FORCED_FALSE if 2 * ones > half else WHERE_FORCED_TRUE
+            if trail.how[variable] > UNLESS_FORCED_FALSE and samples:
+                ones = (trail.signature[2 * variable] & self.checks.live).bit_count()
+                self._default[variable] = UNLESS_FORCED_FALSE if 2 * ones > samples else WHERE_FORCED_TRUE
             self._activity.insert(variable)
-        while self.unchecked and self.unchecked[-1] >= len(trail.order):
-            self.unchecked.pop()
+        while self.checks.waiting and self.checks.waiting[-1] >= len(trail.order):
+            self.checks.waiting.pop()
         if self._context.trace is not None:
             self._fired("Backtrack", f"to level {level}")
 
@@ -217,7 +205,7 @@ class Search:
     def assume(self, literals: list[int]) -> None:
         """Narrow α. Its consequences go on a level of their own, because they end with the case."""
         self._leave_case()
-        assert not self.unchecked, "level 0 must hold beyond the case"
+        assert not self.checks.waiting, "level 0 must hold beyond the case"
         self.trail.build(len(self.trail.order))
         self.assumptions += literals
         self._enter_case()
@@ -246,10 +234,10 @@ class Search:
     def _consider(self, variable: int) -> None:
         trail = self.trail
         forced_true, forced_false = trail.fires(2 * variable), trail.fires(2 * variable + 1)
-        if forced_true & forced_false & self._live:
-            self.conflict(variable, forced_true & forced_false & self._live)
+        if forced_true & forced_false & self.checks.live:
+            self.conflict(variable, forced_true & forced_false & self.checks.live)
             return
-        how = trail.deterministic(variable, (forced_true | forced_false) & self._live == self._live)
+        how = trail.deterministic(variable, (forced_true | forced_false) & self.checks.live == self.checks.live)
         if how != NOT_DETERMINISTIC:
             self.propagate(variable, how, forced_true, forced_false)
 
@@ -309,14 +297,14 @@ class Search:
         for literal in self.assumptions:
             trail.state[literal] = trail.state[literal ^ 1] = VARIES
         if self.assumptions:
-            self._live = 0
+            self.checks.live = 0
 
     def _enter_case(self) -> None:
         trail = self.trail
         if self.assumptions:
             trail.open_level()
             for literal in self.assumptions:
-                self._live &= trail.signature[literal]
+                self.checks.live &= trail.signature[literal]
                 trail.make_constant(literal)
         trail.rewatch()
 
@@ -327,77 +315,21 @@ class Search:
         self.trail.build(len(self.trail.order))
         return [self.trail.function(2 * variable) for variable in self._free]
 
-    # The `unconflicted` judgement.
-
     def _check_closed_clauses(self) -> int:
         found = self.domain.attempt([self._violation])
         if found is True:
-            self._sample = self._add_sample(0)
-            self.learnt = []
+            self.checks.keep_model(0)
+            self._sample, self.learnt = self.checks.newest, []
             self.unsat()
         elif found is False:
             self._violation = FALSE
         return self.status
 
     def _check_unconflicted(self) -> bool:
-        """Settle the waiting checks by SAT, the earliest first and in growing groups. True if all pass."""
-        trail, circuit, domain = self.trail, self.trail.circuit, self.domain
-        if domain.sat.size > self._rebuild_at:
-            if self._rebuild_at:
-                domain.rebuild()
-                self._proved = set()
-            self._rebuild_at = 2 * domain.sat.size + 3 * len(trail.level) + 1000
-        size = 4
-        while self.unchecked:
-            group = self.unchecked[:size]
-            trail.build(group[-1] + 1)
-            conditions = [trail.conflict_condition(trail.order[position]) for position in group]
-            open_conditions = [condition for condition in conditions if condition not in self._proved]
-            wanted = circuit.any_(open_conditions)
-            alpha = self._alpha()
-            found = wanted != FALSE and domain.attempt([*alpha, wanted])
-            if found is None:
-                return False
-            if found:
-                first = 0
-                while not domain.sat.value(conditions[first]):
-                    first += 1
-                self.conflict(trail.order[group[first]], self._add_sample(group[first]))
-                return False
-            if not alpha and open_conditions:
-                domain.sat.add([wanted ^ 1])
-                self._proved.update(open_conditions)
-            del self.unchecked[:size]
-            size *= 4
-        return True
-
-    def _draw_samples(self) -> None:
-        trail, count = self.trail, self._context.tuning.samples
-        trail.everything = self._live = (1 << count) - 1
-        self._patterns = {literal: self._context.random.getrandbits(count) for literal in self._forall}
-        leaves = [2 * trail.nodes[leaf] for leaf in range(trail.leaves)]
-        for leaf, signature in enumerate(trail.circuit.simulate(leaves, self._patterns, trail.everything)):
-            self._patterns[leaves[leaf]] = trail.signature[2 * leaf] = signature
-            trail.signature[2 * leaf + 1] = signature ^ trail.everything
-
-    def _add_sample(self, end: int) -> int:
-        """Keep the SAT model as a sample, with the values of the first `end` functions, and return its bit."""
-        trail, sat = self.trail, self.domain.sat
-        dead = trail.everything ^ self._live
-        self._next_sample = (self._next_sample + 1) % self._context.tuning.samples
-        bit = dead ^ (dead & (dead - 1)) if dead else 1 << self._next_sample
-        self._live |= bit
-        others = trail.everything ^ bit
-        patterns, signature = self._patterns, trail.signature
-        for literal in list(patterns):
-            patterns[literal] = patterns[literal] | bit if sat.value(literal) else patterns[literal] & others
-        for variable in list(range(trail.leaves)) + trail.order[:end]:
-            if trail.state[2 * variable] == VARIES:
-                true = 2 * variable if sat.value(trail.function(2 * variable)) else 2 * variable + 1
-                signature[true] |= bit
-                signature[true ^ 1] &= others
-        trail.work += 4 * (len(patterns) + end)
-        return bit
+        outcome = self.checks.settle(self._alpha())
+        if outcome >= 0:
+            self.conflict(outcome, self.checks.newest)
+        return outcome == PASSED
 
     # The trace.
 

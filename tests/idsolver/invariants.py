@@ -49,7 +49,7 @@ class _Tables:
     def functions_are_unique(self, search):
         """Invariant 1: on χ ∧ α the functions satisfy C|D, and a clause or a decision forces each value."""
         trail = search.trail
-        checked = trail.order[: search.unchecked[0]] if search.unchecked else trail.order
+        checked = trail.order[: search.checks.waiting[0]] if search.checks.waiting else trail.order
         trail.build(len(checked))
         known = [*range(trail.leaves), *checked]
         value = {}

@@ -1,5 +1,6 @@
 """The solver against brute force and DepQBF, with every certificate checked."""
 
+import contextlib
 import itertools
 import random
 import subprocess
@@ -122,6 +123,18 @@ def test_clauses_and_restrictions_come_between_calls(options):
                 true = {int(name) if value else -int(name) for name, value in (x | functions.evaluate(x)).items()}
                 if all(true.intersection(restriction) for restriction in restrictions):
                     assert all(true.intersection(clause) for clause in clauses), seed
+
+
+@pytest.mark.parametrize("options", COMBINATIONS)
+def test_a_restriction_in_the_middle_of_a_conflict_is_respected(options):
+    for seed in range(150):
+        formula = random_formula(random.Random(seed))
+        solver = hasty_solver(formula, options)
+        with contextlib.suppress(LimitReached):
+            solver.solve(Budget(conflicts=seed % 3))
+        for x in unanswered(formula):
+            solver.restrict([-literal for literal in x])
+        assert solver.solve(), seed
 
 
 @pytest.mark.parametrize("options", COMBINATIONS)
