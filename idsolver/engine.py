@@ -15,6 +15,8 @@ _STEP: Final = 50
 # With this few free existentials, refinement runs out of distinct answers soon, and learning rarely wins.
 _FEW_EXISTENTIALS: Final = 20
 _CASES_KEPT: Final = 128
+# Cubes get one part in this many of the search's effort.
+_CUBE_SHARE: Final = 20
 
 
 class Engine:
@@ -157,7 +159,7 @@ class Engine:
             self._cases, self._verdict = search.domain.cases, True
         elif status == CLOSED and self._context.options.refinement:
             self.domain.exclude(self._answers.copy(search.domain.cases[-1].functions))
-        elif status == CONFLICT and self._context.options.refinement and 5 * self._on_cubes <= self._learning:
+        elif status == CONFLICT and self._context.options.refinement and _CUBE_SHARE * self._on_cubes <= self._learning:
             self._refine_at_conflict(search)
         if self._verdict is False:
             search.resume()

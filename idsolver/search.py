@@ -274,7 +274,8 @@ class Search:
             self._enter_case()
         self.backtrack(self._floor())
         context = self._context
-        if context.options.expansion and self._since_assumption >= context.tuning.conflicts_before_split:
+        patience = context.tuning.conflicts_before_split // (4 if self.assumptions else 1)
+        if context.options.expansion and self._since_assumption >= patience:
             literal = choose_split(self.trail, self._activity.score, self.domain, self._alpha())
             if literal >= 0:
                 self.assume([literal])

@@ -17,8 +17,8 @@ class Tuning:
     """Conflicts per unit of the Luby sequence."""
     learnt_clauses: int = 1000
     """Learnt clauses before the first deletion."""
-    conflicts_before_split: int = 80
-    """Conflicts in one case before Assume narrows it."""
+    conflicts_before_split: int = 1000
+    """Conflicts before the first Assume. Later ones come after a quarter as many. Sooner, they disturb learning."""
     effort_per_gate: int = 60
     """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
     refinement_share: int = 2
