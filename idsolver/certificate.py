@@ -57,7 +57,7 @@ def _satisfy_one(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget 
     """A solver with a model of one of the cubes, if there is any. Most fail by propagation, so each is tried alone."""
     quick = Sat(circuit, budget)
     quick.load(literal for cube in cubes for literal in cube)
-    hard = []
+    hard: list[int] = []
     for cube in cubes:
         found = quick.attempt(cube, _QUICK_CONFLICTS // (1 + len(hard)) ** 2 + 1)
         if found:
