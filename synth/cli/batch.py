@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import json
 import sys
 from collections import Counter
@@ -23,7 +24,7 @@ _EXIT_CODES = {FAULT: 4, BAD_INPUT: 2, Status.UNKNOWN.value: 3}
 @click.command("batch", epilog="\b\nExample:\n  synth batch examples/games examples/ltl -o solutions --timeout 60")
 @click.argument("problems", metavar="FILE_OR_FOLDER...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="DIR", required=True, help=f"The folder for the solutions and {SUMMARY}.")
-@solving
+@functools.partial(solving, unknown=None)
 def command(invocation: Invocation, problems: tuple[str, ...], output: str) -> int:
     """Solve Sketch, TLSF, AIGER game and QDIMACS files, one to a core. A rerun skips those that are decided.
 

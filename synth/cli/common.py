@@ -6,6 +6,7 @@ import contextlib
 import functools
 import math
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -13,7 +14,8 @@ from typing import Any
 
 import click
 
-from idsolver.errors import InputError
+from idsolver.budget import Budget
+from idsolver.errors import InputError, LimitReached
 from idsolver.qdimacs import write_qdimacs
 from idsolver.source import Source, read_limited
 from synth.cli.terminal import say, status_line
@@ -22,7 +24,10 @@ from synth.result import Result, Status
 from synth.run import Options
 
 EXIT_CODES = {Status.SOLVED: 0, Status.NO_SOLUTION: 1, Status.UNKNOWN: 3}
+UNKNOWN = ("UNKNOWN", EXIT_CODES[Status.UNKNOWN])
 
+_GRACE_SECONDS = 0.6
+_LONGEST_ALARM = 10**8
 _POSITIVE = click.IntRange(min=1)
 _SHARED = (
     click.option("--timeout", type=float, metavar="SECONDS", help="Give up after this long."),
@@ -85,6 +90,7 @@ class Invocation:
         `headline` and `body` go to standard output, `report` to standard error. With --json, one object
         replaces them all: the result's common fields, `details`, and the body as "output".
         """
+        signal.setitimer(signal.ITIMER_REAL, 0)
         outputs = dict(files or {})
         warnings = list(result.warnings)
         if emit_qdimacs is not None and result.query is not None:
@@ -112,20 +118,36 @@ class Invocation:
         return EXIT_CODES[result.status]
 
 
-def solving(function: Callable[..., int]) -> Callable[..., int]:
-    """Give a command the shared options, as an `Invocation` in its first argument. It returns the exit code."""
+def solving(function: Callable[..., int], unknown: tuple[str | None, int] | None = UNKNOWN) -> Callable[..., int]:
+    """Give a command the shared options, as an `Invocation` in its first argument. It returns the exit code.
+
+    `unknown` is its first line and exit code if time runs out around the library's call; None if it cannot.
+    """
 
     @functools.wraps(function)
     def wrapper(**arguments: Any) -> int:
         invocation = Invocation(**{field.name: arguments.pop(field.name) for field in fields(Invocation)})
         if invocation.quiet and invocation.verbose:
             raise click.UsageError("-q and -v cannot go together")
-        return function(invocation, **arguments)
+        if unknown is not None and invocation.timeout is not None and 0 < invocation.timeout < _LONGEST_ALARM:
+            _set_alarm(Budget(invocation.timeout))
+        try:
+            return function(invocation, **arguments)
+        except LimitReached as limit:
+            headline, code = unknown or UNKNOWN
+            invocation.finish(Result(status=Status.UNKNOWN, explanation=str(limit)), headline=headline)
+            return code
 
     decorated: Callable[..., int] = wrapper
     for option in reversed(_SHARED):
         decorated = option(decorated)
     return decorated
+
+
+def _set_alarm(budget: Budget) -> None:
+    """The library keeps the limit while it solves. This keeps it while we read the input or format the answer."""
+    signal.signal(signal.SIGALRM, lambda *_: budget.check())
+    signal.setitimer(signal.ITIMER_REAL, budget.seconds + _GRACE_SECONDS)
 
 
 def summary(result: Result) -> dict[str, object]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import click
 
 from idsolver.qdimacs import read_header
@@ -23,7 +25,7 @@ _OUTCOMES = {Status.SOLVED: (1, 10), Status.NO_SOLUTION: (0, 20), Status.UNKNOWN
 @click.option("--no-learning", is_flag=True, help="Only refine, as CEGIS does.")
 @click.option("--trace", is_flag=True, help="Print each rule as it fires.")
 @no_optimize_option
-@solving
+@functools.partial(solving, unknown=("s cnf -1 0 0", 30))
 def command(
     invocation: Invocation,
     file: str,

@@ -77,7 +77,7 @@ def sketch_options(function: Callable[..., int]) -> Callable[..., int]:
 @click.option("-o", "--output", metavar="OUT.sk", help="Write the program here, not to standard output.")
 @sketch_options
 @emit_qdimacs_option
-@solving
+@functools.partial(solving, unknown=(None, 3))
 def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs: str | None, **settings: Any) -> int:
     """Fill the holes of a Sketch program, so that its harnesses pass on all inputs within the bounds.
 

@@ -57,6 +57,19 @@ def test_a_limit_is_unknown_and_keeps_the_old_file(cli, hard, tmp_path, flag, va
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+@pytest.mark.parametrize(
+    ("name", "first_line", "code"), [("qbf", b"s cnf -1 0 0\n", 30), ("aiger", b"UNKNOWN\n", 3), ("sketch", b"", 3)]
+)
+def test_the_timeout_covers_an_input_that_never_ends(name, first_line, code):
+    reader, writer = os.pipe()
+    command = start(name, "-", "--timeout", 0.1, stdin=reader)
+    out, err = command.communicate(timeout=60)
+    os.close(reader)
+    os.close(writer)
+    assert (command.returncode, out) == (code, first_line)
+    assert b"--timeout" in err
+
+
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_a_signal_ends_every_process(hard, number, code):
     command = start("qbf", hard, "--jobs", 2, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
