@@ -45,7 +45,7 @@ def permutation(width: int) -> Formula:
 FAMILIES: dict[Callable[[int], Formula], tuple[int, ...]] = {
     equality: (1000, 10_000, 100_000),
     adder: (100, 1000, 10_000),
-    permutation: (12, 13, 14),
+    permutation: (12, 13, 14, 15, 16),
 }
 
 
