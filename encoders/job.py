@@ -30,6 +30,9 @@ class Pool(Protocol):
     def cancel(self, key: int) -> None:
         """Stop a task and forget it."""
 
+    def has_result(self) -> bool:
+        """Whether `next` would return at once."""
+
     def next(self) -> tuple[int, Any]:
         """Wait for a task to end, and return its key with its result, or with the exception that it raised."""
 

@@ -19,6 +19,7 @@ class Budget:
         self.conflicts = conflicts
         self._start = time.monotonic()
         self._deadline = self._start + self.seconds
+        self.pause = math.inf
 
     def elapsed(self) -> float:
         """The seconds since the whole work began."""
@@ -41,6 +42,12 @@ class Budget:
             part.seconds, part._deadline = self.seconds, self._deadline
         return part
 
+    def turn(self, seconds: float) -> Budget:
+        """A part that ends between two steps of the solver, so that pausing does not change the search."""
+        part = self.within()
+        part.pause = time.monotonic() + seconds
+        return part
+
     # Monotonic clocks differ between machines, so a copy carries the time left instead.
     def __getstate__(self) -> tuple[float, int | None, float, float]:
         return self.seconds, self.conflicts, self.elapsed(), self.remaining()
@@ -48,4 +55,4 @@ class Budget:
     def __setstate__(self, state: tuple[float, int | None, float, float]) -> None:
         self.seconds, self.conflicts, elapsed, remaining = state
         self._start = time.monotonic() - elapsed
-        self._deadline = time.monotonic() + remaining
+        self._deadline, self.pause = time.monotonic() + remaining, math.inf

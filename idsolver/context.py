@@ -40,6 +40,8 @@ class Context:
         if self.progress is not None and time.monotonic() >= self._report_at:
             self._report_at = time.monotonic() + _PROGRESS_INTERVAL
             self.progress(self.statistics)
+        if time.monotonic() >= self.budget.pause:
+            raise LimitReached("the turn is over")
         if 0 <= self._allowed < self._spent():
             raise LimitReached(f"the budget of {self.budget.conflicts} conflicts was used up")
 

@@ -24,6 +24,8 @@ class Pace:
     case: float = 1.5
     """Seconds before a case is split again. Each further split allows half as much more."""
     cases_per_core: int = 8
+    substantial: int = 20
+    """Conflicts and refinements below which a case was a mere corner, and its closing says nothing of the rest."""
     convincing: int = 3
     """Cases that must close before any runs long, for the strategies to give up their cores."""
     hopeless: int = 2
@@ -32,6 +34,7 @@ class Pace:
 
 PACE = Pace()
 _LOSSES = 3
+_TURN_SECONDS = 0.02
 
 
 def decide(solver: Solver, options: Options, job: Job) -> bool:
@@ -41,13 +44,21 @@ def decide(solver: Solver, options: Options, job: Job) -> bool:
     # The workers need the gates recovered anyway, so the clock of the try starts after that.
     with contextlib.suppress(LimitReached):
         return solver.solve(job.budget.within(conflicts=0))
-    with contextlib.suppress(LimitReached):
-        return solver.solve(job.budget.within(PACE.first_try))
-    job.budget.check()
+    verdict = _take_turn(solver, PACE.first_try, job)
+    if verdict is not None:
+        return verdict
     from idsolver.cases import Split
 
     with job.workers() as pool:
-        return _Run(Split(solver, job.budget), options, job, pool).verdict()
+        return _Run(solver, Split(solver, job.budget), options, job, pool).verdict()
+
+
+def _take_turn(solver: Solver, seconds: float, job: Job) -> bool | None:
+    try:
+        return solver.solve(job.budget.turn(seconds))
+    except LimitReached:
+        job.budget.check()
+        return None
 
 
 @dataclass(frozen=True)
@@ -61,11 +72,14 @@ class _Task:
 
 
 class _Run:
-    def __init__(self, split: Split, options: Options, job: Job, pool: Pool) -> None:
+    def __init__(self, solver: Solver, split: Split, options: Options, job: Job, pool: Pool) -> None:
         self._split, self._options, self._job, self._pool = split, options, job, pool
+        self._solver = solver
+        # The first strategy is the try going on in this process, so more cores never lose what one core would find.
+        self._here = job.cluster is None
         self._problem = pool.share(split.problem)
         self._keys = itertools.count()
-        self._seeds = itertools.count(options.seed)
+        self._seeds = itertools.count(options.seed + self._here)
         self._running: dict[int, _Task] = {}
         self._closed = self._long = 0
         self._cases = self._first_cases() if options.expansion and job.jobs > 1 else []
@@ -74,6 +88,10 @@ class _Run:
     def verdict(self) -> bool:
         while True:
             self._fill()
+            while self._here and self._strategies and not self._pool.has_result():
+                verdict = _take_turn(self._solver, _TURN_SECONDS, self._job)
+                if verdict is not None:
+                    return verdict
             key, result = self._pool.next()
             task = self._running.pop(key)
             if isinstance(result, WorkerError) and task.losses < _LOSSES:
@@ -89,7 +107,7 @@ class _Run:
                 if not task.cube or not (self._cases or any(other.cube for other in self._running.values())):
                     self._split.finish()
                     return True
-                self._case_closed()
+                self._case_closed(result)
 
     def _first_cases(self) -> list[_Task]:
         cubes: list[list[int]] = [[]]
@@ -101,13 +119,12 @@ class _Run:
         return [_Task(cube, self._options, PACE.case) for cube in cubes if cube]
 
     def _fill(self) -> None:
-        for _ in range(self._strategies - sum(not task.cube for task in self._running.values())):
+        here = self._here and self._strategies > 0
+        for _ in range(self._strategies - here - sum(not task.cube for task in self._running.values())):
             self._start(_Task([], self._next_strategy()))
-        while self._cases and len(self._running) < self._job.jobs:
+        while self._cases and len(self._running) + here < self._job.jobs:
             self._start(self._cases.pop())
-        self._job.progress(
-            f"{self._closed} cases closed, {len(self._cases)} waiting, {len(self._running)} tasks running"
-        )
+        self._job.progress(f"{len(self._cases)} cases waiting, {len(self._running)} tasks running")
 
     def _next_strategy(self) -> Options:
         """First the user's settings; then, as far as they allow, refinement alone and learning alone."""
@@ -128,7 +145,9 @@ class _Run:
                 self._pool.cancel(key)
                 del self._running[key]
 
-    def _case_closed(self) -> None:
+    def _case_closed(self, answer: Answer) -> None:
+        if answer.statistics.conflicts + answer.statistics.refinements < PACE.substantial:
+            return
         self._closed += 1
         if self._closed == PACE.convincing and not self._long:
             self._stop(cases=False)

@@ -98,6 +98,9 @@ class ClusterPool:
     def cancel(self, key: int) -> None:
         self._futures.pop(key).cancel()
 
+    def has_result(self) -> bool:
+        return any(future.done() for future in self._futures.values())
+
     def next(self) -> tuple[int, Any]:
         from distributed import wait
 

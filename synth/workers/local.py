@@ -22,6 +22,7 @@ class LocalPool:
 
     def __init__(self) -> None:
         self._keys: dict[Child, int] = {}
+        self._results: dict[int, Any] = {}
 
     def __enter__(self) -> LocalPool:
         return self
@@ -37,12 +38,25 @@ class LocalPool:
         self._keys[Child(functools.partial(task, *shared), replace(job, cluster=None))] = key
 
     def cancel(self, key: int) -> None:
-        child = next(child for child, own in self._keys.items() if own == key)
-        child.stop()
-        del self._keys[child]
+        self._results.pop(key, None)
+        for child in [child for child, own in self._keys.items() if own == key]:
+            child.stop()
+            del self._keys[child]
+
+    def has_result(self) -> bool:
+        while not self._results and self._receive(0):
+            pass
+        return bool(self._results)
 
     def next(self) -> tuple[int, Any]:
-        while True:
-            for child in ready(list(self._keys)):
-                if child.receive():
-                    return self._keys.pop(child), child.result
+        while not self._results:
+            self._receive(None)
+        return self._results.popitem()
+
+    def _receive(self, seconds: float | None) -> bool:
+        """Take one message, if one comes in time."""
+        for child in ready(list(self._keys), seconds)[:1]:
+            if child.receive():
+                self._results[self._keys.pop(child)] = child.result
+            return True
+        return False

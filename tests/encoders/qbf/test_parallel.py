@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.families import permutation
+from encoders.job import Job
 from encoders.qbf import decide, parallel
 from idsolver import Formula, Options, check_functions, check_refutation
 from tests.idsolver.formulas import brute_force, random_formula, solver_for
@@ -52,12 +53,14 @@ class Inline:
 @pytest.mark.parametrize("seconds", [60, 1e-9])
 def test_joined_cases_agree_with_brute_force(job, monkeypatch, seconds):
     """With next to no time, each case is split again until no leaf is left to split on."""
-    monkeypatch.setattr(parallel, "PACE", parallel.Pace(first_try=0, case=seconds, cases_per_core=2, hopeless=10**6))
+    monkeypatch.setattr(
+        parallel, "PACE", parallel.Pace(first_try=0, case=seconds, cases_per_core=2, substantial=0, hopeless=10**6)
+    )
     cases = 0
     for seed in range(120):
         formula = random_formula(random.Random(seed))
         solver = solver_for(formula)
-        verdict = decide(solver, Options(), replace(job, pool=Inline, jobs=2))
+        verdict = decide(solver, Options(), replace(job, cluster=Inline, jobs=2))
         assert verdict == brute_force(formula), seed
         check(formula, solver, verdict)
         cases += solver.statistics.cases
@@ -66,12 +69,23 @@ def test_joined_cases_agree_with_brute_force(job, monkeypatch, seconds):
 
 @pytest.mark.parametrize("options", [Options(), Options(expansion=False)])
 @pytest.mark.parametrize("pace", [parallel.Pace(first_try=0), parallel.Pace(first_try=0, case=1e-9)])
-def test_processes_give_checked_answers(job, monkeypatch, options, pace):
+@pytest.mark.parametrize("here", [True, False])
+def test_processes_give_checked_answers(job, monkeypatch, options, pace, here):
     monkeypatch.setattr(parallel, "PACE", pace)
     for formula, expected in ((permutation(6), True), (with_one_gap(permutation(6)), False)):
         solver = solver_for(formula, options)
-        assert decide(solver, options, replace(job, jobs=3)) is expected
+        assert decide(solver, options, replace(job, jobs=3, cluster=None if here else job.pool)) is expected
         check(formula, solver, expected)
+
+
+def test_taking_turns_does_not_change_the_search():
+    whole, paused = solver_for(permutation(8)), solver_for(permutation(8))
+    assert whole.solve()
+    turns = 0
+    while parallel._take_turn(paused, 0.002, Job(Inline)) is None:
+        turns += 1
+    assert turns
+    assert paused.statistics == whole.statistics
 
 
 def test_a_small_problem_starts_no_worker(job):
