@@ -72,7 +72,7 @@ def test_the_timeout_covers_an_input_that_never_ends(name, first_line, code):
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)])
 def test_a_signal_ends_every_process(hard, number, code):
-    command = start("qbf", hard, "--jobs", 2, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    command = start("qbf", hard, "--jobs", 3, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     children = family(command, 3)
     command.send_signal(number)
     assert command.communicate(timeout=60) == (b"", b"")
