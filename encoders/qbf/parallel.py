@@ -75,7 +75,7 @@ class _Run:
     def __init__(self, solver: Solver, split: Split, options: Options, job: Job, pool: Pool) -> None:
         self._split, self._options, self._job, self._pool = split, options, job, pool
         self._solver = solver
-        # The first strategy is the try going on in this process, so more cores never lose what one core would find.
+        # The first strategy is the try going on in this process, so it takes the same steps as on one core.
         self._here = job.cluster is None
         self._problem = pool.share(split.problem)
         self._keys = itertools.count()
