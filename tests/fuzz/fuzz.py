@@ -1,23 +1,26 @@
-"""Fuzzing, which is too slow for `make test`: python -m tests.fuzz.fuzz TARGET SECONDS
+"""Fuzzing, which is too slow for `make test`: python -m tests.fuzz.fuzz TARGET SECONDS [FOLDER]
 
 A parser may accept its input or raise InputError, and nothing else; those targets need atheris.
+FOLDER holds more seeds and keeps the inputs that reach new code. Each place that raises anything
+else is printed once, with its input, and the run goes on.
+
 The solver has to agree with brute force while it restarts, refines and splits all the time.
 """
 
-import contextlib
 import itertools
 import random
 import sys
 import tempfile
 import time
+import traceback
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SEEDS = {"qdimacs": "*.qdimacs", "aiger": "*.aag", "tlsf": "*.tlsf", "sketch": "*.sk", "formula": None}
+SEEDS = {"qdimacs": "*.qdimacs", "aiger": "*.a[ai]g", "tlsf": "*.tlsf", "sketch": "*.sk", "formula": None}
 
 
 def reader(target):
-    from encoders.ltl import read_tlsf
+    from encoders.ltl.reader.tlsf import read_tlsf
     from encoders.sketch.program import Program, Settings
     from idsolver.aiger_reader import read_netlist
     from idsolver.prefix import forall_exists
@@ -33,7 +36,7 @@ def reader(target):
     }[target]
 
 
-def fuzz_parser(target, seconds):
+def fuzz_parser(target, seconds, folder):
     import atheris
 
     with atheris.instrument_imports(include=["encoders", "idsolver"]):
@@ -41,16 +44,24 @@ def fuzz_parser(target, seconds):
     from idsolver import InputError
     from idsolver.source import Source
 
+    places = set()
+
     def one(data):
-        with contextlib.suppress(InputError):
+        try:
             read(Source(data))
+        except InputError:
+            pass
+        except Exception as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            if (frame.filename, frame.lineno) not in places:
+                places.add((frame.filename, frame.lineno))
+                print(f"FINDING {error!r:.200} at {frame.filename}:{frame.lineno} on {data!r}", flush=True)
 
     seeds = [path.read_bytes() for path in EXAMPLES.rglob(SEEDS[target])] if SEEDS[target] else []
-    with tempfile.TemporaryDirectory() as corpus:
-        for k, seed in enumerate([*seeds, b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)']):
-            Path(corpus, str(k)).write_bytes(seed)
-        atheris.Setup([sys.argv[0], corpus, f"-max_total_time={seconds}", "-timeout=60"], one)
-        atheris.Fuzz()
+    for k, seed in enumerate([*seeds, b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)']):
+        Path(folder, f"seed{k}").write_bytes(seed)
+    atheris.Setup([sys.argv[0], folder, f"-max_total_time={seconds}", "-timeout=60", "-max_len=2048"], one)
+    atheris.Fuzz()
 
 
 def fuzz_solver(seconds):
@@ -69,4 +80,7 @@ def fuzz_solver(seconds):
 
 
 if __name__ == "__main__":
-    fuzz_solver(int(sys.argv[2])) if sys.argv[1] == "solver" else fuzz_parser(sys.argv[1], int(sys.argv[2]))
+    if sys.argv[1] == "solver":
+        fuzz_solver(int(sys.argv[2]))
+    else:
+        fuzz_parser(sys.argv[1], int(sys.argv[2]), sys.argv[3] if sys.argv[3:] else tempfile.mkdtemp())
