@@ -6,8 +6,10 @@ import random
 from collections.abc import Callable
 from pathlib import Path
 
-from idsolver import FALSE, Circuit, Formula, Query
+from idsolver import Formula
+from idsolver.circuit import FALSE, Circuit
 from idsolver.qdimacs import write_qdimacs
+from idsolver.query import Query
 
 
 def equality(width: int) -> Formula:

@@ -1,3 +1,3 @@
-"""One subpackage per problem, each with its parser, encoder, decoder and checker. Users call them through `synth`."""
+"""One subpackage per problem, each with its parser, encoder, decoder and checker. None is public: use `synth`."""
 
 __all__: list[str] = []

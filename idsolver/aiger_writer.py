@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from idsolver.aiger_file import AigerFile
 from idsolver.netlist import Latch, Netlist, Signal
-from idsolver.source import printable
+from idsolver.text import printable
 
 
 def write_aiger(netlist: Netlist | AigerFile, binary: bool = False) -> bytes:

@@ -12,7 +12,6 @@ import pysolvers
 
 from idsolver.budget import Budget
 
-GLUCOSE: Final = "glucose41"
 MINISAT: Final = "minisat22"
 CADICAL: Final = "cadical195"
 

@@ -19,7 +19,6 @@ class Budget:
         self.conflicts = conflicts
         self._start = time.monotonic()
         self._deadline = self._start + self.seconds
-        self.pause = math.inf
 
     def elapsed(self) -> float:
         """The seconds since the whole work began."""
@@ -42,12 +41,6 @@ class Budget:
             part.seconds, part._deadline = self.seconds, self._deadline
         return part
 
-    def turn(self, seconds: float) -> Budget:
-        """A part that ends between two steps of the solver, so that pausing does not change the search."""
-        part = self.within()
-        part.pause = time.monotonic() + seconds
-        return part
-
     # Monotonic clocks differ between machines, so a copy carries the time left instead.
     def __getstate__(self) -> tuple[float, int | None, float, float]:
         return self.seconds, self.conflicts, self.elapsed(), self.remaining()
@@ -55,4 +48,12 @@ class Budget:
     def __setstate__(self, state: tuple[float, int | None, float, float]) -> None:
         self.seconds, self.conflicts, elapsed, remaining = state
         self._start = time.monotonic() - elapsed
-        self._deadline, self.pause = time.monotonic() + remaining, math.inf
+        self._deadline = time.monotonic() + remaining
+
+
+class Turn(Budget):
+    """A part of a budget that ends between two steps of the solver, so that pausing does not change the search."""
+
+    def __init__(self, whole: Budget, seconds: float) -> None:
+        vars(self).update(vars(whole))
+        self.ends = time.monotonic() + seconds

@@ -11,7 +11,6 @@ from idsolver.domain import Case
 from idsolver.options import Options, Statistics
 from idsolver.query import Query
 from idsolver.sat import Sat
-from idsolver.solver import Solver
 
 _SAT_CONFLICTS = 200
 
@@ -54,12 +53,12 @@ def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budg
 
 
 class Split:
-    """What is left of a solver's query, to be decided elsewhere. `finish` gives the solver the answer."""
+    """What is left of a query, to be decided elsewhere. `finish` gives it the answer."""
 
-    def __init__(self, solver: Solver, budget: Budget) -> None:
-        self._query = solver._query(budget)
-        self._engine = engine = self._query._remaining(budget)
-        self._statistics = solver.statistics
+    def __init__(self, query: Query, budget: Budget) -> None:
+        self._query = query
+        self._engine = engine = query.remaining(budget)
+        self._statistics = query.statistics
         matrix, circuit = engine.matrix, Circuit()
         moved = {literal: circuit.input() for literal in matrix.forall + matrix.exists}
         self.problem = Problem(
@@ -90,7 +89,7 @@ class Split:
             setattr(self._statistics, name, getattr(self._statistics, name) + count)
         matrix = self._engine.matrix
         if answer.refutation is not None:
-            self._query._adopt([], dict(zip(matrix.forall, answer.refutation, strict=True)))
+            self._query.adopt([], dict(zip(matrix.forall, answer.refutation, strict=True)))
             return
         self._statistics.cases += bool(cube)
         inputs = dict(zip(self.problem.forall, matrix.forall, strict=True))
@@ -100,7 +99,7 @@ class Split:
 
     def finish(self) -> None:
         """The recorded cases cover the domain."""
-        self._query._adopt(self._cases, None)
+        self._query.adopt(self._cases, None)
 
     def _ranked_leaves(self) -> list[int]:
         """Those that most gates read come first: making them constant simplifies most."""

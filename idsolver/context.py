@@ -6,7 +6,7 @@ import random
 import time
 from collections.abc import Callable
 
-from idsolver.budget import Budget
+from idsolver.budget import Budget, Turn
 from idsolver.circuit import TRUE
 from idsolver.errors import LimitReached
 from idsolver.options import Options, Statistics
@@ -40,7 +40,7 @@ class Context:
         if self.progress is not None and time.monotonic() >= self._report_at:
             self._report_at = time.monotonic() + _PROGRESS_INTERVAL
             self.progress(self.statistics)
-        if time.monotonic() >= self.budget.pause:
+        if isinstance(self.budget, Turn) and time.monotonic() >= self.budget.ends:
             raise LimitReached("the turn is over")
         if 0 <= self._allowed < self._spent():
             raise LimitReached(f"the budget of {self.budget.conflicts} conflicts was used up")

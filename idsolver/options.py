@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from idsolver.errors import InputError
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """How the solver searches. Every combination is sound and complete."""
 
@@ -24,7 +24,7 @@ class Options:
             raise InputError("the solver needs learning or refinement")
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Statistics:
     """How often each rule has fired."""
 

@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass
 
 from idsolver.formula import Formula
-from idsolver.source import Source, printable
+from idsolver.source import Source
+from idsolver.text import printable
 
 MAX_VARIABLE = 2**31 - 1
 _KEYED_LINE = re.compile(r"^[^\S\n]*([cpae%])(.*)", re.MULTILINE)

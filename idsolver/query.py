@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
@@ -13,7 +13,7 @@ from idsolver.errors import InputError
 from idsolver.formula import Formula
 from idsolver.matrix import Matrix
 from idsolver.options import Options, Statistics
-from idsolver.simplify import Simplified
+from idsolver.simplify import Simplified, is_promising
 from idsolver.tuning import Tuning
 
 
@@ -40,16 +40,14 @@ class Query:
         exists: Iterable[int],
         options: Options | None = None,
         *,
-        progress: Callable[[Statistics], None] | None = None,
-        _context: Context | None = None,
+        context: Context | None = None,
     ) -> None:
         self.circuit = circuit
         self._forall, self._exists = list(forall), list(exists)
         inputs = self._forall + self._exists
         if len(set(inputs)) < len(inputs) or any(x < 2 or x & 1 or circuit.is_gate(x) for x in inputs):
             raise InputError("the quantified literals must be distinct, positive inputs of the circuit")
-        self._context = _context or Context(options or Options(), Tuning())
-        self._context.progress = progress
+        self._context = context or Context(options or Options(), Tuning())
         self._required: list[list[int]] = []
         self._plain = Engine(Matrix(circuit, self._forall, self._exists), self._context)
         self._engine = self._plain
@@ -83,12 +81,11 @@ class Query:
         self._context.start(budget or Budget())
         verdict = self._verdict
         if verdict is None and self._simplified is None and self._context.tuning.simplify:
-            simplified = Simplified(self._plain.matrix, self._context.options.expansion)
             # Simplifying has to be redone after each new clause, so it waits until it would not dominate.
-            if self._asked or not simplified.is_promising():
+            if self._asked or not is_promising(self._plain.matrix, self._context.options.expansion):
                 verdict = self._plain.solve(self._plain.start_effort() + 1)
             if verdict is None:
-                self._simplify(simplified)
+                self._simplify()
         self._asked = True
         self._verdict = bool(self._engine.solve()) if verdict is None else verdict
         return self._verdict
@@ -109,31 +106,17 @@ class Query:
             functions = self.circuit.copy(self.circuit, self._simplified.functions, free)
         return dict(zip(self._exists, functions, strict=True))
 
-    def _remaining(self, budget: Budget) -> Engine:
-        """The engine that a further `solve` would run, for `idsolver.cases`."""
+    def remaining(self, budget: Budget) -> Engine:
+        """The engine that a further `solve` would run."""
         self._context.start(budget)
         if self._simplified is None:
-            self._simplify(Simplified(self._plain.matrix, self._context.options.expansion))
+            self._simplify()
         return self._engine
 
-    def _adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+        """Take an answer to what is `remaining` that was found elsewhere."""
         self._engine.adopt(cases, refutation)
         self._verdict = refutation is None
-
-    def _simplify(self, simplified: Simplified) -> None:
-        simplified.run(self._context.budget)
-        self._simplified = simplified
-        free = len(simplified.matrix.exists)
-        if not simplified.guards and free >= len(self._exists):
-            return
-        if (trace := self._context.trace) is not None:
-            for guard in simplified.guards:
-                trace("Assume", self._context.shown([guard]))
-                trace("Close", f"{self._context.shown([guard])}, which satisfies every clause")
-            trace("Propagate", f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
-        self._engine = Engine(simplified.matrix, self._context)
-        for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
-            self._engine.restrict(clause)
 
     def formula(self, names: Mapping[int, str] | None = None) -> Formula:
         """The query as a ∀∃ CNF with the same verdict. `names` takes positive literals to descriptions."""
@@ -151,3 +134,18 @@ class Query:
             [[-number[x ^ 1] if x & 1 else number[x] for x in clause if x != FALSE] for clause in matrix],
             {number[literal]: name for literal, name in (names or {}).items() if literal in number},
         )
+
+    def _simplify(self) -> None:
+        simplified = Simplified(self._plain.matrix, self._context.options.expansion, self._context.budget)
+        self._simplified = simplified
+        free = len(simplified.matrix.exists)
+        if not simplified.guards and free >= len(self._exists):
+            return
+        if (trace := self._context.trace) is not None:
+            for guard in simplified.guards:
+                trace("Assume", self._context.shown([guard]))
+                trace("Close", f"{self._context.shown([guard])}, which satisfies every clause")
+            trace("Propagate", f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
+        self._engine = Engine(simplified.matrix, self._context)
+        for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
+            self._engine.restrict(clause)

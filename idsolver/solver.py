@@ -88,10 +88,6 @@ class Solver:
         """Whether the formula is true. Raises `LimitReached` when the budget ends; a later call goes on."""
         return self._prepared(budget or Budget())[1].solve(budget)
 
-    def _query(self, budget: Budget) -> Query:
-        """The circuit query that `solve` decides, for `idsolver.cases`."""
-        return self._prepared(budget)[1]
-
     def refutation(self) -> list[int]:
         """After a false answer: a literal of each universal, under which the clauses are unsatisfiable."""
         recovered, query = self._prepared(Budget())
@@ -116,10 +112,7 @@ class Solver:
             formula = Formula(list(self._universals), list(self._existentials), self._clauses)
             recovered = recover(formula, budget, pure_literals=not self._incremental)
             self._report(recovered)
-            context = self._context
-            query = Query(
-                recovered.circuit, recovered.forall, recovered.exists, progress=context.progress, _context=context
-            )
+            query = Query(recovered.circuit, recovered.forall, recovered.exists, context=self._context)
             for clause in recovered.clauses:
                 query.require(*clause)
             for clause in self._restrictions:
@@ -147,6 +140,11 @@ class Solver:
                 if variable in recovered.pure:
                     context.trace("Decide", f"{variable}, a pure literal")
                 context.trace("Propagate", f"{variable}{above}")
+
+
+def query_of(solver: Solver, budget: Budget) -> Query:
+    """The circuit query that the solver decides. It is no method, because those are public."""
+    return solver._prepared(budget)[1]
 
 
 def _literals(clause: Iterable[int]) -> list[int]:

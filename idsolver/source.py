@@ -5,11 +5,11 @@ from __future__ import annotations
 import codecs
 import io
 import os
-import unicodedata
 from functools import cached_property
 from typing import IO
 
 from idsolver.errors import InputError
+from idsolver.text import printable
 
 MAX_BYTES = 512 * 2**20
 _EXCERPT_WIDTH = 100
@@ -100,15 +100,6 @@ def decode(data: bytes) -> str:
         except UnicodeDecodeError:
             continue
     return data.decode("latin-1")
-
-
-def printable(text: str) -> str:
-    """The text on one line, with control characters spelt out, so that no terminal or parser acts on them."""
-    if text.isprintable():
-        return text
-    return "".join(
-        char if char.isprintable() or unicodedata.category(char) == "Zs" else ascii(char)[1:-1] for char in text
-    )
 
 
 def read_limited(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:

@@ -1,3 +1,1 @@
 """Problems stated as AIGER circuits: safety games, functional synthesis and repair."""
-
-__all__: list[str] = []

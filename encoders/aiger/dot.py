@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from idsolver.netlist import Netlist
-from idsolver.source import printable
+from idsolver.text import printable
 
 # Graphviz reads escapes and HTML entities in a label, and refuses a quoted string over 16 KB.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from idsolver.netlist import Latch, Netlist, Signal
-from idsolver.source import printable
+from idsolver.text import printable
 
 _SIMPLE = re.compile(r"[A-Za-z_][A-Za-z0-9_$]*")
 # An escaped identifier holds any printable ASCII but the space.

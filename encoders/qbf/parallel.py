@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from encoders.job import Job, Pool
+from idsolver.budget import Turn
 from idsolver.errors import LimitReached, WorkerError
 from idsolver.options import Options
-from idsolver.solver import Solver
+from idsolver.solver import Solver, query_of
 
 if TYPE_CHECKING:
     from idsolver.cases import Answer, Problem, Split
@@ -50,12 +51,12 @@ def decide(solver: Solver, options: Options, job: Job) -> bool:
     from idsolver.cases import Split
 
     with job.workers() as pool:
-        return _Run(solver, Split(solver, job.budget), options, job, pool).verdict()
+        return _Run(solver, Split(query_of(solver, job.budget), job.budget), options, job, pool).verdict()
 
 
 def _take_turn(solver: Solver, seconds: float, job: Job) -> bool | None:
     try:
-        return solver.solve(job.budget.turn(seconds))
+        return solver.solve(Turn(job.budget, seconds))
     except LimitReached:
         job.budget.check()
         return None

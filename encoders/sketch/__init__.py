@@ -3,5 +3,3 @@
 The way through: `program` (reading), `encoding` (circuit), `search` or `function_holes` (solving), `output`
 (text) and `verification`; `synthesis` drives them.
 """
-
-__all__: list[str] = []

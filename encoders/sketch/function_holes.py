@@ -12,7 +12,8 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 
-from encoders.aiger.functional import Relation, synthesise
+from encoders.aiger.functional.relation import Relation
+from encoders.aiger.functional.synthesis import synthesise
 from encoders.job import Job
 from encoders.sketch.encoding import Application, Encoding, Space
 from encoders.sketch.gate_bodies import gate_body

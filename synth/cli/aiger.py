@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from encoders.aiger.game import Engine
+from encoders.aiger.game.solve import Engine
 from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
 from synth.formats import ending_of, render
 from synth.problems.aiger import GameResult, aiger

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import click
 
-from idsolver.source import printable
+from idsolver.text import printable
 from synth.cli.common import Invocation, print_result, solving
 from synth.cli.terminal import say
 from synth.problems.batch import BAD_INPUT, FAULT, SUMMARY, BatchEntry, batch

@@ -5,10 +5,10 @@ from __future__ import annotations
 import click
 
 from idsolver.source import Source
+from idsolver.text import table
 from synth.cli.common import Invocation, read, solving
 from synth.cli.ltl import parameter
 from synth.cli.sketch import sketch_options
-from synth.cli.terminal import table
 from synth.problems.check import CheckResult, check
 from synth.result import Status
 

@@ -9,8 +9,9 @@ from typing import Any
 
 import click
 
-from encoders.aiger.game import Engine
-from encoders.ltl import Specification, read_tlsf
+from encoders.aiger.game.solve import Engine
+from encoders.ltl.reader.tlsf import read_tlsf
+from encoders.ltl.specification import Specification
 from idsolver.source import Source
 from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
 from synth.formats import CIRCUIT_ENDINGS, ending_of, render

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
+from idsolver.text import table
 from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
-from synth.cli.terminal import table
 from synth.formats import ending_of, render
 from synth.problems.repair import RepairResult, repair
 

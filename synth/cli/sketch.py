@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from encoders.sketch.bounds import RANGES, Bounds, flag
+from idsolver.text import table
 from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, read, solving
-from synth.cli.terminal import table
 from synth.problems.sketch import SketchResult, sketch
 
 _BOUNDS = {

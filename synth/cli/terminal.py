@@ -1,14 +1,14 @@
-"""Standard error: messages, tables and progress. Whatever users wrote is shown as text."""
+"""Standard error: messages and progress. Whatever users wrote is shown as text."""
 
 from __future__ import annotations
 
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from idsolver.source import printable
+from idsolver.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -18,13 +18,6 @@ _PROGRESS_DELAY = 0.5
 
 def say(text: str) -> None:
     print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    """Aligned columns, one line to a row."""
-    cells = [[printable(str(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 @contextlib.contextmanager

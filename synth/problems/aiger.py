@@ -6,8 +6,10 @@ import functools
 from dataclasses import dataclass, field, replace
 from typing import Unpack
 
-from encoders.aiger.game import Engine, Game, Outcome, check_solution, solve_game
+from encoders.aiger.game.check import check_solution
 from encoders.aiger.game.explain import explain_loss, named
+from encoders.aiger.game.model import Game, Outcome
+from encoders.aiger.game.solve import Engine, solve_game
 from encoders.aiger.game.syntcomp import (
     controller_netlist,
     doubts,
@@ -16,7 +18,7 @@ from encoders.aiger.game.syntcomp import (
     region_netlist,
     solution_file,
 )
-from encoders.aiger.optimize import optimize as optimize_netlist
+from encoders.aiger.optimize.passes import optimize as optimize_netlist
 from encoders.job import Job
 from idsolver.aiger_file import AigerFile
 from idsolver.aiger_reader import read_aiger

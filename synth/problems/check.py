@@ -21,7 +21,7 @@ from synth.result import Result, Status
 from synth.run import Options, run
 
 if TYPE_CHECKING:
-    from encoders.aiger.functional import Statement
+    from encoders.aiger.functional.check import Statement
 
 _VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n|\Z)")
 _REFUTATION = re.compile(r"(?m)^[ \t]*(s[ \t]+cnf[ \t]+0|V[ \t])")
@@ -141,7 +141,8 @@ def _circuit(solution: Source) -> Source:
 
 
 def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional import Statement, formula_of, relation_of_formula
+    from encoders.aiger.functional.check import Statement
+    from encoders.aiger.functional.relation import formula_of, relation_of_formula
     from idsolver.prefix import forall_exists
     from idsolver.qdimacs import read_qdimacs
 
@@ -182,7 +183,7 @@ def _check_refutation(reduced: Formula, universals: set[int], solution: Source, 
 
 
 def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional import check_functions
+    from encoders.aiger.functional.check import check_functions
 
     domain = None if task.domain is None else read_netlist(task.domain)
     violation = check_functions(statement, read_netlist(_circuit(task.solution)), job, domain, task.total)
@@ -192,8 +193,9 @@ def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult
 
 
 def _check_aiger(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional import Statement, relation_of_aiger
-    from encoders.aiger.game import is_game
+    from encoders.aiger.functional.check import Statement
+    from encoders.aiger.functional.relation import relation_of_aiger
+    from encoders.aiger.game.syntcomp import is_game
 
     file = read_aiger(task.problem)
     solution, *region = (
@@ -218,7 +220,7 @@ def _is_functions(solution: Netlist, errors: int) -> bool:
 
 
 def _check_game(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.game import check_solution
+    from encoders.aiger.game.check import check_solution
 
     task.allow("a game", "region")
     region = None if task.region is None else read_netlist(task.region)
@@ -229,7 +231,7 @@ def _check_game(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.repair import Pair
+    from encoders.aiger.repair.pair import Pair
 
     task.allow("an equivalence check")
     pair = Pair.of(read_aiger(task.solution), golden, (task.solution.name, task.problem.name))
@@ -241,8 +243,8 @@ def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
 
 
 def _check_ltl(task: _Task, job: Job) -> CheckResult:
-    from encoders.ltl import read_tlsf
     from encoders.ltl.checking.controller import check_controller, check_counter_strategy
+    from encoders.ltl.reader.tlsf import read_tlsf
     from synth.problems.ltl import formula_reader
 
     if task.formula:

@@ -8,16 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from encoders.aiger.functional import (
-    Relation,
-    Statement,
-    check_functions,
-    formula_of,
-    relation_of_aiger,
-    relation_of_formula,
-    synthesise,
-)
-from encoders.aiger.optimize import optimize as shrink
+from encoders.aiger.functional.check import Statement, check_functions
+from encoders.aiger.functional.relation import Relation, formula_of, relation_of_aiger, relation_of_formula
+from encoders.aiger.functional.synthesis import synthesise
+from encoders.aiger.optimize.passes import optimize as shrink
 from encoders.job import Job
 from idsolver.aiger_reader import read_netlist
 from idsolver.circuit import FALSE, TRUE

@@ -8,13 +8,15 @@ from functools import partial
 from itertools import count
 from typing import Any, NamedTuple, Unpack, get_args
 
-from encoders.aiger.game import Engine
-from encoders.aiger.optimize import optimize
+from encoders.aiger.game.solve import Engine
+from encoders.aiger.optimize.passes import optimize
 from encoders.job import Job
-from encoders.ltl import Specification, check_controller, read_formula, read_tlsf
-from encoders.ltl.checking.controller import check_counter_strategy
+from encoders.ltl.checking.controller import check_controller, check_counter_strategy
 from encoders.ltl.machines.writers import write_diagram, write_hoa
+from encoders.ltl.reader.spot import read_formula
 from encoders.ltl.reader.spot_grammar import split_names
+from encoders.ltl.reader.tlsf import read_tlsf
+from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.bounded import Wanted, decide
 from encoders.ltl.synthesis.conflict import conflicting_guarantees
 from encoders.ltl.synthesis.decision import Decision
@@ -22,7 +24,8 @@ from encoders.ltl.synthesis.few_states import MachineSearch
 from idsolver.budget import Budget
 from idsolver.errors import CheckFailed, InputError
 from idsolver.netlist import Netlist
-from idsolver.source import Source, printable
+from idsolver.source import Source
+from idsolver.text import printable
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
 

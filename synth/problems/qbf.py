@@ -10,7 +10,7 @@ from typing import Unpack
 
 import idsolver
 from encoders.job import Event, Job
-from encoders.qbf import decide
+from encoders.qbf.parallel import decide
 from idsolver.errors import CheckFailed
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist
@@ -49,7 +49,9 @@ def qbf(
     `refinement`, `expansion` and `learning` switch the solver's kinds of reasoning. With `functions` off,
     a true formula's result has no circuit. `trace` gets each rule's name and what it acted on.
     """
-    settings = idsolver.Options(refinement, expansion, learning, options.get("seed", 0))
+    settings = idsolver.Options(
+        refinement=refinement, expansion=expansion, learning=learning, seed=options.get("seed", 0)
+    )
     source = load(problem)
     if trace is not None:
         options["progress"] = functools.partial(_relay, trace, options.get("progress"))
@@ -96,7 +98,7 @@ def _solve(
     if circuit is not None and functions:
         statistics["gates before"] = circuit.gate_count
         if optimize:
-            from encoders.aiger.optimize import optimize as optimized
+            from encoders.aiger.optimize.passes import optimize as optimized
 
             circuit = optimized(circuit, job)
         statistics["gates"] = circuit.gate_count

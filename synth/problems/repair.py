@@ -7,17 +7,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from encoders.aiger.repair import (
-    Pair,
-    Repaired,
-    Unrepairable,
-    Witness,
-    confirm,
-    relation_of,
-    repair_anywhere,
-    repair_at,
-    resolve_targets,
-)
+from encoders.aiger.repair.check import confirm
+from encoders.aiger.repair.exact import relation_of
+from encoders.aiger.repair.pair import Pair, Witness
+from encoders.aiger.repair.search import Repaired, Unrepairable, repair_anywhere, repair_at
+from encoders.aiger.repair.targets import resolve_targets
 from encoders.job import Job
 from idsolver.aiger_reader import read_aiger, read_netlist
 from idsolver.netlist import Netlist

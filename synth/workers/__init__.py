@@ -1,3 +1,1 @@
 """Where tasks run: in child processes of this machine, or on a Dask cluster."""
-
-__all__: list[str] = []

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from idsolver import Circuit, InputError, Netlist
+from idsolver import InputError, Netlist
 from idsolver.aiger_reader import read_aiger, read_netlist
 from idsolver.aiger_writer import write_aiger
+from idsolver.circuit import Circuit
 from idsolver.netlist import Latch, Signal
 from idsolver.source import Source
 

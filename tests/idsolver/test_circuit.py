@@ -6,10 +6,12 @@ import random
 
 import pytest
 
-from idsolver import FALSE, TRUE, Circuit, InputError, Netlist, Query, check_functions, check_refutation
-from idsolver.backend import CADICAL, GLUCOSE, MINISAT
+from idsolver import InputError, Netlist, check_functions, check_refutation
+from idsolver.backend import CADICAL, MINISAT
+from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.gates import recover
 from idsolver.netlist import Signal
+from idsolver.query import Query
 from idsolver.sat import Sat
 from idsolver.tables import locally_valid
 from tests.idsolver.formulas import equality, random_formula, solver_for, unanswered
@@ -41,7 +43,7 @@ def test_a_pickled_circuit_still_shares_its_gates():
     assert all(copy.and_(*circuit.fanins(gate)) == gate for gate in circuit.cone(gates))
 
 
-@pytest.mark.parametrize("backend", [MINISAT, GLUCOSE, CADICAL])
+@pytest.mark.parametrize("backend", [MINISAT, CADICAL])
 def test_sat_agrees_with_truth_tables(backend):
     for seed in range(60):
         rng = random.Random(seed)

@@ -5,8 +5,9 @@ import aiger
 import pytest
 
 import synth
-from idsolver import Circuit, Netlist
+from idsolver import Netlist
 from idsolver.aiger_reader import read_netlist
+from idsolver.circuit import Circuit
 from idsolver.netlist import Signal
 from synth.exchange import load_circuit
 

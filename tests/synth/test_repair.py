@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 import synth
-from idsolver import FALSE, Circuit, Netlist
+from idsolver import Netlist
 from idsolver.aiger_file import AigerFile
 from idsolver.aiger_reader import read_aiger
 from idsolver.aiger_writer import write_aiger
+from idsolver.circuit import FALSE, Circuit
 from idsolver.netlist import Signal
 from idsolver.source import Source
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import collections
 from collections.abc import Collection
 
-from encoders.aiger.game.bdds import Bdd, Diagrams
+from encoders.aiger.bdds import Bdd, Diagrams
 from encoders.aiger.game.model import Game
 from encoders.aiger.game.ordering import first_order
 from idsolver.budget import Budget

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Sequence
 
 from encoders.aiger.game.model import Game, Step
-from idsolver.source import printable
+from idsolver.text import printable, table
 
 _SHOWN_STEPS = 10  # at each end of a long play
 _COLUMN_WIDTH = 40
@@ -18,15 +18,14 @@ def explain_loss(game: Game, play: Sequence[Step]) -> str:
         f"Whatever the controller does, the environment can raise the error{free_start(game, play[0])}.",
         f"In this play it rises in step {len(play)}. The signals that are listed are 1, the others 0.",
     ]
-    rows = [("step", "environment", "controller", "latches")]
+    rows = []
     for number, step in enumerate(play, 1):
         if number <= _SHOWN_STEPS or number > len(play) - _SHOWN_STEPS:
             state, inputs, controls = (_listed([game.names[x] for x in part if not x & 1]) for part in step)
             rows.append((str(number), inputs, controls, state))
         elif number == _SHOWN_STEPS + 1:
             rows.append(("...", "", "", ""))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(lines + ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows])
+    return "\n".join([*lines, table(("step", "environment", "controller", "latches"), rows, indent="  ")])
 
 
 def free_start(game: Game, first: Step) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encoders.aiger.bdds import Bdd, Diagrams, memory_as_limit
 from encoders.aiger.game.arena import Arena
-from encoders.aiger.game.bdds import Bdd, Diagrams, memory_as_limit
 from encoders.aiger.game.model import Fragment, Game
 from encoders.job import Job
 

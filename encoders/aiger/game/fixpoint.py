@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import itertools
 
+from encoders.aiger.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.arena import Arena
-from encoders.aiger.game.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.extraction import determinize
 from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job

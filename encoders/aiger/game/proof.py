@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from encoders.aiger.bdds import memory_as_limit
 from encoders.aiger.game.arena import Arena
-from encoders.aiger.game.bdds import memory_as_limit
 from encoders.aiger.game.generalize import Entries
 from encoders.aiger.game.model import Game, Step, Trap
 from encoders.aiger.miter import satisfy

@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias, TypeVar
 
-from encoders.aiger.game.bdds import load_cudd
+from encoders.aiger.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
 from encoders.aiger.game.fixpoint import MANY_LATCHES, solve_by_fixpoint
 from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning

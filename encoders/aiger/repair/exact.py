@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from encoders.aiger.cover import cover
-from encoders.aiger.functional import Relation, synthesise
+from encoders.aiger.functional.relation import Relation
+from encoders.aiger.functional.synthesis import synthesise
 from encoders.aiger.miter import satisfy
-from encoders.aiger.optimize import optimize
+from encoders.aiger.optimize.passes import optimize
 from encoders.aiger.repair.pair import Assignment, Pair
 from encoders.aiger.sweep import Sweeper
 from encoders.job import Job

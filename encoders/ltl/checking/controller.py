@@ -13,7 +13,7 @@ from encoders.ltl.formula import TRUE, Formulas, Op
 from encoders.ltl.gates import inputs_behind
 from encoders.ltl.specification import Specification
 from idsolver.netlist import Latch, Netlist
-from idsolver.source import printable
+from idsolver.text import table
 
 _CASES_PER_PRODUCT = 64
 
@@ -30,11 +30,9 @@ class Violation:
         if not self.loop:
             return self.reason
         steps = self.prefix + self.loop
-        rows = [["step", *map(str, range(len(steps)))]]
-        rows += [[printable(name), *(str(int(step[name])) for step in steps)] for name in steps[0]]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = "\n".join(" ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-        return f"{self.reason}; after step {len(steps) - 1} it goes back to step {len(self.prefix)}, for ever\n{table}"
+        rows = [[name, *(int(step[name]) for step in steps)] for name in steps[0]]
+        run = table(["step", *map(str, range(len(steps)))], rows)
+        return f"{self.reason}; after step {len(steps) - 1} it goes back to step {len(self.prefix)}, for ever\n{run}"
 
 
 def check_controller(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Collection
 from typing import Any, TypeAlias
 
-from encoders.aiger.game.bdds import load_cudd, new_manager
+from encoders.aiger.bdds import load_cudd, new_manager
 from idsolver.budget import Budget
 
 Bdd: TypeAlias = Any

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from encoders.aiger.game.bdds import Bdd, Diagrams
+from encoders.aiger.bdds import Bdd, Diagrams
 from idsolver.budget import Budget
 from idsolver.netlist import Latch, Netlist, Signal
 

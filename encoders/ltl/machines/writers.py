@@ -12,7 +12,7 @@ from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE
 from idsolver.errors import InputError
 from idsolver.netlist import Netlist
-from idsolver.source import printable
+from idsolver.text import printable
 
 MOST_STATES = 10_000
 MOST_CUBES = 10_000

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
-from encoders.aiger.game import Engine, Outcome, solve_game
-from encoders.aiger.game.bdds import load_cudd
+from encoders.aiger.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
+from encoders.aiger.game.model import Outcome
+from encoders.aiger.game.solve import Engine, solve_game
 from encoders.job import Job
 from encoders.ltl.formula import Formulas
 from encoders.ltl.machines.shrink import FEW_LATCHES, Strategy, shrunk

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from encoders.aiger.game import Game
+from encoders.aiger.game.model import Game
 from encoders.ltl.automata.acceptance import objective
 from encoders.ltl.automata.monitor import Monitor
 from encoders.ltl.formula import Formulas

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from encoders.aiger.game import Engine
+from encoders.aiger.game.solve import Engine
 from encoders.job import Job
 from encoders.ltl.specification import Entry, Specification
 from encoders.ltl.synthesis.bounded import Wanted, decide

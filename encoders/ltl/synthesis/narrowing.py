@@ -9,9 +9,9 @@ from __future__ import annotations
 import contextlib
 from dataclasses import replace
 
-from encoders.aiger.game import Game
+from encoders.aiger.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.arena import Arena
-from encoders.aiger.game.bdds import Bdd, memory_as_limit
+from encoders.aiger.game.model import Game
 from encoders.ltl.gates import inputs_behind
 from encoders.ltl.machines.shrink import FEW_LATCHES
 from idsolver.budget import Budget

@@ -2,7 +2,8 @@ import random
 
 import pytest
 
-from idsolver import Circuit, Netlist
+from idsolver import Netlist
+from idsolver.circuit import Circuit
 from idsolver.netlist import Latch, Signal
 
 

@@ -3,12 +3,15 @@ from dataclasses import replace
 
 import pytest
 
-from encoders.aiger.functional import Relation, Statement, check_functions, relation_of_formula, synthesise
+from encoders.aiger.functional.check import Statement, check_functions
 from encoders.aiger.functional.cofactors import by_cofactors
 from encoders.aiger.functional.determinization import by_determinization
 from encoders.aiger.functional.diagram import by_diagram
 from encoders.aiger.functional.part import Part, split
-from idsolver import FALSE, TRUE, Circuit, Formula, Netlist
+from encoders.aiger.functional.relation import Relation, relation_of_formula
+from encoders.aiger.functional.synthesis import synthesise
+from idsolver import Formula, Netlist
+from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.netlist import Signal
 
 

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import pytest
 
-from encoders.aiger.optimize import optimize, rewriting
+from encoders.aiger.optimize import rewriting
 from encoders.aiger.optimize.logic import Logic
-from idsolver import TRUE, Budget, Circuit, Netlist
+from encoders.aiger.optimize.passes import optimize
+from idsolver import Budget, Netlist
+from idsolver.circuit import TRUE, Circuit
 from idsolver.netlist import Latch, Signal
 
 

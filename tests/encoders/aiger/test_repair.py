@@ -5,9 +5,12 @@ from dataclasses import replace
 import pytest
 
 from encoders.aiger.miter import satisfy
-from encoders.aiger.repair import Pair, Repaired, Unrepairable, confirm, repair_anywhere, repair_at, search
-from idsolver import FALSE, TRUE, Circuit
+from encoders.aiger.repair import search
+from encoders.aiger.repair.check import confirm
+from encoders.aiger.repair.pair import Pair
+from encoders.aiger.repair.search import Repaired, Unrepairable, repair_anywhere, repair_at
 from idsolver.aiger_file import AigerFile
+from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.errors import CheckFailed
 
 

@@ -7,10 +7,10 @@ import pytest
 
 from encoders.aiger.dot import write_dot
 from encoders.aiger.verilog import write_verilog
-from idsolver import FALSE, TRUE
 from idsolver.aiger_writer import write_aiger
+from idsolver.circuit import FALSE, TRUE
 from idsolver.netlist import Signal
-from idsolver.source import printable
+from idsolver.text import printable
 
 WRITABLE = ["module", "logic", "bus[3]", "7", 'q"uote', "back\\", "`define", "a//b", "/*c", "(*d", "$e", "g0", "clk"]
 WRITABLE += ["&lt;", "\\N", "<b>", "x;", "a_b"]

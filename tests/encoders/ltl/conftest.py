@@ -2,8 +2,9 @@ import random
 
 import pytest
 
-from encoders.ltl import read_formula, read_tlsf
 from encoders.ltl.formula import Op
+from encoders.ltl.reader.spot import read_formula
+from encoders.ltl.reader.tlsf import read_tlsf
 from idsolver.source import Source
 
 _SIGNS = {Op.AND: "&", Op.OR: "|", Op.UNTIL: "U", Op.RELEASE: "R", Op.STRONG_RELEASE: "M", Op.WEAK_UNTIL: "W"}

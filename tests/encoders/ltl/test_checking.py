@@ -3,9 +3,10 @@ import sys
 
 import pytest
 
-from encoders.ltl import check_controller
+from encoders.ltl.checking.controller import check_controller
 from encoders.ltl.machines.writers import write_hoa
-from idsolver import Budget, Circuit, Netlist
+from idsolver import Budget, Netlist
+from idsolver.circuit import Circuit
 from idsolver.netlist import Latch, Signal
 
 

@@ -2,8 +2,9 @@ import gzip
 
 import pytest
 
-from encoders.ltl import read_formula, read_tlsf
 from encoders.ltl.reader import limits
+from encoders.ltl.reader.spot import read_formula
+from encoders.ltl.reader.tlsf import read_tlsf
 from idsolver import InputError
 from idsolver.source import Source
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from encoders.ltl import check_controller
-from encoders.ltl.checking.controller import check_counter_strategy
+from encoders.ltl.checking.controller import check_controller, check_counter_strategy
 from encoders.ltl.machines.recoding import Recoder
 from encoders.ltl.machines.writers import write_hoa
 from encoders.ltl.normal_form import normal_form
@@ -14,7 +13,8 @@ from encoders.ltl.synthesis.bounded import Wanted, decide
 from encoders.ltl.synthesis.conflict import conflicting_guarantees
 from encoders.ltl.synthesis.few_states import MachineSearch
 from encoders.ltl.synthesis.parts import independent_parts
-from idsolver import Budget, Circuit, LimitReached, Netlist
+from idsolver import Budget, LimitReached, Netlist
+from idsolver.circuit import Circuit
 from idsolver.netlist import Latch, Signal
 
 BOTH = Wanted(counter_strategy=True)

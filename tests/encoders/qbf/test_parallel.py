@@ -5,7 +5,8 @@ import pytest
 
 from benchmarks.families import permutation
 from encoders.job import Job
-from encoders.qbf import decide, parallel
+from encoders.qbf import parallel
+from encoders.qbf.parallel import decide
 from idsolver import Formula, Options, check_functions, check_refutation
 from tests.idsolver.formulas import brute_force, random_formula, solver_for
 

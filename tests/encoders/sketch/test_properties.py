@@ -16,7 +16,8 @@ from encoders.sketch.search import hole_query
 from encoders.sketch.values import literals_of, number, plain
 from encoders.sketch.verification import first_hole
 from encoders.sketch.words import Arithmetic
-from idsolver import Budget, Circuit
+from idsolver import Budget
+from idsolver.circuit import Circuit
 from idsolver.source import Source
 from tests.encoders.sketch.random_programs import INPUTS, Writer
 

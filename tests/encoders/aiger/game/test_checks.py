@@ -5,14 +5,16 @@ from dataclasses import replace
 import pytest
 
 import synth
-from encoders.aiger.game import check_solution, fixpoint
+from encoders.aiger.game import fixpoint
+from encoders.aiger.game.check import check_solution
 from encoders.aiger.game.learning import solve_by_learning
 from encoders.aiger.game.model import Trap, Wanted
 from encoders.aiger.game.proof import invariant_fault, regions_fault, replay, traps_fault
 from encoders.aiger.game.syntcomp import game_of
-from idsolver import FALSE, TRUE, InputError
+from idsolver import InputError
 from idsolver.aiger_reader import read_aiger, read_netlist
 from idsolver.aiger_writer import write_aiger
+from idsolver.circuit import FALSE, TRUE
 from idsolver.source import Source
 
 # The error is: input differs from control, or the latch is set. The latch stays 0.

@@ -1,7 +1,7 @@
-from encoders.aiger.game import Game
+from encoders.aiger.game.model import Game
 from encoders.aiger.game.proof import region_fault
 from encoders.aiger.game.reduce import reduce_game
-from idsolver import FALSE, Circuit
+from idsolver.circuit import FALSE, Circuit
 from idsolver.netlist import Latch
 
 
