@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from idsolver.circuit import FALSE, Circuit
-from idsolver.netlist import Latch, Netlist, Signal
+from idsolver.netlist import Latch, Netlist, Signal, moved_latches, moved_signals
 
 
 class CycleError(ValueError):
@@ -96,16 +96,10 @@ class AigerFile:
 
     def _moved(self, literals: dict[int, int]) -> AigerFile:
         """All sections but the gates, under other literals."""
-
-        def moved(literal: int) -> int:
-            return literals[literal & ~1] ^ (literal & 1)
-
         inputs, outputs, bad, constraints = (
-            tuple(Signal(moved(literal), name) for literal, name in signals)
-            for signals in (self.inputs, self.outputs, self.bad, self.constraints)
+            moved_signals(signals, literals) for signals in (self.inputs, self.outputs, self.bad, self.constraints)
         )
-        latches = tuple(Latch(moved(old.literal), moved(old.next), old.reset, old.name) for old in self.latches)
-        return AigerFile(inputs, latches, outputs, bad, constraints, {}, self.comments)
+        return AigerFile(inputs, moved_latches(self.latches, literals), outputs, bad, constraints, {}, self.comments)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -30,7 +30,7 @@ def check_functions(formula: Formula, functions: Netlist, budget: Budget | None 
             literals = [value[abs(literal)] ^ (literal < 0) for literal in clause]
         except KeyError as missing:
             raise InputError(f"variable {missing} has no function") from None
-        if not (_is_gate_clause(circuit, literals) or locally_valid(circuit, literals)):
+        if not locally_valid(circuit, literals):
             violations.add(tuple(sorted((literal ^ 1 for literal in literals), reverse=True)))
     sat = _satisfy_one(circuit, sorted(violations), budget)
     return None if sat is None else [x if sat.value(value[x]) else -x for x in formula.universals]
@@ -86,12 +86,3 @@ def _embedded(formula: Formula, functions: Netlist, circuit: Circuit, inputs: di
     return {
         existential[name]: f for name, f in zip(functions.output_names, outputs, strict=True) if name in existential
     }
-
-
-def _is_gate_clause(circuit: Circuit, literals: list[int]) -> bool:
-    """Whether the clause is valid by the definition of its latest gate alone, as most of a Tseitin encoding is."""
-    latest = max(literals, default=0)
-    a, b = circuit.fanins(latest)
-    if not a:
-        return False
-    return a in literals or b in literals if latest & 1 else a ^ 1 in literals and b ^ 1 in literals

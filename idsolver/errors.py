@@ -35,6 +35,10 @@ class LimitReached(SynthError):
     """Time, memory or a bound ran out. The message names the limit and the flag that raises it."""
 
 
+def limit_text(limit: LimitReached | MemoryError) -> str:
+    return "the machine ran out of memory" if isinstance(limit, MemoryError) else str(limit)
+
+
 class CheckFailed(SynthError):
     """An answer of ours did not pass its own check: a fault in synth, not in the input."""
 

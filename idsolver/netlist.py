@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from idsolver.circuit import Circuit
@@ -66,23 +66,7 @@ class Netlist:
         circuit = Circuit()
         mapping = {signal.literal: circuit.input() for signal in self.inputs}
         mapping.update((latch.literal, circuit.input()) for latch in self.latches)
-        circuit.copy(self.circuit, self.roots(), mapping)
-
-        def moved(literal: int) -> int:
-            return mapping[literal & ~1] ^ (literal & 1)
-
-        def signals(old: tuple[Signal, ...]) -> tuple[Signal, ...]:
-            return tuple(Signal(moved(literal), name) for literal, name in old)
-
-        return replace(
-            self,
-            circuit=circuit,
-            inputs=signals(self.inputs),
-            outputs=signals(self.outputs),
-            latches=tuple(old._replace(literal=moved(old.literal), next=moved(old.next)) for old in self.latches),
-            bad=signals(self.bad),
-            constraints=signals(self.constraints),
-        )
+        return copied(self, circuit, mapping)
 
     def step(
         self, inputs: Mapping[str, bool | int], state: Sequence[bool] | None = None
@@ -113,3 +97,22 @@ class Netlist:
             outputs, state = self.step(inputs, state)
             shown.append(outputs)
         return shown
+
+
+def copied(netlist: Netlist, circuit: Circuit, mapping: dict[int, int]) -> Netlist:
+    """The netlist in another circuit. `mapping` has its inputs and latches there, and grows as in `Circuit.copy`."""
+    circuit.copy(netlist.circuit, netlist.roots(), mapping)
+    inputs, outputs, bad, constraints = (
+        moved_signals(signals, mapping)
+        for signals in (netlist.inputs, netlist.outputs, netlist.bad, netlist.constraints)
+    )
+    latches = moved_latches(netlist.latches, mapping)
+    return Netlist(circuit, inputs, outputs, latches, bad, constraints, netlist.comments)
+
+
+def moved_signals(signals: Iterable[Signal], mapping: dict[int, int]) -> tuple[Signal, ...]:
+    return tuple([Signal(mapping[x & ~1] ^ (x & 1), name) for x, name in signals])
+
+
+def moved_latches(latches: Iterable[Latch], mapping: dict[int, int]) -> tuple[Latch, ...]:
+    return tuple([Latch(mapping[x], mapping[y & ~1] ^ (y & 1), reset, name) for x, y, reset, name in latches])

@@ -68,10 +68,11 @@ def read_qdimacs(source: Source) -> Qdimacs:
 
 def read_header(source: Source) -> tuple[int, int]:
     """The counts that the header claims, without reading on."""
-    line = next((line for line in _KEYED_LINE.finditer(source.text) if line[1] == "p"), None)
-    if line is None:
-        raise source.error(0, "expected the header 'p cnf VARIABLES CLAUSES'")
-    return _header(source, line, None)
+    for part in (source.head(), source):
+        line = next((line for line in _KEYED_LINE.finditer(part.text) if line[1] == "p"), None)
+        if line is not None and (part is source or line.end() < len(part.text)):
+            return _header(part, line, None)
+    raise source.error(0, "expected the header 'p cnf VARIABLES CLAUSES'")
 
 
 def write_qdimacs(formula: Formula) -> str:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
 import os
+from collections.abc import Iterator
 from functools import cached_property
 from typing import IO
 
@@ -12,6 +14,10 @@ from idsolver.errors import InputError
 from idsolver.text import printable
 
 MAX_BYTES = 512 * 2**20
+# A larger gzip file is measured before it is kept, so that refusing one takes little memory.
+_UNMEASURED_BYTES = 64 * 2**20
+_CHUNK = 2**20
+_GZIP = b"\x1f\x8b"
 _EXCERPT_WIDTH = 100
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -29,24 +35,67 @@ _LOOKALIKES = {
 
 
 class Source:
-    """A named input. `data` is its bytes, unzipped; `text` is those decoded, every line ending in LF."""
+    """A named input. `data` is its bytes, unzipped; `text` is those decoded, every line ending in LF.
+
+    Both wait for their first use, so that the limits of a run cover them.
+    """
 
     def __init__(self, content: str | bytes, name: str = "<text>", path: str | None = None) -> None:
         self.name = name
         self.path = path
-        data = content.encode(errors="replace") if isinstance(content, str) else content
-        self.data = _unzip(data, name) if data[:2] == b"\x1f\x8b" else data
+        self._content = content.encode(errors="replace") if isinstance(content, str) else content
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Source:
         name = os.fspath(path)
         try:
             with open(name, "rb") as stream:
-                return cls(read_limited(stream, name), name, name)
+                _require_small(os.fstat(stream.fileno()).st_size, name)
+                return cls.of_stream(stream, name, name)
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", name) from None
+            raise _unreadable(error, name) from None
+
+    @classmethod
+    def of_stream(cls, stream: IO[bytes], name: str, path: str | None = None) -> Source:
+        content = io.BytesIO()
+        try:
+            while chunk := stream.read(_CHUNK):
+                _require_small(content.tell() + content.write(chunk), name)
+        except OSError as error:
+            raise _unreadable(error, name) from None
+        return cls(content.getvalue(), name, path)
+
+    @cached_property
+    def data(self) -> bytes:
+        if not self._content.startswith(_GZIP):
+            return self._content
+        kept, size = [], 0
+        for chunk in self._unzipped():
+            size += len(chunk)
+            _require_small(size, self.name)
+            if size <= _UNMEASURED_BYTES:
+                kept.append(chunk)
+        return b"".join(kept if size <= _UNMEASURED_BYTES else self._unzipped())
+
+    def head(self) -> Source:
+        """The first megabyte, which is quick to get however long the rest is."""
+        data = next(self._unzipped(), b"") if self._content.startswith(_GZIP) else self._content[:_CHUNK]
+        return Source(data, self.name)
+
+    def _unzipped(self) -> Iterator[bytes]:
+        import gzip
+        import zlib
+
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(self._content)) as stream:
+                while chunk := stream.read(_CHUNK):
+                    yield chunk
+        except EOFError:
+            raise InputError("the gzip file is truncated", self.name) from None
+        except (OSError, zlib.error) as error:
+            raise InputError(f"the gzip file is damaged: {error}", self.name) from None
 
     @cached_property
     def _decoded(self) -> str:
@@ -93,34 +142,24 @@ class Source:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 if it is that, else the Western code page that legacy editors write."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return data.decode("latin-1")
-
-
-def read_limited(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
-    """All of a stream, or a refusal as soon as it passes `MAX_BYTES`."""
-    chunks, size = [], 0
-    while chunk := stream.read(2**20):
-        size += len(chunk)
-        if size > MAX_BYTES:
-            raise InputError(f"the input is larger than the limit of {MAX_BYTES // 2**20} MB, unzipped", name)
-        chunks.append(chunk)
-    return b"".join(chunks)
-
-
-def _unzip(data: bytes, name: str) -> bytes:
-    import gzip
-    import zlib
-
+    """UTF-8, and in a line that is not that, the Western code page that legacy editors write."""
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            return read_limited(stream, name)
-    except EOFError:
-        raise InputError("the gzip file is truncated", name) from None
-    except (OSError, zlib.error) as error:
-        raise InputError(f"the gzip file is damaged: {error}", name) from None
+        return data.decode()
+    except UnicodeDecodeError:
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        with contextlib.suppress(UnicodeDecodeError):
+            return line.decode(encoding)
+    return line.decode("latin-1")
+
+
+def _require_small(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"the input is larger than the limit of {MAX_BYTES // 2**20} MB, unzipped", name)
+
+
+def _unreadable(error: Exception, name: str) -> InputError:
+    return InputError(f"cannot read the file: {getattr(error, 'strerror', error)}", name)

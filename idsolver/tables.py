@@ -11,12 +11,16 @@ _CUT: Final = 8
 _CUT_GATES: Final = 12
 
 
-def _columns(count: int) -> list[int]:
-    everything = (1 << (1 << count)) - 1
-    return [everything // ((1 << (1 << k)) + 1) << (1 << k) for k in range(count)]
+def columns(count: int) -> list[int]:
+    """The truth table of each of that many variables: its bit `row` is the variable's bit of `row`."""
+    tables: list[int] = []
+    for k in range(count):
+        half = 1 << k
+        tables = [table << half | table for table in tables] + [(1 << half) - 1 << half]
+    return tables
 
 
-_COLUMNS: Final = [_columns(count) for count in range(MAX_VARIABLES + 1)]
+_COLUMNS: Final = [columns(count) for count in range(MAX_VARIABLES + 1)]
 
 
 class Tables:
@@ -63,6 +67,8 @@ def tables_for(first: list[list[int]], second: list[list[int]]) -> Tables | None
 
 def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
     """Whether the clause holds by the few gates right under it. False means only that those do not show it."""
+    if _is_gate_clause(circuit, clause):
+        return True
     frontier = sorted({literal >> 1 for literal in clause})
     gates: list[int] = []
     while 0 < len(frontier) < _CUT and len(gates) < _CUT_GATES and circuit.left[frontier[-1]]:
@@ -76,3 +82,12 @@ def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
     for table in circuit.simulate(clause, patterns, everything):
         holds |= table
     return holds == everything
+
+
+def _is_gate_clause(circuit: Circuit, literals: list[int]) -> bool:
+    """Whether the clause is valid by the definition of its latest gate alone, as most of a Tseitin encoding is."""
+    latest = max(literals) if literals else 0
+    a, b = circuit.fanins(latest)
+    if not a:
+        return False
+    return a in literals or b in literals if latest & 1 else a ^ 1 in literals and b ^ 1 in literals

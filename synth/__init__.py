@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from synth.exchange import to_aiger, to_pyeda
     from synth.formats import write
     from synth.problems.aiger import GameResult, aiger
-    from synth.problems.batch import BatchEntry, batch
+    from synth.problems.batch import batch
     from synth.problems.check import CheckResult, check
     from synth.problems.functional import FunctionalResult, functional
     from synth.problems.ltl import LtlResult, ltl, ltl_formula
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from synth.problems.sketch import SketchResult, sketch
     from synth.result import Result, Status
     from synth.run import Options
+    from synth.summary import BatchEntry
 
 __version__ = "0.1.0"
 __all__ = [
@@ -67,7 +68,7 @@ if not TYPE_CHECKING:
             "synth.exchange": ("to_aiger", "to_pyeda"),
             "synth.formats": ("write",),
             "synth.problems.aiger": ("aiger", "GameResult"),
-            "synth.problems.batch": ("batch", "BatchEntry"),
+            "synth.problems.batch": ("batch",),
             "synth.problems.check": ("check", "CheckResult"),
             "synth.problems.functional": ("functional", "FunctionalResult"),
             "synth.problems.ltl": ("ltl", "ltl_formula", "LtlResult"),
@@ -76,5 +77,6 @@ if not TYPE_CHECKING:
             "synth.problems.sketch": ("sketch", "SketchResult"),
             "synth.result": ("Result", "Status"),
             "synth.run": ("Options",),
+            "synth.summary": ("BatchEntry",),
         },
     )

@@ -43,9 +43,10 @@ def kind_of(source: Source) -> Kind | None:
 
 def explain_wrong_kind(error: InputError, source: Source, *expected: Kind) -> InputError:
     """A reader's error, or a plainer one if the file is of another kind altogether."""
-    what = next((what for start, what in _FOREIGN if source.data.startswith(start)), None)
+    head = source.head()
+    what = next((what for start, what in _FOREIGN if head.data.startswith(start)), None)
     if what is None:
-        kind = kind_of(source)
+        kind = kind_of(head)
         if kind is None or kind in expected:
             return error
         what = _DESCRIPTIONS[kind]

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from encoders.job import Job
 from idsolver.budget import Budget
-from idsolver.errors import InputError, LimitReached
+from idsolver.errors import InputError, LimitReached, limit_text
 from idsolver.source import Source
 from synth.kinds import Kind, explain_wrong_kind
 from synth.result import Result, Status
@@ -70,8 +70,8 @@ def run(
         task = functools.partial(_on_cluster, task, reachable(client, supervised), options.get("jobs"))
     try:
         result = supervise(task, job, memory) if supervised else task(job)
-    except LimitReached as limit:
-        result = kind(status=Status.UNKNOWN, explanation=str(limit))
+    except (LimitReached, MemoryError) as limit:
+        result = kind(status=Status.UNKNOWN, explanation=limit_text(limit))
     except InputError as error:
         for source, kinds in reads:
             if error.file == source.name:

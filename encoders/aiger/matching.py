@@ -1,9 +1,11 @@
-"""Which signal of one circuit stands for which of another."""
+"""What signals' names mean: which inputs are ours, and which signal of one circuit stands for which of another."""
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
+
+CONTROLLABLE = "controllable_"
 
 
 def match(ours: Sequence[str | None], theirs: Sequence[str | None]) -> list[int | None]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import random
 
-from encoders.aiger.simulation import columns
 from encoders.aiger.sweep import Sweeper
 from encoders.job import Job
 from idsolver.backend import CADICAL
 from idsolver.circuit import FALSE, Circuit
 from idsolver.sat import Sat
+from idsolver.tables import columns
 
 _WORD_INPUTS = 13
 _WIDTH = 1 << _WORD_INPUTS

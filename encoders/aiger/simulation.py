@@ -12,15 +12,6 @@ _MOST_PATTERNS = 4096
 _NEIGHBOURS = 15
 
 
-def columns(count: int) -> list[int]:
-    """The truth table of each of that many variables: its bit `row` is the variable's bit of `row`."""
-    tables: list[int] = []
-    for k in range(count):
-        half = 1 << k
-        tables = [table << half | table for table in tables] + [(1 << half) - 1 << half]
-    return tables
-
-
 class Simulation:
     """The values of a circuit's nodes on many assignments: bit `k` of `values[node]` belongs to assignment `k`."""
 

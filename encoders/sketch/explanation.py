@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from encoders.sketch.bounds import flag
@@ -21,7 +22,8 @@ _MOST_SHOWN = 12
 _WIDEST = 110
 
 
-class Example(NamedTuple):
+@dataclass(frozen=True)
+class Example:
     """Inputs of one harness or implementation, by name. A call of an uninterpreted function is one too."""
 
     function: str
@@ -31,7 +33,8 @@ class Example(NamedTuple):
         return f"{self.function}({', '.join(f'{name} = {show(value)}' for name, value in self.inputs.items())})"
 
 
-class Failure(NamedTuple):
+@dataclass(frozen=True)
+class Failure:
     """An assert, or something that fails like one. `flag` is the bound that would let the program go on."""
 
     position: Position

@@ -14,6 +14,7 @@ from dataclasses import replace
 
 from encoders.aiger.functional.relation import Relation
 from encoders.aiger.functional.synthesis import synthesise
+from encoders.gates import select
 from encoders.job import Job
 from encoders.sketch.encoding import Application, Encoding, Space
 from encoders.sketch.gate_bodies import gate_body
@@ -163,7 +164,7 @@ class _Search:
                 )
             columns = [self._circuit.inputs(1 << len(ports.bits)) for _ in _result_bits(ports.calls[0])]
             tables += [bit for column in columns for bit in column]
-            functions[ports] = [self._looked_up(column, ports.bits) for column in columns]
+            functions[ports] = [select(self._circuit, ports.bits[::-1], column) for column in columns]
         encoding.substitute(self._tied(functions, {}))
         holes = encoding.hole_literals() + tables
         query = self._query = hole_query(encoding, holes, self._job)
@@ -180,11 +181,6 @@ class _Search:
             ports: self._circuit.copy(self._circuit, bits, dict(constants)) for ports, bits in functions.items()
         }
         return self._written(functions, constants)
-
-    def _looked_up(self, column: list[int], address: list[int]) -> int:
-        for bit in address:
-            column = [self._circuit.ite(bit, column[k + 1], column[k]) for k in range(0, len(column), 2)]
-        return column[0]
 
     def _solution(self, holes: _Substitution) -> Outcome:
         encoding, assignment = self._encoding, {bit: value == 1 for bit, value in holes.items()}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from encoders.job import Job
 from encoders.sketch import syntax as s
@@ -28,7 +27,8 @@ from idsolver.source import Source
 _LEAST_TIME_TO_EXPLAIN = 2.0
 
 
-class Hole(NamedTuple):
+@dataclass(frozen=True)
+class Hole:
     """What was chosen at one place.
 
     `value` is a constant, the number from 0 of an alternative, an order, or a count; for a function hole, None.

@@ -13,10 +13,12 @@ from collections.abc import Callable, Iterator
 import click
 
 from idsolver.text import printable
-from synth.cli.common import Invocation, print_result, solving
+from synth.cli.common import Invocation, solving
+from synth.cli.files import print_result
 from synth.cli.terminal import say
-from synth.problems.batch import BAD_INPUT, FAULT, SUMMARY, BatchEntry, batch
+from synth.problems.batch import batch
 from synth.result import Status
+from synth.summary import BAD_INPUT, FAULT, SUMMARY, BatchEntry
 
 _EXIT_CODES = {FAULT: 4, BAD_INPUT: 2, Status.UNKNOWN.value: 3}
 

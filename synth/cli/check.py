@@ -6,7 +6,8 @@ import click
 
 from idsolver.source import Source
 from idsolver.text import table
-from synth.cli.common import Invocation, read, solving
+from synth.cli.common import Invocation, solving
+from synth.cli.files import read
 from synth.cli.ltl import parameter
 from synth.cli.sketch import sketch_options
 from synth.problems.check import CheckResult, check

@@ -1,25 +1,24 @@
-"""What the solving commands share: their options, their input, and how a result leaves."""
+"""What the solving commands share: their options, and how a result leaves."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
 import math
-import os
 import signal
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
 import click
 
 from idsolver.budget import Budget
-from idsolver.errors import InputError, LimitReached
+from idsolver.errors import LimitReached, limit_text
 from idsolver.qdimacs import write_qdimacs
-from idsolver.source import Source, read_limited
+from synth.cli.files import print_result
 from synth.cli.terminal import say, status_line
-from synth.output import require_writable, write_files
+from synth.output import write_files
 from synth.result import Result, Status
 from synth.run import Options
 
@@ -133,9 +132,9 @@ def solving(function: Callable[..., int], unknown: tuple[str | None, int] | None
             _set_alarm(Budget(invocation.timeout))
         try:
             return function(invocation, **arguments)
-        except LimitReached as limit:
+        except (LimitReached, MemoryError) as limit:
             headline, code = unknown or UNKNOWN
-            invocation.finish(Result(status=Status.UNKNOWN, explanation=str(limit)), headline=headline)
+            invocation.finish(Result(status=Status.UNKNOWN, explanation=limit_text(limit)), headline=headline)
             return code
 
     decorated: Callable[..., int] = wrapper
@@ -160,37 +159,3 @@ def summary(result: Result) -> dict[str, object]:
         "seconds": round(result.seconds, 4),
         "statistics": dict(result.statistics),
     }
-
-
-def read(path: str) -> Source:
-    """A file, or standard input for `-`."""
-    if path == "-":
-        return Source(read_limited(sys.stdin.buffer, "<stdin>"), "<stdin>")
-    return Source.read(path)
-
-
-def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
-    """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
-    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
-    for path in paths:
-        if path is None:
-            continue
-        if path in ("-", ""):
-            raise InputError(
-                f"expected a file name as an output, got {path!r}; the result goes to standard output by default"
-            )
-        require_writable(path)
-        target = os.path.realpath(path)
-        if target in taken and (os.path.isfile(target) or not os.path.exists(target)):
-            raise InputError(f"this output would replace {taken[target]}", path)
-        taken[target] = "another output"
-
-
-def print_result(data: bytes) -> None:
-    try:
-        sys.stdout.buffer.write(data)
-        sys.stdout.buffer.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot write the result: {error.strerror}", "<stdout>") from None

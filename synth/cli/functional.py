@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import click
 
-from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
 from synth.problems.functional import functional
 

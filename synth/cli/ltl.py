@@ -13,7 +13,8 @@ from encoders.aiger.game.solve import Engine
 from encoders.ltl.reader.tlsf import read_tlsf
 from encoders.ltl.specification import Specification
 from idsolver.source import Source
-from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from synth.cli.files import check_outputs, read
 from synth.formats import CIRCUIT_ENDINGS, ending_of, render
 from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solve
 from synth.result import Status
@@ -128,7 +129,7 @@ def command(invocation: Invocation, **given: Any) -> int:
         files={path: content} if path is not None and content else {},
         emit_qdimacs=arguments.emit_qdimacs,
         report=_report(result, request),
-        details={"states": result.states, "conflict": [guarantee._asdict() for guarantee in result.conflict]},
+        details={"states": result.states, "conflict": [vars(guarantee) for guarantee in result.conflict]},
     )
 
 

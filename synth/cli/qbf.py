@@ -7,7 +7,8 @@ import functools
 import click
 
 from idsolver.qdimacs import read_header
-from synth.cli.common import Invocation, check_outputs, no_optimize_option, read, solving
+from synth.cli.common import Invocation, no_optimize_option, solving
+from synth.cli.files import check_outputs, read
 from synth.cli.terminal import say
 from synth.formats import ending_of, render
 from synth.problems.qbf import qbf

@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from idsolver.text import table
-from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, no_optimize_option, read, solving
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
 from synth.problems.repair import RepairResult, repair
 
@@ -46,7 +47,7 @@ def command(
             keep_query=bool(emit_qdimacs),
             **options,
         )
-    details = {"targets": result.targets, "witnesses": [witness._asdict() for witness in result.witnesses]}
+    details = {"targets": result.targets, "witnesses": [vars(witness) for witness in result.witnesses]}
     if result.circuit is None:
         headline, body = ("NO REPAIR", _witnesses(result)) if result.witnesses else ("UNKNOWN", "")
         return invocation.finish(result, headline=headline, body=body, emit_qdimacs=emit_qdimacs, details=details)

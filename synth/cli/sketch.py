@@ -11,7 +11,8 @@ import click
 
 from encoders.sketch.bounds import RANGES, Bounds, flag
 from idsolver.text import table
-from synth.cli.common import Invocation, check_outputs, emit_qdimacs_option, read, solving
+from synth.cli.common import Invocation, emit_qdimacs_option, solving
+from synth.cli.files import check_outputs, read
 from synth.problems.sketch import SketchResult, sketch
 
 _BOUNDS = {
@@ -103,8 +104,8 @@ def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs:
 
 
 def _fields(record: Any) -> dict[str, object]:
-    """A named tuple for JSON, with its position spread out."""
-    fields = record._asdict()
+    """A record for JSON, with its position spread out."""
+    fields = dict(vars(record))
     return {**(fields.pop("position")._asdict() if "position" in fields else {}), **fields}
 
 

@@ -8,7 +8,7 @@ from typing import Unpack
 
 from encoders.aiger.game.check import check_solution
 from encoders.aiger.game.explain import explain_loss, named
-from encoders.aiger.game.model import Game, Outcome
+from encoders.aiger.game.model import Game
 from encoders.aiger.game.solve import Engine, solve_game
 from encoders.aiger.game.syntcomp import (
     controller_netlist,
@@ -18,6 +18,7 @@ from encoders.aiger.game.syntcomp import (
     region_netlist,
     solution_file,
 )
+from encoders.aiger.game.verdict import Outcome
 from encoders.aiger.optimize.passes import optimize as optimize_netlist
 from encoders.job import Job
 from idsolver.aiger_file import AigerFile

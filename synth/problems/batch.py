@@ -1,16 +1,15 @@
-"""`synth.batch`: solve many files of mixed kinds, and keep a record that lets a rerun go on."""
+"""`synth.batch`: solve many files of mixed kinds."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
 import hashlib
-import json
 import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -21,14 +20,12 @@ from idsolver.errors import InputError, MissingExtra
 from idsolver.source import Source
 from synth.formats import render
 from synth.kinds import Kind, kind_of
-from synth.output import require_writable, write_files
+from synth.output import write_files
 from synth.result import Status
 from synth.run import Options, job_for
+from synth.summary import BAD_INPUT, FAULT, BatchEntry, append_entry, open_summary
 from synth.workers.cluster import on_cluster, reachable
 
-SUMMARY = "summary.jsonl"
-BAD_INPUT, FAULT = "bad input", "fault"
-_FORMAT = 1
 _KINDS: dict[str, Kind] = {
     ".sk": "sketch",
     ".tlsf": "tlsf",
@@ -38,28 +35,6 @@ _KINDS: dict[str, Kind] = {
     ".cnf": "qdimacs",
 }
 _FUNCTIONS = {"sketch": "sketch", "tlsf": "ltl", "aiger": "aiger", "qdimacs": "qbf"}
-
-
-@dataclass(frozen=True, kw_only=True)
-class BatchEntry:
-    """One file's line in the summary."""
-
-    file: str
-    status: str
-    """The value of a `Status`, or "bad input", or "fault"."""
-    kind: str | None = None
-    output: str | None = None
-    """The name of its solution or refutation in the output folder."""
-    explanation: str = ""
-    checked: bool = False
-    seconds: float = 0.0
-    sha256: str = ""
-    skipped: bool = False
-    """Whether an earlier run had decided it."""
-
-    @property
-    def decided(self) -> bool:
-        return self.status in (Status.SOLVED.value, Status.NO_SOLUTION.value)
 
 
 def batch(
@@ -76,7 +51,7 @@ def batch(
     """
     job, folder = job_for(options), Path(output)
     files = _files([problems] if isinstance(problems, str | os.PathLike) else problems, folder)
-    earlier = _open_summary(folder)
+    earlier = open_summary(folder)
     limits = Options(timeout=options.get("timeout") or math.inf, memory=options.get("memory"))
     entries: dict[Path, BatchEntry] = {}
     with contextlib.ExitStack() as stack:
@@ -86,7 +61,7 @@ def batch(
         for path, entry in _solve_all(files, folder, earlier, limits, job):
             entries[path] = entry
             if not entry.skipped:
-                _append(folder / SUMMARY, entry)
+                append_entry(folder, entry)
             job.progress(f"{len(entries)} of {len(files)} files")
             if report is not None:
                 report(entry, len(files))
@@ -112,38 +87,6 @@ def _kind_by_ending(path: Path) -> Kind | None:
     return _KINDS.get(os.path.splitext(path.name.lower().removesuffix(".gz"))[1])
 
 
-def _open_summary(folder: Path) -> dict[str, BatchEntry]:
-    """The latest entry for each file. A line that a killed run left unfinished counts as none."""
-    path = folder / SUMMARY
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lines = path.read_bytes().splitlines() if path.exists() else []
-    except OSError as error:
-        raise InputError(f"cannot use the output folder: {error.strerror}", str(folder)) from None
-    require_writable(str(path))
-    entries = {}
-    for line in lines:
-        with contextlib.suppress(ValueError, TypeError, AttributeError):
-            record = json.loads(line)
-            entry = BatchEntry(
-                **{field.name: record[field.name] for field in fields(BatchEntry) if field.name in record}
-            )
-            entries[entry.file] = entry
-    return entries
-
-
-def _append(path: Path, entry: BatchEntry) -> None:
-    record = {"format": _FORMAT, **asdict(entry)}
-    del record["skipped"]
-    try:
-        with path.open("a+b") as stream:
-            stream.seek(max(0, stream.tell() - 1))
-            unfinished = stream.read(1) not in (b"", b"\n")
-            stream.write(b"\n" * unfinished + json.dumps(record).encode() + b"\n")
-    except OSError as error:
-        raise InputError(f"cannot write the file: {error.strerror}", str(path)) from None
-
-
 def _solve_all(
     files: list[Path], folder: Path, earlier: dict[str, BatchEntry], limits: Options, job: Job
 ) -> Iterator[tuple[Path, BatchEntry]]:
@@ -156,10 +99,10 @@ def _solve_all(
                 key, path = waiting.pop()
                 try:
                     source = Source.read(path)
+                    entry = BatchEntry(file=str(path), status=FAULT, sha256=hashlib.sha256(source.data).hexdigest())
                 except InputError as error:
                     yield path, BatchEntry(file=str(path), status=BAD_INPUT, explanation=str(error))
                     continue
-                entry = BatchEntry(file=str(path), status=FAULT, sha256=hashlib.sha256(source.data).hexdigest())
                 if _is_done(earlier.get(entry.file), entry, folder, job):
                     yield path, replace(earlier[entry.file], skipped=True)
                     continue

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
+from encoders.aiger.matching import CONTROLLABLE
 from encoders.job import Job
 from idsolver.aiger_reader import read_aiger, read_netlist
 from idsolver.errors import InputError
@@ -215,7 +216,7 @@ def _check_aiger(task: _Task, job: Job) -> CheckResult:
 
 def _is_functions(solution: Netlist, errors: int) -> bool:
     """A game without latches is a relation too. Its solution as a game keeps the error output; functions do not."""
-    named = any(name.startswith("controllable_") for name in solution.output_names)
+    named = any(name.startswith(CONTROLLABLE) for name in solution.output_names)
     return named or len(solution.outputs) != errors
 
 
@@ -238,8 +239,9 @@ def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
     assignment = pair.counterexample(job)
     if assignment is None:
         return replace(_holds("the circuits are equivalent"), warnings=pair.warnings)
-    inputs, wrong = pair.describe(assignment)
-    return replace(_fails(f"the circuits differ at {', '.join(map(repr, wrong))}", inputs), warnings=pair.warnings)
+    witness = pair.describe(assignment)
+    failure = _fails(f"the circuits differ at {', '.join(map(repr, witness.wrong))}", witness.inputs)
+    return replace(failure, warnings=pair.warnings)
 
 
 def _check_ltl(task: _Task, job: Job) -> CheckResult:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from typing import Any, NamedTuple, Unpack, get_args
+from typing import Any, Unpack, get_args
 
 from encoders.aiger.game.solve import Engine
 from encoders.aiger.optimize.passes import optimize
@@ -33,7 +33,8 @@ ENGINES = get_args(Engine)
 MACHINE_WRITERS = {".hoa": write_hoa, ".dot": write_diagram}
 
 
-class Guarantee(NamedTuple):
+@dataclass(frozen=True)
+class Guarantee:
     line: int
     text: str
 
@@ -226,4 +227,4 @@ def _with_strategy(
 
 def _describe(conflict: tuple[Guarantee, ...]) -> str:
     heading = "This guarantee cannot be met:" if len(conflict) == 1 else "These guarantees cannot be met together:"
-    return "\n".join([heading, *(f"  line {line}: {printable(text)}" for line, text in conflict)])
+    return "\n".join([heading, *(f"  line {each.line}: {printable(each.text)}" for each in conflict)])

@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from encoders.job import Event, Job
-from idsolver.errors import LimitReached, SynthError, WorkerError
+from idsolver.errors import LimitReached, SynthError, WorkerError, limit_text
 
 if TYPE_CHECKING:
     import subprocess
@@ -124,8 +124,9 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
         try:
             task, job = orders()
             connection.send((True, task(replace(job, progress=_Throttle(connection)))))
-        except MemoryError:
-            connection.send((True, LimitReached("the machine ran out of memory")))
+        except MemoryError as error:
+            error.__traceback__ = None  # its frames hold the memory
+            connection.send((True, LimitReached(limit_text(error))))
         except Exception as error:
             if not isinstance(error, SynthError):
                 error.add_note(traceback.format_exc())

@@ -21,6 +21,7 @@ SEEDS = {"qdimacs": "*.qdimacs", "aiger": "*.a[ai]g", "tlsf": "*.tlsf", "sketch"
 
 def reader(target):
     from encoders.ltl.reader.tlsf import read_tlsf
+    from encoders.sketch.limits import deep_stack
     from encoders.sketch.program import Program, Settings
     from idsolver.aiger_reader import read_netlist
     from idsolver.prefix import forall_exists
@@ -32,7 +33,7 @@ def reader(target):
         "aiger": read_netlist,
         "tlsf": lambda source: read_tlsf(source, {}),
         "formula": lambda source: formula_reader(source, "a", None, False)(),
-        "sketch": lambda source: Program(source, Settings({}, [], [])),
+        "sketch": deep_stack()(lambda source: Program(source, Settings())),
     }[target]
 
 

@@ -42,7 +42,20 @@ def test_the_size_limit_holds_unzipped(monkeypatch, tmp_path):
     monkeypatch.setattr(source, "MAX_BYTES", 2**20)
     (tmp_path / "bomb.gz").write_bytes(gzip.compress(bytes(3 * 2**20)))
     with pytest.raises(InputError, match="limit of 1 MB"):
-        Source.read(tmp_path / "bomb.gz")
+        _ = Source.read(tmp_path / "bomb.gz").data
+    (tmp_path / "plain").write_bytes(bytes(2**20 + 1))
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        Source.read(tmp_path / "plain")
+
+
+def test_a_gzip_file_that_is_measured_first_is_read_whole(monkeypatch):
+    monkeypatch.setattr(source, "_UNMEASURED_BYTES", 2**20)
+    data = bytes(range(256)) * 10_000
+    assert Source(gzip.compress(data)).data == data
+
+
+def test_a_latin_1_comment_does_not_spoil_a_utf_8_name():
+    assert Source("i0 größe\n".encode() + "c\ncafé\n".encode("latin-1")).text == "i0 größe\nc\ncafé\n"
 
 
 def test_a_missing_file_is_named(tmp_path):

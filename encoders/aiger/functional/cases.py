@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from encoders.aiger.functional.part import Part, Solution, conjuncts, first_that_serves
+from encoders.aiger.functional.part import Part, Solution, first_that_serves
 from encoders.aiger.functional.reduction import Reduction
+from encoders.gates import conjuncts
 from encoders.job import Job
 from idsolver.circuit import FALSE, Circuit
 

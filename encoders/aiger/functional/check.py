@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from encoders.aiger.functional.part import conjuncts, dependence
+from encoders.aiger.functional.part import dependence
 from encoders.aiger.functional.relation import Relation
 from encoders.aiger.matching import match
 from encoders.aiger.miter import satisfy
-from encoders.aiger.simulation import columns
+from encoders.gates import conjuncts
 from encoders.job import Job
 from idsolver.backend import CADICAL
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.formula import Formula
 from idsolver.netlist import Netlist, Signal
 from idsolver.sat import Sat
+from idsolver.tables import columns, locally_valid
 
 _CONFLICTS = 200
 _PATIENCE = 3
-_LOCAL_GATES = 12
-_COLUMNS = columns(8)
-_ROWS = (1 << 256) - 1
 _FEW_INPUTS = 20
 _ROWS_AT_ONCE = 8192
 
@@ -109,7 +107,7 @@ def _falsify(
 ) -> set[int] | None:
     """The true literals, among TRUE and the inputs, of a model of the assumed clauses in which a goal is false."""
     circuit = statement.circuit
-    goals = [goal for goal in goals if len(goal) != 1 or not _locally_valid(circuit, goal[0])]
+    goals = [goal for goal in goals if not locally_valid(circuit, goal)]
     if not goals:
         return None
     sat = Sat(circuit, job.budget)
@@ -151,24 +149,6 @@ def _enumerate(statement: Statement, goals: list[list[int]], sat: Sat) -> set[in
             if sat.solve(x ^ (~row >> k & 1) for k, x in enumerate(inputs)):
                 return _model(statement, sat)
     return None
-
-
-def _locally_valid(circuit: Circuit, literal: int) -> bool:
-    """Whether the few gates under the literal make it true, whatever they read. A large solver is slow to see that."""
-    leaves = {literal & ~1} - {FALSE}
-    inner: list[int] = []
-    while len(inner) < _LOCAL_GATES and circuit.is_gate(latest := max(leaves, default=FALSE)):
-        a, b = circuit.fanins(latest)
-        wider = leaves - {latest} | {a & ~1, b & ~1}
-        if len(wider) > len(_COLUMNS):
-            break
-        leaves = wider
-        inner.append(latest)
-    tables = {FALSE: 0, **dict(zip(leaves, _COLUMNS, strict=False))}
-    for gate in reversed(inner):
-        a, b = circuit.fanins(gate)
-        tables[gate] = (tables[a & ~1] ^ -(a & 1)) & (tables[b & ~1] ^ -(b & 1))
-    return (tables[literal & ~1] ^ -(literal & 1)) & _ROWS == _ROWS
 
 
 def _equalities(statement: Statement, given: dict[int, int], sat: Sat) -> list[list[int]]:

@@ -6,6 +6,7 @@ import contextlib
 from collections import Counter
 from typing import Any, NamedTuple
 
+from encoders.aiger.bdds import load_cudd
 from encoders.aiger.functional.part import Part, Solution
 from encoders.job import Job
 from idsolver.circuit import FALSE, TRUE, Circuit
@@ -26,9 +27,8 @@ class _Node(NamedTuple):
 
 def by_diagram(part: Part, job: Job) -> Solution | None:
     """None if the BDD grows too large, or if `dd` was built without CUDD."""
-    try:
-        from dd import cudd
-    except ImportError:
+    cudd = load_cudd()
+    if cudd is None:
         return None
     variables = _interleaved(part.circuit, part.holds, _wide_signals(part))
     manager = cudd.BDD(memory_estimate=_MEMORY_BYTES)

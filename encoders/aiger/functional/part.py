@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from idsolver.circuit import TRUE, Circuit
+from encoders.gates import conjuncts
+from idsolver.circuit import Circuit
 
 
 class Solution(NamedTuple):
@@ -48,20 +49,6 @@ def first_that_serves(circuit: Circuit, answers: list[tuple[int, list[int]]]) ->
     for served, values in reversed(answers[:-1]):
         functions = [circuit.ite(served, value, rest) for value, rest in zip(values, functions, strict=True)]
     return Solution(circuit, functions)
-
-
-def conjuncts(circuit: Circuit, literal: int) -> list[int]:
-    """The literals that the AND gates at the top conjoin."""
-    seen, stack, found = {TRUE}, [literal], []
-    while stack:
-        literal = stack.pop()
-        if literal not in seen:
-            seen.add(literal)
-            if circuit.is_gate(literal) and not literal & 1:
-                stack += reversed(circuit.fanins(literal))
-            else:
-                found.append(literal)
-    return found
 
 
 def dependence(circuit: Circuit, roots: Iterable[int], unknowns: Iterable[int]) -> dict[int, int]:

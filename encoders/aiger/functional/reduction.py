@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from encoders.aiger.cover import cover
-from encoders.aiger.functional.part import conjuncts, dependence
+from encoders.aiger.functional.part import dependence
+from encoders.gates import conjuncts
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.sat import Sat

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from encoders.aiger.matching import CONTROLLABLE
 from idsolver.budget import Budget
 from idsolver.circuit import TRUE, Circuit
 from idsolver.errors import InputError
@@ -13,8 +14,6 @@ from idsolver.gates import recover
 from idsolver.netlist import Netlist, Signal
 from idsolver.qdimacs import Qdimacs
 from idsolver.query import Query
-
-_CONTROLLABLE = "controllable_"
 
 
 @dataclass(frozen=True)
@@ -45,9 +44,9 @@ def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | Non
         raise InputError(f"expected one output, which is 1 on error, found {len(errors)}", file)
     named = [Signal(signal.literal, name) for signal, name in zip(netlist.inputs, netlist.input_names, strict=True)]
     if wanted is None:
-        wanted = [name for name in netlist.input_names if name.startswith(_CONTROLLABLE)]
+        wanted = [name for name in netlist.input_names if name.startswith(CONTROLLABLE)]
     if not wanted:
-        raise InputError(f"there is nothing to find: expected inputs named {_CONTROLLABLE}*", file)
+        raise InputError(f"there is nothing to find: expected inputs named {CONTROLLABLE}*", file)
     chosen = set(wanted)
     if missing := chosen.difference(netlist.input_names):
         raise InputError(f"there is no variable {min(missing)!r} to find a function for", file)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from encoders.aiger.bdds import Bdd, Diagrams, memory_as_limit
 from encoders.aiger.game.arena import Arena
-from encoders.aiger.game.model import Fragment, Game
+from encoders.aiger.game.model import Game
+from encoders.aiger.game.verdict import Fragment
 from encoders.job import Job
 
 # Past these numbers of nodes, a smaller function is not worth the time.

@@ -12,7 +12,8 @@ import itertools
 from encoders.aiger.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.extraction import determinize
-from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
+from encoders.aiger.game.model import Game, Step
+from encoders.aiger.game.verdict import Fragment, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job
 
 # Hiding pays in games with more latches than this, and only while few are visible.

@@ -12,7 +12,8 @@ import contextlib
 import dataclasses
 
 from encoders.aiger.game.generalize import Generalizer
-from encoders.aiger.game.model import Fragment, Game, Step, Trap, TrapList, Verdict, Wanted
+from encoders.aiger.game.model import Game, Step
+from encoders.aiger.game.verdict import Fragment, Trap, TrapList, Verdict, Wanted
 from encoders.job import Job
 from idsolver.circuit import FALSE, TRUE
 from idsolver.errors import CheckFailed, LimitReached

@@ -9,7 +9,8 @@ from functools import partial
 from encoders.aiger.bdds import memory_as_limit
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.generalize import Entries
-from encoders.aiger.game.model import Game, Step, Trap
+from encoders.aiger.game.model import Game, Step
+from encoders.aiger.game.verdict import Trap
 from encoders.aiger.miter import satisfy
 from encoders.job import Job
 from idsolver.backend import CADICAL

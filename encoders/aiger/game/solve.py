@@ -15,9 +15,10 @@ from encoders.aiger.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
 from encoders.aiger.game.fixpoint import MANY_LATCHES, solve_by_fixpoint
 from encoders.aiger.game.learning import controller_by_skolem, solve_by_learning
-from encoders.aiger.game.model import Fragment, Game, Outcome, Step, TrapList, Verdict, Wanted
+from encoders.aiger.game.model import Game, Step
 from encoders.aiger.game.proof import invariant_fault, regions_fault, replay, traps_fault
 from encoders.aiger.game.reduce import reduce_game
+from encoders.aiger.game.verdict import Fragment, Outcome, TrapList, Verdict, Wanted
 from encoders.job import Job
 from idsolver.circuit import FALSE
 from idsolver.errors import CheckFailed, InputError, LimitReached, WorkerError

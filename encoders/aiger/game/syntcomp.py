@@ -7,17 +7,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from encoders.aiger.game.model import Game
+from encoders.aiger.matching import CONTROLLABLE
+from encoders.gates import influence
 from idsolver.aiger_file import AigerFile
 from idsolver.circuit import FALSE, TRUE
 from idsolver.netlist import Netlist, Signal
 
-PREFIX = "controllable_"
 # Unused numbers below M become dummy gates, so that M = I + L + A; not so in a file that is nearly all gaps.
 _MAX_GAPS = 1_000_000
 
 
 def is_controllable(signal: Signal) -> bool:
-    return signal.name is not None and signal.name.startswith(PREFIX)
+    return signal.name is not None and signal.name.startswith(CONTROLLABLE)
 
 
 def is_game(file: AigerFile) -> bool:
@@ -52,14 +53,14 @@ def doubts(netlist: Netlist) -> list[str]:
     controls = {signal.literal for signal in netlist.inputs if is_controllable(signal)}
     found = []
     if not controls:
-        found.append(f"no input is named {PREFIX}*, so the circuit is only checked for safety")
+        found.append(f"no input is named {CONTROLLABLE}*, so the circuit is only checked for safety")
     if netlist.bad and netlist.outputs:
         found.append("the game has bad states, so its outputs do not count as errors")
     elif len(netlist.outputs) > 1:
         found.append(f"each of the {len(netlist.outputs)} outputs counts as an error")
     if netlist.constraints:
-        uncut = Game(netlist.circuit, (), (), netlist.latches, FALSE)
-        if controls.intersection(uncut.influence(signal.literal for signal in netlist.constraints)):
+        following = {latch.literal: latch.next for latch in netlist.latches}
+        if controls.intersection(influence(netlist.circuit, following, [x for x, _ in netlist.constraints])):
             found.append("a constraint depends on a controllable input, so the controller may win by breaking it")
     return found
 

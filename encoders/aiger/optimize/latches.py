@@ -5,10 +5,11 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 
+from encoders.gates import influence
 from encoders.job import Job
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.errors import LimitReached
-from idsolver.netlist import Netlist, Signal
+from idsolver.netlist import Netlist, copied
 from idsolver.sat import Sat
 
 _PATTERNS = 256
@@ -18,16 +19,9 @@ def needed_latches(netlist: Netlist, care: int = TRUE) -> Netlist:
     """The netlist without the latches that neither its outputs nor `care` can ever depend on."""
     if not netlist.latches:
         return netlist
-    circuit = netlist.circuit
     following = {latch.literal: latch.next for latch in netlist.latches}
-    stack = [*replace(netlist, latches=()).roots(), care]
-    seen = {FALSE}
-    while stack:
-        literal = stack.pop() & ~1
-        if literal not in seen:
-            seen.add(literal)
-            stack += [following[literal]] if literal in following else circuit.fanins(literal)
-    return replace(netlist, latches=tuple(latch for latch in netlist.latches if latch.literal in seen))
+    needed = set(influence(netlist.circuit, following, [*replace(netlist, latches=()).roots(), care]))
+    return replace(netlist, latches=tuple(latch for latch in netlist.latches if latch.literal in needed))
 
 
 def merge_latches(netlist: Netlist, care: int, job: Job) -> tuple[Netlist, int]:
@@ -42,24 +36,9 @@ def merge_latches(netlist: Netlist, care: int, job: Job) -> tuple[Netlist, int]:
     except LimitReached:
         return netlist, care
 
-    def moved(literal: int) -> int:
-        return circuit.copy(netlist.circuit, [literal], mapping)[0]
-
-    def signals(old: tuple[Signal, ...]) -> tuple[Signal, ...]:
-        return tuple(Signal(moved(literal), name) for literal, name in old)
-
     first = 2 * len(netlist.inputs) + 2
-    kept = [latch for k, latch in enumerate(netlist.latches) if mapping[latch.literal] == first + 2 * k]
-    merged = replace(
-        netlist,
-        circuit=circuit,
-        inputs=signals(netlist.inputs),
-        outputs=signals(netlist.outputs),
-        bad=signals(netlist.bad),
-        constraints=signals(netlist.constraints),
-        latches=tuple(latch._replace(literal=moved(latch.literal), next=moved(latch.next)) for latch in kept),
-    )
-    return merged, moved(care)
+    kept = tuple(latch for k, latch in enumerate(netlist.latches) if mapping[latch.literal] == first + 2 * k)
+    return copied(replace(netlist, latches=kept), circuit, mapping), circuit.copy(netlist.circuit, [care], mapping)[0]
 
 
 def _equal_latches(netlist: Netlist, circuit: Circuit, leaves: dict[int, int], job: Job) -> dict[int, int]:

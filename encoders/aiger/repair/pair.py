@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from encoders.aiger.matching import match
 from encoders.aiger.miter import satisfy
@@ -22,7 +21,8 @@ Assignment = dict[int, bool]
 """A value for each input of the file, by literal."""
 
 
-class Witness(NamedTuple):
+@dataclass(frozen=True)
+class Witness:
     """An input, and the outputs that are wrong on it."""
 
     inputs: dict[str, bool]

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from encoders.gates import select
 from encoders.ltl.automata.alphabet import Alphabet, Wiring
 from encoders.ltl.automata.automaton import Automaton, Edge
 from encoders.ltl.automata.history import with_history
 from encoders.ltl.automata.tableau import Tableau
 from encoders.ltl.formula import Formulas, Op
-from encoders.ltl.gates import select
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 

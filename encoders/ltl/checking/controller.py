@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from encoders.gates import influence
 from encoders.job import Job
 from encoders.ltl.checking.product import Lasso, Part, Product
 from encoders.ltl.formula import TRUE, Formulas, Op
-from encoders.ltl.gates import inputs_behind
 from encoders.ltl.specification import Specification
 from idsolver.netlist import Latch, Netlist
 from idsolver.text import table
@@ -59,7 +59,7 @@ def _check(
     next_state = {latch.literal: latch.next for latch in netlist.latches}
 
     def cone_of(names: Iterable[str]) -> tuple[Latch, ...]:
-        behind = inputs_behind(netlist.circuit, next_state, (signals[name] for name in names))
+        behind = sorted(influence(netlist.circuit, next_state, (signals[name] for name in names)))
         return tuple(latches[x] for x in behind if x in latches)
 
     inputs = {signal.literal for signal in netlist.inputs}

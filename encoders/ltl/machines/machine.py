@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from encoders.gates import select
 from encoders.ltl.automata.guards import Guards
-from encoders.ltl.gates import select
 from encoders.ltl.traversal import postorder
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit

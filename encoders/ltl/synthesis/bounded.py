@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from encoders.aiger.bdds import load_cudd
 from encoders.aiger.game.extraction import controller_by_bdds
-from encoders.aiger.game.model import Outcome
 from encoders.aiger.game.solve import Engine, solve_game
+from encoders.aiger.game.verdict import Outcome
 from encoders.job import Job
 from encoders.ltl.formula import Formulas
 from encoders.ltl.machines.shrink import FEW_LATCHES, Strategy, shrunk

@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from encoders.aiger.game.model import Game
+from encoders.gates import influence
 from encoders.ltl.automata.acceptance import objective
 from encoders.ltl.automata.monitor import Monitor
 from encoders.ltl.formula import Formulas
-from encoders.ltl.gates import inputs_behind
 from idsolver.budget import Budget
 from idsolver.circuit import TRUE
 from idsolver.netlist import Latch, Netlist, Signal
@@ -42,7 +42,7 @@ class Board(NamedTuple):
             resets = circuit.evaluate(updates, {})
             updates = circuit.copy(circuit, updates, {self.started: TRUE})
         next_state = dict(zip(game.state, updates, strict=True))
-        needed = set(inputs_behind(circuit, next_state, outputs))
+        needed = set(influence(circuit, next_state, outputs))
         return Netlist(
             circuit,
             tuple(Signal(x, name) for name, x in self.reads.items()),
@@ -98,7 +98,7 @@ class BoundedGame:
         monitor, circuit = self._monitor, self._monitor.circuit
         counted = zip(self._counters, self._objective.pairs, strict=True)
         error = circuit.any_([self._objective.error, *(monitor.overflow(bits, *pair) for bits, pair in counted)])
-        needed = inputs_behind(circuit, monitor.next, [error])
+        needed = sorted(influence(circuit, monitor.next, [error]))
         latches = [Latch(x, monitor.next[x]) for x in needed if x in monitor.next]
         names = {latch.literal: f"monitor latch {k}" for k, latch in enumerate(latches)}
         names |= {x: f"input {name}" for name, x in self._reads.items()}

@@ -9,12 +9,12 @@ that refutes it is the machine.
 
 from __future__ import annotations
 
+from encoders.gates import select
 from encoders.job import Job
 from encoders.ltl.automata.alphabet import Alphabet, Wiring
 from encoders.ltl.automata.automaton import Automaton, degeneralised, reduced
 from encoders.ltl.automata.tableau import Tableau
 from encoders.ltl.formula import Op
-from encoders.ltl.gates import select
 from encoders.ltl.normal_form import always_conjuncts
 from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side

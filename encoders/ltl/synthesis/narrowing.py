@@ -12,7 +12,7 @@ from dataclasses import replace
 from encoders.aiger.bdds import Bdd, memory_as_limit
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.model import Game
-from encoders.ltl.gates import inputs_behind
+from encoders.gates import influence
 from encoders.ltl.machines.shrink import FEW_LATCHES
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE
@@ -45,7 +45,7 @@ def _moot_latches(game: Game) -> tuple[int, set[int]]:
     for flag, stays, *_ in game.latches:
         if circuit.copy(circuit, [stays], {flag: TRUE}) == [TRUE]:
             error, *updates = circuit.copy(circuit, [game.error, *(x.next for x in game.latches)], {flag: TRUE})
-            live = inputs_behind(circuit, dict(zip(game.state, updates, strict=True)), [error, flag])
+            live = influence(circuit, dict(zip(game.state, updates, strict=True)), [error, flag])
             best = max(best, (flag, set(game.state) - set(live)), key=lambda choice: len(choice[1]))
     return best
 

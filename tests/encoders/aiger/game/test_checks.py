@@ -8,9 +8,9 @@ import synth
 from encoders.aiger.game import fixpoint
 from encoders.aiger.game.check import check_solution
 from encoders.aiger.game.learning import solve_by_learning
-from encoders.aiger.game.model import Trap, Wanted
 from encoders.aiger.game.proof import invariant_fault, regions_fault, replay, traps_fault
 from encoders.aiger.game.syntcomp import game_of
+from encoders.aiger.game.verdict import Trap, Wanted
 from idsolver import InputError
 from idsolver.aiger_reader import read_aiger, read_netlist
 from idsolver.aiger_writer import write_aiger

@@ -1,0 +1,47 @@
+"""The files and streams that a command line names."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from idsolver.errors import InputError
+from idsolver.source import Source
+from synth.output import require_writable
+
+
+def read(path: str) -> Source:
+    """A file, or standard input for `-`."""
+    if path == "-":
+        if sys.stdin is None:
+            raise InputError("cannot read the file: standard input is closed", "<stdin>")
+        return Source.of_stream(sys.stdin.buffer, "<stdin>")
+    return Source.read(path)
+
+
+def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
+    """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
+    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
+    for path in paths:
+        if path is None:
+            continue
+        if path in ("-", ""):
+            raise InputError(
+                f"expected a file name as an output, got {path!r}; the result goes to standard output by default"
+            )
+        require_writable(path)
+        target = os.path.realpath(path)
+        if target in taken and (os.path.isfile(target) or not os.path.exists(target)):
+            raise InputError(f"this output would replace {taken[target]}", path)
+        taken[target] = "another output"
+
+
+def print_result(data: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write the result: {error.strerror}", "<stdout>") from None
