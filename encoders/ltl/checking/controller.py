@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from encoders.gates import influence
 from encoders.job import Job
 from encoders.ltl.checking.product import Lasso, Part, Product
+from encoders.ltl.checking.unrolling import Unrolling
 from encoders.ltl.formula import TRUE, Formulas, Op
 from encoders.ltl.specification import Specification
 from idsolver.netlist import Latch, Netlist
@@ -69,9 +70,10 @@ def _check(
             product = Product(Part(netlist.circuit, cone_of([name]), signals), t, [], job.budget)
             if product.reads_input(literal):
                 return Violation(f"the output {name!r} depends on the current input, which a Moore machine's may not")
-    by_cone = defaultdict(list)
+    by_cone, unrolling = defaultdict(list), Unrolling(netlist, signals, t, job.budget)
     for case in _cases(t, f ^ 1):
-        by_cone[cone_of(t.support(case))].append(case)
+        if not unrolling.rules_out(case):
+            by_cone[cone_of(t.support(case))].append(case)
     for cone, cases in by_cone.items():
         for start in range(0, len(cases), _CASES_PER_PRODUCT):
             batch = cases[start : start + _CASES_PER_PRODUCT]

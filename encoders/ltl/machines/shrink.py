@@ -27,6 +27,7 @@ class Strategy(NamedTuple):
     """A circuit that never leaves `states`, a literal whose BDD is small in this `order`."""
 
     netlist: Netlist
+    copies: int
     states: int = TRUE
     order: Sequence[int] = ()
 
@@ -36,7 +37,7 @@ def shrunk(strategies: Sequence[Strategy], budget: Budget) -> list[Netlist]:
     netlists = [strategy.netlist for strategy in strategies]
     with contextlib.suppress(LimitReached):
         recoders = {}
-        for k, (netlist, states, order) in enumerate(strategies):
+        for k, (netlist, _, states, order) in enumerate(strategies):
             if netlist.latches and states != TRUE:
                 recoders[k] = Recoder(netlist, states, order, budget)
                 recoders[k].drop_free_latches()
@@ -44,7 +45,7 @@ def shrunk(strategies: Sequence[Strategy], budget: Budget) -> list[Netlist]:
             if minimal := _minimal_if_smaller(netlists[k], budget):
                 netlists[k] = minimal
                 recoders.pop(k, None)
-        _drop_latches(netlists, recoders)
+        _drop_latches(netlists, [strategy.copies for strategy in strategies], recoders)
     return netlists
 
 
@@ -60,12 +61,12 @@ def _size(netlist: Netlist) -> int:
     return 1 + netlist.gate_count + len(netlist.latches)
 
 
-def _drop_latches(netlists: list[Netlist], recoders: dict[int, Recoder]) -> None:
-    total = sum(len(netlist.latches) for netlist in netlists)
+def _drop_latches(netlists: list[Netlist], copies: list[int], recoders: dict[int, Recoder]) -> None:
+    total = sum(len(netlist.latches) * count for netlist, count in zip(netlists, copies, strict=True))
     if total > _HOPELESS:
         return
-    for recoder in sorted(recoders.values(), key=lambda r: -len(r.netlist.latches)):
+    for own, recoder in sorted(recoders.items(), key=lambda item: -len(item[1].netlist.latches)):
         while total > FEW_LATCHES and recoder.drop_latch():
-            total -= 1
+            total -= copies[own]
             for k in recoders if total <= _MOST_LATCHES else ():
                 netlists[k] = recoders[k].netlist

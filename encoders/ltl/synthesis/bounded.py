@@ -19,7 +19,7 @@ from encoders.ltl.machines.shrink import FEW_LATCHES, Strategy, shrunk
 from encoders.ltl.normal_form import normal_form
 from encoders.ltl.specification import Specification
 from encoders.ltl.synthesis.bounded_game import Board, BoundedGame, Player
-from encoders.ltl.synthesis.decision import Decision, Statistics, side_by_side
+from encoders.ltl.synthesis.decision import Decision, Statistics, renamed, side_by_side
 from encoders.ltl.synthesis.narrowing import narrowed
 from encoders.ltl.synthesis.parts import fix_unate_signals, independent_parts
 from idsolver.budget import Budget
@@ -67,23 +67,26 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     if warnings:
         wanted = replace(wanted, engine="qbf")
     f, fixed = fix_unate_signals(t, s.formula(), outputs)
-    parts = independent_parts(t, normal_form(t, f, job.budget), outputs)
-    endings = []
-    for part in parts:
+    families = independent_parts(t, normal_form(t, f, job.budget), outputs)
+    endings: list[tuple[_Ending, list[dict[str, str]]]] = []
+    for part, renamings in families:
         controller, environment = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
         last = _settle(t, controller, environment, wanted, job)
         if not last.realizable:
-            endings = [last]
+            endings = [(last, renamings[:1])]
             break
-        endings.append(last)
+        endings.append((last, renamings))
     machine = None
     if wanted.strategy_of(controller if last.realizable else environment):
-        netlists = _circuits(endings, wanted.small, time.monotonic() - start, job)
+        firsts = _circuits([(e, len(copies)) for e, copies in endings], wanted.small, time.monotonic() - start, job)
+        netlists = (
+            renamed(first, names) for first, (_, copies) in zip(firsts, endings, strict=True) for names in copies
+        )
         machine = side_by_side(netlists, *((s.inputs, s.outputs) if last.realizable else (s.outputs, s.inputs)), fixed)
     statistics: Statistics = {
-        "parts": len(parts),
-        "bound": max(ending.bound for ending in endings),
-        "game latches": sum(len(ending.board.game.latches) for ending in endings),
+        "parts": sum(len(family.renamings) for family in families),
+        "bound": max(ending.bound for ending, _ in endings),
+        "game latches": sum(len(ending.board.game.latches) * len(copies) for ending, copies in endings),
         "engine": last.outcome.engine,
     }
     return Decision(last.realizable, machine, statistics, last.outcome.query, warnings=warnings)
@@ -96,8 +99,9 @@ def _settle(t: Formulas, controller: Player, environment: Player, wanted: Wanted
     return ending if ending.outcome.realizable or not wanted.strategy_of(winner) else _race(t, [winner], wanted, job)
 
 
-def _circuits(endings: list[_Ending], small: bool, seconds_so_far: float, job: Job) -> list[Netlist]:
-    many_latches = sum(len(ending.board.game.latches) for ending in endings) > FEW_LATCHES
+def _circuits(endings: list[tuple[_Ending, int]], small: bool, seconds_so_far: float, job: Job) -> list[Netlist]:
+    """The winner's circuit for each game, which comes with the number of its copies."""
+    many_latches = sum(len(ending.board.game.latches) * copies for ending, copies in endings) > FEW_LATCHES
 
     def spare_time() -> Budget:
         """A small circuit is worth as much time as the games took, or a moment if that is more."""
@@ -106,14 +110,14 @@ def _circuits(endings: list[_Ending], small: bool, seconds_so_far: float, job: J
 
     job.progress("the game is won, finding the strategy")
     strategies = []
-    for _, engine, board, _, outcome in endings:
+    for (_, engine, board, _, outcome), copies in endings:
         if engine == "qbf":
-            strategies.append(Strategy(board.strategy(outcome.functions)))
+            strategies.append(Strategy(board.strategy(outcome.functions), copies))
             continue
         game, region = narrowed(replace(board.game, order=outcome.order), outcome.region, spare_time())
         functions = controller_by_bdds(game, region, job).paste(game.circuit)
         netlist = board._replace(game=game).strategy(dict(zip(game.controllable, functions, strict=True)))
-        strategies.append(Strategy(netlist, region, game.order))
+        strategies.append(Strategy(netlist, copies, region, game.order))
     return shrunk(strategies, spare_time()) if small else [strategy.netlist for strategy in strategies]
 
 

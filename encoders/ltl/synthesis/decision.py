@@ -24,6 +24,13 @@ class Decision:
     warnings: tuple[str, ...] = ()
 
 
+def renamed(netlist: Netlist, names: Mapping[str, str]) -> Netlist:
+    inputs, outputs = (
+        tuple(Signal(x, names[str(name)]) for x, name in side) for side in (netlist.inputs, netlist.outputs)
+    )
+    return Netlist(netlist.circuit, inputs, outputs, netlist.latches)
+
+
 def side_by_side(
     parts: Iterable[Netlist], reads: Sequence[str], writes: Sequence[str], fixed: Mapping[str, bool]
 ) -> Netlist:

@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from typing import NamedTuple
 
 from encoders.ltl.formula import FALSE, TRUE, Formulas, Op
 from encoders.ltl.traversal import Call, components, run
 
 _UNATE_ROUNDS = 4
-_MOST_PARTS = 16
-_PARTS_PER_BATCH = 32
 
 
 class _Part(NamedTuple):
     formula: int
     outputs: frozenset[str]
+
+
+class Family(NamedTuple):
+    """Parts that differ in their signals' names only, as the copies in a parametric specification do."""
+
+    formula: int
+    """The first of them."""
+    renamings: list[dict[str, str]]
+    """For each part, what it calls the signals of the first."""
 
 
 def fix_unate_signals(t: Formulas, f: int, outputs: Container[str]) -> tuple[int, dict[str, bool]]:
@@ -31,16 +38,28 @@ def fix_unate_signals(t: Formulas, f: int, outputs: Container[str]) -> tuple[int
     return f, fixed
 
 
-def independent_parts(t: Formulas, f: int, outputs: Container[str]) -> list[int]:
+def independent_parts(t: Formulas, f: int, outputs: Container[str]) -> list[Family]:
     """Formulas over disjoint outputs whose conjunction is `f`, the smallest first."""
-    parts = [part.formula for part in run(_parts(t, f, outputs))]
-    parts.sort(key=lambda part: sum(1 for _ in t.subformulas(part)))
-    safety = [part for part in parts if t.is_safety(part)]
-    if len(safety) <= _MOST_PARTS:
-        return parts
-    # Setting up a game for each of very many safety parts costs more than solving them together.
-    batches = [t.all(safety[k : k + _PARTS_PER_BATCH]) for k in range(0, len(safety), _PARTS_PER_BATCH)]
-    return batches + [part for part in parts if not t.is_safety(part)]
+    families: dict[tuple[Hashable, ...], Family] = {}
+    for part in run(_parts(t, f, outputs)):
+        shape, names = _shape(t, part.formula, outputs)
+        renamings = families.setdefault(shape, Family(part.formula, [])).renamings
+        renamings.append(dict(zip(renamings[0] if renamings else names, names, strict=True)))
+    return [families[shape] for shape in sorted(families, key=len)]
+
+
+def _shape(t: Formulas, f: int, outputs: Container[str]) -> tuple[tuple[Hashable, ...], list[str]]:
+    """The formula with numbers for its subformulas and signals, and the signals in that order."""
+    places: dict[int, int] = {}
+    names: dict[str, int] = {}
+    shape: list[Hashable] = []
+    for g in t.subformulas(f):
+        places[g] = len(shape)
+        if (name := t.names.get(g & ~1)) is not None:
+            shape.append((t.op[g], names.setdefault(name, len(names)), name in outputs))
+        else:
+            shape.append((t.op[g], *map(places.__getitem__, t.args[g])))
+    return tuple(shape), list(names)
 
 
 def _parts(t: Formulas, f: int, outputs: Container[str]) -> Call[list[_Part]]:

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from encoders.ltl.checking.controller import check_controller
+from encoders.ltl.checking.unrolling import Unrolling
 from encoders.ltl.machines.writers import write_hoa
 from idsolver import Budget, Netlist
 from idsolver.circuit import Circuit
@@ -28,8 +29,10 @@ def as_word(spot, violation):
     return spot.parse_word("; ".join([*prefix, f"cycle{{{'; '.join(loop)}}}"])).as_automaton()
 
 
-@pytest.mark.parametrize(("cudd", "count"), [(True, 250), (False, 40)])
-def test_verdicts_and_lassos_agree_with_spot(spot, parse, random_formulas, job, monkeypatch, cudd, count):
+@pytest.mark.parametrize(("cudd", "sat", "count"), [(True, True, 250), (True, False, 120), (False, False, 40)])
+def test_verdicts_and_lassos_agree_with_spot(spot, parse, random_formulas, job, monkeypatch, cudd, sat, count):
+    if not sat:
+        monkeypatch.setattr(Unrolling, "rules_out", lambda *_: False)
     if not cudd:
         monkeypatch.setitem(sys.modules, "dd.cudd", None)
     rng, verdicts = random.Random(7), set()

@@ -92,7 +92,27 @@ def test_disjoint_outputs_are_solved_apart(parse, job):
     s = parse("G F r -> (G(r -> F a) & G(a -> X !b) & G(s <-> c) & G F (d & r))", "rs")
     t = s.formulas
     parts = independent_parts(t, normal_form(t, s.formula(), job.budget), s.outputs)
-    assert sorted("".join(sorted(set(t.support(part)) - {"r", "s"})) for part in parts) == ["ab", "c", "d"]
+    assert sorted("".join(sorted(set(t.support(part)) - {"r", "s"})) for part, _ in parts) == ["ab", "c", "d"]
+
+
+def test_parts_of_one_shape_share_a_game(spot, parse, job):
+    text = "G(r <-> X a) & G(s <-> X b) & G(r <-> X c) & G(d <-> X e) & G(s <-> X !f)"
+    s = parse(text, "rs")
+    families = independent_parts(s.formulas, s.formula(), s.outputs)
+    assert {"".join(sorted(names.values())) for names in max(families, key=lambda f: len(f[1])).renamings} >= {"ar"}
+    assert len(families) < sum(len(family.renamings) for family in families) == 5
+    assert all_runs_satisfy(spot, decide(s, BOTH, job).strategy, text)
+    # The same shape with the roles of its signals swapped is another game.
+    assert not decide(parse("G(r <-> X a) & G(b <-> X s)", "rs"), BOTH, job).realizable
+
+
+def test_copies_of_random_parts_agree_with_spot(spot, parse, random_formulas, job):
+    for k, piece in enumerate(random_formulas(21, 25, "ac", size=6)):
+        other = piece.translate(str.maketrans("ac", ["bd", "ad", "da"][k % 3]))
+        text = f"({piece}) & ({other})"
+        decision = decide(parse(text, "ab", "cd"), BOTH, job)
+        assert decision.realizable == spots_verdict(spot, text, "ab", "cd", False), text
+        assert all_runs_satisfy(spot, decision.strategy, text if decision.realizable else f"!({text})"), text
 
 
 def test_a_bound_that_is_too_small_is_no_verdict(parse, job):
