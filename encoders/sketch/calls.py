@@ -175,6 +175,8 @@ class Caller(Evaluator):
         names, references = self.scope.names, []
         for parameter, argument in zip(function.parameters, arguments, strict=True):
             if isinstance(argument, Closure):
+                if parameter.declared.base not in ("fun", "any"):
+                    raise at.error(f"expected a value for parameter '{parameter.symbol.name}', found a function")
                 names[parameter.symbol] = argument
                 continue
             value = self.load(argument) if isinstance(argument, list) else argument

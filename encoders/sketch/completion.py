@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from encoders.sketch import syntax as s
 from encoders.sketch.encoding import Encoding
+from encoders.sketch.evaluator import CHAR_BITS
 from encoders.sketch.holes import Assignment, Instance, split_reorder
 from encoders.sketch.names import is_function, paired
 from encoders.sketch.templates import Templates
@@ -84,7 +85,7 @@ class Completion:
         """Look for what changes in code that otherwise stays as it is written."""
         if node in self.edits:
             return
-        if self._templates.rewrites(node):
+        if self._templates.rewrites(node) or _is_idle_sum(node, scope.instance):
             self.edits[node] = self._complete(node, scope), scope.host
             return
         if isinstance(node, s.Function):
@@ -102,6 +103,8 @@ class Completion:
             result = copy.copy(node)
             result.symbol = scope.symbols.get(node.symbol, node.symbol)
             return result
+        if _is_idle_sum(node, scope.instance):
+            return s.literal(node.at, 0)
         if isinstance(node, s.Call) and node.callee in self._templates:
             return self._call(node, scope)
         if isinstance(node, s.Declare | s.Function):
@@ -250,6 +253,11 @@ class Completion:
         return result
 
 
+def _is_idle_sum(node: s.Node, instance: Instance) -> bool:
+    """No run has told whether it adds ints or vectors. `0 + 0` would be an int, whereas 0 fits either."""
+    return s.is_open_sum(node) and not any(each in instance.unknowns for each in node.walk())
+
+
 def _unreachable(function: s.Function) -> s.Block:
     """The body of a recursive call that no bounded input reaches."""
     keyword = "return" if function.returns.base == "any" else "assert"
@@ -262,7 +270,8 @@ def _compare(number: s.Expr, operator: str, symbol: s.Symbol) -> s.Expr:
 
 def _constant(at: Token, value: Plain, type_: s.Type) -> s.Expr:
     if isinstance(value, int):
-        return s.Literal(at, value).typed(s.CHAR) if type_.base == "char" else s.literal(at, value)
+        is_character = type_.base == "char" and value < 1 << CHAR_BITS
+        return s.Literal(at, value).typed(s.CHAR) if is_character else s.literal(at, value)
     used = max((k + 1 for k, item in enumerate(value) if item != 0), default=0)
     used = used if len(value) - used >= _SHORTEN_FROM else len(value)
     items = [_constant(at, item, s.Type(type_.base, type_.lengths[1:])) for item in value[:used]]

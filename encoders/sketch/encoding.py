@@ -16,8 +16,7 @@ from encoders.sketch.executor import Executor
 from encoders.sketch.holes import Assignment, Instance
 from encoders.sketch.program import Program
 from encoders.sketch.state import Check, PathEnds
-from encoders.sketch.tokens import Token
-from encoders.sketch.values import Array, Mismatch, Value, Values, literals_of
+from encoders.sketch.values import Array, Refusal, Value, Values, literals_of
 from encoders.sketch.words import Word
 from idsolver.budget import Budget
 from idsolver.circuit import TRUE, Circuit
@@ -83,13 +82,16 @@ class Encoding:
         self.obligations: list[Obligation] = []
         self.function_holes: dict[s.Function, list[Application]] = defaultdict(list)
         self._effort = effort
-        self._start = len(self.circuit)
-        self.run = Executor(self.values, bounds, space.root, fixed, self._opaque, self._watch)
+        self._start = len(self.circuit), self.values.operations
+        self.run = Executor(self.values, bounds, space.root, fixed, self._opaque)
         for function in space.program.obligations:
+            self.values.watch = self._watch
             try:
                 self._encode(function)
-            except Mismatch as mismatch:
-                raise function.at.error(str(mismatch)) from None
+            except Refusal as refusal:
+                raise function.at.error(str(refusal)) from None
+            finally:
+                self.values.watch = None
         self.fails = self.circuit.any_(check.fails for check in self.checks)
         self.spoilt = self.circuit.any_([self.fails, *self.run.invalid, *self.run.overshoots])
         """Where the holes are no solution: something fails, or they break the encoding's own rules."""
@@ -125,14 +127,14 @@ class Encoding:
                 names.update({bit: f"{obligation.function.at.text} {symbol.name} bit {k}" for k, bit in enumerate(own)})
         return names
 
-    def _watch(self, at: Token, steps: int) -> None:
+    def _watch(self) -> None:
         self.space.budget.check()
-        gates = len(self.circuit) - self._start
-        if self._effort is not None and gates + 10 * steps > self._effort:
+        gates, operations = len(self.circuit) - self._start[0], self.values.operations - self._start[1]
+        if self._effort is not None and gates + 10 * self.run.steps > self._effort:
             raise TooLarge
-        if gates > limits.GATES or steps > limits.STEPS:
-            limit = f"{limits.GATES:,} gates" if gates > limits.GATES else f"{limits.STEPS:,} statements"
-            raise at.error(f"the program expands past the limit of {limit}; smaller --bnd-* bounds shrink it")
+        if gates > limits.GATES or operations > limits.OPERATIONS:
+            limit = f"{limits.GATES:,} gates" if gates > limits.GATES else f"{limits.OPERATIONS:,} operations"
+            raise Refusal(f"the program expands past the limit of {limit}; smaller --bnd-* bounds shrink it")
 
     def _encode(self, function: s.Function) -> None:
         run, obligation = self.run, Obligation(function)
@@ -165,12 +167,15 @@ class Encoding:
         run.scope.names.clear()
 
     def _input(self, like: Value, declared: s.TypeName) -> Value:
+        width = {"bit": 1, "char": CHAR_BITS}.get(declared.base, self.bounds.inbits)
         if isinstance(like, Array):
-            self._watch(declared.at, 0)
+            if len(like.items) * width > limits.GATES:
+                raise declared.at.error(f"this input has more than the limit of {limits.GATES:,} bits")
             items = [self._input(like.blank, declared) for _ in like.items]
             return Array(self.values.masked(items, like.length, like.blank), like.length, like.blank)
+        self.values.spend(1)
         self.has_int_inputs |= declared.base == "int"
-        bits = self.circuit.inputs({"bit": 1, "char": CHAR_BITS}.get(declared.base, self.bounds.inbits))
+        bits = self.circuit.inputs(width)
         self.inputs += bits
         return bits[0] if declared.base == "bit" else self.values.unsigned(bits)
 
@@ -226,6 +231,7 @@ class Encoding:
     def _free(self, like: Value, base: str) -> Value:
         if isinstance(like, Array):
             return Array([self._free(like.blank, base) for _ in like.items], like.length, like.blank)
+        self.values.spend(1)
         if base != "int":
             return self.circuit.input() if base == "bit" else self.values.unsigned(self.circuit.inputs(CHAR_BITS))
         half = 1 << self.result_bits - 1

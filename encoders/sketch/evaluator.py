@@ -13,7 +13,7 @@ from encoders.sketch.bounds import Bounds
 from encoders.sketch.holes import Assignment, Instance
 from encoders.sketch.state import Action, Cell, State
 from encoders.sketch.tokens import Token
-from encoders.sketch.values import Array, Mismatch, Value, Values
+from encoders.sketch.values import Array, Refusal, Value, Values
 from encoders.sketch.words import Word
 from idsolver.circuit import FALSE, TRUE
 
@@ -80,14 +80,12 @@ class Evaluator(ABC):
     @abstractmethod
     def variable(self, node: s.Name) -> Cell: ...
 
-    @abstractmethod
-    def keep_within_limits(self, at: Token) -> None: ...
-
     def evaluate(self, node: s.Expr, like: Value | None = None) -> Value | None:
         try:
+            self.values.spend(1)
             return self._methods[type(node)](node, like)
-        except Mismatch as mismatch:
-            raise node.at.error(str(mismatch)) from None
+        except Refusal as refusal:
+            raise node.at.error(str(refusal)) from None
 
     def value(self, node: s.Expr, like: Value | None = None) -> Value:
         result = self.evaluate(node, like)
@@ -182,10 +180,11 @@ class Evaluator(ABC):
         return like
 
     def store(self, places: list[Place], value: Value, at: Token) -> None:
+        if len(places) == 1:
+            self._store(places[0], value, at)
+            return
         for place in places:
-            self.state.branch(
-                place.chosen if len(places) > 1 else TRUE, partial(self._store, place, value, at), nothing
-            )
+            self.state.branch(place.chosen, partial(self._store, place, value, at), nothing)
 
     def operate(self, operator: str, a: Value, b: Value, node: s.Node) -> Value:
         """Any binary operator that evaluates both operands."""
@@ -207,7 +206,6 @@ class Evaluator(ABC):
             return (values.less(x, y) if operator in ("<", ">=") else values.less(y, x)) ^ ("=" in operator)
         if len(x.bits) + len(y.bits) > limits.INT_BITS:
             raise node.at.error(f"this int may grow past the limit of {limits.INT_BITS:,} bits")
-        self.keep_within_limits(node.at)
         if operator == "*":
             return values.multiply(x, y)
         self.state.check(values.equal(y, values.zero) ^ 1, node.at, "a divisor is zero")
@@ -237,6 +235,9 @@ class Evaluator(ABC):
 
     def _store(self, place: Place, value: Value, at: Token) -> None:
         value = self.converted(value, self.type_at(place), at)
+        if not place.path:
+            self.state.write(place.cell, value)
+            return
         arrays = [place.cell.value]
         for start, length in place.path[:-1]:
             arrays.append(self.values.read(_as_array(arrays[-1]), start, length))
@@ -343,7 +344,7 @@ def nothing() -> None:
 
 def _as_array(value: Value) -> Array:
     if not isinstance(value, Array):
-        raise Mismatch("expected an array before '['")
+        raise Refusal("expected an array before '['")
     return value
 
 

@@ -13,14 +13,13 @@ from encoders.sketch.calls import Caller, Opaque
 from encoders.sketch.evaluator import Closure, Scope, nothing
 from encoders.sketch.holes import Assignment, Instance, split_reorder
 from encoders.sketch.state import Action, State
-from encoders.sketch.tokens import Token
-from encoders.sketch.values import Mismatch, Value, Values
+from encoders.sketch.values import Refusal, Value, Values
 from encoders.sketch.words import Word
 from idsolver.circuit import TRUE
 
 
 class Executor(Caller):
-    """Runs functions on symbolic values. `watch` is called now and then, and may raise to stop the run."""
+    """Runs functions on symbolic values."""
 
     def __init__(
         self,
@@ -29,7 +28,6 @@ class Executor(Caller):
         root: Instance,
         fixed: Assignment | None,
         opaque: Opaque,
-        watch: Callable[[Token, int], None],
     ) -> None:
         super().__init__(values, bounds, root, fixed, opaque)
         self.objectives: dict[tuple[Instance, s.Node], Word] = {}
@@ -39,8 +37,7 @@ class Executor(Caller):
         self.invalid: list[int] = []
         """Where the holes of a reorder are no permutation."""
         self.counts: dict[tuple[Instance, s.Repeat], list[Word]] = defaultdict(list)
-        self._watch = watch
-        self._steps = 0
+        self.steps = 0
         self._statements: dict[type, Callable[[Any], object]] = {
             s.Block: self._block,
             s.Declare: self._declare,
@@ -59,19 +56,15 @@ class Executor(Caller):
         self.globals = {}
         return self.state
 
-    def keep_within_limits(self, at: Token) -> None:
-        self._watch(at, self._steps)
-
     def run(self, node: s.Stmt | None) -> None:
         if node is None:
             return
-        self._steps += 1
-        if not self._steps & 15:
-            self._watch(node.at, self._steps)
+        self.steps += 1
         try:
+            self.values.spend(1)
             self._statements[type(node)](node)
-        except Mismatch as mismatch:
-            raise node.at.error(str(mismatch)) from None
+        except Refusal as refusal:
+            raise node.at.error(str(refusal)) from None
 
     def initial(self, node: s.Declare) -> Value:
         like = self.blank(node.declared)
@@ -206,6 +199,7 @@ class Executor(Caller):
             return
         # Slot k runs the statement that is its hole's number of places further on, so all zeros is the given order.
         size, values = len(moving), self.values
+        values.spend(size * size)
         width = max(1, (size - 1).bit_length())
         bits = self.hole_bits(node, s.Type("int", (size,)), width)
         offsets = [values.unsigned(bits[k * width : (k + 1) * width]) for k in range(size)]

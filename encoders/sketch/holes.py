@@ -68,6 +68,8 @@ class Instance:
         """The hole at `node`. It keeps the type that it was first asked with."""
         if node not in self.unknowns:
             count = math.prod(length or 0 for length in type_.lengths)
+            if count * width > limits.GATES:
+                raise node.at.error(f"this hole has more than the limit of {limits.GATES:,} bits")
             self.unknowns[node] = Unknown(type_, width, circuit.inputs(count * width))
         return self.unknowns[node]
 
@@ -99,4 +101,5 @@ def split_reorder(node: s.Reorder) -> tuple[list[s.Stmt], list[s.Stmt]]:
         if not node.inserted
         and (isinstance(each, s.Declare | s.Function) or (isinstance(each, s.Block) and not each.braces))
     ]
-    return fixed, [each for each in node.body if each not in fixed]
+    staying = set(fixed)
+    return fixed, [each for each in node.body if each not in staying]

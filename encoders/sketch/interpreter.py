@@ -14,7 +14,8 @@ from encoders.sketch import syntax as s
 from encoders.sketch.program import Program
 from encoders.sketch.tokens import Token
 
-_MOST_CALLS = 20_000
+_MOST_EFFORT = 4_000_000
+"""In elements of arrays converted. A call counts as 200, and 100 elements copied as one."""
 _ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _ON_INTS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -37,7 +38,7 @@ class Failure(Exception):
 
 
 class TooLong(Exception):
-    """The run makes too many calls to serve as a sample. The encoder runs equal calls once; this does not."""
+    """The run is too long for a sample. The encoder runs equal calls once and shares arrays; this does not."""
 
 
 class _Dropped(Exception):
@@ -157,7 +158,7 @@ class _Machine:
         self._seed = seed
         self._inbits = program.bounds.inbits
         self._assumes = False
-        self._calls = 0
+        self._effort = 0
         self._globals: _Names = {}
         for declaration in program.globals:
             self._do(declaration, self._globals)
@@ -177,12 +178,18 @@ class _Machine:
         result = self._invoke(function, {}, arguments, owner.at, assumes)
         return [result, *(variable.value for variable in (*names.values(), *self._globals.values()))]
 
+    def _spend(self, effort: int) -> None:
+        self._effort += effort
+        if self._effort > _MOST_EFFORT:
+            raise TooLong
+
     def _zero(self, declared: s.TypeName, names: _Names) -> Any:
         zero: Any = False if declared.base == "bit" else 0
         for node in reversed(declared.lengths):
             length = self._value(node, names)
             if length < 0:
                 raise Failure(node.at, "a length is negative")
+            self._spend(length)
             zero = Row([zero] * length, zero)
         return zero
 
@@ -285,6 +292,7 @@ class _Machine:
             variable = names.get(node.symbol) or self._globals[node.symbol]
 
             def assign(value: Any) -> None:
+                self._spend(len(_row(variable.value)))
                 variable.value = _assigned(value, variable.value, node.at)
 
             return _Reference(lambda: variable.value, assign, variable)
@@ -295,6 +303,7 @@ class _Machine:
 
         def replace(value: Any) -> None:
             array = Row(outer.get(), outer.get().zero)
+            self._spend(len(array) // 100)
             array[span] = _assigned(value, _part(array, span), node.at)
             if outer.variable:
                 outer.variable.value = array
@@ -322,9 +331,7 @@ class _Machine:
         return self._invoke(function.stand_in, home, arguments, node.at, function.generator and self._assumes)
 
     def _invoke(self, function: s.Function, home: _Names, arguments: list[Any], at: Token, assumes: bool) -> Any:
-        self._calls += 1
-        if self._calls > _MOST_CALLS:
-            raise TooLong
+        self._spend(200 + sum(len(argument) for argument in arguments if isinstance(argument, Row)))
         names = dict(home)
         pairs = list(zip(function.parameters, arguments, strict=True))
         values = [argument.get() if parameter.by_reference else argument for parameter, argument in pairs]

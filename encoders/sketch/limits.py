@@ -12,7 +12,8 @@ NESTING = 5_000
 TERMS = 100_000
 """Operators in one expression."""
 TOKENS = 2_000_000
-"""Tokens in one file, with those that macros and `#include` bring."""
+"""Tokens in one file, with those that `#include` brings."""
+MACRO_TOKENS = 500_000
 MACRO_NESTING = 200
 INCLUDE_DEPTH = 50
 INCLUDES = 2_000
@@ -25,8 +26,8 @@ ELEMENTS = 1_000_000
 """Scalars in one array."""
 INT_BITS = 4_096
 GATES = 2_000_000
-STEPS = 1_000_000
-"""Statements run in one pass over the program."""
+OPERATIONS = 2_000_000
+"""Statements run and operators evaluated in one pass over the program. Those on long arrays and ints count for more."""
 
 _FRAMES = 1_000_000
 _lock = threading.Lock()

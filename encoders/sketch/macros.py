@@ -70,8 +70,8 @@ class Macros:
                 arguments = _arguments(token, macro.parameters, pending, rest, taken)
             body = self._substitute(macro.body, arguments, hidden | {token.text}, depth)
             self._produced += len(body) + 1
-            if self._produced > limits.TOKENS // 4:
-                raise token.error(f"macros expand past the limit of {limits.TOKENS // 4:,} tokens")
+            if self._produced > limits.MACRO_TOKENS:
+                raise token.error(f"macros expand past the limit of {limits.MACRO_TOKENS:,} tokens")
             if body:
                 body[0][0].lead = token.lead
             pending.extendleft(reversed(body))
@@ -95,7 +95,9 @@ class Macros:
                 items = [(_quoted(token, items), hidden)]
             elif token.text in arguments and "##" not in (before, after):
                 items = self._expand(deque(items), deque(), [], depth + 1)
-            items = [(item.copy(" " if item.lead else ""), own | hidden) for item, own in items]
+            items = [
+                (item.copy(" " if item.lead else ""), hidden if own <= hidden else own | hidden) for item, own in items
+            ]
             if items and before == "##" and result:
                 items[0] = _pasted(result.pop()[0], items[0][0]), hidden
             elif items:

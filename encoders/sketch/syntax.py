@@ -355,3 +355,12 @@ def is_hole(node: Node) -> bool:
     if isinstance(node, Binary):
         return node.operators == ("{|}",) or len(node.operators) > 1
     return isinstance(node, Hole | Choice | Reorder) or (isinstance(node, Repeat) and node.count is None)
+
+
+def is_open_sum(node: Node) -> bool:
+    """Whether it is a sum such as `?? + ??`, of ints or of bit vectors as its context decides."""
+    if not isinstance(node, Binary) or node.operators != ("+",) or node.type != ANY:
+        return False
+    return any(side.open for side in (node.left, node.right)) and all(
+        side.open or side.type == BIT for side in (node.left, node.right)
+    )

@@ -15,6 +15,7 @@ from encoders.sketch.limits import deep_stack
 from encoders.sketch.output import completed_text
 from encoders.sketch.program import Program, Settings
 from encoders.sketch.search import Outcome, search
+from encoders.sketch.templates import Templates
 from encoders.sketch.tokens import Position
 from encoders.sketch.values import Plain
 from encoders.sketch.verification import first_hole, verify
@@ -62,6 +63,7 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
         program = Program(source, settings)
         if not program.obligations:
             raise source.error(len(source.text.rstrip()), "nothing to satisfy: expected a harness, or implements")
+        _refuse_template_specifications(program)
         space, answer = Space(program, job.budget), Answer(program.bounds)
         _solve(space, job, answer, keep_query)
         answer.statistics["gates"] = len(space.circuit)
@@ -69,6 +71,14 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
             job.progress("checking the completed program")
             _check(program, answer.program, job)
         return answer
+
+
+def _refuse_template_specifications(program: Program) -> None:
+    names = [f.implements for f in program.functions if f.implements and f.stand_in.generator]
+    for name in filter(Templates(program).__contains__, names) if names else ():
+        raise name.at.error(
+            f"expected an ordinary function as a specification, but '{name.at.text}' is a generator with holes"
+        )
 
 
 def _solve(space: Space, job: Job, answer: Answer, keep_query: bool) -> None:

@@ -128,8 +128,9 @@ class _Checker:
                 raise parameter.at.error(f"'{parameter.symbol.name}' cannot be a function here; expected a value")
         sizes = [each for p in node.parameters for each in p.declared.lengths if isinstance(each, s.Name)]
         for parameter in node.parameters[: node.implicit]:
-            if parameter.symbol.type != INT or all(size.symbol is not parameter.symbol for size in sizes):
-                raise parameter.at.error("an implicit parameter must be an int that is the length of a later one")
+            is_length = any(size.symbol is parameter.symbol for size in sizes)
+            if parameter.symbol.type != INT or parameter.by_reference or not is_length:
+                raise parameter.at.error("an implicit parameter must be a plain int that is the length of a later one")
         if node.implements:
             _match_specification(node, node.stand_in, self._room)
         if node.hole and (node.returns.base == "void" or any(p.by_reference for p in node.parameters)):
@@ -154,7 +155,8 @@ class _Checker:
         elif isinstance(node, s.Repeat) and node.count:
             _expect(node.count, INT, "as a count")
         elif isinstance(node, s.Simple) and node.value and node.keyword:
-            if node.keyword == "return" and self._returns == VOID and node.value.type not in (VOID, ANY):
+            has_value = node.value.type not in (VOID, ANY) or node.value.open or s.is_open_sum(node.value)
+            if node.keyword == "return" and self._returns == VOID and has_value:
                 raise node.value.first.error("a void function returns no value; expected ';'")
             wanted = {"return": self._room(self._returns), "minimize": INT}.get(node.keyword, BIT)
             _expect(node.value, wanted, f"after {node.keyword}")
@@ -217,7 +219,7 @@ def _operation(node: s.Expr) -> None:
         if node.type == BIT:
             raise node.at.error(f"expected int with '{node.at.text}', found bit")
     elif isinstance(node, s.Index):
-        if isinstance(node.array, s.Hole) or not (node.array.type.lengths or node.array.type == ANY):
+        if not node.array.type.lengths and (node.array.open or node.array.type != ANY):
             raise node.at.error(
                 f"expected an array before '[', found {'a hole' if node.array.type == ANY else node.array.type}"
             )

@@ -11,16 +11,43 @@ from typing import TypeAlias
 from encoders.sketch.words import Arithmetic, Word
 from idsolver.circuit import FALSE, TRUE
 
+_COPIES_PER_OPERATION = 256
+_ITEMS_PER_OPERATION = 8
+
 
 class Array:
-    """Never changed once made. There are `length.high` items, and those past `length` equal `blank`."""
+    """Its value never changes. There are `length.high` items, and those past `length` equal `blank`.
 
-    __slots__ = ("blank", "items", "length")
+    So that filling an array takes linear time, `replaced` hands its list on to the new array, and keeps only the
+    way back. The old one makes itself a copy if it is read again.
+    """
+
+    __slots__ = ("_items", "_newer", "blank", "length")
 
     def __init__(self, items: list[Value], length: Word, blank: Value) -> None:
-        self.items = items
         self.length = length
         self.blank = blank
+        self._items = items
+        self._newer: tuple[Array, int, Value, Arithmetic] | None = None
+
+    @property
+    def items(self) -> list[Value]:
+        if self._newer is not None:
+            array, changes = self, []
+            while array._newer is not None:
+                array, place, old, payer = array._newer
+                changes.append((place, old))
+            payer.spend(len(changes) // _ITEMS_PER_OPERATION + len(array._items) // _COPIES_PER_OPERATION)
+            self._items, self._newer = list(array._items), None
+            for place, old in reversed(changes):
+                self._items[place] = old
+        return self._items
+
+    def replaced(self, place: int, item: Value, payer: Arithmetic) -> Array:
+        items = self.items
+        newer = Array(items, self.length, self.blank)
+        self._newer, items[place] = (newer, place, items[place], payer), item
+        return newer
 
 
 Value: TypeAlias = int | Word | Array
@@ -28,8 +55,8 @@ Plain: TypeAlias = "int | list[Plain]"
 """A value with no unknowns, as results show it."""
 
 
-class Mismatch(Exception):
-    """A type error that shows only in a run, because a value came through a `fun` parameter."""
+class Refusal(Exception):
+    """Bad input that shows only in a run: a limit, or a type error in a value that came through a `fun` parameter."""
 
 
 def literals_of(value: Value, lengths: bool = True) -> list[int]:
@@ -54,7 +81,7 @@ def bits_of(value: Value) -> list[int]:
     items = value.items if isinstance(value, Array) else [value]
     bits = [item for item in items if isinstance(item, int)]
     if len(bits) != len(items):
-        raise Mismatch("expected a bit or an array of bits")
+        raise Refusal("expected a bit or an array of bits")
     return bits
 
 
@@ -63,10 +90,11 @@ class Values(Arithmetic):
 
     def as_word(self, value: Value) -> Word:
         if isinstance(value, Array):
-            raise Mismatch("expected a number, found an array")
+            raise Refusal("expected a number, found an array")
         return value if isinstance(value, Word) else self.word((value,), 0, 1)
 
     def filled(self, blank: Value, length: Word) -> Array:
+        self.spend(length.high // _COPIES_PER_OPERATION)
         return Array([blank] * max(length.high, 0), length, blank)
 
     def blank_of(self, value: Value) -> Value:
@@ -97,6 +125,7 @@ class Values(Arithmetic):
             return self.mux(condition, self.as_word(a), self.as_word(b))
         a, b = self._lifted(a), self._lifted(b)
         size = max(len(a.items), len(b.items))
+        self._visit(size)
         pairs = zip(_padded(a, size), _padded(b, size), strict=True)
         blank = self.select(condition, a.blank, b.blank)
         items = [x if x is y else self.select(condition, x, y) for x, y in pairs]
@@ -106,10 +135,10 @@ class Values(Arithmetic):
         """Whether `value` can be assigned to something of the type of `like`."""
         if not isinstance(value, Array):
             if isinstance(value, Word) and isinstance(like, int):
-                raise Mismatch("expected a bit, found an int")
+                raise Refusal("expected a bit, found an int")
             return TRUE
         if not isinstance(like, Array):
-            raise Mismatch("expected a single value, found an array")
+            raise Refusal("expected a single value, found an array")
         inner = self.fits(value.blank, like.blank)
         return self.circuit.and_(self.less(like.length, value.length) ^ 1, inner)
 
@@ -119,6 +148,7 @@ class Values(Arithmetic):
             return self._scalar(value, like)
         if isinstance(value, Array) and value.length is like.length and self._same_type(value.blank, like.blank):
             return value
+        self._visit(len(like.items))
         items = self._lifted(value).items[: len(like.items)]
         items = [self.cast(item, like.blank, fits) for item in items]
         if not (fits and isinstance(value, Array)):
@@ -138,6 +168,7 @@ class Values(Arithmetic):
         if not isinstance(a, Array) and not isinstance(b, Array):
             return self.equal(self.as_word(a), self.as_word(b))
         a, b = self._lifted(a), self._lifted(b)
+        self._visit(len(a.items))
         result = self.circuit.and_(self.equal(a.length, b.length), self.same(a.blank, b.blank))
         return result and self.circuit.all_([result, *map(self.same, a.items, b.items)])
 
@@ -152,14 +183,19 @@ class Values(Arithmetic):
         if length is None:
             return self._element(array, start, 0)
         items = [self._element(array, start, k) for k in range(min(length.high, len(array.items)))]
+        self._visit(len(items))
         length = self.clamped(length, 0, len(items))
         return Array(self.masked(items, length, array.blank), length, array.blank)
 
     def write(self, array: Array, start: Word, length: Word | None, value: Value) -> Array:
         """The array with an element or a slice replaced by a value of just that type."""
+        if length is None and start.is_constant and 0 <= start.low < array.length.high:
+            return array.replaced(start.low, value, self)
         new = value.items if length is not None and isinstance(value, Array) else [value]
+        self.spend(len(array.items) // _COPIES_PER_OPERATION)
         items = list(array.items)
         for first in range(max(start.low, 0), min(start.high + 1, len(items))):
+            self._visit(len(new))
             here = self.equal(start, self.constant(first))
             for k, item in enumerate(new[: len(items) - first] if here != FALSE else ()):
                 inside = TRUE if length is None else self.less(self.constant(k), length)
@@ -183,14 +219,19 @@ class Values(Arithmetic):
     def shift(self, a: Array, amount: Word, left: bool) -> Value:
         bits = bits_of(a)
         for k, wanted in enumerate(amount.bits):
+            self._visit(len(bits))
             step = min(1 << k, len(bits))
             moved = [FALSE] * step + bits[: len(bits) - step] if left else bits[step:] + [FALSE] * step
             bits = [self.circuit.ite(wanted, x, y) for x, y in zip(moved, bits, strict=True)]
         return self._vector(bits, a)
 
+    def _visit(self, items: int) -> None:
+        self.spend(1 + items // _ITEMS_PER_OPERATION)
+
     def _vector(self, bits: list[int], like: Value) -> Value:
         if not isinstance(like, Array):
             return bits[0]
+        self._visit(len(bits))
         return Array(self.masked(list(bits), like.length, FALSE), like.length, FALSE)
 
     def _lifted(self, value: Value) -> Array:
@@ -207,6 +248,7 @@ class Values(Arithmetic):
     def _scalar(self, value: Value, like: Value) -> Value:
         if isinstance(value, Array):
             if isinstance(like, Word) and isinstance(value.blank, int):
+                self._visit(len(value.items))
                 return self.unsigned(bits_of(value))
             return self._scalar(value.items[0] if value.items else value.blank, like)
         if isinstance(like, Word):
@@ -218,6 +260,7 @@ class Values(Arithmetic):
         low, high = max(start.low, 0), min(start.high, len(array.items) - 1 - offset)
         if low >= high:
             return array.items[low + offset] if low == high else array.blank
+        self._visit(high - low)
         level = {k: array.items[k + offset] for k in range(low, high + 1)}
         for bit in start.bits[: high.bit_length()]:
             above: dict[int, Value] = {}

@@ -18,6 +18,7 @@ from idsolver.errors import CheckFailed
 from idsolver.sat import Sat
 
 _RANDOM_SAMPLES = 6
+_LONG_RUN = 100_000  # operations; such a program gets no random samples
 
 
 class Counterexample(NamedTuple):
@@ -53,7 +54,7 @@ def _run_samples(encoding: Encoding, obligation: Obligation, sat: Sat) -> None:
     """Run the least and the greatest input, random ones, and one that passes the assumes."""
     literals = [literal for value in obligation.inputs.values() for literal in literals_of(value)]
     bits, dice = encoding.circuit.support(literals), random.Random(0)
-    count = _RANDOM_SAMPLES + 3 if bits or obligation.uninterpreted else 1
+    count = 3 + _RANDOM_SAMPLES * (encoding.values.operations < _LONG_RUN) if bits or obligation.uninterpreted else 1
     has_witness = obligation.assumed not in (FALSE, TRUE) and sat.solve([obligation.assumed])
     patterns = {bit: dice.getrandbits(count) << 3 | (has_witness and sat.value(bit)) << 2 | 2 for bit in bits}
     columns = dict(zip(literals, encoding.circuit.simulate(literals, patterns, (8 << count) - 1), strict=True))

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from encoders.sketch.constants import quotient
 from idsolver.circuit import FALSE, TRUE, Circuit
 
 _MOST_TERMS = 40
+_BITS_PER_OPERATION = 32
+_WATCH_INTERVAL = 128
 
 _Sum = dict["Word | None", int]
 """A linear form: the coefficient of each word, and under None the constant."""
@@ -53,12 +55,24 @@ class Arithmetic:
         self._words: dict[tuple[tuple[int, ...], int, int], Word] = {}
         self._sums: dict[frozenset[tuple[Word | None, int]], Word] = {}
         self._divisions: dict[tuple[Word, Word], tuple[Word, Word]] = {}
+        self.operations = 0
+        """The work so far, in units of about one operator on small values."""
+        self.watch: Callable[[], None] | None = None
+        """Called as the work grows, also inside a large operation. It may raise to stop that."""
+        self._due = 0
         self.zero = self.constant(0)
+
+    def spend(self, operations: int) -> None:
+        self.operations += operations
+        if self.operations >= self._due and self.watch is not None:
+            self._due = self.operations + _WATCH_INTERVAL
+            self.watch()
 
     def constant(self, value: int) -> Word:
         word = self._constants.get(value)
         if word is None:
-            bits = tuple(value >> k & 1 for k in range(width_of(value, value)))
+            bits = tuple([value >> k & 1 for k in range(width_of(value, value))])
+            self.spend(len(bits) // _BITS_PER_OPERATION)
             word = self._constants[value] = Word(bits, value, value)
         return word
 
@@ -80,19 +94,23 @@ class Arithmetic:
             return a if condition else b
         low, high = min(a.low, b.low), max(a.high, b.high)
         width, ite = width_of(low, high), self.circuit.ite
+        self.spend(1 + width // _BITS_PER_OPERATION)
         return self.word(
             [ite(condition, x, y) for x, y in zip(a.extended(width), b.extended(width), strict=True)], low, high
         )
 
     def clamped(self, a: Word, low: int, high: int) -> Word:
         """`a` where it lies in that range, and the nearer end elsewhere."""
+        if low <= a.low and a.high <= high:
+            return a
         least, most = self.constant(low), self.constant(high)
         inside = self.mux(self.less(a, least), least, self.mux(self.less(most, a), most, a))
-        return a if inside is a else self.word(inside.bits, min(max(a.low, low), high), max(min(a.high, high), low))
+        return self.word(inside.bits, min(max(a.low, low), high), max(min(a.high, high), low))
 
     def ripple(self, a: Sequence[int], b: Sequence[int], carry: int = FALSE) -> list[int]:
         """The sum of two equally long vectors, and the carry out as one more bit."""
         xor, and_ = self.circuit.xor, self.circuit.and_
+        self.spend(1 + len(a) // _BITS_PER_OPERATION)
         total = []
         for x, y in zip(a, b, strict=True):
             half = xor(x, y)
@@ -161,7 +179,7 @@ class Arithmetic:
         difference = _difference(a, b)
         if difference is not None:
             return int(difference == 0)
-        return self.circuit.all_(self.circuit.iff(x, y) for x, y in reversed(_aligned(a, b)))
+        return self.circuit.all_(self.circuit.iff(x, y) for x, y in reversed(self._aligned(a, b)))
 
     def less(self, a: Word, b: Word) -> int:
         if a.high < b.low or b.high <= a.low:
@@ -169,12 +187,17 @@ class Arithmetic:
         difference = _difference(a, b)
         if difference is not None:
             return int(difference < 0)
-        pairs, circuit, result = _aligned(a, b), self.circuit, FALSE
+        pairs, circuit, result = self._aligned(a, b), self.circuit, FALSE
         if min(a.low, b.low) < 0:
             pairs[-1] = pairs[-1][1], pairs[-1][0]
         for x, y in pairs:
             result = circuit.or_(circuit.and_(x ^ 1, y), circuit.and_(result, circuit.implies(x, y)))
         return result
+
+    def _aligned(self, a: Word, b: Word) -> list[tuple[int, int]]:
+        width = width_of(min(a.low, b.low), max(a.high, b.high))
+        self.spend(1 + width // _BITS_PER_OPERATION)
+        return list(zip(a.extended(width), b.extended(width), strict=True))
 
     def _negated_if(self, condition: int, a: Word) -> Word:
         return a if condition == FALSE else self.mux(condition, self.add(self.zero, a, -1), a)
@@ -238,8 +261,3 @@ def _difference(a: Word, b: Word) -> int | None:
         return 0 if a is b else None
     form = _combine(a, b, -1)
     return form.get(None, 0) if form.keys() <= {None} else None
-
-
-def _aligned(a: Word, b: Word) -> list[tuple[int, int]]:
-    width = width_of(min(a.low, b.low), max(a.high, b.high))
-    return list(zip(a.extended(width), b.extended(width), strict=True))

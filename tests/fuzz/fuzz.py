@@ -4,11 +4,14 @@ A parser may accept its input or raise InputError, and nothing else; those targe
 FOLDER holds more seeds and keeps the inputs that reach new code. Each place that raises anything
 else is printed once, with its input, and the run goes on.
 
+`programs` takes changed Sketch programs through to the checked answer. FOLDER holds more of them.
 The solver has to agree with brute force while it restarts, refines and splits all the time.
 """
 
 import itertools
 import random
+import re
+import signal
 import sys
 import tempfile
 import time
@@ -17,6 +20,17 @@ from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SEEDS = {"qdimacs": "*.qdimacs", "aiger": "*.a[ai]g", "tlsf": "*.tlsf", "sketch": "*.sk", "formula": None}
+
+
+REPORTED = set()
+
+
+def report(error, data):
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    finding = frame.filename, frame.lineno, *re.findall(r"expected \w+|ends in .*: \w+", str(error))[:1]
+    if finding not in REPORTED:
+        REPORTED.add(finding)
+        print(f"FINDING {error!r:.300} at {frame.filename}:{frame.lineno}\n  on {data!r}", flush=True)
 
 
 def reader(target):
@@ -45,24 +59,48 @@ def fuzz_parser(target, seconds, folder):
     from idsolver import InputError
     from idsolver.source import Source
 
-    places = set()
-
     def one(data):
         try:
             read(Source(data))
         except InputError:
             pass
         except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            if (frame.filename, frame.lineno) not in places:
-                places.add((frame.filename, frame.lineno))
-                print(f"FINDING {error!r:.200} at {frame.filename}:{frame.lineno} on {data!r}", flush=True)
+            report(error, data)
 
     seeds = [path.read_bytes() for path in EXAMPLES.rglob(SEEDS[target])] if SEEDS[target] else []
     for k, seed in enumerate([*seeds, b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)']):
         Path(folder, f"seed{k}").write_bytes(seed)
     atheris.Setup([sys.argv[0], folder, f"-max_total_time={seconds}", "-timeout=60", "-max_len=2048"], one)
     atheris.Fuzz()
+
+
+def fuzz_programs(seconds, folder):
+    from idsolver import InputError, LimitReached
+    from tests.fuzz.programs import mutant, solve_and_compare
+
+    def give_up(*_):
+        raise LimitReached("the interpreter knows no time limit")
+
+    texts = [path.read_text(errors="replace") for place in (EXAMPLES, Path(folder)) for path in place.rglob("*.sk")]
+    seeds = [(text, True) for text in texts if "#" not in text and 20 < len(text) < 1500]
+    signal.signal(signal.SIGALRM, give_up)
+    dice, end, answered = random.Random(), time.monotonic() + seconds, 0
+    while time.monotonic() < end:
+        seed, holes = dice.choice(seeds)
+        text = mutant(seed, dice, holes)
+        try:
+            signal.alarm(1)
+            completed = solve_and_compare(text, 0.3)
+            answered += 1
+            # Completed programs have no holes, so the interpreter can judge their mutants either way.
+            seeds += [(completed, not holes)] if completed and dice.random() < 0.1 else []
+        except (InputError, LimitReached):
+            pass
+        except Exception as error:
+            report(error, text)
+        finally:
+            signal.alarm(0)
+    print(f"{answered} programs were answered")
 
 
 def fuzz_solver(seconds):
@@ -81,7 +119,10 @@ def fuzz_solver(seconds):
 
 
 if __name__ == "__main__":
-    if sys.argv[1] == "solver":
-        fuzz_solver(int(sys.argv[2]))
+    target, seconds, folder = sys.argv[1], int(sys.argv[2]), sys.argv[3] if sys.argv[3:] else tempfile.mkdtemp()
+    if target == "solver":
+        fuzz_solver(seconds)
+    elif target == "programs":
+        fuzz_programs(seconds, folder)
     else:
-        fuzz_parser(sys.argv[1], int(sys.argv[2]), sys.argv[3] if sys.argv[3:] else tempfile.mkdtemp())
+        fuzz_parser(target, seconds, folder)

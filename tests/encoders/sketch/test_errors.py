@@ -35,6 +35,11 @@ def harness(body):
         (harness("bit[4] b = ¦(bit[4]) x;"), "cannot be cast to a bit array"),
         ("int at(fun f) { return f(1)¦[0]; }" + harness("at((y) -> y);"), "expected an array"),
         ("int g(bit b) { return 0; } int f(int x) implements ¦g { return 0; }", "same parameter and return types"),
+        ("generator int g() { return ??; } int f() implements ¦g { return 1; }", "a generator with holes"),
+        ("int f([ref int ¦n], int[n] a) { return n; }", "an implicit parameter must be"),
+        (harness("x = (?? + ??)¦[0];"), "expected an array"),
+        ("int f(int y) { return y; } int g(fun h) { return ¦h(h); }" + harness("g(f);"), "found a function"),
+        (harness("return ¦??;"), "returns no value"),
         ("int f() implements ¦f { return 0; }", "implementing itself"),
         ("¦struct S { int a; }", "structs are not supported"),
         ("¦adt T { A {} }", "(ADTs) are not supported"),
@@ -70,7 +75,12 @@ def test_errors_point_at_their_cause(text, cause):
         ("ELEMENTS", harness("int[99][99] a;")),
         ("INT_BITS", harness("x = 3; repeat (99) x *= x;")),
         ("GATES", harness("repeat (99) x = x * x % 29;")),
-        ("STEPS", harness("for (int i = 0; i < 99; i++) for (int j = 0; j < 99; j++) {}")),
+        ("GATES", "harness void m(int[199] a) { assert a[0] >= 0; }"),
+        ("GATES", harness("int[99] a = ??;")),
+        ("OPERATIONS", harness("reorder {" + "x++;" * 30 + "}")),
+        ("OPERATIONS", harness("for (int i = 0; i < 99; i++) for (int j = 0; j < 99; j++) {}")),
+        ("OPERATIONS", harness("x = 1" + " + 1" * 300 + ";")),
+        ("OPERATIONS", harness("bit[9000] a; a = ~a;")),
     ],
 )
 def test_limits_are_named(monkeypatch, limit, text):
@@ -80,7 +90,7 @@ def test_limits_are_named(monkeypatch, limit, text):
 
 
 def test_a_macro_that_doubles_is_refused(monkeypatch):
-    monkeypatch.setattr(limits, "TOKENS", 4000)
+    monkeypatch.setattr(limits, "MACRO_TOKENS", 1000)
     macros = "".join(f"#define M{k + 1} M{k} M{k}\n" for k in range(60))
     with pytest.raises(synth.InputError, match="macros expand past the limit"):
         synth.sketch(macros + harness("M60"))

@@ -15,6 +15,18 @@ CHAIN = "generator int chain() { if (??) return 0; return chain() + 1; }"
 HOLDS = {
     "ints do not wrap": harness("assert (x + 1) * 65536 * 65536 > 65536;"),
     "division rounds to zero": harness("assert (-x - 9) / 2 == -((x + 9) / 2) && (-9) % 4 == -1;"),
+    "a divisor of either sign that is never zero": harness("int y = -7; assert y / {| 2 | y |} == -3;"),
+    "sums of holes that no run reaches": harness(
+        "bit[4] v; if (x < 0) { v = ?? + ??; v = v & (v[0] + ??); x = ?? + ??; }"
+    ),
+    "a char hole wider than a character": harness("char[2] c = 400; assert c == ??(9);"),
+    "a copy keeps its values as the array is written": harness(
+        "int[2][3] a, b, c; a[0][1] = 1; b = a; a[0][1] = 2; a[2][0] = x; c = a; a[0][1] = 3; b[1][1] = 4;"
+        "assert b == {{0, 1}, {0, 4}, {0, 0}} && c == {{0, 2}, {0, 0}, {x, 0}} && a == {{0, 3}, {0, 0}, {x, 0}};"
+    ),
+    "a long array is filled within the limits": harness(
+        "bit[30000] a; for (int i = 0; i < 30000; i++) a[i] = b; assert a[777] == b;", parameters="bit b"
+    ),
     "inputs are bounded": harness("assert 0 <= x && x <= 31;"),
     "bit plus bit is an int": harness("assume b; assert b + b == 2;", parameters="bit b"),
     "vectors wrap": harness("bit[2] a = {1, 1}; assert a + 1 == {0, 0};"),
