@@ -65,7 +65,8 @@ class Evidence:
 def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) -> list[int]:
     """Those of the gates whose negation makes all outputs right on this input. Each bit simulates one gate's."""
     cures = []
-    traced = _traced(pair, failure)
+    golden = pair.golden_values(failure, 1)
+    traced = _traced(pair, failure, golden)
     gates = [gate for gate in gates if gate in traced]
     for start in range(0, len(gates), _GATES_AT_ONCE):
         budget.check()
@@ -73,15 +74,15 @@ def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) ->
         mask = (1 << len(batch)) - 1
         patterns = {x: mask * value for x, value in failure.items()}
         values = pair.simulate(patterns, mask, {gate: 1 << k for k, gate in enumerate(batch)})
-        wrong = functools.reduce(operator.or_, pair.errors(values, pair.golden_values(patterns, mask), mask), 0)
+        wrong = functools.reduce(operator.or_, pair.errors(values, [mask * value for value in golden], mask), 0)
         cures += [gate for k, gate in enumerate(batch) if not wrong >> k & 1]
     return cures
 
 
-def _traced(pair: Pair, failure: Assignment) -> set[int]:
+def _traced(pair: Pair, failure: Assignment, golden: list[int]) -> set[int]:
     """The gates that justify a wrong output's value. A change elsewhere cannot alter it."""
     values = pair.simulate(failure, 1, {})
-    errors = pair.errors(values, pair.golden_values(failure, 1), 1)
+    errors = pair.errors(values, golden, 1)
     if not any(errors):
         return set(pair.order)
     traced = {pair.outputs[errors.index(1)] & ~1}

@@ -104,6 +104,19 @@ class Pair:
         actual = [literals[output & ~1] ^ (output & 1) for output in self.outputs]
         return circuit, literals, circuit.any_(map(circuit.xor, actual, expected))
 
+    def first_differences(self) -> list[int]:
+        """The gates that the golden circuit lacks, though it has their fanins. In a copy with a fault, that is it."""
+        circuit = Circuit()
+        literals = {FALSE: FALSE} | {x: circuit.input() for x in self.inputs}
+        circuit.copy(self.golden, self.expected, {x: literals[y] for x, y in self.sources.items()})
+        shared, found = 2 * len(circuit), []
+        for gate in self.order:
+            a, b = (literals[fanin & ~1] ^ (fanin & 1) for fanin in self.file.gates[gate])
+            literals[gate] = circuit.and_(a, b)
+            if max(a, b) < shared <= literals[gate]:
+                found.append(gate)
+        return found
+
     def counterexample(self, job: Job) -> Assignment | None:
         """An input on which the circuits differ, or None if they are equivalent."""
         circuit, literals, differ = self.miter()

@@ -13,6 +13,8 @@ from encoders.aiger.repair.pair import Assignment, Pair
 from encoders.job import Job
 
 _GUESSES = 40
+_LARGE = 5000
+_FIRST_DIFFERENCES = 3
 _FAILURES_PER_ROUND = 12
 # Guessing for a target tries all values of the others.
 _GATE_VISITS_PER_GUESS = 4_000_000
@@ -56,6 +58,8 @@ def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairab
     if failure is None:
         return Repaired(pair, [])
     evidence = Evidence(pair, job.seed)
+    if len(pair.order) > _LARGE and (repaired := _at_first_difference(pair, evidence, failure, job)):
+        return repaired
     suspects = list(pair.order)
     witnesses: list[Assignment] = []
     guesses = _GUESSES
@@ -81,6 +85,16 @@ def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairab
             if isinstance(outcome, Repaired):
                 return outcome
             [failure] = outcome.witnesses
+
+
+def _at_first_difference(pair: Pair, evidence: Evidence, failure: Assignment, job: Job) -> Repaired | None:
+    """Ruling out each gate takes quadratic time, so a large circuit is first tried where its structure differs."""
+    evidence.add(failure)
+    for gate in curing(pair, pair.first_differences(), failure, job.budget)[:_FIRST_DIFFERENCES]:
+        found = guess(pair, evidence, gate)
+        if found is not None and (patched := found.apply(pair)).counterexample(job) is None:
+            return Repaired(patched, [gate])
+    return None
 
 
 def _guess_all(pair: Pair, evidence: Evidence, targets: list[int]) -> Pair | None:

@@ -46,6 +46,7 @@ def test_repairs_agree_with_brute_force(guesses, target_count, corrupted, job, m
     monkeypatch.setattr(search, "_GUESSES", guesses)
     kinds = set()
     for seed in range(50):
+        monkeypatch.setattr(search, "_LARGE", seed % 2 * 100)
         pair, golden = corrupted(seed, 1 + seed % 3)
         file, reference = pair.file, AigerFile.of(golden)
         targets = random.Random(seed + seed % 2).sample(sorted(file.gates), min(target_count, len(file.gates)))
