@@ -85,7 +85,7 @@ class Completion:
         """Look for what changes in code that otherwise stays as it is written."""
         if node in self.edits:
             return
-        if self._templates.rewrites(node) or _is_idle_sum(node, scope.instance):
+        if self._templates.rewrites(node) or _is_untyped(node, scope.instance):
             self.edits[node] = self._complete(node, scope), scope.host
             return
         if isinstance(node, s.Function):
@@ -103,7 +103,7 @@ class Completion:
             result = copy.copy(node)
             result.symbol = scope.symbols.get(node.symbol, node.symbol)
             return result
-        if _is_idle_sum(node, scope.instance):
+        if _is_untyped(node, scope.instance):
             return s.literal(node.at, 0)
         if isinstance(node, s.Call) and node.callee in self._templates:
             return self._call(node, scope)
@@ -253,9 +253,9 @@ class Completion:
         return result
 
 
-def _is_idle_sum(node: s.Node, instance: Instance) -> bool:
-    """No run has told whether it adds ints or vectors. `0 + 0` would be an int, whereas 0 fits either."""
-    return s.is_open_sum(node) and not any(each in instance.unknowns for each in node.walk())
+def _is_untyped(node: s.Node, instance: Instance) -> bool:
+    """No run has told whether it is on ints or on vectors. `0 + 0` would be an int, whereas 0 fits either."""
+    return s.is_open_arithmetic(node) and not any(each in instance.unknowns for each in node.walk())
 
 
 def _unreachable(function: s.Function) -> s.Block:

@@ -339,6 +339,8 @@ class _Machine:
             if parameter.declared.base not in ("fun", "any"):
                 value = _assigned(value, self._zero(parameter.declared, names), at)
             shared = parameter.by_reference and function.generator and argument.variable
+            if shared:
+                _assigned(value, shared.value, at)
             names[parameter.symbol] = shared or _Variable(value)
         outer, self._assumes = self._assumes, assumes
         result = self._body(function, names, at)

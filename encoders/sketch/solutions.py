@@ -102,7 +102,7 @@ def _fixed_text(program: Program, function: s.Function, templates: Templates) ->
     words, start, stack = _words(program, function), function.at.index, function.children()
     while stack:
         node = stack.pop()
-        if templates.rewrites(node) or s.is_open_sum(node) or (isinstance(node, s.Function) and node.generator):
+        if templates.rewrites(node) or s.is_open_arithmetic(node) or (isinstance(node, s.Function) and node.generator):
             for index in range(max(node.first.index, start), node.last.index + 1):
                 words[index - start] = "\n"
         else:

@@ -357,10 +357,9 @@ def is_hole(node: Node) -> bool:
     return isinstance(node, Hole | Choice | Reorder) or (isinstance(node, Repeat) and node.count is None)
 
 
-def is_open_sum(node: Node) -> bool:
-    """Whether it is a sum such as `?? + ??`, of ints or of bit vectors as its context decides."""
-    if not isinstance(node, Binary) or node.operators != ("+",) or node.type != ANY:
+def is_open_arithmetic(node: Node) -> bool:
+    """Whether it is like `?? + ??` or `?? << n`: on ints or on bit vectors, as its context decides."""
+    if not isinstance(node, Binary) or node.operators not in (("+",), ("<<",), (">>",)) or node.type != ANY:
         return False
-    return any(side.open for side in (node.left, node.right)) and all(
-        side.open or side.type == BIT for side in (node.left, node.right)
-    )
+    kinds = {"open" if side.open else side.type for side in (node.left, node.right)}
+    return node.open or (node.operators == ("+",) and kinds == {"open", BIT})

@@ -155,7 +155,7 @@ class _Checker:
         elif isinstance(node, s.Repeat) and node.count:
             _expect(node.count, INT, "as a count")
         elif isinstance(node, s.Simple) and node.value and node.keyword:
-            has_value = node.value.type not in (VOID, ANY) or node.value.open or s.is_open_sum(node.value)
+            has_value = node.value.type not in (VOID, ANY) or node.value.open or s.is_open_arithmetic(node.value)
             if node.keyword == "return" and self._returns == VOID and has_value:
                 raise node.value.first.error("a void function returns no value; expected ';'")
             wanted = {"return": self._room(self._returns), "minimize": INT}.get(node.keyword, BIT)

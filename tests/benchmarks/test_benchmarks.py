@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from benchmarks import families, report
+from benchmarks import families, growth, report
 from benchmarks.running import Contestant, Run, run
 from idsolver import check_functions
 from tests.idsolver.formulas import solver_for
@@ -54,3 +54,8 @@ def test_one_command_runs_reports_and_notices_disagreement(examples, tmp_path):
         ("optimist", "yes", ""),
     ]
     assert all((tmp_path / name).stat().st_size for name in ("table.md", "cactus.png", "scatter.png"))
+
+
+@pytest.mark.parametrize("steps", [growth.aiger, growth.sketch, growth.tlsf])
+def test_growth_times_reading_and_encoding(steps):
+    assert {name.split()[0] for name in growth.measure(steps, 1000)} >= {"read", "encode"}

@@ -17,7 +17,7 @@ HOLDS = {
     "division rounds to zero": harness("assert (-x - 9) / 2 == -((x + 9) / 2) && (-9) % 4 == -1;"),
     "a divisor of either sign that is never zero": harness("int y = -7; assert y / {| 2 | y |} == -3;"),
     "sums of holes that no run reaches": harness(
-        "bit[4] v; if (x < 0) { v = ?? + ??; v = v & (v[0] + ??); x = ?? + ??; }"
+        "bit[4] v; if (x < 0) { v = ?? + ??; v = v & (v[0] + ??); x = ?? + ??; v = v[0] ? ?? << 1 : ?? >> x; }"
     ),
     "a char hole wider than a character": harness("char[2] c = 400; assert c == ??(9);"),
     "a copy keeps its values as the array is written": harness(
