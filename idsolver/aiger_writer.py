@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from idsolver.aiger_file import AigerFile
 from idsolver.netlist import Latch, Netlist, Signal
-from idsolver.text import printable
+from idsolver.text import printable_with_tabs
 
 
 def write_aiger(netlist: Netlist | AigerFile, binary: bool = False) -> bytes:
@@ -48,13 +48,13 @@ def _deltas(file: AigerFile) -> bytes:
 def _symbols_and_comments(file: AigerFile) -> list[str]:
     sections: list[Sequence[Signal | Latch]] = [file.inputs, file.latches, file.outputs, file.bad, file.constraints]
     lines = [
-        f"{kind}{position} {printable(signal.name)}"
+        f"{kind}{position} {printable_with_tabs(signal.name)}"
         for kind, signals in zip("ilobc", sections, strict=True)
         for position, signal in enumerate(signals)
         if signal.name
     ]
     if file.comments:
-        lines += ["c", *("\t".join(map(printable, comment.split("\t"))) for comment in file.comments)]
+        lines += ["c", *map(printable_with_tabs, file.comments)]
     return lines
 
 

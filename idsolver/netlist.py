@@ -56,6 +56,10 @@ class Netlist:
     def gate_count(self) -> int:
         return len(self.circuit.cone(self.roots()))
 
+    @property
+    def latch_count(self) -> int:
+        return len(self.latches)
+
     def roots(self) -> list[int]:
         """The literals that the netlist shows or stores: outputs, bad states, constraints, next states."""
         shown = (*self.outputs, *self.bad, *self.constraints)

@@ -32,7 +32,7 @@ class Qdimacs:
 
 
 def read_qdimacs(source: Source) -> Qdimacs:
-    """Parse a file. The header's counts are not trusted: real files have them wrong."""
+    """Parse a file. The header's counts are not trusted: real files have them wrong, so that only warns."""
     text = source.text
     header: tuple[int, int] | None = None
     blocks: list[tuple[str, list[int]]] = []
@@ -63,7 +63,11 @@ def read_qdimacs(source: Source) -> Qdimacs:
     if numbers and numbers[-1] != 0:
         raise source.error(len(text[:end].rstrip()), "expected 0 to end the last clause: is the file truncated?")
     free = sorted(set(map(abs, numbers)) - bound - {0})
-    return Qdimacs(source.name, blocks, free, _split(numbers))
+    clauses = _split(numbers)
+    if len(clauses) < header[1]:
+        counts = f"the header counts {header[1]} clauses, and the file has {len(clauses)}"
+        source.warnings.append(f"{source.name}: {counts}: is it truncated?")
+    return Qdimacs(source.name, blocks, free, clauses)
 
 
 def read_header(source: Source) -> tuple[int, int]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import contextlib
 import io
 import os
 from collections.abc import Iterator
@@ -43,6 +42,8 @@ class Source:
     def __init__(self, content: str | bytes, name: str = "<text>", path: str | None = None) -> None:
         self.name = name
         self.path = path
+        self.warnings: list[str] = []
+        """What its readers had to guess or found odd."""
         self._content = content.encode(errors="replace") if isinstance(content, str) else content
 
     @classmethod
@@ -108,7 +109,13 @@ class Source:
                 return data.decode(encoding)
             except UnicodeDecodeError as error:
                 raise InputError(f"the {encoding.upper()} text is broken at byte {error.start}", self.name) from None
-        return decode(data.removeprefix(codecs.BOM_UTF8))
+        data = data.removeprefix(codecs.BOM_UTF8)
+        try:
+            return data.decode()
+        except UnicodeDecodeError as error:
+            line = len(data[: error.start + 1].splitlines())
+            self.warnings.append(f"{self.name}:{line}: this is not UTF-8, and was read as Windows-1252")
+            return decode(data)
 
     @cached_property
     def text(self) -> str:
@@ -142,18 +149,12 @@ class Source:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8, and in a line that is not that, the Western code page that legacy editors write."""
+    """UTF-8, and where bytes are not that, the Western code page that legacy editors write."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return "".join(map(_decode_line, data.splitlines(keepends=True)))
-
-
-def _decode_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        with contextlib.suppress(UnicodeDecodeError):
-            return line.decode(encoding)
-    return line.decode("latin-1")
+        legacy = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+        return data.decode(errors="surrogateescape").translate(legacy)
 
 
 def _require_small(size: int, name: str) -> None:

@@ -23,14 +23,18 @@ _PATTERNS: tuple[tuple[Kind, str], ...] = (
     ("sketch", r"\?\?|\{\||\bharness\s|\)\s*implements\s"),
 )
 _FOREIGN = (
-    (b"PK\x03\x04", "a zip archive: unpack it first"),
-    (b"\xfd7zXZ\x00", "compressed with xz: unpack it first, or use gzip"),
-    (b"BZh", "compressed with bzip2: unpack it first, or use gzip"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first, or use gzip"),
-    (b"%PDF", "a PDF document"),
-    (b"{\\rtf", "rich text: save it as plain text"),
-    (b"#QCIR", "a QCIR file: convert it to QDIMACS"),
-    (b"HOA:", "an automaton in HOA format"),
+    (rb"PK\x03\x04", "a zip archive: unpack it first"),
+    (rb"\xfd7zXZ\x00", "compressed with xz: unpack it first, or use gzip"),
+    (rb"BZh", "compressed with bzip2: unpack it first, or use gzip"),
+    (rb"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it first, or use gzip"),
+    (rb"%PDF", "a PDF document"),
+    (rb"\{\\rtf", "rich text: save it as plain text"),
+    (rb"(?i)\s*<(!doctype )?html", "a web page: download the raw file"),
+    (rb"version https://git-lfs", "a Git LFS pointer: fetch the file with git lfs pull"),
+    (rb"#QCIR", "a QCIR file: convert it to QDIMACS"),
+    (rb"((UN)?REALIZABLE\s+)?HOA:", "an automaton in HOA format: circuits are read from AIGER only"),
+    (rb"(\s*(//|/\*).*\n)*+\s*module\s", "Verilog: circuits are read from AIGER only, which Yosys can write"),
+    (rb"(#.*\n|\s)*+\.model\s", "BLIF: circuits are read from AIGER only, which ABC can write"),
 )
 
 
@@ -44,7 +48,7 @@ def kind_of(source: Source) -> Kind | None:
 def explain_wrong_kind(error: InputError, source: Source, *expected: Kind) -> InputError:
     """A reader's error, or a plainer one if the file is of another kind altogether."""
     head = source.head()
-    what = next((what for start, what in _FOREIGN if head.data.startswith(start)), None)
+    what = next((what for start, what in _FOREIGN if re.match(start, head.data)), None)
     if what is None:
         kind = kind_of(head)
         if kind is None or kind in expected:

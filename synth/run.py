@@ -60,8 +60,10 @@ def run(
     """Run a problem's task, which must pickle. A limit that it reaches becomes an unknown result of that kind.
 
     `reads` gives the kinds that each input may have, so that a file of another kind is named as such.
+    Their readers' warnings join the result.
     """
     job, client, memory = job_for(options), options.get("client"), options.get("memory")
+    task = functools.partial(_with_warnings, task, [source for source, _ in reads])
     supervised = options.get("timeout") is not None or memory is not None
     if client is not None:
         address = client if isinstance(client, str) else client.scheduler.address
@@ -91,6 +93,11 @@ def job_for(options: Options) -> Job:
         check=options.get("check", True),
         progress=options.get("progress") or Job.progress,
     )
+
+
+def _with_warnings(task: Callable[[Job], R], sources: list[Source], job: Job) -> R:
+    result = task(job)
+    return replace(result, warnings=(*(text for source in sources for text in source.warnings), *result.warnings))
 
 
 def _on_cluster(task: Callable[[Job], R], client: Any, jobs: int | None, job: Job) -> R:

@@ -167,15 +167,15 @@ class Encoding:
         run.scope.names.clear()
 
     def _input(self, like: Value, declared: s.TypeName) -> Value:
-        width = {"bit": 1, "char": CHAR_BITS}.get(declared.base, self.bounds.inbits)
+        widths = {"bit": 1, "char": CHAR_BITS}
         if isinstance(like, Array):
-            if len(like.items) * width > limits.GATES:
+            if len(like.items) * widths.get(declared.base, self.space.program.bounds.inbits) > limits.GATES:
                 raise declared.at.error(f"this input has more than the limit of {limits.GATES:,} bits")
             items = [self._input(like.blank, declared) for _ in like.items]
             return Array(self.values.masked(items, like.length, like.blank), like.length, like.blank)
         self.values.spend(1)
         self.has_int_inputs |= declared.base == "int"
-        bits = self.circuit.inputs(width)
+        bits = self.circuit.inputs(widths.get(declared.base, self.bounds.inbits))
         self.inputs += bits
         return bits[0] if declared.base == "bit" else self.values.unsigned(bits)
 

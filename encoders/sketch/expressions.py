@@ -55,7 +55,8 @@ class ExpressionParser:
         return self.take()
 
     def expected(self, what: str) -> InputError:
-        return self.token.error(f"expected {what}, found {self.token.shown}")
+        is_cut_off = self.token.kind == "end" and self.token.offset == len(self.token.source.text)
+        return self.token.error(f"expected {what}, found {self.token.shown}{': is it truncated?' * is_cut_off}")
 
     def name(self, what: str) -> Token:
         if self.token.kind != "name" or self.token.text in KEYWORDS:

@@ -68,11 +68,19 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # dd imports networkx if it can, to draw graphs. That takes 0.3 s, and the command draws none.
     sys.modules.setdefault("networkx", None)  # type: ignore[arg-type]
+    _fill_closed_streams()
     code = _exit_code(sys.argv[1:])
     with contextlib.suppress(OSError):
         sys.stderr.flush()
     # All is written. Freeing a large result object by object would only cost time.
     os._exit(code)
+
+
+def _fill_closed_streams() -> None:
+    """Otherwise the first files that we open would get their numbers, and be taken for them."""
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "r" if name == "stdin" else "w"))  # noqa: SIM115
 
 
 def _exit_code(arguments: list[str]) -> int:
@@ -93,8 +101,7 @@ def _exit_code(arguments: list[str]) -> int:
             error.show()
         return BAD_INPUT
     except Exception as error:
-        with contextlib.suppress(OSError):
-            _report(error, verbose="-v" in arguments or "--verbose" in arguments)
+        _report(error, verbose="-v" in arguments or "--verbose" in arguments)
         return BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
     return code
 

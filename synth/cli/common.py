@@ -89,13 +89,13 @@ class Invocation:
         `headline` and `body` go to standard output, `report` to standard error. With --json, one object
         replaces them all: the result's common fields, `details`, and the body as "output".
         """
-        signal.setitimer(signal.ITIMER_REAL, 0)
         outputs = dict(files or {})
         warnings = list(result.warnings)
         if emit_qdimacs is not None and result.query is not None:
             outputs[emit_qdimacs] = write_qdimacs(result.query)
         elif emit_qdimacs is not None:
             warnings.append(f"no query decided the problem, so {emit_qdimacs} is not written")
+        signal.setitimer(signal.ITIMER_REAL, 0)
         write_files(outputs)
         data = body.encode(errors="replace") if isinstance(body, str) else body
         if self.as_json:

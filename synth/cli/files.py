@@ -14,8 +14,6 @@ from synth.output import require_writable
 def read(path: str) -> Source:
     """A file, or standard input for `-`."""
     if path == "-":
-        if sys.stdin is None:
-            raise InputError("cannot read the file: standard input is closed", "<stdin>")
         return Source.of_stream(sys.stdin.buffer, "<stdin>")
     return Source.read(path)
 

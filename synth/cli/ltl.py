@@ -20,6 +20,7 @@ from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solv
 from synth.result import Status
 
 _ENDINGS = (*CIRCUIT_ENDINGS, ".hoa")
+_FILE = "a TLSF file (a formula goes after -f)"
 _EXAMPLES = """\b
 Examples:
   synth ltl examples/ltl/arbiter.tlsf -p n=4 -o arbiter.aag
@@ -47,8 +48,10 @@ class _Arguments:
     def refuse_conflicts(self) -> None:
         if (self.spec is None) == (self.formula is None):
             raise click.UsageError("expected either a TLSF file or -f FORMULA")
+        if self.formula is not None and self.formula.lower().endswith((".tlsf", ".tlsf.gz")):
+            raise click.UsageError("-f takes a formula: give a TLSF file without it")
         given = {
-            "a TLSF file": self.spec is not None,
+            _FILE: self.spec is not None,
             "-f": self.formula is not None,
             "-p": self.parameters,
             "-o": self.output is not None,
@@ -62,7 +65,7 @@ class _Arguments:
             "--explain": self.explain,
         }
         for first, others in (
-            ("a TLSF file", ("--ins", "--outs", "--moore")),
+            (_FILE, ("--ins", "--outs", "--moore")),
             ("-f", ("-p",)),
             ("--states", ("--minimal", "--counter-strategy", "--explain")),
             ("--realizability", ("-o", "--minimal")),

@@ -17,7 +17,9 @@ _PROGRESS_DELAY = 0.5
 
 
 def say(text: str) -> None:
-    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
+    """A message that cannot be written is dropped: it must not change the exit code."""
+    with contextlib.suppress(OSError):
+        print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
 
 
 @contextlib.contextmanager

@@ -17,7 +17,7 @@ from idsolver.formula import Formula
 from idsolver.netlist import Netlist
 from idsolver.source import Source
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
-from synth.kinds import Kind, explain_wrong_kind, kind_of
+from synth.kinds import Kind, kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
@@ -79,7 +79,9 @@ def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOp
     is_text = own.get("formula") and isinstance(problem, str)
     source = Source(str(problem), "<formula>") if is_text else load_circuit(problem)
     task = _Task(source, load_circuit(solution), is_expression(problem), **own)
-    return run(functools.partial(_check, task), CheckResult, shared)
+    return run(
+        functools.partial(_check, task), CheckResult, shared, [(each, [*_CHECKERS]) for each in (source, task.solution)]
+    )
 
 
 _OWN = CheckOptions.__optional_keys__ - Options.__optional_keys__
@@ -114,8 +116,7 @@ def _check(task: _Task, job: Job) -> CheckResult:
     if kind is None and kind_of(task.solution) != "aiger":
         kind = "sketch"
     if kind is None:
-        error = InputError("expected a problem in QDIMACS, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
-        raise explain_wrong_kind(error, task.problem)
+        raise InputError("expected a problem in QDIMACS, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
     return replace(_CHECKERS[kind](task, job), checked=True)
 
 

@@ -55,7 +55,9 @@ def test_a_gzip_file_that_is_measured_first_is_read_whole(monkeypatch):
 
 
 def test_a_latin_1_comment_does_not_spoil_a_utf_8_name():
-    assert Source("i0 größe\n".encode() + "c\ncafé\n".encode("latin-1")).text == "i0 größe\nc\ncafé\n"
+    read = Source("i0 größe\r\n".encode() + "c\r\ncafé €\r\n".encode("cp1252"), "f")
+    assert read.text == "i0 größe\nc\ncafé €\n"
+    assert read.warnings == ["f:3: this is not UTF-8, and was read as Windows-1252"]
 
 
 def test_a_missing_file_is_named(tmp_path):

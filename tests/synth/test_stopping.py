@@ -97,6 +97,14 @@ def test_a_closed_pipe_is_quiet(examples):
     assert command.returncode == 141
 
 
+@pytest.mark.parametrize("redirection", ["<&-", ">&-", "2>&-", "<&- >&- 2>&-", "2>/dev/full"])
+def test_a_stream_that_is_closed_or_full_does_not_cost_the_answer(examples, tmp_path, redirection):
+    command = f'"$0" -m synth aiger "$1" -o "$2" {redirection}'
+    arguments = [sys.executable, examples / "games" / "arbiter.aag", tmp_path / "out.aag"]
+    assert subprocess.run(["sh", "-c", command, *arguments], capture_output=True).returncode == 0
+    assert (tmp_path / "out.aag").read_text().startswith("aag ")
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 def test_a_full_disk_is_named_and_no_file_is_written(cli, examples, tmp_path):
     game = examples / "games" / "arbiter.aag"

@@ -14,7 +14,7 @@ from encoders.ltl.checking.unrolling import Unrolling
 from encoders.ltl.formula import TRUE, Formulas, Op
 from encoders.ltl.specification import Specification
 from idsolver.netlist import Latch, Netlist
-from idsolver.text import table
+from idsolver.text import printable_with_tabs, table
 
 _CASES_PER_PRODUCT = 64
 
@@ -91,8 +91,11 @@ def _connect(netlist: Netlist, reads: Sequence[str], writes: Sequence[str]) -> d
         ("input", reads, netlist.input_names, netlist.inputs),
         ("output", writes, netlist.output_names, netlist.outputs),
     ):
-        # Other tools write bus bits as b[0], or all names in lower case.
-        spellings = {name.lower(): name for name in declared} | {name: name for name in declared}
+        # Other tools write bus bits as b[0], or all names in lower case. AIGER holds no line break or outer space.
+        spellings = {
+            spelt: name for name in declared for spelt in (name.lower(), printable_with_tabs(name).strip(" \t"))
+        }
+        spellings |= {name: name for name in declared}
         for given, port in zip(names, ports, strict=True):
             name = spellings.get(given, spellings.get(re.sub(r"\[(\d+)\]$", r"_\1", given).lower()))
             if name is None:

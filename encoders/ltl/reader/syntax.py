@@ -76,6 +76,7 @@ class Parser:
     """Precedence climbing. A grammar gives the table of infix operators and `operand`."""
 
     INFIX: ClassVar[dict[str, Infix]]
+    AT_END = "the text ends here"
 
     def __init__(self, source: Source, tokens: list[Token]) -> None:
         self.source = source
@@ -153,7 +154,8 @@ class Parser:
 
     def expected(self, what: str) -> InputError:
         token = self.peek()
-        found = "the text ends here" if token.kind == "end" else f"found {token.text[:40]!r}"
+        ending = self.AT_END if len(self._tokens) > 1 else "the text is empty"
+        found = ending if token.kind == "end" else f"found {token.text[:40]!r}"
         return self.error(f"expected {what}, but {found}")
 
     def error(self, message: str) -> InputError:

@@ -140,13 +140,15 @@ def _overlap(a: str, b: str) -> bool:
 
 class _TlsfParser(Parser):
     INFIX = _INFIX
+    AT_END = "the file ends: is it truncated?"
 
     def __init__(self, source: Source) -> None:
         super().__init__(source, _tokens(source))
         self._file = TlsfFile()
 
     def parse(self) -> TlsfFile:
-        self.expect("INFO")
+        if not self.accept("INFO"):
+            raise self.expected("a TLSF file, which starts with 'INFO' (an LTL formula goes after -f)")
         self._info()
         while self.expect("GLOBAL", "MAIN").text == "GLOBAL":
             self._global()

@@ -223,7 +223,7 @@ def test_a_declared_name_is_not_cut_into_operators(parse):
         ("a", ["a"], ["a"], "'a' is listed both as an input and as an output"),
         ("a", None, None, "expected the inputs"),
         ("G(a ->", [], None, "1:7: expected a signal"),
-        ("", [], None, "the text ends here"),
+        ("", [], None, "the text is empty"),
         ("a b", [], None, "expected an operator"),
         ("G(a -> Y b)", [], None, "past operator Y"),
         ("G(a -> O(b))", [], None, "past operator O"),
