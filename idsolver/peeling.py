@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from idsolver.tables import tables_for
+from idsolver.tables import MAX_VARIABLES, tables_for
 
 # What a clause looks like. The earlier its kind, the sooner it is taken as a constraint.
 _SHORTENED: Final = 0
@@ -72,6 +72,13 @@ class Peeling:
     def _remaining(self, literal: int) -> list[int]:
         return [index for index in self._occurrences[literal] if not self._removed[index]]
 
+    def _longest(self, literal: int) -> int:
+        longest = 0
+        for index in self._occurrences[literal]:
+            if not self._removed[index]:
+                longest = max(longest, len(self._clauses[index]))
+        return longest
+
     def _rests(self, literal: int) -> list[list[int]]:
         return [[other for other in self._clauses[index] if other != literal] for index in self._remaining(literal)]
 
@@ -84,13 +91,14 @@ class Peeling:
             self.one_sided.add(side)
             return True
         few, many = (literal, literal + 1) if positive <= negative else (literal + 1, literal)
+        # Lengths are looked at before any copy, or each literal of a long clause would cost as much as the clause.
         if self._left[few] == 1:
-            [rest] = self._rests(few)
-            if len(rest) <= self._left[many] <= 2 * len(rest):
+            width = self._longest(few) - 1
+            if width <= self._left[many] <= 2 * width and self._longest(many) == 2:
                 rests = self._rests(many)
-                if all(len(other) == 1 for other in rests) and {other[0] ^ 1 for other in rests} == set(rest):
+                if all(rests) and {other[0] ^ 1 for other in rests} == set(self._rests(few)[0]):
                     return True
-        if positive + negative > _SMALL_GATE_CLAUSES:
+        if positive + negative > _SMALL_GATE_CLAUSES or max(self._longest(few), self._longest(many)) > MAX_VARIABLES + 1:
             return False
         first, second = self._rests(few), self._rests(many)
         # Most variables fail on one resolvent, which is cheaper than a table.
