@@ -8,8 +8,8 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 HOT = """
-    activity analysis backend circuit domain following gates matrix peeling refinement sat search tables trail
-    tseitin unconflicted xors
+    activity analysis backend circuit domain following gates lean matrix peeling refinement sat search tables
+    trail tseitin unconflicted xors
 """.split()  # noqa: SIM905
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from idsolver.circuit import FALSE, TRUE, Circuit
+from idsolver.circuit import FALSE, Circuit
 
 
 def select(circuit: Circuit, index: Sequence[int], choices: Sequence[int]) -> int:
@@ -36,18 +36,4 @@ def influence(circuit: Circuit, following: Mapping[int, int], roots: Iterable[in
             found.append(literal)
             if literal in following:
                 pending.append(following[literal])
-    return found
-
-
-def conjuncts(circuit: Circuit, literal: int) -> list[int]:
-    """The literals that the AND gates at the top conjoin."""
-    seen, stack, found = {TRUE}, [literal], []
-    while stack:
-        literal = stack.pop()
-        if literal not in seen:
-            seen.add(literal)
-            if circuit.is_gate(literal) and not literal & 1:
-                stack += reversed(circuit.fanins(literal))
-            else:
-                found.append(literal)
     return found

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from idsolver.backend import CADICAL, Backend
 from idsolver.budget import Budget
+from idsolver.chains import without_chain
 from idsolver.circuit import Circuit
 from idsolver.errors import InputError
 from idsolver.formula import Formula
@@ -55,6 +56,8 @@ def check_refutation(formula: Formula, refutation: Iterable[int], budget: Budget
 
 def _satisfy_one(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget | None) -> Sat | None:
     """A solver with a model of one of the cubes, if there is any. Most fail by propagation, so each is tried alone."""
+    if (clauses := without_chain(circuit, cubes, budget or Budget())) is not None:
+        return _satisfy_all(circuit, clauses, budget)
     quick = Sat(circuit, budget)
     quick.load(literal for cube in cubes for literal in cube)
     hard: list[int] = []
@@ -64,9 +67,14 @@ def _satisfy_one(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget 
             return quick
         if found is None:
             hard.append(circuit.all_(cube))
-    lasting = Sat(circuit, budget, CADICAL)
-    lasting.add(hard)
-    return lasting if lasting.solve() else None
+    return _satisfy_all(circuit, [hard], budget)
+
+
+def _satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget | None) -> Sat | None:
+    sat = Sat(circuit, budget, CADICAL)
+    for clause in clauses:
+        sat.add(clause)
+    return sat if sat.solve() else None
 
 
 def _embedded(formula: Formula, functions: Netlist, circuit: Circuit, inputs: dict[int, int]) -> dict[int, int]:

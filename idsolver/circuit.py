@@ -112,6 +112,21 @@ class Circuit:
         """The inputs that the roots depend on, as positive literals in ascending order."""
         return [literal for literal in self._below(roots, {}) if not self.is_gate(literal)]
 
+    def conjuncts(self, literal: int) -> list[int]:
+        """The literals that the AND gates at the top conjoin."""
+        seen, stack = {TRUE}, [literal]
+        found: list[int] = []
+        while stack:
+            literal = stack.pop()
+            if literal not in seen:
+                seen.add(literal)
+                if self.is_gate(literal) and not literal & 1:
+                    stack.append(self.right[literal >> 1])
+                    stack.append(self.left[literal >> 1])
+                else:
+                    found.append(literal)
+        return found
+
     def copy(self, source: Circuit, roots: Iterable[int], mapping: dict[int, int]) -> list[int]:
         """Rebuild the roots of `source` in this circuit, and return their literals here.
 

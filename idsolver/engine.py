@@ -7,6 +7,7 @@ from typing import Final
 from idsolver.context import Context
 from idsolver.domain import Case, Domain, join
 from idsolver.following import Following
+from idsolver.lean import LeanAnswers
 from idsolver.matrix import Matrix
 from idsolver.refinement import Answers
 from idsolver.search import CLOSED, CONFLICT, SAT, UNSAT, Search
@@ -37,13 +38,16 @@ class Engine:
         self._context = context
         self._answers = Answers(matrix, context)
         self._following: Following | None = None
+        self._lean: LeanAnswers | None = None
         self._cases: list[Case] = []
         self._verdict: bool | None = None
-        self._learning = self._refining = self._on_cubes = self._on_functions = 0
+        self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
     def restrict(self, clause: list[int]) -> None:
         self.restrictions.append(clause)
         self.domain.add(clause)
+        if self._lean is not None:
+            self._lean.domain.add(clause)
         if self.search is not None:
             self.search.resume()
             self.search.restrict(clause)
@@ -51,9 +55,9 @@ class Engine:
     def require(self, clause: list[int]) -> None:
         """Outdated cases only hide assignments, so they stay for as long as refutations turn up without those."""
         self.matrix.add(clause)
-        self.search = self._following = self._verdict = None
+        self.search = self._following = self._lean = self._verdict = None
         self.outdated = bool(self.domain.cases)
-        self._learning = self._refining = self._on_cubes = self._on_functions = 0
+        self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
     def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
         """Take an answer that was found elsewhere."""
@@ -68,7 +72,9 @@ class Engine:
         while self._verdict is None and not 0 <= effort <= self._learning + self._refining:
             self._context.check()
             before = self._answers.effort()
-            if self._learning_is_due():
+            if self._lean_is_due():
+                self._on_lean += _STEP + self._refine_leanly()
+            elif self._learning_is_due():
                 self._learning += _STEP + self._learn() + self._answers.effort() - before
             else:
                 self._refining += _STEP + self._refine() + self._answers.effort() - before
@@ -78,12 +84,9 @@ class Engine:
         """What a pass over the matrix as CNF costs."""
         return self._context.tuning.effort_per_gate * (len(self.matrix.gates) + len(self.matrix.clauses))
 
-    def inductive_refinement(self, case: Case, search: Search | None) -> None:
-        """Narrow the search's χ, or else that of the copies."""
-        if search is None:
-            self.domain.exclude(case)
-        else:
-            search.exclude(case)
+    def inductive_refinement(self, case: Case, owner: Search | Domain) -> None:
+        """Narrow the search's χ, or that of a kind of refinement."""
+        owner.exclude(case)
         context = self._context
         context.statistics.refinements += 1
         if context.trace is not None:
@@ -104,6 +107,26 @@ class Engine:
         share = self._context.tuning.refinement_share * (4 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 1)
         return spent * share <= self._refining
 
+    def _lean_is_due(self) -> bool:
+        options, tuning, others = self._context.options, self._context.tuning, self._learning + self._refining
+        if not (options.learning and options.refinement):
+            return False
+        if self._lean is None:
+            return others > tuning.lean_delay + 3 * self.start_effort()
+        return self._on_lean < others * (tuning.lean_share if self._lean.is_promising() else tuning.probing_share)
+
+    def _refine_leanly(self) -> int:
+        """Refutations are left to the other refinements, which ask about the whole matrix."""
+        lean = self._lean = self._lean or LeanAnswers(self.matrix, self.restrictions, self._context)
+        before = lean.effort()
+        found = lean.domain.attempt([])
+        case = lean.answer() if found else None
+        if case is not None:
+            self.inductive_refinement(case, lean.domain)
+        elif found is False:
+            self._emptied(lean.domain)
+        return lean.effort() - before
+
     def _refine(self) -> int:
         """Refine at any assignment that is left, and return the effort outside `Answers`."""
         domain, effort = self.domain, -self.domain.effort()
@@ -112,17 +135,20 @@ class Engine:
             sat = domain.sat
             if self._answers.find([2 * leaf + (0 if sat.value(2 * leaf) else 1) for leaf in self.matrix.leaves]):
                 effort -= self._on_functions
-                self.inductive_refinement(self._answers.copy(self._generalised_answer()), None)
+                self.inductive_refinement(self._answers.copy(self._generalised_answer()), domain)
                 effort += self._on_functions
             else:
                 self.failed({literal: sat.value(literal) for literal in self.matrix.forall})
         elif found is False and self.outdated:
             self._update_cases()
         elif found is False:
-            self._cases, self._verdict = domain.cases, True
-            if self._context.trace is not None:
-                self._context.trace("Sat", "χ is empty")
+            self._emptied(domain)
         return effort + domain.effort()
+
+    def _emptied(self, domain: Domain) -> None:
+        self._cases, self._verdict = domain.cases, True
+        if self._context.trace is not None:
+            self._context.trace("Sat", "χ is empty")
 
     def _update_cases(self) -> None:
         """Narrow each case to where its functions satisfy the new clauses too. Very many are not worth that."""

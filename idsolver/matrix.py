@@ -66,6 +66,35 @@ class Matrix:
                 for literal in literals:
                     self._note_leaf(literal >> 1)
 
+    def disjuncts(self, clause: list[int]) -> list[int]:
+        """The clause, with a lone disjunction taken apart."""
+        if len(clause) != 1:
+            return clause
+        found: dict[int, None] = {}
+        stack = list(clause)
+        seen: set[int] = set()
+        while stack:
+            literal = stack.pop()
+            if literal & 1 and self._is_dependent_gate(literal):
+                if literal not in seen:
+                    seen.add(literal)
+                    stack += [fanin ^ 1 for fanin in self.circuit.fanins(literal)]
+            else:
+                found[literal] = None
+        return list(found)
+
+    def below(self, literals: list[int]) -> list[int]:
+        """The gates, free existentials and leaves at and under these literals, in topological order."""
+        found: set[int] = set()
+        stack = list(literals)
+        while stack:
+            node = stack.pop() & ~1
+            if node not in found:
+                found.add(node)
+                if self._is_dependent_gate(node):
+                    stack.extend(self.circuit.fanins(node))
+        return sorted(found)
+
     def substitute(self, functions: list[int], first_clause: int) -> int:
         """Where the clauses from that one on hold, with these functions for the free existentials."""
         circuit, image = self.circuit, self._image

@@ -98,7 +98,10 @@ class Peeling:
                 rests = self._rests(many)
                 if all(rests) and {other[0] ^ 1 for other in rests} == set(self._rests(few)[0]):
                     return True
-        if positive + negative > _SMALL_GATE_CLAUSES or max(self._longest(few), self._longest(many)) > MAX_VARIABLES + 1:
+        if (
+            positive + negative > _SMALL_GATE_CLAUSES
+            or max(self._longest(few), self._longest(many)) > MAX_VARIABLES + 1
+        ):
             return False
         first, second = self._rests(few), self._rests(many)
         # Most variables fail on one resolvent, which is cheaper than a table.

@@ -33,7 +33,7 @@ class Simplified:
         matrix, guards = self.matrix, _guards(self.matrix)
         if guards:
             self.guards += sorted(guards)
-            clauses = [_disjuncts(matrix, clause) for clause in matrix.clauses]
+            clauses = [matrix.disjuncts(clause) for clause in matrix.clauses]
             self._replace(matrix.exists, [[x for x in clause if x not in guards] for clause in clauses])
         return bool(guards)
 
@@ -72,27 +72,9 @@ def is_promising(matrix: Matrix, split: bool) -> bool:
 
 def _guards(matrix: Matrix) -> set[int]:
     """The literals over the universals that all clauses share."""
-    common = {x for clause in matrix.clauses[:1] for x in _disjuncts(matrix, clause) if not matrix.depends(x)}
+    common = {x for clause in matrix.clauses[:1] for x in matrix.disjuncts(clause) if not matrix.depends(x)}
     for clause in matrix.clauses:
         if not common:
             break
-        common.intersection_update(_disjuncts(matrix, clause))
+        common.intersection_update(matrix.disjuncts(clause))
     return common
-
-
-def _disjuncts(matrix: Matrix, clause: list[int]) -> list[int]:
-    """The clause, with a lone disjunction taken apart."""
-    if len(clause) != 1:
-        return clause
-    found: dict[int, None] = {}
-    stack = list(clause)
-    seen: set[int] = set()
-    while stack:
-        literal = stack.pop()
-        if literal & 1 and matrix.circuit.is_gate(literal) and matrix.depends(literal):
-            if literal not in seen:
-                seen.add(literal)
-                stack += [fanin ^ 1 for fanin in matrix.circuit.fanins(literal)]
-        else:
-            found[literal] = None
-    return list(found)

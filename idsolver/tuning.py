@@ -23,5 +23,11 @@ class Tuning:
     """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
     refinement_share: int = 2
     """The effort of refinement for each unit that learning gets."""
+    lean_delay: int = 1_000_000
+    """The effort before lean answers are first tried."""
+    lean_share: float = 6.0
+    """The effort of lean answers for each unit that all else gets, while their cubes are short."""
+    probing_share: float = 0.02
+    """The same, while they are not."""
     hard_call: int = 60_000
     """SAT conflicts after which a call moves from the back end that starts fast to the one that lasts."""

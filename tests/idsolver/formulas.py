@@ -31,6 +31,8 @@ def hasty_solver(formula, options, batch=3):
         conflicts_before_split=1 + variety % 2,
         effort_per_gate=0,
         refinement_share=variety // 3 % 2,
+        lean_delay=0 if variety % 5 < 2 else 10**9,
+        probing_share=50.0,
         hard_call=1,
     )
     return solver
@@ -50,6 +52,19 @@ def pigeons(count):
         clauses += [[-sits[p, h], -sits[q, h]] for p, q in itertools.combinations(range(count), 2)]
         clauses += [[-h, *range(1, h), -sits[p, h]] for p in range(count)]
     return Formula(list(holes), list(sits.values()), clauses)
+
+
+def controlled(rng, universals, existentials, alternatives):
+    """One of a few random 3-CNFs must hold. Each universal chooses between two clauses of each."""
+    first = universals + existentials + 1
+    selectors, clauses = range(first, first + alternatives), []
+    for selector, x, sign in itertools.product(selectors, range(1, universals + 1), (1, -1)):
+        clauses.append(
+            [-selector, sign * x, *(y * rng.choice([1, -1]) for y in rng.sample(range(universals + 1, first), 3))]
+        )
+    return Formula(
+        list(range(1, universals + 1)), list(range(universals + 1, selectors[-1] + 1)), [*clauses, list(selectors)]
+    )
 
 
 def random_formula(rng, universals=5, existentials=9):

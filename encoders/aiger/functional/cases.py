@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from encoders.aiger.functional.part import Part, Solution, first_that_serves
 from encoders.aiger.functional.reduction import Reduction
-from encoders.gates import conjuncts
 from encoders.job import Job
 from idsolver.circuit import FALSE, Circuit
 
@@ -35,11 +34,11 @@ def by_cases(part: Part, job: Job) -> Solution | None:
 
 def _cases(circuit: Circuit, holds: int, unknowns: int) -> list[int]:
     """The relation under each alternative of a disjunction, if one has alternatives that say much about them."""
-    factors = conjuncts(circuit, holds)
+    factors = circuit.conjuncts(holds)
     best: tuple[int, int, list[int]] = (unknowns // 2, FALSE, [])
     for factor in sorted(factors, reverse=True)[:_CANDIDATES]:
-        alternatives = [literal ^ 1 for literal in conjuncts(circuit, factor ^ 1)]
+        alternatives = [literal ^ 1 for literal in circuit.conjuncts(factor ^ 1)]
         if 1 < len(alternatives) <= _MOST_ALTERNATIVES:
-            best = max(best, (sum(len(conjuncts(circuit, x)) for x in alternatives), factor, alternatives))
+            best = max(best, (sum(len(circuit.conjuncts(x)) for x in alternatives), factor, alternatives))
     rest = circuit.all_(factor for factor in factors if factor != best[1])
     return [circuit.and_(rest, alternative) for alternative in best[2]]

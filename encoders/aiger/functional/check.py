@@ -8,7 +8,6 @@ from encoders.aiger.functional.part import dependence
 from encoders.aiger.functional.relation import Relation
 from encoders.aiger.matching import match
 from encoders.aiger.miter import satisfy
-from encoders.gates import conjuncts
 from encoders.job import Job
 from idsolver.backend import CADICAL
 from idsolver.circuit import FALSE, TRUE, Circuit
@@ -48,7 +47,7 @@ class Statement:
 
     @classmethod
     def of_relation(cls, relation: Relation) -> Statement:
-        clauses = [[factor] for factor in conjuncts(relation.circuit, relation.holds)]
+        clauses = [[factor] for factor in relation.circuit.conjuncts(relation.holds)]
         return cls(relation.circuit, relation.inputs, relation.outputs, clauses, [], relation.unknowns)
 
     @classmethod

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from encoders.gates import conjuncts
 from idsolver.circuit import Circuit
 
 
@@ -66,7 +65,7 @@ def dependence(circuit: Circuit, roots: Iterable[int], unknowns: Iterable[int]) 
 
 def split(circuit: Circuit, holds: int, unknowns: list[int]) -> list[tuple[int, list[int]]]:
     """Conjunctions that share no unknown, each with its unknowns. Conjuncts that read none are left out."""
-    factors = conjuncts(circuit, holds)
+    factors = circuit.conjuncts(holds)
     last = dependence(circuit, factors, unknowns)
     parent = list(range(len(unknowns) + 1))
 

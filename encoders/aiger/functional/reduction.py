@@ -6,7 +6,6 @@ from collections import defaultdict
 
 from encoders.aiger.cover import cover
 from encoders.aiger.functional.part import dependence
-from encoders.gates import conjuncts
 from idsolver.budget import Budget
 from idsolver.circuit import FALSE, TRUE, Circuit
 from idsolver.sat import Sat
@@ -55,7 +54,7 @@ class Reduction:
         Each definition may leave other conjuncts with one unknown, so a triangular system falls in one pass.
         """
         circuit = self.circuit
-        factors = conjuncts(circuit, self.holds)
+        factors = circuit.conjuncts(self.holds)
         pending = _Pending(circuit, factors, self.unknowns)
         sat = Sat(circuit, self.budget)
         functions: dict[int, int] = {}
