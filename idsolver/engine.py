@@ -18,6 +18,7 @@ _FEW_EXISTENTIALS: Final = 20
 _CASES_KEPT: Final = 128
 # Cubes get one part in this many of the search's effort.
 _CUBE_SHARE: Final = 20
+_EASY: Final = 6_000_000
 
 
 class Engine:
@@ -105,7 +106,8 @@ class Engine:
         # An easy query is over before the search has cost anything.
         spent = self._learning + (self.start_effort() if self.search is None else 0)
         share = self._context.tuning.refinement_share * (4 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 1)
-        return spent * share <= self._refining
+        # Learning wins early or seldom, so its share falls as it goes on.
+        return spent * share * (1 + self._learning / _EASY) <= self._refining
 
     def _lean_is_due(self) -> bool:
         options, tuning, others = self._context.options, self._context.tuning, self._learning + self._refining
@@ -113,7 +115,9 @@ class Engine:
             return False
         if self._lean is None:
             return others > tuning.lean_delay + 3 * self.start_effort()
-        return self._on_lean < others * (tuning.lean_share if self._lean.is_promising() else tuning.probing_share)
+        # Short cubes can mislead, so the others keep their share for as long as an easy query takes.
+        earned = tuning.lean_share * (others - _EASY) if self._lean.is_promising() else 0
+        return self._on_lean < max(earned, tuning.probing_share * others)
 
     def _refine_leanly(self) -> int:
         """Refutations are left to the other refinements, which ask about the whole matrix."""

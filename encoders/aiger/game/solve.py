@@ -60,6 +60,10 @@ def solve_game(
     tasks = [partial(_SOLVERS[name], reduced, wanted) for name in engines]
     if len(tasks) > job.jobs and len(reduced.latches) <= MANY_LATCHES:
         tasks[0] = partial(_giving_way, tasks[0])
+    elif 1 < len(tasks) < job.jobs and not reduced.order:
+        # No first order suits all games, and nothing cheap tells which will, so a spare core tries another.
+        tasks.append(partial(solve_by_fixpoint, replace(reduced, order=reduced.influence([reduced.error])), wanted))
+        engines.append("bdd")
     winner, verdict = _first(tasks, job)
     reduced = replace(reduced, order=verdict.order or reduced.order)
     [region] = verdict.region.paste(circuit)
