@@ -93,7 +93,7 @@ def compare(engine, games):
     verdicts = set()
     for seed in range(games):
         game = Explicit(seed)
-        result = synth.aiger(game.text(), engine=engine, optimize=seed % 5 == 0)
+        result = synth.aiger(game.text(), engine=engine, optimize=seed % 5 == 0, jobs=1 + seed % 3)
         assert result.solved == (game.initial() <= game.winning()), seed
         assert result.checked
         verdicts.add(result.solved)
