@@ -66,7 +66,7 @@ class _Part:
 
     def __init__(self, matrix: Matrix, clauses: list[list[int]]) -> None:
         source, circuit = matrix.circuit, Circuit()
-        self._exists, self._clauses = matrix.exists, len(matrix.clauses)
+        self._exists = matrix.exists
         self._leaves: list[int] = []
         self._rail = rail = {FALSE: FALSE, TRUE: TRUE}
         for y in matrix.exists:
@@ -109,7 +109,7 @@ class _Part:
                 unused += [rail[literal] ^ 1 for literal in candidates if not sat.value(rail[literal])]
                 candidates = [literal for literal in candidates if sat.value(rail[literal])]
             if not candidates or len(needed) > _HOPELESS:
-                return Case(sorted(needed + candidates), values, self._clauses)
+                return Case(sorted(needed + candidates), values)
             improved = self._is_enough([*unused, rail[candidates[-1]] ^ 1], _CONFLICTS)
             if not improved:
                 needed.append(candidates.pop())

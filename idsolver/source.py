@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import bisect
 import codecs
 import io
 import os
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import IO
@@ -128,14 +130,20 @@ class Source:
         counts = {"\n": self._decoded.count("\n") - both, "\r\n": both, "\r": self._decoded.count("\r") - both}
         return max(counts, key=counts.__getitem__)
 
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column, both from 1, of an offset into `text`."""
-        return self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
+        line = bisect.bisect(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
 
     def error(self, offset: int, cause: str) -> InputError:
         """An error at an offset into `text`, shown with its line and a caret."""
         offset = max(0, min(offset, len(self.text)))
-        line, column = self.position(offset)
+        # One place in a huge file is not worth an index of its lines.
+        line, column = self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
         start = max(offset - column + 1, offset - _EXCERPT_WIDTH // 2)
         shown = self.text[start : start + _EXCERPT_WIDTH].partition("\n")[0].replace("\t", " ")
         before = shown[: offset - start]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from bisect import bisect_right
 from collections.abc import Iterable
 
 from encoders.ltl.reader.expansion import Expander
@@ -14,12 +12,11 @@ from encoders.ltl.traversal import postorder
 
 def expand_entries(expander: Expander, written: Iterable[tuple[Section, Node]]) -> list[Entry]:
     text = expander.source.text
-    line_starts = [match.end() for match in re.finditer("\n", text)]
     return [
         Entry(
             section,
             expander.formula(conjunct),
-            bisect_right(line_starts, conjunct.start) + 1,
+            expander.source.position(conjunct.start)[0],
             " ".join(text[conjunct.start : conjunct.end].split()),
         )
         for section, node in written

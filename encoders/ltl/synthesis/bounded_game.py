@@ -60,7 +60,6 @@ class BoundedGame:
     """
 
     def __init__(self, formulas: Formulas, player: Player, most_clauses: int, budget: Budget) -> None:
-        self._player = player
         self._monitor = Monitor(formulas, budget)
         self._objective = objective(self._monitor, player.goal, budget, most_clauses)
         self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
