@@ -20,7 +20,7 @@ from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solv
 from synth.result import Status
 
 _ENDINGS = (*CIRCUIT_ENDINGS, ".hoa")
-_FILE = "a TLSF file (a formula goes after -f)"
+_FILE = "a TLSF file"
 _EXAMPLES = """\b
 Examples:
   synth ltl examples/ltl/arbiter.tlsf -p n=4 -o arbiter.aag
@@ -72,7 +72,8 @@ class _Arguments:
         ):
             for second in others:
                 if given[first] and given[second]:
-                    raise click.UsageError(f"{first} and {second} cannot go together")
+                    hint = "; a formula goes after -f" if first == _FILE else ""
+                    raise click.UsageError(f"{first} and {second} cannot go together{hint}")
 
     def request(self) -> Request:
         return Request(

@@ -148,7 +148,7 @@ def test_depqbf_confirms_the_emitted_query(cli, program, tmp_path, options, code
     ("arguments", "message"),
     [
         ((), "either a TLSF file or -f"),
-        (("a.tlsf", "--moore"), "a TLSF file and --moore cannot go together"),
+        (("a.tlsf", "--moore"), "a TLSF file and --moore cannot go together; a formula goes after -f"),
         (("a.tlsf", "-o", "out.png"), "unknown output format"),
         (("-f", "G(a -> b)", "--ins", "a", "--outs", "c"), "<formula>:1:8: the signal 'b'"),
     ],
