@@ -32,7 +32,7 @@ _NO_CUDD = "this installation of dd has no CUDD, so the game was solved by the q
 # Seconds that the other way of finding a controller gets.
 _SECOND_OPINION = 0.5
 _LARGE_CONTROLLER = 5000
-_FAIR_RACE = {"qbf": 0.7, "bdd": 3.0}
+_FAIR_RACE = 0.7
 _NICENESS = 8  # about a seventh of the core
 
 
@@ -58,10 +58,8 @@ def solve_game(
     engines = ["qbf"] if not bdds else list(_SOLVERS) if engine == "auto" else ["bdd"]
     wanted = Wanted(controller, explain, explain and job.check)
     tasks = [partial(_SOLVERS[name], reduced, wanted) for name in engines]
-    if len(tasks) > job.jobs:
-        underdog = "bdd" if len(reduced.latches) > MANY_LATCHES else "qbf"
-        k = engines.index(underdog)
-        tasks[k] = partial(_giving_way, tasks[k], _FAIR_RACE[underdog])
+    if len(tasks) > job.jobs and len(reduced.latches) <= MANY_LATCHES:
+        tasks[0] = partial(_giving_way, tasks[0])
     elif 1 < len(tasks) < job.jobs and not reduced.order:
         # No first order suits all games, and nothing cheap tells which will, so a spare core tries another.
         tasks.append(partial(solve_by_fixpoint, replace(reduced, order=reduced.influence([reduced.error])), wanted))
@@ -95,9 +93,9 @@ def _first(tasks: Sequence[Callable[[Job], T]], job: Job) -> tuple[int, T]:
     return winner
 
 
-def _giving_way(task: Callable[[Job], Verdict], seconds: float, job: Job) -> Verdict:
-    """Learning with few latches, and BDDs with many, win early or hardly ever. So they then leave most of the core."""
-    due = time.monotonic() + seconds
+def _giving_way(task: Callable[[Job], Verdict], job: Job) -> Verdict:
+    """With few latches, learning wins early or hardly ever. After a while it leaves most of a shared core to BDDs."""
+    due = time.monotonic() + _FAIR_RACE
 
     def progress(line: str) -> None:
         nonlocal due
