@@ -16,6 +16,10 @@ Bdd: TypeAlias = Any
 
 # A variable stops being sifted once the diagrams have grown by this factor. CUDD's 1.2 is slower and no smaller.
 _SIFTING_GROWTH = 1.05
+# A shelf's size, and what a manager and its variables take of it.
+_SHELF_NODES = 2_000_000
+_NODES_PER_MANAGER = 5000
+_NODES_PER_VARIABLE = 64
 
 
 def load_cudd() -> Any:
@@ -149,3 +153,32 @@ class Diagrams:
                 raised.add(diagram.var)
             diagram = high if low == self.false else low
         return [x ^ (x not in raised) for x in variables]
+
+
+class Shelf:
+    """Diagrams put aside in other managers, where they do not slow the sifting of those in use."""
+
+    def __init__(self, diagrams: Diagrams) -> None:
+        self._diagrams = diagrams
+        self._cudd = load_cudd()
+        self._kept: list[Bdd] = []
+        self._manager: Any = None
+        self._order: list[int] = []
+        self._room = _SHELF_NODES
+
+    def put(self, diagram: Bdd) -> None:
+        """Once the shelf is full, this and all later diagrams are dropped."""
+        if self._room < 0:
+            return
+        order = sorted(diagram.support, key=self._diagrams.manager.level_of_var)
+        if self._manager is None or order != self._order:
+            self._manager, self._order = self._cudd.BDD(memory_estimate=2**20, initial_cache_size=2**10), order
+            self._manager.configure(reordering=False)
+            self._manager.declare(*order)
+            self._room -= _NODES_PER_MANAGER + _NODES_PER_VARIABLE * len(order)
+        self._kept.append(self._cudd.copy_bdd(diagram, self._manager))
+        self._room -= len(diagram)
+
+    def take(self) -> list[Bdd]:
+        """All that were kept, in the manager that they came from."""
+        return [self._cudd.copy_bdd(diagram, self._diagrams.manager) for diagram in self._kept]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Collection
+import functools
+from collections.abc import Callable, Collection, Iterable
 
 from encoders.aiger.bdds import Bdd, Diagrams
 from encoders.aiger.game.model import Game
@@ -35,6 +36,19 @@ class Arena(Diagrams):
     def entering(self, target: Bdd, care: Bdd) -> Bdd:
         """The steps that end in the target; exact for those that start in the care set."""
         return self.compose(target, {x: self.restrict(step, care) for x, step in self.steps(target).items()})
+
+    def entering_from(self, state: Iterable[int]) -> Callable[[Bdd], Bdd]:
+        """For each target, the moves from this one state that end in it without error."""
+        values = {literal & ~1: literal for literal in state}
+
+        @functools.cache
+        def there(diagram: Bdd) -> Bdd:
+            return self.cofactor(diagram, [values[x] for x in diagram.support if x in values])
+
+        def entering(target: Bdd) -> Bdd:
+            return there(self.safe) & self.compose(target, {x: there(step) for x, step in self.steps(target).items()})
+
+        return entering
 
     def steps(self, target: Bdd) -> dict[int, Bdd]:
         """The next states of the latches that the target reads."""

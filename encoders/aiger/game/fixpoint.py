@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import itertools
 
-from encoders.aiger.bdds import Bdd, memory_as_limit
+from encoders.aiger.bdds import Bdd, Shelf, memory_as_limit
 from encoders.aiger.game.arena import Arena
 from encoders.aiger.game.extraction import determinize
 from encoders.aiger.game.model import Game, Step
@@ -19,7 +19,7 @@ from encoders.job import Job
 # Hiding pays in games with more latches than this, and only while few are visible.
 MANY_LATCHES = 64
 _FEW_LATCHES = 48
-# Earlier regions explain a loss, but slow every reordering. Past this many nodes they are computed again if needed.
+# Earlier regions explain a loss, but slow every reordering. Past this many nodes they go on a shelf.
 _KEPT_NODES = 3000
 # A SAT proof from larger regions takes far longer than the game did.
 _SAT_PROOF_NODES = 3000
@@ -38,6 +38,7 @@ class _Fixpoint:
         self.arena = Arena(game, job.budget, whole=not self.hidden)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = [self.arena.true]  # before the first few rounds
+        self.later_regions = Shelf(self.arena)
 
     def solve(self, wanted: Wanted) -> Verdict:
         arena = self.arena
@@ -48,7 +49,8 @@ class _Fixpoint:
             return Verdict(won, statistics, fragment, order=arena.order())
         self.job.progress("bdd: the game is lost, finding out how")
         arena.reorder_dynamically(False)
-        regions = self.regions
+        regions = self.regions + self.later_regions.take()
+        # Those that the shelf had no room for are computed again.
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
         regions[len(self.rounds) :] = [region, arena.shrink(region)]
@@ -71,6 +73,8 @@ class _Fixpoint:
             nodes += len(region)
             if nodes < _KEPT_NODES:
                 self.regions.append(region)
+            else:
+                self.later_regions.put(region)
             self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
         return True, region
 
@@ -114,11 +118,13 @@ def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
         here = arena.cube(state)
         while not here <= regions[rank]:
             rank -= 1
-        inputs = arena.pick(arena.cofactor(arena.unanswered(regions[rank], here), state), game.uncontrollable)
+        arena.budget.check()
+        entering = arena.entering_from(state)
+        inputs = arena.pick(~arena.exists(game.controllable, entering(regions[rank])), game.uncontrollable)
         replies = arena.false
         while rank > 0 and replies == arena.false:
             rank -= 1
-            replies = arena.cofactor(arena.entering(regions[rank], here) & arena.safe, [*state, *inputs])
+            replies = arena.cofactor(entering(regions[rank]), inputs)
         steps.append(Step(state, inputs, arena.pick(replies, game.controllable)))
         state = game.successor(steps[-1])
     return steps

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import synth
+from encoders.aiger import bdds
 from encoders.aiger.game import fixpoint
 from idsolver.aiger_writer import write_aiger
 
@@ -82,11 +83,13 @@ def test_engines_agree_with_explicit_states(engine, games):
     compare(engine, games)
 
 
-def test_hidden_latches_and_recomputed_regions(monkeypatch):
+@pytest.mark.parametrize("shelf", [-1, 6000, 10**6])
+def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
+    monkeypatch.setattr(bdds, "_SHELF_NODES", shelf)
     monkeypatch.setattr(fixpoint, "MANY_LATCHES", 0)
     monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
     monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 6)
-    compare("bdd", 150)
+    compare("bdd", 100)
 
 
 def compare(engine, games):
