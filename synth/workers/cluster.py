@@ -7,7 +7,7 @@ import functools
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import synth
 from encoders.job import Job
@@ -73,27 +73,49 @@ def _usable_cores(client: Any) -> int:
     return max(1, sum(client.nthreads().values()))
 
 
+@dataclass
+class _Shared:
+    value: object
+    copy: Any
+    """The future that stands for the value on the workers."""
+    is_doubted: bool = False
+
+
 class ClusterPool:
     def __init__(self, client: Any, budget: Budget) -> None:
         self._client = client
         self._budget = budget
         self._futures: dict[int, Any] = {}
-        self._shared: list[Any] = []
+        self._shared: list[_Shared] = []
 
     def __enter__(self) -> ClusterPool:
         return self
 
     def __exit__(self, *_: object) -> None:
         with contextlib.suppress(OSError, RuntimeError):  # the scheduler may be gone
-            self._client.cancel([*self._futures.values(), *self._shared])
+            self._client.cancel([*self._futures.values(), *(shared.copy for shared in self._shared)])
 
     def share(self, value: object) -> object:
-        self._shared += self._client.scatter([value], broadcast=True, hash=False)
+        self._shared.append(_Shared(value, self._scatter(value)))
         return self._shared[-1]
+
+    def _scatter(self, value: object) -> Any:
+        try:
+            [copy] = self._client.scatter([value], broadcast=True, hash=False, timeout=_CONNECT_SECONDS)
+        except (OSError, TimeoutError) as error:
+            raise WorkerError(f"the problem could not be sent to the cluster: {error}") from None
+        return copy
+
+    def _copy(self, shared: _Shared) -> Any:
+        """Dask drops replicas that are idle, so a lost worker may have held the only one."""
+        if shared.is_doubted or shared.copy.status != "finished":
+            shared.copy, shared.is_doubted = self._scatter(shared.value), False
+        return shared.copy
 
     def submit(self, key: int, task: Callable[..., Any], job: Job, *shared: object) -> None:
         orders = _Orders(task, replace(job, progress=Job.progress, cluster=None), synth.__version__)
-        self._futures[key] = self._client.submit(_run, orders, *shared, key=f"synth-{os.urandom(16).hex()}")
+        copies = [self._copy(cast(_Shared, handle)) for handle in shared]
+        self._futures[key] = self._client.submit(_run, orders, *copies, key=f"synth-{os.urandom(16).hex()}")
 
     def cancel(self, key: int) -> None:
         self._futures.pop(key).cancel()
@@ -111,6 +133,8 @@ class ClusterPool:
                     try:
                         return key, future.result()
                     except Exception as error:
+                        for shared in self._shared:
+                            shared.is_doubted = True
                         return key, WorkerError(f"the cluster lost a task: {type(error).__name__}: {error}")
             self._budget.check()
             with contextlib.suppress(Exception):  # a timeout, or a failure that the loop above reports

@@ -96,6 +96,31 @@ def test_verdicts_are_checked_also_when_a_worker_is_killed(cluster, tmp_path, fo
     assert json.loads(out)["checked"]
 
 
+def test_a_problem_is_sent_again_when_its_only_copy_is_lost(cluster):
+    code = """
+import os, time
+from encoders.job import Job
+from idsolver.budget import Budget
+from synth.workers.cluster import ClusterPool
+from synth.workers.local import LocalPool
+with ClusterPool(client, Budget(60)) as pool:
+    shared = pool.share("problem")
+    client.replicate([shared.copy], n=1)
+    [[holder]] = client.who_has([shared.copy]).values()
+    os.kill(pid := client.run(os.getpid)[holder], 9)
+    while holder in client.nthreads():
+        time.sleep(0.02)
+    for key in range(2):
+        pool.submit(key, "{}".format, Job(LocalPool), shared)
+        result = pool.next()[1]
+print(pid, result)
+"""
+    pid, value = cluster.script(code).strip().split(maxsplit=1)
+    cluster.workers = [worker for worker in cluster.workers if worker.pid != int(pid)] + [cluster.worker()]
+    cluster.wait_for(2)
+    assert value == "problem"
+
+
 def test_no_work_outlives_a_killed_command(cluster, tmp_path):
     command = start_qbf(cluster, permutation(24), tmp_path, "--no-expansion")
     wait_until(lambda: len(cluster.busy()) == 2)
