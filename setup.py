@@ -8,8 +8,9 @@ from setuptools import setup
 from setuptools.command.build_ext import build_ext
 
 HOT = """
-    activity analysis backend circuit domain following gates lean matrix peeling refinement sat search tables
-    trail tseitin unconflicted xors
+    calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
+    calculus/unconflicted logic/backend logic/circuit logic/sat logic/tables logic/tseitin logic/xors
+    preprocess/gates preprocess/peeling refinement/answers refinement/following refinement/lean
 """.split()  # noqa: SIM905
 
 

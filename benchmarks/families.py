@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from idsolver import Formula
-from idsolver.circuit import FALSE, Circuit
-from idsolver.qdimacs import write_qdimacs
+from idsolver.formats.qdimacs import write_qdimacs
+from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.query import Query
 
 

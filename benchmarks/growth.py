@@ -10,23 +10,23 @@ from collections.abc import Callable, Iterator
 import click
 import psutil
 
-from encoders.aiger.game.reduce import reduce_game
-from encoders.aiger.game.syntcomp import game_of
+from encoders.game.encode.reduce import reduce_game
+from encoders.game.read.syntcomp import game_of
 from encoders.job import Job
-from encoders.ltl.normal_form import normal_form
-from encoders.ltl.reader.tlsf import read_tlsf
-from encoders.ltl.synthesis.bounded_game import BoundedGame, Player
+from encoders.ltl.encode.bounded_game import BoundedGame, Player
+from encoders.ltl.encode.normal_form import normal_form
+from encoders.ltl.read.tlsf import read_tlsf
 from encoders.sketch.encoding import Encoding, Space
 from encoders.sketch.output import completed_text
 from encoders.sketch.program import Program, Settings
-from idsolver.aiger_reader import read_netlist
-from idsolver.budget import Budget
-from idsolver.circuit import TRUE, Circuit
-from idsolver.gates import recover
-from idsolver.netlist import Latch, Netlist, Signal
-from idsolver.prefix import forall_exists
-from idsolver.qdimacs import read_qdimacs, write_qdimacs
-from idsolver.source import Source
+from idsolver.base.budget import Budget
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_netlist
+from idsolver.formats.qdimacs import read_qdimacs, write_qdimacs
+from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.logic.netlist import Latch, Netlist, Signal
+from idsolver.preprocess.gates import recover
+from idsolver.preprocess.prefix import forall_exists
 from synth.formats import render
 from synth.workers.local import LocalPool
 

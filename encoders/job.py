@@ -8,8 +8,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol, TypeVar
 
-from idsolver.budget import Budget
-from idsolver.errors import LimitReached, WorkerError
+from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached, WorkerError
 
 T = TypeVar("T")
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from idsolver.lazy import lazy_names
+from idsolver.base.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from idsolver.budget import Budget
-    from idsolver.certificate import check_functions, check_refutation
-    from idsolver.errors import InputError, LimitReached
-    from idsolver.formula import Formula
-    from idsolver.netlist import Netlist
-    from idsolver.options import Options, Statistics
+    from idsolver.base.budget import Budget
+    from idsolver.base.errors import InputError, LimitReached
+    from idsolver.calculus.options import Options, Statistics
+    from idsolver.logic.formula import Formula
+    from idsolver.logic.netlist import Netlist
+    from idsolver.proof.certificate import check_functions, check_refutation
     from idsolver.solver import Solver
 
 __all__ = [
@@ -32,12 +32,12 @@ if not TYPE_CHECKING:
     __getattr__, __dir__ = lazy_names(
         __name__,
         {
-            "idsolver.budget": ("Budget",),
-            "idsolver.certificate": ("check_functions", "check_refutation"),
-            "idsolver.errors": ("InputError", "LimitReached"),
-            "idsolver.formula": ("Formula",),
-            "idsolver.netlist": ("Netlist",),
-            "idsolver.options": ("Options", "Statistics"),
+            "idsolver.base.budget": ("Budget",),
+            "idsolver.proof.certificate": ("check_functions", "check_refutation"),
+            "idsolver.base.errors": ("InputError", "LimitReached"),
+            "idsolver.logic.formula": ("Formula",),
+            "idsolver.logic.netlist": ("Netlist",),
+            "idsolver.calculus.options": ("Options", "Statistics"),
             "idsolver.solver": ("Solver",),
         },
     )

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from idsolver.budget import Budget
-from idsolver.circuit import TRUE, Circuit
-from idsolver.domain import Case
-from idsolver.options import Options, Statistics
+from idsolver.base.budget import Budget
+from idsolver.calculus.domain import Case
+from idsolver.calculus.options import Options, Statistics
+from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.logic.sat import Sat
 from idsolver.query import Query
-from idsolver.sat import Sat
 
 _SAT_CONFLICTS = 200
 

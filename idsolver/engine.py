@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Final
 
-from idsolver.context import Context
-from idsolver.domain import Case, Domain, join
-from idsolver.following import Following
-from idsolver.lean import LeanAnswers
-from idsolver.matrix import Matrix
-from idsolver.refinement import Answers
-from idsolver.search import CLOSED, CONFLICT, SAT, UNSAT, Search
+from idsolver.calculus.context import Context
+from idsolver.calculus.domain import Case, Domain, join
+from idsolver.calculus.matrix import Matrix
+from idsolver.calculus.search import CLOSED, CONFLICT, SAT, UNSAT, Search
+from idsolver.refinement.answers import Answers
+from idsolver.refinement.following import Following
+from idsolver.refinement.lean import LeanAnswers
 
 _STEP: Final = 50
 # With this few free existentials, refinement runs out of distinct answers soon, and learning rarely wins.

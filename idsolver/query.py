@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from idsolver.budget import Budget
-from idsolver.circuit import FALSE, TRUE, Circuit
-from idsolver.context import Context
-from idsolver.domain import Case
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError
+from idsolver.base.tuning import Tuning
+from idsolver.calculus.context import Context
+from idsolver.calculus.domain import Case
+from idsolver.calculus.matrix import Matrix
+from idsolver.calculus.options import Options, Statistics
 from idsolver.engine import Engine
-from idsolver.errors import InputError
-from idsolver.formula import Formula
-from idsolver.matrix import Matrix
-from idsolver.options import Options, Statistics
-from idsolver.simplify import Simplified, is_promising
-from idsolver.tuning import Tuning
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.formula import Formula
+from idsolver.preprocess.simplify import Simplified, is_promising
 
 
 class Query:

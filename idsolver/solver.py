@@ -5,16 +5,16 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable
 
-from idsolver.budget import Budget
-from idsolver.context import Context
-from idsolver.errors import InputError
-from idsolver.formula import Formula
-from idsolver.gates import Recovered, recover
-from idsolver.netlist import Netlist, Signal
-from idsolver.options import Options, Statistics
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError
+from idsolver.base.tuning import Tuning
+from idsolver.calculus.context import Context
+from idsolver.calculus.options import Options, Statistics
+from idsolver.logic.formula import Formula
+from idsolver.logic.netlist import Netlist, Signal
+from idsolver.logic.xors import substitute_cancelling
+from idsolver.preprocess.gates import Recovered, recover
 from idsolver.query import Query
-from idsolver.tuning import Tuning
-from idsolver.xors import substitute_cancelling
 
 
 class Solver:

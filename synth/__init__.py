@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from idsolver.lazy import lazy_names
+from idsolver.base.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from idsolver.errors import CheckFailed, InputError, MissingExtra, SynthError, WorkerError
-    from idsolver.netlist import Netlist
+    from idsolver.base.errors import CheckFailed, InputError, MissingExtra, SynthError, WorkerError
+    from idsolver.logic.netlist import Netlist
     from synth.exchange import to_aiger, to_pyeda
     from synth.formats import write
     from synth.problems.aiger import GameResult, aiger
@@ -63,8 +63,8 @@ if not TYPE_CHECKING:
     __getattr__, __dir__ = lazy_names(
         __name__,
         {
-            "idsolver.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
-            "idsolver.netlist": ("Netlist",),
+            "idsolver.base.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
+            "idsolver.logic.netlist": ("Netlist",),
             "synth.exchange": ("to_aiger", "to_pyeda"),
             "synth.formats": ("write",),
             "synth.problems.aiger": ("aiger", "GameResult"),

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, Protocol, TypeAlias, TypeVar
 
-from idsolver.aiger_writer import write_aiger
-from idsolver.circuit import FALSE, TRUE, Circuit
-from idsolver.errors import InputError, MissingExtra
-from idsolver.netlist import Latch, Netlist, Signal
-from idsolver.source import Source
+from idsolver.base.errors import InputError, MissingExtra
+from idsolver.base.source import Source
+from idsolver.formats.aiger_writer import write_aiger
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.netlist import Latch, Netlist, Signal
 from synth.run import Text, load
 
 T = TypeVar("T")

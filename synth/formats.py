@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 
-from idsolver.errors import InputError
-from idsolver.netlist import Netlist
+from idsolver.base.errors import InputError
+from idsolver.logic.netlist import Netlist
 from synth.output import write_files
 
 CIRCUIT_ENDINGS = (".aag", ".aig", ".v", ".dot")
@@ -23,14 +23,14 @@ def ending_of(path: str | os.PathLike[str], allowed: Sequence[str] = CIRCUIT_END
 def render(netlist: Netlist, ending: str = ".aag") -> bytes:
     """The netlist as the content of a file with that ending."""
     if ending == ".v":
-        from encoders.aiger.verilog import write_verilog
+        from idsolver.formats.verilog import write_verilog
 
         return write_verilog(netlist).encode()
     if ending == ".dot":
-        from encoders.aiger.dot import write_dot
+        from idsolver.formats.dot import write_dot
 
         return write_dot(netlist).encode()
-    from idsolver.aiger_writer import write_aiger
+    from idsolver.formats.aiger_writer import write_aiger
 
     return write_aiger(netlist, binary=ending == ".aig")
 

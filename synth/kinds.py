@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Literal
 
-from idsolver.errors import InputError
-from idsolver.source import Source
+from idsolver.base.errors import InputError
+from idsolver.base.source import Source
 
 Kind = Literal["qdimacs", "aiger", "tlsf", "sketch"]
 

@@ -8,7 +8,7 @@ import os
 import stat
 from collections.abc import Mapping
 
-from idsolver.errors import InputError
+from idsolver.base.errors import InputError
 
 
 def require_writable(path: str) -> None:

@@ -6,7 +6,7 @@ import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from idsolver.formula import Formula
+from idsolver.logic.formula import Formula
 
 
 class Status(enum.Enum):

@@ -10,9 +10,9 @@ from dataclasses import replace
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from encoders.job import Job
-from idsolver.budget import Budget
-from idsolver.errors import InputError, LimitReached, limit_text
-from idsolver.source import Source
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError, LimitReached, limit_text
+from idsolver.base.source import Source
 from synth.kinds import Kind, explain_wrong_kind
 from synth.result import Result, Status
 from synth.workers.cluster import on_cluster, reachable

@@ -7,7 +7,7 @@ import json
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
-from idsolver.errors import InputError
+from idsolver.base.errors import InputError
 from synth.output import require_writable
 from synth.result import Status
 

@@ -1,3 +1,4 @@
+import random
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,8 @@ import pytest
 from hypothesis import settings
 
 from encoders.job import Job
+from idsolver.logic.circuit import Circuit
+from idsolver.logic.netlist import Latch, Netlist, Signal
 from synth.workers.local import LocalPool
 
 ROOT = Path(__file__).parent.parent
@@ -46,3 +49,36 @@ def program():
         return next(filter(None, map(shutil.which, names)), None) or pytest.skip(f"{names[0]} is not installed")
 
     return find
+
+
+@pytest.fixture(scope="session")
+def random_netlist():
+    def build(seed, inputs=5, gates=30, outputs=3, latches=0):
+        generator, circuit = random.Random(seed), Circuit()
+        literals = circuit.inputs(inputs + latches)
+
+        def pick():
+            return generator.choice(literals[-12:] if generator.random() < 0.6 else literals) ^ generator.getrandbits(1)
+
+        for _ in range(gates):
+            literals.append(generator.choice([circuit.and_, circuit.and_, circuit.xor])(pick(), pick()))
+        return Netlist(
+            circuit,
+            tuple(Signal(literals[k], f"x{k}") for k in range(inputs)),
+            tuple(Signal(pick(), f"y{k}") for k in range(outputs)),
+            tuple(Latch(literals[inputs + k], pick(), generator.random() < 0.5, f"s{k}") for k in range(latches)),
+        )
+
+    return build
+
+
+@pytest.fixture(scope="session")
+def truth_tables():
+    """The values of literals on all assignments to the inputs: bit k of input j's table is bit j of k."""
+
+    def tables(circuit, inputs, literals):
+        rows = 1 << len(inputs)
+        patterns = {x: sum((row >> j & 1) << row for row in range(rows)) for j, x in enumerate(inputs)}
+        return circuit.simulate(literals, patterns, (1 << rows) - 1)
+
+    return tables

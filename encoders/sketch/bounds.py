@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 
 from encoders.sketch import limits
 from encoders.sketch.tokens import Token
-from idsolver.errors import InputError
+from idsolver.base.errors import InputError
 
 
 @dataclass(frozen=True)

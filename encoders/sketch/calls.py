@@ -18,7 +18,7 @@ from encoders.sketch.state import Cell
 from encoders.sketch.tokens import Token
 from encoders.sketch.values import Array, Value, Values, literals_of
 from encoders.sketch.words import Word
-from idsolver.circuit import FALSE, TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 
 _DEEPER_WITH_CONSTANTS = 8
 """How many times the inline bound a function may recurse on constants, under a condition that is not constant."""

@@ -18,8 +18,8 @@ from encoders.sketch.program import Program
 from encoders.sketch.state import Check, PathEnds
 from encoders.sketch.values import Array, Refusal, Value, Values, literals_of
 from encoders.sketch.words import Word
-from idsolver.budget import Budget
-from idsolver.circuit import TRUE, Circuit
+from idsolver.base.budget import Budget
+from idsolver.logic.circuit import TRUE, Circuit
 
 
 class TooLarge(Exception):

@@ -15,7 +15,7 @@ from encoders.sketch.state import Action, Cell, State
 from encoders.sketch.tokens import Token
 from encoders.sketch.values import Array, Refusal, Value, Values
 from encoders.sketch.words import Word
-from idsolver.circuit import FALSE, TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 
 CHAR_BITS = 8
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")

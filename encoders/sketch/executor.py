@@ -15,7 +15,7 @@ from encoders.sketch.holes import Assignment, Instance, split_reorder
 from encoders.sketch.state import Action, State
 from encoders.sketch.values import Refusal, Value, Values
 from encoders.sketch.words import Word
-from idsolver.circuit import TRUE
+from idsolver.logic.circuit import TRUE
 
 
 class Executor(Caller):

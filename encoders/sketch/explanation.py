@@ -12,10 +12,10 @@ from encoders.sketch.encoding import Encoding, Obligation
 from encoders.sketch.state import Check
 from encoders.sketch.tokens import Position
 from encoders.sketch.values import Plain, plain
-from idsolver.budget import Budget
-from idsolver.circuit import FALSE, TRUE
-from idsolver.errors import LimitReached
-from idsolver.sat import Sat
+from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached
+from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.sat import Sat
 
 K = TypeVar("K", bound=Hashable)
 _MOST_SHOWN = 12

@@ -10,7 +10,7 @@ from encoders.sketch import limits
 from encoders.sketch import syntax as s
 from encoders.sketch.constants import constant
 from encoders.sketch.tokens import Token
-from idsolver.errors import InputError
+from idsolver.base.errors import InputError
 
 T = TypeVar("T")
 

@@ -12,9 +12,8 @@ import random
 from collections.abc import Iterator
 from dataclasses import replace
 
-from encoders.aiger.functional.relation import Relation
-from encoders.aiger.functional.synthesis import synthesise
-from encoders.gates import select
+from encoders.functional.read import Relation
+from encoders.functional.solve.schedule import synthesise
 from encoders.job import Job
 from encoders.sketch.encoding import Application, Encoding, Space
 from encoders.sketch.gate_bodies import gate_body
@@ -24,10 +23,11 @@ from encoders.sketch.search import Outcome, ask_for_better, hole_query
 from encoders.sketch.values import literals_of
 from encoders.sketch.verification import verify
 from encoders.sketch.word_bodies import word_bodies
-from idsolver.errors import LimitReached
-from idsolver.netlist import Signal
+from encoders.toolbox.gates import select
+from idsolver.base.errors import LimitReached
+from idsolver.logic.netlist import Signal
+from idsolver.logic.sat import Sat
 from idsolver.query import Query
-from idsolver.sat import Sat
 
 _TABLE_BITS = 10
 _WIDER_RESULTS = (34, 130)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from encoders.job import Job
 from encoders.sketch.ports import Ports, free_name, scalars_of
 from encoders.sketch.words import Word
-from idsolver.circuit import FALSE, Circuit
-from idsolver.netlist import Netlist, Signal
+from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.netlist import Netlist, Signal
 
 _WORTH_OPTIMIZING = 12
 _LONGEST_TERM = 60
@@ -29,7 +29,7 @@ def gate_body(ports: Ports, outputs: list[int], taken: set[str], job: Job | None
     """The lines of a body that returns `outputs`. With a job, the circuit is made smaller first."""
     netlist = Netlist(ports.values.circuit, tuple(map(Signal, ports.bits)), tuple(map(Signal, outputs)))
     if job and netlist.gate_count >= _WORTH_OPTIMIZING:
-        from encoders.aiger.optimize.passes import optimize
+        from encoders.toolbox.optimize.passes import optimize
 
         netlist = optimize(netlist, job)
     names = {signal.literal: spelling for signal, spelling in zip(netlist.inputs, ports.spellings, strict=True)}

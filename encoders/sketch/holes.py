@@ -9,7 +9,7 @@ from typing import NamedTuple
 from encoders.sketch import limits
 from encoders.sketch import syntax as s
 from encoders.sketch.values import Plain
-from idsolver.circuit import Circuit
+from idsolver.logic.circuit import Circuit
 
 Assignment = Mapping[int, bool]
 

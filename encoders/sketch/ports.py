@@ -9,7 +9,7 @@ from encoders.sketch import syntax as s
 from encoders.sketch.encoding import Application
 from encoders.sketch.values import Array, Plain, Value, Values, plain
 from encoders.sketch.words import Word
-from idsolver.errors import LimitReached
+from idsolver.base.errors import LimitReached
 
 
 class Sample(NamedTuple):

@@ -13,7 +13,7 @@ from encoders.sketch.constants import constant
 from encoders.sketch.expressions import ExpressionParser
 from encoders.sketch.macros import Macros
 from encoders.sketch.tokens import HOLE_TOKENS, Token, scan, stray_error
-from idsolver.source import Source
+from idsolver.base.source import Source
 
 Loader = Callable[[Token, str], Source]
 """Finds the file that a token includes by name."""

@@ -15,7 +15,7 @@ from encoders.sketch.parser import Parser
 from encoders.sketch.preprocessor import Expansion, Preprocessor
 from encoders.sketch.tokens import Token
 from encoders.sketch.types import check_types
-from idsolver.source import Source
+from idsolver.base.source import Source
 
 
 @dataclass(frozen=True)

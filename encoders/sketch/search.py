@@ -16,12 +16,12 @@ from encoders.sketch.bounds import Bounds
 from encoders.sketch.encoding import Encoding, Space, TooLarge
 from encoders.sketch.holes import Assignment
 from encoders.sketch.values import number
-from idsolver.budget import Budget
-from idsolver.circuit import TRUE
-from idsolver.errors import LimitReached
-from idsolver.options import Options
+from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached
+from idsolver.calculus.options import Options
+from idsolver.logic.circuit import TRUE
+from idsolver.logic.sat import Sat
 from idsolver.query import Query
-from idsolver.sat import Sat
 
 _NARROWEST = 2
 _EFFORT = 50_000

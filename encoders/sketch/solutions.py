@@ -13,8 +13,8 @@ from encoders.sketch.limits import deep_stack
 from encoders.sketch.program import Program, Settings
 from encoders.sketch.templates import Templates
 from encoders.sketch.verification import first_hole, verify
-from idsolver.budget import Budget
-from idsolver.source import Source
+from idsolver.base.budget import Budget
+from idsolver.base.source import Source
 
 _Key = tuple[str | None, str, bool]
 _Declaration = s.Declare | s.Function

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from encoders.sketch.tokens import Token
 from encoders.sketch.values import Value, Values
-from idsolver.circuit import FALSE, TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 
 Action = Callable[[], "Value | None"]
 

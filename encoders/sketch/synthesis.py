@@ -19,11 +19,11 @@ from encoders.sketch.templates import Templates
 from encoders.sketch.tokens import Position
 from encoders.sketch.values import Plain
 from encoders.sketch.verification import first_hole, verify
-from idsolver.circuit import TRUE
-from idsolver.errors import CheckFailed, InputError, LimitReached
-from idsolver.formula import Formula
-from idsolver.sat import Sat
-from idsolver.source import Source
+from idsolver.base.errors import CheckFailed, InputError, LimitReached
+from idsolver.base.source import Source
+from idsolver.logic.circuit import TRUE
+from idsolver.logic.formula import Formula
+from idsolver.logic.sat import Sat
 
 _LEAST_TIME_TO_EXPLAIN = 2.0
 

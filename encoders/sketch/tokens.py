@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from idsolver.errors import InputError
-from idsolver.source import Source
+from idsolver.base.errors import InputError
+from idsolver.base.source import Source
 
 HOLE_TOKENS = frozenset({"??", "{*}", "{|", "{|}", "$", "reorder", "minrepeat"})
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from encoders.sketch.words import Arithmetic, Word
-from idsolver.circuit import FALSE, TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 
 _COPIES_PER_OPERATION = 256
 _ITEMS_PER_OPERATION = 8

@@ -12,10 +12,10 @@ from encoders.sketch.explanation import Example, Failure, example_of, failure_of
 from encoders.sketch.program import Program
 from encoders.sketch.tokens import Token
 from encoders.sketch.values import literals_of, plain
-from idsolver.budget import Budget
-from idsolver.circuit import FALSE, TRUE
-from idsolver.errors import CheckFailed
-from idsolver.sat import Sat
+from idsolver.base.budget import Budget
+from idsolver.base.errors import CheckFailed
+from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.sat import Sat
 
 _RANDOM_SAMPLES = 6
 _LONG_RUN = 100_000  # operations; such a program gets no random samples

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from encoders.sketch.constants import quotient
-from idsolver.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
 _MOST_TERMS = 40
 _BITS_PER_OPERATION = 32

@@ -13,7 +13,7 @@ from typing import NoReturn
 import click
 
 import synth
-from idsolver.errors import InputError, MissingExtra, WorkerError
+from idsolver.base.errors import InputError, MissingExtra, WorkerError
 
 BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
 
@@ -48,7 +48,7 @@ class _Commands(click.Group):
 def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         # Looking for the file is quicker than importing it.
-        circuit = importlib.util.find_spec("idsolver.circuit")
+        circuit = importlib.util.find_spec("idsolver.logic.circuit")
         compiled = circuit is not None and not str(circuit.origin).endswith(".py")
         click.echo(f"synth {synth.__version__} ({'compiled' if compiled else 'interpreted'})")
         context.exit()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from encoders.aiger.game.solve import Engine
+from encoders.game.solve.schedule import Engine
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render

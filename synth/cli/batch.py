@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import click
 
-from idsolver.text import printable
+from idsolver.base.text import printable
 from synth.cli.common import Invocation, solving
 from synth.cli.files import print_result
 from synth.cli.terminal import say

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import click
 
-from idsolver.source import Source
-from idsolver.text import table
+from idsolver.base.source import Source
+from idsolver.base.text import table
 from synth.cli.common import Invocation, solving
 from synth.cli.files import read
 from synth.cli.ltl import parameter

@@ -13,9 +13,9 @@ from typing import Any
 
 import click
 
-from idsolver.budget import Budget
-from idsolver.errors import LimitReached, limit_text
-from idsolver.qdimacs import write_qdimacs
+from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached, limit_text
+from idsolver.formats.qdimacs import write_qdimacs
 from synth.cli.files import print_result
 from synth.cli.terminal import say, status_line
 from synth.output import write_files

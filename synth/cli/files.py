@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from idsolver.errors import InputError
-from idsolver.source import Source
+from idsolver.base.errors import InputError
+from idsolver.base.source import Source
 from synth.output import require_writable
 
 

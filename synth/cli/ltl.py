@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from encoders.aiger.game.solve import Engine
-from encoders.ltl.reader.tlsf import read_tlsf
-from encoders.ltl.specification import Specification
-from idsolver.source import Source
+from encoders.game.solve.schedule import Engine
+from encoders.ltl.read.specification import Specification
+from encoders.ltl.read.tlsf import read_tlsf
+from idsolver.base.source import Source
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.formats import CIRCUIT_ENDINGS, ending_of, render

@@ -6,7 +6,7 @@ import functools
 
 import click
 
-from idsolver.qdimacs import read_header
+from idsolver.formats.qdimacs import read_header
 from synth.cli.common import Invocation, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.cli.terminal import say

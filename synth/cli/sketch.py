@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from encoders.sketch.bounds import RANGES, Bounds, flag
-from idsolver.text import table
+from idsolver.base.text import table
 from synth.cli.common import Invocation, emit_qdimacs_option, solving
 from synth.cli.files import check_outputs, read
 from synth.problems.sketch import SketchResult, sketch

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from idsolver.text import printable
+from idsolver.base.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -6,11 +6,11 @@ import functools
 from dataclasses import dataclass, field, replace
 from typing import Unpack
 
-from encoders.aiger.game.check import check_solution
-from encoders.aiger.game.explain import explain_loss, named
-from encoders.aiger.game.model import Game
-from encoders.aiger.game.solve import Engine, solve_game
-from encoders.aiger.game.syntcomp import (
+from encoders.game.check.solution import check_solution
+from encoders.game.decode.explain import explain_loss, named
+from encoders.game.decode.verdict import Outcome
+from encoders.game.read.model import Game
+from encoders.game.read.syntcomp import (
     controller_netlist,
     doubts,
     error_signals,
@@ -18,14 +18,14 @@ from encoders.aiger.game.syntcomp import (
     region_netlist,
     solution_file,
 )
-from encoders.aiger.game.verdict import Outcome
-from encoders.aiger.optimize.passes import optimize as optimize_netlist
+from encoders.game.solve.schedule import Engine, solve_game
 from encoders.job import Job
-from idsolver.aiger_file import AigerFile
-from idsolver.aiger_reader import read_aiger
-from idsolver.errors import CheckFailed
-from idsolver.netlist import Netlist
-from idsolver.source import Source
+from encoders.toolbox.optimize.passes import optimize as optimize_netlist
+from idsolver.base.errors import CheckFailed
+from idsolver.base.source import Source
+from idsolver.formats.aiger_file import AigerFile
+from idsolver.formats.aiger_reader import read_aiger
+from idsolver.logic.netlist import Netlist
 from synth.exchange import CircuitLike, load_circuit
 from synth.result import Result, Status
 from synth.run import Options, run

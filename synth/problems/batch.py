@@ -15,9 +15,9 @@ from typing import Any, Unpack
 
 import synth
 from encoders.job import Job
-from idsolver.budget import Budget
-from idsolver.errors import InputError, MissingExtra
-from idsolver.source import Source
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError, MissingExtra
+from idsolver.base.source import Source
 from synth.formats import render
 from synth.kinds import Kind, kind_of
 from synth.output import write_files

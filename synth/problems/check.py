@@ -9,20 +9,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Unpack
 
-from encoders.aiger.matching import CONTROLLABLE
 from encoders.job import Job
-from idsolver.aiger_reader import read_aiger, read_netlist
-from idsolver.errors import InputError
-from idsolver.formula import Formula
-from idsolver.netlist import Netlist
-from idsolver.source import Source
+from encoders.toolbox.matching import CONTROLLABLE
+from idsolver.base.errors import InputError
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_aiger, read_netlist
+from idsolver.logic.formula import Formula
+from idsolver.logic.netlist import Netlist
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
 from synth.kinds import Kind, kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
 if TYPE_CHECKING:
-    from encoders.aiger.functional.check import Statement
+    from encoders.functional.check import Statement
 
 _VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n|\Z)")
 _REFUTATION = re.compile(r"(?m)^[ \t]*(s[ \t]+cnf[ \t]+0|V[ \t])")
@@ -143,10 +143,10 @@ def _circuit(solution: Source) -> Source:
 
 
 def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional.check import Statement
-    from encoders.aiger.functional.relation import formula_of, relation_of_formula
-    from idsolver.prefix import forall_exists
-    from idsolver.qdimacs import read_qdimacs
+    from encoders.functional.check import Statement
+    from encoders.functional.read import formula_of, relation_of_formula
+    from idsolver.formats.qdimacs import read_qdimacs
+    from idsolver.preprocess.prefix import forall_exists
 
     file = read_qdimacs(task.problem)
     if _REFUTATION.search(task.solution.text) and kind_of(task.solution) != "aiger":
@@ -162,7 +162,7 @@ def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_refutation(reduced: Formula, universals: set[int], solution: Source, job: Job) -> CheckResult:
-    from idsolver.certificate import check_refutation
+    from idsolver.proof.certificate import check_refutation
 
     literals: list[int] = []
     for line in re.finditer(r"(?m)^[ \t]*V[ \t](.*)", solution.text):
@@ -185,7 +185,7 @@ def _check_refutation(reduced: Formula, universals: set[int], solution: Source, 
 
 
 def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional.check import check_functions
+    from encoders.functional.check import check_functions
 
     domain = None if task.domain is None else read_netlist(task.domain)
     violation = check_functions(statement, read_netlist(_circuit(task.solution)), job, domain, task.total)
@@ -195,9 +195,9 @@ def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult
 
 
 def _check_aiger(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.functional.check import Statement
-    from encoders.aiger.functional.relation import relation_of_aiger
-    from encoders.aiger.game.syntcomp import is_game
+    from encoders.functional.check import Statement
+    from encoders.functional.read import relation_of_aiger
+    from encoders.game.read.syntcomp import is_game
 
     file = read_aiger(task.problem)
     solution, *region = (
@@ -222,7 +222,7 @@ def _is_functions(solution: Netlist, errors: int) -> bool:
 
 
 def _check_game(task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.game.check import check_solution
+    from encoders.game.check.solution import check_solution
 
     task.allow("a game", "region")
     region = None if task.region is None else read_netlist(task.region)
@@ -233,7 +233,7 @@ def _check_game(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
-    from encoders.aiger.repair.pair import Pair
+    from encoders.repair.read.pair import Pair
 
     task.allow("an equivalence check")
     pair = Pair.of(read_aiger(task.solution), golden, (task.solution.name, task.problem.name))
@@ -246,8 +246,8 @@ def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
 
 
 def _check_ltl(task: _Task, job: Job) -> CheckResult:
-    from encoders.ltl.checking.controller import check_controller, check_counter_strategy
-    from encoders.ltl.reader.tlsf import read_tlsf
+    from encoders.ltl.check.controller import check_controller, check_counter_strategy
+    from encoders.ltl.read.tlsf import read_tlsf
     from synth.problems.ltl import formula_reader
 
     if task.formula:

@@ -8,19 +8,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from encoders.aiger.functional.check import Statement, check_functions
-from encoders.aiger.functional.relation import Relation, formula_of, relation_of_aiger, relation_of_formula
-from encoders.aiger.functional.synthesis import synthesise
-from encoders.aiger.optimize.passes import optimize as shrink
+from encoders.functional.check import Statement, check_functions
+from encoders.functional.read import Relation, formula_of, relation_of_aiger, relation_of_formula
+from encoders.functional.solve.schedule import synthesise
 from encoders.job import Job
-from idsolver.aiger_reader import read_netlist
-from idsolver.circuit import FALSE, TRUE
-from idsolver.errors import CheckFailed, InputError
-from idsolver.formula import Formula
-from idsolver.netlist import Netlist, Signal
-from idsolver.qdimacs import read_qdimacs
-from idsolver.sat import Sat
-from idsolver.source import Source
+from encoders.toolbox.optimize.passes import optimize as shrink
+from idsolver.base.errors import CheckFailed, InputError
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_netlist
+from idsolver.formats.qdimacs import read_qdimacs
+from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.formula import Formula
+from idsolver.logic.netlist import Netlist, Signal
+from idsolver.logic.sat import Sat
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
 from synth.kinds import kind_of
 from synth.result import Result, Status

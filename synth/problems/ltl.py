@@ -8,24 +8,24 @@ from functools import partial
 from itertools import count
 from typing import Any, Unpack, get_args
 
-from encoders.aiger.game.solve import Engine
-from encoders.aiger.optimize.passes import optimize
+from encoders.game.solve.schedule import Engine
 from encoders.job import Job
-from encoders.ltl.checking.controller import check_controller, check_counter_strategy
-from encoders.ltl.machines.writers import write_diagram, write_hoa
-from encoders.ltl.reader.spot import read_formula
-from encoders.ltl.reader.spot_grammar import split_names
-from encoders.ltl.reader.tlsf import read_tlsf
-from encoders.ltl.specification import Specification
-from encoders.ltl.synthesis.bounded import Wanted, decide
-from encoders.ltl.synthesis.conflict import conflicting_guarantees
-from encoders.ltl.synthesis.decision import Decision
-from encoders.ltl.synthesis.few_states import MachineSearch
-from idsolver.budget import Budget
-from idsolver.errors import CheckFailed, InputError
-from idsolver.netlist import Netlist
-from idsolver.source import Source
-from idsolver.text import printable
+from encoders.ltl.check.controller import check_controller, check_counter_strategy
+from encoders.ltl.decode.decision import Decision
+from encoders.ltl.decode.writers import write_diagram, write_hoa
+from encoders.ltl.read.specification import Specification
+from encoders.ltl.read.spot import read_formula
+from encoders.ltl.read.spot_grammar import split_names
+from encoders.ltl.read.tlsf import read_tlsf
+from encoders.ltl.solve.bounded import Wanted, decide
+from encoders.ltl.solve.conflict import conflicting_guarantees
+from encoders.ltl.solve.few_states import MachineSearch
+from encoders.toolbox.optimize.passes import optimize
+from idsolver.base.budget import Budget
+from idsolver.base.errors import CheckFailed, InputError
+from idsolver.base.source import Source
+from idsolver.base.text import printable
+from idsolver.logic.netlist import Netlist
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
 

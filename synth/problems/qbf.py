@@ -10,13 +10,13 @@ from typing import Unpack
 
 import idsolver
 from encoders.job import Event, Job
-from encoders.qbf.parallel import decide
-from idsolver.errors import CheckFailed
-from idsolver.formula import Formula
-from idsolver.netlist import Netlist
-from idsolver.prefix import forall_exists
-from idsolver.qdimacs import read_qdimacs
-from idsolver.source import Source
+from encoders.qbf.solve import decide
+from idsolver.base.errors import CheckFailed
+from idsolver.base.source import Source
+from idsolver.formats.qdimacs import read_qdimacs
+from idsolver.logic.formula import Formula
+from idsolver.logic.netlist import Netlist
+from idsolver.preprocess.prefix import forall_exists
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
 
@@ -98,7 +98,7 @@ def _solve(
     if circuit is not None and functions:
         statistics["gates before"] = circuit.gate_count
         if optimize:
-            from encoders.aiger.optimize.passes import optimize as optimized
+            from encoders.toolbox.optimize.passes import optimize as optimized
 
             circuit = optimized(circuit, job)
         statistics["gates"] = circuit.gate_count

@@ -7,15 +7,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from encoders.aiger.repair.check import confirm
-from encoders.aiger.repair.exact import relation_of
-from encoders.aiger.repair.pair import Pair, Witness
-from encoders.aiger.repair.search import Repaired, Unrepairable, repair_anywhere, repair_at
-from encoders.aiger.repair.targets import resolve_targets
 from encoders.job import Job
-from idsolver.aiger_reader import read_aiger, read_netlist
-from idsolver.netlist import Netlist
-from idsolver.source import Source
+from encoders.repair.check import confirm
+from encoders.repair.read.pair import Pair, Witness
+from encoders.repair.read.targets import resolve_targets
+from encoders.repair.solve.exact import relation_of
+from encoders.repair.solve.search import Repaired, Unrepairable, repair_anywhere, repair_at
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_aiger, read_netlist
+from idsolver.logic.netlist import Netlist
 from synth.exchange import CircuitLike, load_circuit, names_of
 from synth.result import Result, Status
 from synth.run import Options, run

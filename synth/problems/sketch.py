@@ -12,7 +12,7 @@ from encoders.job import Job
 from encoders.sketch.explanation import Example, Failure
 from encoders.sketch.program import Settings
 from encoders.sketch.synthesis import Hole, synthesize
-from idsolver.source import Source
+from idsolver.base.source import Source
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
 

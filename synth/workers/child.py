@@ -18,7 +18,7 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from encoders.job import Event, Job
-from idsolver.errors import LimitReached, SynthError, WorkerError, limit_text
+from idsolver.base.errors import LimitReached, SynthError, WorkerError, limit_text
 
 if TYPE_CHECKING:
     import subprocess

@@ -11,8 +11,8 @@ from typing import Any, cast
 
 import synth
 from encoders.job import Job
-from idsolver.budget import Budget
-from idsolver.errors import InputError, MissingExtra, WorkerError
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError, MissingExtra, WorkerError
 from synth.workers.child import Child, ready
 
 _CONNECT_SECONDS = 5

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar, cast
 
 from encoders.job import Job
-from idsolver.errors import LimitReached
+from idsolver.base.errors import LimitReached
 from synth.workers.child import Child, ready
 
 T = TypeVar("T")

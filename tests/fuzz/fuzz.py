@@ -34,12 +34,12 @@ def report(error, data):
 
 
 def reader(target):
-    from encoders.ltl.reader.tlsf import read_tlsf
+    from encoders.ltl.read.tlsf import read_tlsf
     from encoders.sketch.limits import deep_stack
     from encoders.sketch.program import Program, Settings
-    from idsolver.aiger_reader import read_netlist
-    from idsolver.prefix import forall_exists
-    from idsolver.qdimacs import read_qdimacs
+    from idsolver.formats.aiger_reader import read_netlist
+    from idsolver.formats.qdimacs import read_qdimacs
+    from idsolver.preprocess.prefix import forall_exists
     from synth.problems.ltl import formula_reader
 
     return {
@@ -57,7 +57,7 @@ def fuzz_parser(target, seconds, folder):
     with atheris.instrument_imports(include=["encoders", "idsolver"]):
         read = reader(target)
     from idsolver import InputError
-    from idsolver.source import Source
+    from idsolver.base.source import Source
 
     def one(data):
         try:

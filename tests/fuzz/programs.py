@@ -11,7 +11,7 @@ from encoders.sketch.synthesis import synthesize
 from encoders.sketch.tokens import scan
 from encoders.sketch.verification import first_hole, verify
 from idsolver import Budget
-from idsolver.source import Source
+from idsolver.base.source import Source
 from synth.workers.local import LocalPool
 
 TYPES = ["int", "bit", "char"]

@@ -3,7 +3,7 @@
 import itertools
 
 from idsolver import Formula, Options, Solver
-from idsolver.tuning import Tuning
+from idsolver.base.tuning import Tuning
 
 COMBINATIONS = [Options(refinement=ir, expansion=e) for ir in (False, True) for e in (False, True)]
 

@@ -3,7 +3,7 @@
 from functools import reduce
 from operator import and_, or_
 
-from idsolver.trail import UNDEFINED
+from idsolver.calculus.trail import UNDEFINED
 
 
 def watch_invariants(solver, fired):

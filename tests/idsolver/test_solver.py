@@ -11,7 +11,7 @@ from pysat.formula import CNF
 
 from benchmarks.families import adder
 from idsolver import Budget, Formula, InputError, LimitReached, Options, Solver, check_functions, check_refutation
-from idsolver.qdimacs import write_qdimacs
+from idsolver.formats.qdimacs import write_qdimacs
 from tests.idsolver.formulas import (
     COMBINATIONS,
     PAPER_EXAMPLE,

@@ -4,8 +4,8 @@ import subprocess
 import pytest
 
 import synth
-from idsolver.aiger_reader import read_aiger
-from idsolver.source import Source
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_aiger
 
 ENGINES = ["qbf", "bdd", "auto"]
 
@@ -115,7 +115,7 @@ def test_the_environment_picks_a_free_latch():
 
 
 def test_without_cudd_the_other_engine_answers(monkeypatch, games):
-    monkeypatch.setattr("encoders.aiger.game.solve.load_cudd", lambda: None)
+    monkeypatch.setattr("encoders.game.solve.schedule.load_cudd", lambda: None)
     result = synth.aiger(games / "arbiter.aag", engine="bdd")
     assert (result.solved, result.engine) == (True, "qbf")
     assert "no CUDD" in result.warnings[0]

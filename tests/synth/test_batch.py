@@ -7,7 +7,7 @@ import pytest
 
 import synth
 from benchmarks.families import permutation
-from idsolver.qdimacs import write_qdimacs
+from idsolver.formats.qdimacs import write_qdimacs
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 import synth
-from idsolver.aiger_file import AigerFile
-from idsolver.aiger_writer import write_aiger
+from idsolver.formats.aiger_file import AigerFile
+from idsolver.formats.aiger_writer import write_aiger
 
 XOR = "p cnf 2 2\na 1 0\ne 2 0\n1 2 0\n-1 -2 0\n"
 GAME = "aag 6 2 1 1 3\n2\n4\n6 2\n13\n8 4 7\n10 5 6\n12 9 11\ni0 x\ni1 controllable_y\n"

@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 from benchmarks.families import permutation
-from idsolver.qdimacs import write_qdimacs
-from tests.encoders.qbf.test_parallel import with_one_gap
+from idsolver.formats.qdimacs import write_qdimacs
+from tests.encoders.qbf.test_solve import with_one_gap
 
 pytest.importorskip("distributed")
 
@@ -72,9 +72,7 @@ def cluster(tmp_path_factory):
 def start_qbf(cluster, formula, tmp_path, *flags):
     """With no sequential try, so that a small formula reaches the workers."""
     (tmp_path / "f.qdimacs").write_text(write_qdimacs(formula))
-    code = (
-        "from encoders.qbf import parallel as p; p.PACE = p.Pace(first_try=0, cases_per_core=2); import synth.__main__"
-    )
+    code = "from encoders.qbf import solve as p; p.PACE = p.Pace(first_try=0, cases_per_core=2); import synth.__main__"
     arguments = ["qbf", tmp_path / "f.qdimacs", "--scheduler", cluster.address, "--json", *flags]
     return subprocess.Popen([sys.executable, "-c", code, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
@@ -100,7 +98,7 @@ def test_a_problem_is_sent_again_when_its_only_copy_is_lost(cluster):
     code = """
 import os, time
 from encoders.job import Job
-from idsolver.budget import Budget
+from idsolver.base.budget import Budget
 from synth.workers.cluster import ClusterPool
 from synth.workers.local import LocalPool
 with ClusterPool(client, Budget(60)) as pool:

@@ -6,9 +6,9 @@ import pytest
 
 import synth
 from idsolver import Netlist
-from idsolver.aiger_reader import read_netlist
-from idsolver.circuit import Circuit
-from idsolver.netlist import Signal
+from idsolver.formats.aiger_reader import read_netlist
+from idsolver.logic.circuit import Circuit
+from idsolver.logic.netlist import Signal
 from synth.exchange import load_circuit
 
 

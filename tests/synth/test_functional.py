@@ -5,8 +5,8 @@ import subprocess
 import pytest
 
 import synth
-from idsolver.aiger_reader import read_netlist
-from idsolver.source import Source
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_netlist
 
 
 def test_a_false_formula_gets_functions_and_a_domain(examples):

@@ -10,7 +10,7 @@ import pytest
 import idsolver
 import synth
 from benchmarks.families import permutation
-from idsolver.qdimacs import write_qdimacs
+from idsolver.formats.qdimacs import write_qdimacs
 
 CALLS = {
     "aiger": ["games/arbiter.aag"],

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import synth
-from idsolver.qdimacs import write_qdimacs
+from idsolver.formats.qdimacs import write_qdimacs
 from tests.idsolver.formulas import PAPER_EXAMPLE
 
 

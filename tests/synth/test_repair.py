@@ -7,12 +7,12 @@ import pytest
 
 import synth
 from idsolver import Netlist
-from idsolver.aiger_file import AigerFile
-from idsolver.aiger_reader import read_aiger
-from idsolver.aiger_writer import write_aiger
-from idsolver.circuit import FALSE, Circuit
-from idsolver.netlist import Signal
-from idsolver.source import Source
+from idsolver.base.source import Source
+from idsolver.formats.aiger_file import AigerFile
+from idsolver.formats.aiger_reader import read_aiger
+from idsolver.formats.aiger_writer import write_aiger
+from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.netlist import Signal
 
 
 def add(circuit, left, right):

@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from benchmarks.families import permutation
-from idsolver.errors import LimitReached, WorkerError
-from idsolver.qdimacs import write_qdimacs
+from idsolver.base.errors import LimitReached, WorkerError
+from idsolver.formats.qdimacs import write_qdimacs
 from synth.output import write_files
 
 

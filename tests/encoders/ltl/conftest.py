@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from encoders.ltl.formula import Op
-from encoders.ltl.reader.spot import read_formula
-from encoders.ltl.reader.tlsf import read_tlsf
-from idsolver.source import Source
+from encoders.ltl.read.formula import Op
+from encoders.ltl.read.spot import read_formula
+from encoders.ltl.read.tlsf import read_tlsf
+from idsolver.base.source import Source
 
 _SIGNS = {Op.AND: "&", Op.OR: "|", Op.UNTIL: "U", Op.RELEASE: "R", Op.STRONG_RELEASE: "M", Op.WEAK_UNTIL: "W"}
 

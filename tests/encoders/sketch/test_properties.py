@@ -17,8 +17,8 @@ from encoders.sketch.values import literals_of, number, plain
 from encoders.sketch.verification import first_hole
 from encoders.sketch.words import Arithmetic
 from idsolver import Budget
-from idsolver.circuit import Circuit
-from idsolver.source import Source
+from idsolver.base.source import Source
+from idsolver.logic.circuit import Circuit
 from tests.encoders.sketch.random_programs import INPUTS, Writer
 
 COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]

@@ -6,7 +6,7 @@ import synth
 from encoders.sketch import synthesis, words
 from encoders.sketch.solutions import check_solution
 from idsolver import Budget
-from idsolver.source import Source
+from idsolver.base.source import Source
 
 SKETCH = """int spec(int x) { return x + x; }
 int f(int x) implements spec { return x * ??; }

@@ -1,1 +1,0 @@
-"""Problems stated as AIGER circuits: safety games, functional synthesis and repair."""

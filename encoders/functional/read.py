@@ -1,0 +1,87 @@
+"""Relations between inputs and unknowns, and how they are read from QDIMACS and AIGER."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from encoders.toolbox.matching import CONTROLLABLE
+from idsolver.base.budget import Budget
+from idsolver.base.errors import InputError
+from idsolver.formats.qdimacs import Qdimacs
+from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.logic.formula import Formula
+from idsolver.logic.netlist import Netlist, Signal
+from idsolver.preprocess.gates import recover
+from idsolver.query import Query
+
+
+@dataclass(frozen=True)
+class Relation:
+    """`holds` is a literal over the inputs and the unknowns. The outputs are what the user asked functions for."""
+
+    circuit: Circuit
+    inputs: tuple[Signal, ...]
+    unknowns: list[int]
+    holds: int
+    outputs: tuple[Signal, ...]
+
+    def formula(self, domain: int = TRUE) -> Formula:
+        """∀ inputs ∃ unknowns. domain → holds, as a CNF with named variables."""
+        query = Query(self.circuit, [signal.literal for signal in self.inputs], self.unknowns)
+        query.require(self.holds)
+        query.restrict(domain)
+        named = (*self.outputs, *self.inputs)
+        return query.formula({literal & ~1: "not " * (literal & 1) + str(name) for literal, name in named})
+
+
+def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | None = None) -> Relation:
+    """The unknowns are the `wanted` inputs, else those named controllable_*. The one output is 1 on error."""
+    if netlist.latches:
+        raise InputError("expected a combinational relation, found latches; for a safety game, use synth aiger", file)
+    errors = netlist.outputs + netlist.bad
+    if len(errors) != 1:
+        raise InputError(f"expected one output, which is 1 on error, found {len(errors)}", file)
+    named = [Signal(signal.literal, name) for signal, name in zip(netlist.inputs, netlist.input_names, strict=True)]
+    if wanted is None:
+        wanted = [name for name in netlist.input_names if name.startswith(CONTROLLABLE)]
+    if not wanted:
+        raise InputError(f"there is nothing to find: expected inputs named {CONTROLLABLE}*", file)
+    chosen = set(wanted)
+    if missing := chosen.difference(netlist.input_names):
+        raise InputError(f"there is no variable {min(missing)!r} to find a function for", file)
+    inputs = tuple(signal for signal in named if signal.name not in chosen)
+    outputs = tuple(signal for signal in named if signal.name in chosen)
+    # As in any AIGER file, an error counts only while the constraints hold.
+    error = netlist.circuit.all_(signal.literal for signal in (*errors, *netlist.constraints))
+    return Relation(netlist.circuit, inputs, [signal.literal for signal in outputs], error ^ 1, outputs)
+
+
+def formula_of(file: Qdimacs) -> Formula:
+    """The file as a relation between its universals and its existentials."""
+    used = {abs(literal) for clause in file.clauses for literal in clause}
+    existential: int | None = None
+    for quantifier, block in [("e", file.free), *file.blocks]:
+        variable = next((variable for variable in block if variable in used), None)
+        if quantifier == "e":
+            existential = existential or variable
+        elif variable and existential:
+            place = "is in no block, so it comes" if existential in file.free else "comes"
+            cause = f"existential variable {existential} {place} before universal variable {variable}"
+            raise InputError(f"expected a forall-exists prefix, but {cause}", file.name)
+    return Formula(file.quantified("a"), file.free + file.quantified("e"), file.clauses)
+
+
+def relation_of_formula(formula: Formula, budget: Budget) -> Relation:
+    """The circuit that the clauses encode, so that only its free inputs are unknown."""
+    # Propagating the unit that asserts a circuit's output would break up the gates under it.
+    gates = Formula(formula.universals, formula.existentials, [c for c in formula.clauses if len(c) != 1])
+    found = recover(gates, budget, pure_literals=False)
+    circuit = found.circuit
+    units = [found.literal[abs(clause[0])] ^ (clause[0] < 0) for clause in formula.clauses if len(clause) == 1]
+    holds = circuit.all_([*units, *map(circuit.any_, found.clauses)])
+    inputs, outputs = (
+        tuple(Signal(found.literal[variable], str(variable)) for variable in variables)
+        for variables in (formula.universals, formula.existentials)
+    )
+    return Relation(circuit, inputs, found.exists, holds, outputs)

@@ -1,0 +1,1 @@
+"""From what a solver found to a controller or an explanation."""

@@ -1,0 +1,46 @@
+"""A lost game in words."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from encoders.game.read.model import Game, Step
+from idsolver.base.text import printable, table
+
+_SHOWN_STEPS = 10  # at each end of a long play
+_COLUMN_WIDTH = 40
+
+
+def explain_loss(game: Game, play: Sequence[Step]) -> str:
+    """How the environment wins, as one play from the initial state."""
+    lines = [
+        f"Whatever the controller does, the environment can raise the error{free_start(game, play[0])}.",
+        f"In this play it rises in step {len(play)}. The signals that are listed are 1, the others 0.",
+    ]
+    rows = []
+    for number, step in enumerate(play, 1):
+        if number <= _SHOWN_STEPS or number > len(play) - _SHOWN_STEPS:
+            state, inputs, controls = (_listed([game.names[x] for x in part if not x & 1]) for part in step)
+            rows.append((str(number), inputs, controls, state))
+        elif number == _SHOWN_STEPS + 1:
+            rows.append(("...", "", "", ""))
+    return "\n".join([*lines, table(("step", "environment", "controller", "latches"), rows, indent="  ")])
+
+
+def free_start(game: Game, first: Step) -> str:
+    """Words for the values that a play gives to latches without a reset, if there are such."""
+    free = [x for x, latch in zip(first.state, game.latches, strict=True) if latch.reset is None]
+    return f", starting from {_listed([f'{game.names[x & ~1]}={1 - x % 2}' for x in free])}" if free else ""
+
+
+def named(game: Game, literals: Sequence[int]) -> dict[str, bool]:
+    return {game.names[literal & ~1]: not literal & 1 for literal in literals}
+
+
+def _listed(names: list[str]) -> str:
+    """The names that fit a column, at least one, and a count of the rest."""
+    ends = itertools.accumulate(len(name) + 2 for name in names)
+    shown = max(1, sum(end <= _COLUMN_WIDTH for end in ends))
+    more = f" +{len(names) - shown} more" if len(names) > shown else ""
+    return ", ".join(map(printable, names[:shown])) + more or "-"

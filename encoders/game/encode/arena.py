@@ -1,0 +1,73 @@
+"""A game's steps as BDDs. A latch's next state is built when a set of states first depends on that latch."""
+
+from __future__ import annotations
+
+import collections
+import functools
+from collections.abc import Callable, Collection, Iterable
+
+from encoders.game.encode.ordering import first_order
+from encoders.game.read.model import Game
+from encoders.toolbox.bdds import Bdd, Diagrams
+from idsolver.base.budget import Budget
+
+
+class Arena(Diagrams):
+    def __init__(self, game: Game, budget: Budget, whole: bool = False) -> None:
+        """A `whole` arena has all its variables from the start, so that sifting moves them together."""
+        super().__init__(game.circuit, first_order(game), budget)
+        self.game = game
+        if whole:
+            self.declare(game.leaves)
+        [self.safe] = self.build([game.error ^ 1])
+        self._following = {latch.literal: latch.next for latch in game.latches}
+        self._built: dict[int, Bdd] = {}
+        self._chosen = _chosen_latches(game)
+
+    def shrink(self, region: Bdd) -> Bdd:
+        """The states of the region in which the controller can answer every input and stay inside."""
+        return region & ~self.exists(self.game.uncontrollable, self.unanswered(region, region))
+
+    def unanswered(self, region: Bdd, care: Bdd) -> Bdd:
+        """The states and inputs for which no control avoids the error and ends in the region; exact on `care`."""
+        self.budget.check()
+        return ~self.exists(self.game.controllable, self.entering(self.exists(self._chosen, region), care), self.safe)
+
+    def entering(self, target: Bdd, care: Bdd) -> Bdd:
+        """The steps that end in the target; exact for those that start in the care set."""
+        return self.compose(target, {x: self.restrict(step, care) for x, step in self.steps(target).items()})
+
+    def entering_from(self, state: Iterable[int]) -> Callable[[Bdd], Bdd]:
+        """For each target, the moves from this one state that end in it without error."""
+        values = {literal & ~1: literal for literal in state}
+
+        @functools.cache
+        def there(diagram: Bdd) -> Bdd:
+            return self.cofactor(diagram, [values[x] for x in diagram.support if x in values])
+
+        def entering(target: Bdd) -> Bdd:
+            return there(self.safe) & self.compose(target, {x: there(step) for x, step in self.steps(target).items()})
+
+        return entering
+
+    def steps(self, target: Bdd) -> dict[int, Bdd]:
+        """The next states of the latches that the target reads."""
+        latches = sorted(target.support)
+        missing = [latch for latch in latches if latch not in self._built]
+        self._built.update(zip(missing, self.build([self._following[x] for x in missing]), strict=True))
+        return {x: self._built[x] for x in latches}
+
+    def forall(self, variables: Collection[int], diagram: Bdd) -> Bdd:
+        return ~self.exists(variables, ~diagram)
+
+    def holds_initially(self, states: Bdd) -> bool:
+        return bool(self.cube(self.game.initial) <= states)
+
+
+def _chosen_latches(game: Game) -> list[int]:
+    """The latches that store a controllable input which nothing else reads. They are quantified, not composed."""
+    roots = [game.error, *(latch.next for latch in game.latches)]
+    fanins = (fanin for gate in game.circuit.cone(roots) for fanin in game.circuit.fanins(gate))
+    readers = collections.Counter(literal & ~1 for literal in (*roots, *fanins))
+    private = {control for control in game.controllable if readers[control] == 1}
+    return [latch.literal for latch in game.latches if latch.next & ~1 in private]

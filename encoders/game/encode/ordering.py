@@ -1,0 +1,37 @@
+"""The variable order that BDDs start from. Sifting only finds a local optimum, so the start matters."""
+
+from __future__ import annotations
+
+import collections
+
+from encoders.game.read.model import Game
+
+_ROUNDS = 30
+_EFFORT = 100_000  # gates visited
+
+
+def first_order(game: Game) -> list[int]:
+    """The game's own order if it has one. Otherwise inputs and latches that meet in the logic come close together."""
+    order = list(dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves]))
+    return order if game.order else _force(game, order)
+
+
+def _force(game: Game, order: list[int]) -> list[int]:
+    """FORCE (Aloul, Markov and Sakallah, 2003): move each node to the centre of its connections, again and again."""
+    circuit = game.circuit
+    place = {leaf: float(k) for k, leaf in enumerate(order)}
+    connections: list[tuple[int, ...]] = []
+    for gate in circuit.cone([game.error, *(latch.next for latch in game.latches)]):
+        a, b = circuit.fanins(gate)
+        place[gate] = (place[a & ~1] + place[b & ~1]) / 2
+        connections.append((gate, a & ~1, b & ~1))
+    connections += [(latch.literal, latch.next & ~1) for latch in game.latches if latch.next > 1]
+    degree = collections.Counter(node for connection in connections for node in connection)
+    for _ in range(min(_ROUNDS, _EFFORT // (len(connections) + 1))):
+        pull = dict.fromkeys(place, 0.0)
+        for connection in connections:
+            centre = sum(map(place.__getitem__, connection)) / len(connection)
+            for node in connection:
+                pull[node] += centre / degree[node]
+        place = {node: k for k, node in enumerate(sorted(pull, key=pull.__getitem__))}
+    return sorted(order, key=place.__getitem__)

@@ -1,0 +1,1 @@
+"""From an AIGER file to a game."""

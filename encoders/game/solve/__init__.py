@@ -1,0 +1,1 @@
+"""Who wins a game: by ∀∃ queries, with BDDs as a helper."""

@@ -1,0 +1,141 @@
+"""The BDD engine: the winning region as the greatest fixpoint of the controllable predecessors.
+
+A game with many latches is first played on a few of them. With the others hidden, a state is dropped only if
+it is lost whatever they hold, so no work is wasted when more become visible. In between, the region is tested
+against the worst that they could hold, which can prove a win early.
+"""
+
+from __future__ import annotations
+
+import itertools
+
+from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
+from encoders.game.encode.arena import Arena
+from encoders.game.read.model import Game, Step
+from encoders.game.solve.extraction import determinize
+from encoders.job import Job
+from encoders.toolbox.bdds import Bdd, Shelf, memory_as_limit
+
+# Hiding pays in games with more latches than this, and only while few are visible.
+MANY_LATCHES = 64
+_FEW_LATCHES = 48
+# Earlier regions explain a loss, but slow every reordering. Past this many nodes they go on a shelf.
+_KEPT_NODES = 3000
+# A SAT proof from larger regions takes far longer than the game did.
+_SAT_PROOF_NODES = 3000
+
+
+def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job) -> Verdict:
+    with memory_as_limit():
+        return _Fixpoint(game, job).solve(wanted)
+
+
+class _Fixpoint:
+    def __init__(self, game: Game, job: Job) -> None:
+        self.game = game
+        self.job = job
+        self.hidden = frozenset(game.state if len(game.latches) > MANY_LATCHES else ())
+        self.arena = Arena(game, job.budget, whole=not self.hidden)
+        self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
+        self.regions = [self.arena.true]  # before the first few rounds
+        self.later_regions = Shelf(self.arena)
+
+    def solve(self, wanted: Wanted) -> Verdict:
+        arena = self.arena
+        won, region = self.fixpoint()
+        statistics = {"rounds": len(self.rounds) + 1, "region nodes": len(region)}
+        fragment = Fragment(self.game.circuit, arena.export([region]))
+        if won or not (wanted.play or wanted.proof):
+            return Verdict(won, statistics, fragment, order=arena.order())
+        self.job.progress("bdd: the game is lost, finding out how")
+        arena.reorder_dynamically(False)
+        regions = self.regions + self.later_regions.take()
+        # Those that the shelf had no room for are computed again.
+        for hidden in self.rounds[len(regions) - 1 : -1]:
+            regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
+        regions[len(self.rounds) :] = [region, arena.shrink(region)]
+        proof = _proof(arena, regions) if wanted.proof else None
+        return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
+
+    def fixpoint(self) -> tuple[bool, Bdd]:
+        """Whether the game is won, and the last region that holds the initial states."""
+        arena = self.arena
+        region, nodes = arena.true, 0
+        while (exact := arena.shrink(region)) != region:
+            if not arena.holds_initially(exact):
+                return False, region
+            if arena.exists(self.hidden, exact) == region:
+                if (sure := self.won_regardless(exact)) is not None:
+                    return True, sure
+                self.reveal(region, exact)
+            region = arena.exists(self.hidden, exact)
+            self.rounds.append(self.hidden)
+            nodes += len(region)
+            if nodes < _KEPT_NODES:
+                self.regions.append(region)
+            else:
+                self.later_regions.put(region)
+            self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
+        return True, region
+
+    def won_regardless(self, states: Bdd) -> Bdd | None:
+        """A winning region within these states that reads no hidden latch, if one holds the initial states."""
+        arena = self.arena
+        region = arena.forall(self.hidden, states)
+        while arena.holds_initially(region):
+            smaller = arena.forall(self.hidden, arena.shrink(region))
+            if smaller == region:
+                return region
+            region = smaller
+        return None
+
+    def reveal(self, region: Bdd, exact: Bdd) -> None:
+        """Show enough latches to drop some of the states that the exact round drops: a quarter more, at least."""
+        arena, total = self.arena, len(self.game.latches)
+        goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
+        lost = region & ~exact
+        while len(self.hidden) > goal and lost != arena.false:
+            cube = arena.pick(lost, sorted(lost.support))
+            for literal in list(cube):
+                rest = [other for other in cube if other != literal]
+                if literal & ~1 in self.hidden and arena.cube(rest) <= lost:
+                    cube = rest
+            self.hidden -= {literal & ~1 for literal in cube}
+            lost &= arena.exists(self.hidden, exact)
+        if total - len(self.hidden) > _FEW_LATCHES:
+            self.hidden = frozenset()
+
+
+def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
+    """The environment forces the play out of one region after another. The controller stays in the best that it can."""
+    game = arena.game
+    given = {*game.initial}
+    start = arena.pick(arena.cube(given) & ~regions[-1], game.state)
+    state: list[int] | None = [literal ^ (literal ^ 1 in given) for literal in start]
+    steps: list[Step] = []
+    rank = len(regions) - 2
+    while state is not None:
+        here = arena.cube(state)
+        while not here <= regions[rank]:
+            rank -= 1
+        arena.budget.check()
+        entering = arena.entering_from(state)
+        inputs = arena.pick(~arena.exists(game.controllable, entering(regions[rank])), game.uncontrollable)
+        replies = arena.false
+        while rank > 0 and replies == arena.false:
+            rank -= 1
+            replies = arena.cofactor(entering(regions[rank]), inputs)
+        steps.append(Step(state, inputs, arena.pick(replies, game.controllable)))
+        state = game.successor(steps[-1])
+    return steps
+
+
+def _proof(arena: Arena, regions: list[Bdd]) -> TrapList | Fragment:
+    if sum(map(len, regions)) > _SAT_PROOF_NODES:
+        return Fragment(arena.circuit, arena.export(regions[1:]))
+    inputs = arena.game.uncontrollable
+    traps = []
+    for region, smaller in itertools.pairwise(regions):
+        move = determinize(arena, arena.unanswered(region, region), inputs, region & ~smaller)
+        traps.append(Trap(arena.export([arena.restrict(~smaller, region)]), move))
+    return TrapList(arena.circuit, traps)

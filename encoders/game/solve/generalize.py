@@ -1,0 +1,99 @@
+"""From one losing state to a cube of states that the region can do without.
+
+First by unsatisfiable cores: the same input wins in all states of the cube. Then by reachability, after Bloem,
+Könighofer and Seidl (VMCAI 2014): the cube may also hold states that no play enters from outside it.
+"""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterable, Mapping
+
+from encoders.game.read.model import Game
+from idsolver.base.budget import Budget
+from idsolver.base.errors import CheckFailed
+from idsolver.logic.backend import MINISAT
+from idsolver.logic.sat import Sat
+
+
+class Entries:
+    """A SAT solver for error-free steps from states that are initial, or entered by an error-free step."""
+
+    def __init__(self, game: Game, budget: Budget, backend: str = MINISAT) -> None:
+        self.sat = Sat(game.circuit, budget, backend)
+        self._circuit = game.circuit
+        self._before = {leaf: game.circuit.input() for leaf in game.leaves}
+        self._initial = game.circuit.input()
+        self._untied = {latch.literal: latch for latch in game.latches}
+        self.sat.add([game.error ^ 1])
+        self.sat.add(self.before([game.error ^ 1]))
+
+    def before(self, clause: Iterable[int]) -> list[int]:
+        """A clause that says: the state is initial, or this clause held one step earlier."""
+        return [self._initial, *self._circuit.copy(self._circuit, clause, self._before)]
+
+    def tie(self, literals: Iterable[int]) -> None:
+        """Give these latches the values that the earlier step leads to. Until then they are free."""
+        for literal in literals:
+            latch = self._untied.pop(literal & ~1, None)
+            if latch is not None:
+                self.sat.add([latch.literal ^ 1, *self.before([latch.next])])
+                self.sat.add([latch.literal, *self.before([latch.next ^ 1])])
+                if latch.reset is not None:
+                    self.sat.add([self._initial ^ 1, latch.literal ^ (not latch.reset)])
+
+
+class Generalizer:
+    """Follows the region as it shrinks, and finds cubes relative to it."""
+
+    def __init__(self, game: Game, budget: Budget) -> None:
+        self._game = game
+        self._following = {latch.literal: latch.next for latch in game.latches}
+        self._answers = Sat(game.circuit, budget, MINISAT)
+        self._answers.add([game.error ^ 1])
+        self._entries = Entries(game, budget)
+        self._read = set(game.circuit.support([game.error]))
+        self._uses: collections.Counter[int] = collections.Counter()
+
+    def cube(self, refutation: Mapping[int, bool]) -> tuple[list[int], list[int]]:
+        """A cube around the refuting state, and the input that wins in it."""
+        inputs = [x ^ (not refutation[x]) for x in self._game.uncontrollable if x in self._read]
+        cube = [x ^ (not refutation[x]) for x in self._following if x in self._read]
+        # Latches that other cubes needed come first: cores favour them, and they are the last to be dropped.
+        cube.sort(key=lambda literal: -self._uses[literal & ~1])
+        core = _core(self._answers, inputs, cube)
+        if core is None:
+            raise CheckFailed("a refutation of the game's query has an answer")
+        self._entries.tie(core)
+        for literal in core[::-1]:
+            if literal in core:
+                smaller = self._lost_if_entered([other for other in core if other != literal], inputs)
+                core = core if smaller is None else smaller
+        return core, inputs
+
+    def block(self, clause: list[int]) -> list[int]:
+        """Add a clause to the region, and return it as a clause about the next state."""
+        following = [self._following[literal & ~1] ^ (literal & 1) for literal in clause]
+        for sat in (self._answers, self._entries.sat):
+            sat.add(clause)
+            sat.add(following)
+        self._entries.sat.add(self._entries.before(clause))
+        new = [literal & ~1 for literal in clause if not self._uses[literal & ~1]]
+        self._read.update(new, self._game.circuit.support(self._following[x] for x in new))
+        self._uses.update(literal & ~1 for literal in clause)
+        return following
+
+    def _lost_if_entered(self, cube: list[int], inputs: list[int]) -> list[int] | None:
+        """A part of the cube in which the inputs have no answer wherever a play can come in; None if they have one."""
+        sat, switch = self._entries.sat, self._game.circuit.input()
+        sat.add([switch ^ 1, *self._entries.before(literal ^ 1 for literal in cube)])
+        core = _core(sat, [switch, *inputs], cube)
+        sat.add([switch ^ 1])
+        return core
+
+
+def _core(sat: Sat, fixed: list[int], cube: list[int]) -> list[int] | None:
+    if sat.solve(fixed + cube):
+        return None
+    core = set(sat.core())
+    return [literal for literal in cube if literal in core]

@@ -1,0 +1,98 @@
+"""Fair paths in the product of two transition systems that read the same signals."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from encoders.ltl.check.diagrams import Bdd, Diagrams
+
+Path = list[dict[str, bool]]
+
+
+class System(NamedTuple):
+    """`moves` relates the `state` variables and the signals to the primed state variables."""
+
+    state: list[str]
+    initial: Bdd
+    moves: Bdd
+
+
+class Graph:
+    """The two relations are never conjoined: that diagram would be as large as their product."""
+
+    def __init__(self, bdds: Diagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[str]) -> None:
+        self._bdds = bdds
+        self._circuit, self._tableau, self._signals = circuit, tableau, signals
+        self._state = circuit.state + tableau.state
+        self._prime = {name: name + "'" for name in self._state}
+        self._unprime = {name + "'": name for name in self._state}
+        self._initial = circuit.initial & tableau.initial
+        self._fair = [tableau.moves & moves for moves in fair] or [tableau.moves]
+        read = tableau.moves.support.union(*(moves.support for moves in fair))
+        self._visible_moves = bdds.exists([name for name in signals if name not in read], circuit.moves)
+
+    def fair_lasso(self, settled: Bdd) -> tuple[Path, Path] | None:
+        """A path from an initial state, then a loop in `settled` states that takes a move of each `fair` set."""
+        reachable = self._reachable()
+        alive = self._fair_states(reachable & settled)
+        if alive == self._bdds.false:
+            return None
+        prefix: Path = []
+        start = self._walk(self._initial, self._tableau.moves, alive, reachable, prefix)
+        while True:
+            loop: Path = []
+            here = start
+            for moves in self._fair:
+                here = self._walk(here, moves, alive, alive, loop)
+            if here == start or self._walk(here, self._tableau.moves, start, alive, loop) is not None:
+                return prefix, loop
+            # There is no way back, so try again further down, where the graph has fewer components.
+            prefix, start = prefix + loop, here
+
+    def _before(self, states: Bdd, moves: Bdd) -> Bdd:
+        """The states from which one of these tableau moves leads into the set."""
+        bdds = self._bdds
+        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.renamed(self._prime, states), moves)
+        return bdds.exists([*self._signals, *(name + "'" for name in self._circuit.state)], half, self._visible_moves)
+
+    def _after(self, states: Bdd) -> Bdd:
+        bdds = self._bdds
+        half = bdds.exists(self._circuit.state, states, self._visible_moves)
+        return bdds.renamed(self._unprime, bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves))
+
+    def _reachable(self) -> Bdd:
+        reached = frontier = self._initial
+        while frontier != self._bdds.false:
+            frontier = self._after(frontier) & ~reached
+            reached |= frontier
+        return reached
+
+    def _fair_states(self, alive: Bdd) -> Bdd:
+        """Emerson and Lei's fixpoint: the states where a path starts that takes a move of each set again and again."""
+        previous = self._bdds.false
+        while alive != previous:
+            previous = alive
+            for moves in self._fair:
+                leads, shorter = alive & self._before(alive, moves), self._bdds.false
+                while leads not in (alive, shorter):
+                    leads, shorter = leads | (alive & self._before(leads, self._tableau.moves)), leads
+                alive = leads
+        return alive
+
+    def _walk(self, start: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd | None:
+        """Extend `path` by a shortest walk from a state of `start`, whose last move is in `last` and ends in `goal`.
+
+        The result is the state where it ends, or None if there is no such walk.
+        """
+        bdds, any_move = self._bdds, self._tableau.moves
+        rings = [within & self._before(goal, last)]
+        while rings[-1] & start == bdds.false:
+            rings.append(rings[-1] | (within & self._before(rings[-1], any_move)))
+            if rings[-1] == rings[-2]:
+                return None
+        for moves, target in [*((any_move, ring) for ring in reversed(rings[:-1])), (last, goal)]:
+            allowed = (start & self._circuit.moves) & (start & moves) & bdds.renamed(self._prime, target)
+            values = bdds.pick(allowed, [*self._signals, *self._state, *self._unprime])
+            path.append({name: values[name] for name in (*self._signals, *self._state)})
+            start = bdds.manager.cube({name: values[primed] for primed, name in self._unprime.items()})
+        return start

@@ -1,0 +1,180 @@
+"""Searches a circuit for a run that satisfies a formula, with BDDs.
+
+The formula becomes a symbolic tableau: one variable for each subformula that can be owed at the next
+step. A run that satisfies it is a fair path of the product with the circuit.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from encoders.ltl.check.diagrams import Bdd, Diagrams
+from encoders.ltl.check.fair_paths import Graph, Path, System
+from encoders.ltl.read.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
+from encoders.toolbox.traversal import postorder
+from idsolver.base.budget import Budget
+from idsolver.logic.circuit import Circuit
+from idsolver.logic.netlist import Latch
+
+_SMALL = 100
+
+Step = dict[int, bool]
+"""Values of the circuit's inputs and latches, by literal."""
+
+
+class Lasso(NamedTuple):
+    prefix: list[Step]
+    loop: list[Step]
+
+
+class Part(NamedTuple):
+    """Some latches of a circuit, with all that they depend on. `signals` gives each signal's literal."""
+
+    circuit: Circuit
+    latches: Sequence[Latch]
+    signals: dict[str, int]
+
+
+class Product:
+    """A part of a circuit, ready to be searched for each of the `cases`.
+
+    A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula.
+    The latches come first in the order, so a relation is at worst a list of the circuit's transitions.
+    """
+
+    def __init__(self, part: Part, formulas: Formulas, cases: Sequence[int], budget: Budget) -> None:
+        self._part = part
+        self._formulas = formulas
+        self._bdds = bdds = Diagrams(budget)
+        self._state = [f"n{latch.literal}" for latch in part.latches]
+        self._leaves = {latch.literal: bdds.state_variable(f"n{latch.literal}") for latch in part.latches}
+        self._leaves[FALSE] = bdds.false
+        self._inputs: list[str] = []
+        self._outputs: dict[str, int] = {}
+        self._unfolded: dict[int, Bdd] = {FALSE: bdds.false, TRUE: bdds.true}
+        for case in cases:
+            self._unfold(case)
+        self._reached = bdds.false
+        self._circuit = self._circuit_system()
+
+    def reads_input(self, output: int) -> bool:
+        """Whether the literal depends on the current inputs in some reachable state."""
+        bdds, [function] = self._bdds, self._functions([output], self._reached)
+        either_way = bdds.exists(self._inputs, function) & bdds.exists(self._inputs, ~function)
+        return bool(either_way & self._reached != bdds.false)
+
+    def search(self, f: int) -> Lasso | None:
+        """A run of the circuit that satisfies `f`, if there is one."""
+        t, bdds = self._formulas, self._bdds
+        owed = list(dict.fromkeys([*filter(None, map(self._owed_by, t.subformulas(f))), *self._conjuncts(f)]))
+        at_first = set(self._conjuncts(f))
+        initial = moves = bdds.true
+        for g in reversed(owed):
+            variable = bdds.state_variable(f"f{g}")
+            initial &= variable if g in at_first else ~variable
+            moves = bdds.tended(moves & (~variable | self._unfolded[g]))
+        # An eventuality that no G, R or W renews is paid before the loop, which is a small part of the product.
+        renewed = set(t.subformulas(*(g for g in owed if t.op[g] in WEAK)))
+        eventualities = [g for g in owed if t.op[g] in STRONG]
+        settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
+        fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
+        tableau = System([f"f{g}" for g in owed], initial, moves)
+        found = Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
+        return None if found is None else Lasso(*map(_by_literal, found))
+
+    # The circuit
+
+    def _leaf(self, node: int) -> Bdd:
+        if node not in self._leaves:
+            self._inputs.append(f"n{node}")
+            self._leaves[node] = self._bdds.variable(self._inputs[-1])
+        return self._leaves[node]
+
+    def _functions(self, literals: list[int], care: Bdd) -> list[Bdd]:
+        """Diagrams that are right in the `care` states. On all states, those of an optimised circuit can be huge."""
+        circuit, large = self._part.circuit, _SMALL + len(care)
+        built: dict[int, Bdd] = {}
+
+        def signed(literal: int) -> Bdd:
+            return ~built[literal ^ 1] if literal & 1 else built[literal]
+
+        for node in postorder([x & ~1 for x in literals], lambda gate: [x & ~1 for x in circuit.fanins(gate)]):
+            if circuit.is_gate(node):
+                a, b = circuit.fanins(node)
+                gate = signed(a) & signed(b)
+                built[node] = self._bdds.tended(gate & care) if len(gate) > large else gate
+            else:
+                built[node] = self._leaf(node)
+        return [signed(literal) for literal in literals]
+
+    def _circuit_system(self) -> System:
+        """The transition relation is built on reachable states only, where it is far smaller than on all."""
+        bdds, latches = self._bdds, self._part.latches
+        initial = bdds.manager.cube({f"n{x.literal}": x.reset for x in latches if x.reset is not None})
+        unprime = {name + "'": name for name in self._state}
+        defined = {f"n{latch.literal}'": latch.next for latch in latches} | self._outputs
+        moves, frontier = bdds.false, initial
+        while frontier != bdds.false:
+            self._reached |= frontier
+            leaving = frontier
+            for name, function in zip(defined, self._functions(list(defined.values()), frontier), strict=True):
+                leaving = bdds.tended(leaving & bdds.variable(name).equiv(function))
+            moves = bdds.tended(moves | leaving)
+            entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving)
+            frontier = bdds.renamed(unprime, entered) & ~self._reached
+        return System(self._state, initial, moves)
+
+    # The tableau
+
+    def _conjuncts(self, f: int) -> list[int]:
+        t, parts = self._formulas, self._formulas.operands(Op.AND, f)
+        return [t.all(filter(t.is_boolean, parts)), *(g for g in parts if not t.is_boolean(g))]
+
+    def _owed_by(self, f: int) -> int | None:
+        t = self._formulas
+        if t.op[f] is Op.NEXT:
+            return t.args[f][0]
+        return None if t.op[f] in JUNCTIONS or t.is_boolean(f) else f
+
+    def _signal(self, name: str) -> Bdd:
+        literal = self._part.signals[name]
+        if not self._part.circuit.is_gate(literal) and f"n{literal & ~1}" not in self._state:
+            return ~self._leaf(literal ^ 1) if literal & 1 else self._leaf(literal)
+        self._outputs[f"o{literal}"] = literal
+        return self._bdds.variable(f"o{literal}")
+
+    def _unfold(self, root: int) -> None:
+        """Find, for each subformula, the signals and debts to the next step that make it true now.
+
+        The conjuncts of the root are owed one by one, so their conjunction needs no diagram.
+        """
+        t, bdds, unfolded = self._formulas, self._bdds, self._unfolded
+        for f in postorder(self._conjuncts(root), t.args.__getitem__, unfolded):
+            op, parts = t.op[f], [unfolded[g] for g in t.args[f]]
+            owed = self._owed_by(f)
+            if owed is not None:
+                bdds.state_variable(f"f{owed}")
+                later = bdds.variable(f"f{owed}'")
+            if op in JUNCTIONS:
+                result = parts.pop()
+                for part in reversed(parts):
+                    result = bdds.tended(result & part if op is Op.AND else result | part)
+            elif op is Op.NEXT:
+                result = later
+            elif op in (Op.UNTIL, Op.WEAK_UNTIL):
+                result = parts[1] | (parts[0] & later)
+            elif op in (Op.RELEASE, Op.STRONG_RELEASE):
+                result = parts[1] & (parts[0] | later)
+            else:
+                signal = self._signal(t.names[f & ~1])
+                result = ~signal if f & 1 else signal
+            unfolded[f] = result
+
+    def _unfolded_goal(self, f: int) -> Bdd:
+        left, right = (self._unfolded[g] for g in self._formulas.args[f])
+        return right if self._formulas.op[f] is Op.UNTIL else left & right
+
+
+def _by_literal(path: Path) -> list[Step]:
+    return [{int(name[1:]): value for name, value in step.items() if name[0] == "n"} for step in path]

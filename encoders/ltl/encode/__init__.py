@@ -1,0 +1,1 @@
+"""From formulas to automata, and from those to safety games and queries."""

@@ -1,0 +1,114 @@
+"""The safety games that bound a formula's liveness, for the controller and for its environment."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from encoders.game.read.model import Game
+from encoders.ltl.encode.acceptance import objective
+from encoders.ltl.encode.monitor import Monitor
+from encoders.ltl.read.formula import Formulas
+from encoders.toolbox.gates import influence
+from idsolver.base.budget import Budget
+from idsolver.logic.circuit import TRUE
+from idsolver.logic.netlist import Latch, Netlist, Signal
+
+
+class Player(NamedTuple):
+    """Wants `goal`, a formula in normal form, and sets the signals `writes`; before the other does if `moore`."""
+
+    goal: int
+    writes: Collection[str]
+    moore: bool
+    is_controller: bool
+
+
+class Board(NamedTuple):
+    """A game, with what it takes to read a strategy as a circuit over the signals."""
+
+    game: Game
+    reads: dict[str, int]
+    writes: dict[str, int]
+    started: int | None
+
+    def strategy(self, functions: Mapping[int, int]) -> Netlist:
+        """The monitor's latches with the winning moves, as a circuit over the named signals."""
+        game, circuit = self.game, self.game.circuit
+        updates = circuit.copy(circuit, [latch.next for latch in game.latches], dict(functions))
+        outputs = circuit.copy(circuit, self.writes.values(), dict(functions))
+        resets = [False] * len(updates)
+        if self.started is not None:
+            resets = circuit.evaluate(updates, {})
+            updates = circuit.copy(circuit, updates, {self.started: TRUE})
+        next_state = dict(zip(game.state, updates, strict=True))
+        needed = set(influence(circuit, next_state, outputs))
+        return Netlist(
+            circuit,
+            tuple(Signal(x, name) for name, x in self.reads.items()),
+            tuple(map(Signal, outputs, self.writes)),
+            tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
+        )
+
+
+class BoundedGame:
+    """A player's monitor, on which games with any bound are built.
+
+    Each Streett pair gets a counter of its requests since its last grant: these are the visits to
+    rejecting states of a universal co-Büchi automaton. A finite strategy that wins at all keeps them
+    below some bound, so some game in the series is won; and one that is won satisfies the formula.
+    """
+
+    def __init__(self, formulas: Formulas, player: Player, most_clauses: int, budget: Budget) -> None:
+        self._monitor = Monitor(formulas, budget)
+        self._objective = objective(self._monitor, player.goal, budget, most_clauses)
+        self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
+        circuit, signals = self._monitor.circuit, self._monitor.signals
+        self._reads = {name: x for name, x in signals.items() if name not in player.writes}
+        self._writes = {name: x for name, x in signals.items() if name in player.writes}
+        self._started = circuit.input() if player.moore else None
+        self._ahead = {x: circuit.input() for x in self._writes.values() if player.moore}
+        self.bound = 0
+        self.order: Sequence[int] = ()
+        """The variable order that the last game ended with, which spares the next one most of its reordering."""
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the games ask for more than the formula does, whatever the bound."""
+        return self._objective.coarse
+
+    @property
+    def is_exact(self) -> bool:
+        """With nothing to count, losing the game means that the formula cannot be had."""
+        return not self._objective.pairs and not self.is_coarse
+
+    def raise_bound(self) -> None:
+        """Give each counter another bit."""
+        self.bound = 2 * self.bound + 1
+        order = list(self.order)
+        for counter in self._counters:
+            place = order.index(counter[0]) if counter and counter[0] in order else 0
+            counter.insert(0, self._monitor.circuit.input())
+            order.insert(place, counter[0])
+        self.order = order
+
+    def board(self) -> Board:
+        """The game in which no counter may pass the bound."""
+        monitor, circuit = self._monitor, self._monitor.circuit
+        counted = zip(self._counters, self._objective.pairs, strict=True)
+        error = circuit.any_([self._objective.error, *(monitor.overflow(bits, *pair) for bits, pair in counted)])
+        needed = sorted(influence(circuit, monitor.next, [error]))
+        latches = [Latch(x, monitor.next[x]) for x in needed if x in monitor.next]
+        names = {latch.literal: f"monitor latch {k}" for k, latch in enumerate(latches)}
+        names |= {x: f"input {name}" for name, x in self._reads.items()}
+        names |= {x: f"output {name}" for name, x in self._writes.items()}
+        controls = list(self._writes.values())
+        if self._started is not None:
+            # A Moore player's signals are latches that it loads a step ahead. The first step only loads them.
+            latches = [latch._replace(next=circuit.and_(self._started, latch.next)) for latch in latches]
+            latches += [*(Latch(x, choice) for x, choice in self._ahead.items()), Latch(self._started, TRUE)]
+            names |= {self._started: "the first step is over"}
+            names |= {choice: f"next {names[x]}" for x, choice in self._ahead.items()}
+            error, controls = circuit.and_(self._started, error), list(self._ahead.values())
+        game = Game(circuit, list(self._reads.values()), controls, latches, error, self.order, names)
+        return Board(game, self._reads, self._writes, self._started)

@@ -1,0 +1,178 @@
+"""Decide a formula on many cores: race strategies on the whole of it, and solve its cases side by side."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from encoders.job import Job, Pool
+from idsolver.base.budget import Turn
+from idsolver.base.errors import LimitReached, WorkerError
+from idsolver.calculus.options import Options
+from idsolver.solver import Solver, query_of
+
+if TYPE_CHECKING:
+    from idsolver.cases import Answer, Problem, Split
+
+
+@dataclass(frozen=True)
+class Pace:
+    first_try: float = 0.3
+    """Seconds of sequential solving before any worker starts."""
+    case: float = 1.5
+    """Seconds before a case is split again. Each further split allows half as much more."""
+    cases_per_core: int = 8
+    substantial: int = 20
+    """Conflicts and refinements below which a case was a mere corner, and its closing says nothing of the rest."""
+    convincing: int = 3
+    """Cases that must close before any runs long, for the strategies to give up their cores."""
+    hopeless: int = 2
+    """Cases that may run long, per core, before any closes; then other strategies get the cores."""
+
+
+PACE = Pace()
+_LOSSES = 3
+_TURN_SECONDS = 0.02
+
+
+def decide(solver: Solver, options: Options, job: Job) -> bool:
+    """As `solver.solve`, which holds the certificate afterwards."""
+    if job.jobs == 1 and job.cluster is None:
+        return solver.solve(job.budget)
+    # The workers need the gates recovered anyway, so the clock of the try starts after that.
+    with contextlib.suppress(LimitReached):
+        return solver.solve(job.budget.within(conflicts=0))
+    verdict = _take_turn(solver, PACE.first_try, job)
+    if verdict is not None:
+        return verdict
+    from idsolver.cases import Split
+
+    with job.workers() as pool:
+        return _Run(solver, Split(query_of(solver, job.budget), job.budget), options, job, pool).verdict()
+
+
+def _take_turn(solver: Solver, seconds: float, job: Job) -> bool | None:
+    try:
+        return solver.solve(Turn(job.budget, seconds))
+    except LimitReached:
+        job.budget.check()
+        return None
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A strategy is a task with an empty cube."""
+
+    cube: list[int]
+    options: Options
+    seconds: float | None = None
+    losses: int = 0
+
+
+class _Run:
+    def __init__(self, solver: Solver, split: Split, options: Options, job: Job, pool: Pool) -> None:
+        self._split, self._options, self._job, self._pool = split, options, job, pool
+        self._solver = solver
+        # The first strategy is the try going on in this process, so it takes the same steps as on one core.
+        self._here = job.cluster is None
+        self._problem = pool.share(split.problem)
+        self._keys = itertools.count()
+        self._seeds = itertools.count(options.seed + self._here)
+        self._running: dict[int, _Task] = {}
+        self._closed = self._long = 0
+        self._cases = self._first_cases() if options.expansion and job.jobs > 1 else []
+        self._strategies = max(1, min(job.jobs // 2, 3)) if self._cases else job.jobs
+
+    def verdict(self) -> bool:
+        while True:
+            self._fill()
+            while self._here and self._strategies and not self._pool.has_result():
+                verdict = _take_turn(self._solver, _TURN_SECONDS, self._job)
+                if verdict is not None:
+                    return verdict
+            key, result = self._pool.next()
+            task = self._running.pop(key)
+            if isinstance(result, WorkerError) and task.losses < _LOSSES:
+                self._start(replace(task, losses=task.losses + 1))
+            elif isinstance(result, BaseException):
+                raise result
+            elif result is None:
+                self._ran_long(task)
+            else:
+                self._split.record(task.cube, result)
+                if result.refutation is not None:
+                    return False
+                if not task.cube or not (self._cases or any(other.cube for other in self._running.values())):
+                    self._split.finish()
+                    return True
+                self._case_closed(result)
+
+    def _first_cases(self) -> list[_Task]:
+        cubes: list[list[int]] = [[]]
+        while len(cubes) < PACE.cases_per_core * self._job.jobs:
+            finer = [half for cube in cubes for half in self._split.halves(cube)]
+            if len(finer) == len(cubes):
+                break
+            cubes = finer
+        return [_Task(cube, self._options, PACE.case) for cube in cubes if cube]
+
+    def _fill(self) -> None:
+        here = self._here and self._strategies > 0
+        for _ in range(self._strategies - here - sum(not task.cube for task in self._running.values())):
+            self._start(_Task([], self._next_strategy()))
+        while self._cases and len(self._running) + here < self._job.jobs:
+            self._start(self._cases.pop())
+        self._job.progress(f"{len(self._cases)} cases waiting, {len(self._running)} tasks running")
+
+    def _next_strategy(self) -> Options:
+        """First the user's settings; then, as far as they allow, refinement alone and learning alone."""
+        options = replace(self._options, seed=next(self._seeds))
+        turn = (options.seed - self._options.seed) % 3
+        if turn == 0 or not (options.learning and options.refinement):
+            return options
+        return replace(options, learning=turn == 2, refinement=turn == 1)
+
+    def _start(self, task: _Task) -> None:
+        key = next(self._keys)
+        self._running[key] = task
+        self._pool.submit(key, functools.partial(_solve, task), replace(self._job, jobs=1), self._problem)
+
+    def _stop(self, cases: bool) -> None:
+        for key, task in list(self._running.items()):
+            if bool(task.cube) == cases:
+                self._pool.cancel(key)
+                del self._running[key]
+
+    def _case_closed(self, answer: Answer) -> None:
+        if answer.statistics.conflicts + answer.statistics.refinements < PACE.substantial:
+            return
+        self._closed += 1
+        if self._closed == PACE.convincing and not self._long:
+            self._stop(cases=False)
+            self._strategies = 0
+
+    def _ran_long(self, task: _Task) -> None:
+        self._long += 1
+        if not self._closed and self._long >= PACE.hopeless * (self._job.jobs - self._strategies):
+            self._stop(cases=True)
+            self._cases, self._strategies = [], self._job.jobs
+            return
+        # Had easy cases misled us, the whole formula is worth a core again.
+        self._strategies = max(self._strategies, 1)
+        halves = self._split.halves(task.cube)
+        seconds = 1.5 * task.seconds if task.seconds and len(halves) > 1 else None
+        self._cases += [_Task(half, task.options, seconds) for half in halves]
+
+
+def _solve(task: _Task, problem: Problem, job: Job) -> Answer | None:
+    """None if the task's own time ran out."""
+    from idsolver.cases import solve_case
+
+    try:
+        return solve_case(problem, task.cube, task.options, job.budget.within(task.seconds))
+    except LimitReached:
+        job.budget.check()
+        return None

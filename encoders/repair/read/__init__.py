@@ -1,0 +1,1 @@
+"""The two circuits, and the targets."""

@@ -1,0 +1,1 @@
+"""What several front ends use: BDDs, miters, sweeping, simulation and the optimiser."""

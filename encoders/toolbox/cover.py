@@ -1,0 +1,39 @@
+"""A function that separates two sets of assignments, as a sum of products over signals that exist already."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from idsolver.logic.circuit import FALSE
+from idsolver.logic.sat import Sat
+
+
+def cover(sat: Sat, on: int, off: int, divisors: Sequence[int], most_cubes: int, conflicts: int = -1) -> int | None:
+    """A literal over the divisors that is true where `on` is and false where `off` is, under the solver's clauses.
+
+    Earlier divisors are preferred. None if they cannot tell the two apart, or not within the limits.
+    """
+    circuit, function = sat.circuit, FALSE
+    for _ in range(most_cubes + 1):
+        uncovered = sat.attempt([on, function ^ 1], conflicts)
+        if not uncovered:
+            return None if uncovered is None else function
+        cube = [divisor ^ (not sat.value(divisor)) for divisor in divisors]
+        if sat.attempt([off, *cube], conflicts) is not False:
+            return None
+        function = circuit.or_(function, circuit.all_(minimal_core(sat, [off], conflicts)))
+    return None
+
+
+def minimal_core(sat: Sat, fixed: list[int], conflicts: int = -1) -> list[int]:
+    """After an unsatisfiable call: those of its assumptions beyond `fixed` that are needed. Late ones go first."""
+    candidates = [literal for literal in sat.core() if literal not in fixed]
+    needed: list[int] = []
+    while candidates:
+        literal = candidates.pop()
+        if sat.attempt([*fixed, *needed, *candidates], conflicts) is False:
+            core = set(sat.core())
+            candidates = [other for other in candidates if other in core]
+        else:
+            needed.append(literal)
+    return needed[::-1]

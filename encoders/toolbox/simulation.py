@@ -1,0 +1,52 @@
+"""Bit-parallel simulation that learns from counterexamples, to spare SAT calls."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable, Iterable
+
+from idsolver.logic.circuit import Circuit
+
+_RANDOM_PATTERNS = 256
+_MOST_PATTERNS = 4096
+_NEIGHBOURS = 15
+
+
+class Simulation:
+    """The values of a circuit's nodes on many assignments: bit `k` of `values[node]` belongs to assignment `k`."""
+
+    def __init__(self, circuit: Circuit, inputs: Iterable[int], seed: int = 0) -> None:
+        self.circuit = circuit
+        self.mask = (1 << _RANDOM_PATTERNS) - 1
+        self.values = [0] * len(circuit)
+        self._inputs = list(inputs)
+        self._random = random.Random(seed)
+        for literal in self._inputs:
+            self.values[literal >> 1] = self._random.getrandbits(_RANDOM_PATTERNS)
+
+    def of(self, literal: int) -> int:
+        value = self.values[literal >> 1]
+        return value ^ self.mask if literal & 1 else value
+
+    def update(self, gates: Iterable[int]) -> None:
+        """Compute these gates, given in topological order, from the values of their fanins."""
+        left, right, values, mask = self.circuit.left, self.circuit.right, self.values, self.mask
+        values.extend([0] * (len(left) - len(values)))
+        for gate in gates:
+            a, b = left[gate >> 1], right[gate >> 1]
+            x, y = values[a >> 1], values[b >> 1]
+            values[gate >> 1] = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
+
+    def learn(self, value_of: Callable[[int], bool], near: Iterable[int]) -> None:
+        """Add an assignment, and neighbours that differ in an input of the `near` literals. Gates need an update.
+
+        What told two gates apart tends to tell others apart after a small change.
+        """
+        width = _NEIGHBOURS + 1
+        self.mask = (1 << min(self.mask.bit_length() + width, _MOST_PATTERNS)) - 1
+        for literal in self._inputs:
+            block = (1 << width) - 1 if value_of(literal) else 0
+            self.values[literal >> 1] = (self.values[literal >> 1] << width | block) & self.mask
+        support = self.circuit.support(near)
+        for k, literal in enumerate(self._random.sample(support, min(len(support), _NEIGHBOURS)), 1):
+            self.values[literal >> 1] ^= 1 << k

@@ -1,0 +1,1 @@
+"""What all layers stand on: errors, budgets, tunable numbers, and text in and out."""

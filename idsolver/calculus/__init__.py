@@ -1,0 +1,1 @@
+"""Incremental Determinization and expansion: the paper's rules and their state."""

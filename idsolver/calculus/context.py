@@ -1,0 +1,61 @@
+"""What the parts of the solver share during a run."""
+
+from __future__ import annotations
+
+import random
+import time
+from collections.abc import Callable
+
+from idsolver.base.budget import Budget, Turn
+from idsolver.base.errors import LimitReached
+from idsolver.base.tuning import Tuning
+from idsolver.calculus.options import Options, Statistics
+from idsolver.logic.circuit import TRUE
+
+_PROGRESS_INTERVAL = 0.1
+
+
+class Context:
+    def __init__(self, options: Options, tuning: Tuning) -> None:
+        self.options = options
+        self.tuning = tuning
+        self.statistics = Statistics()
+        self.random = random.Random(options.seed)
+        self.budget = Budget()
+        self.trace: Callable[[str, str], None] | None = None
+        """Called after each rule with its name and what it acted on."""
+        self.names: dict[int, int] = {}
+        """For the trace: the DIMACS literal that a positive circuit literal stands for."""
+        self.progress: Callable[[Statistics], None] | None = None
+        self._allowed = -1
+        self._report_at = 0.0
+
+    def start(self, budget: Budget) -> None:
+        self.budget = budget
+        self._allowed = -1 if budget.conflicts is None else self._spent() + budget.conflicts
+
+    def check(self) -> None:
+        """Raise `LimitReached` if the budget is overdrawn, and report progress."""
+        self.budget.check()
+        if self.progress is not None and time.monotonic() >= self._report_at:
+            self._report_at = time.monotonic() + _PROGRESS_INTERVAL
+            self.progress(self.statistics)
+        if isinstance(self.budget, Turn) and time.monotonic() >= self.budget.ends:
+            raise LimitReached("the turn is over")
+        if 0 <= self._allowed < self._spent():
+            raise LimitReached(f"the budget of {self.budget.conflicts} conflicts was used up")
+
+    def shown(self, literals: list[int]) -> str:
+        """Circuit literals as the trace shows them. Gates that the input did not number read `g12`."""
+        return " ".join([self._name(literal) for literal in literals])
+
+    def _name(self, literal: int) -> str:
+        if literal <= TRUE:
+            return "true" if literal else "false"
+        number = self.names.get(literal & ~1)
+        if number is None:
+            return f"{'-' if literal & 1 else ''}g{literal >> 1}"
+        return str(-number if literal & 1 else number)
+
+    def _spent(self) -> int:
+        return self.statistics.conflicts + self.statistics.refinements

@@ -1,0 +1,124 @@
+"""The domain χ: the universal assignments that still need an answer, and the answers for the others."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from idsolver.calculus.context import Context
+from idsolver.logic.backend import CADICAL
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.sat import Sat
+
+ANY: Final = -1
+"""In place of a function: every value will do."""
+
+_SLICE: Final = 4000
+_LONGEST_SLICE: Final = 40_000
+_EFFORT_PER_VARIABLE: Final = 30
+_BLOCK: Final = 6
+
+
+class Case:
+    """Functions for the free existentials that answer all of χ where every one of `conditions` holds."""
+
+    def __init__(self, conditions: list[int], functions: list[int], clauses: int = 0) -> None:
+        self.conditions = conditions
+        self.functions = functions
+        self.clauses = clauses
+        """For a copy: how many clauses the matrix had."""
+
+
+class Domain:
+    """Clauses over circuit literals, in a SAT solver that is replaced when it gets slow."""
+
+    def __init__(self, circuit: Circuit, context: Context) -> None:
+        self.clauses: list[list[int]] = []
+        self.cases: list[Case] = []
+        self.sat = Sat(circuit)
+        self._context = context
+        self._round: list[int] = []
+        self._lasting = False
+        self._loaded = self._retired = self._undecided = 0
+
+    def add(self, clause: list[int]) -> None:
+        """The SAT solver hears of it at the next call, if there is one."""
+        self.clauses.append(clause)
+
+    def exclude(self, case: Case) -> None:
+        self.cases.append(case)
+        self.add([literal ^ 1 for literal in case.conditions + self._round])
+
+    def reopen(self, restrictions: list[list[int]], keep_gates: bool) -> None:
+        """Take back all cases. Those from now on hold under an assumption, so that the next time is cheap."""
+        circuit = self.sat.circuit
+        if keep_gates and self._round:
+            self.add([self._round[0] ^ 1])
+        else:
+            self.clauses = list(restrictions)
+            self.rebuild()
+        self.cases, self._round = [], [circuit.input()]
+
+    def attempt(self, assumptions: list[int]) -> bool | None:
+        """One slice of a SAT call: None if it has to be asked again."""
+        self.sat.budget = self._context.budget
+        while self._loaded < len(self.clauses):
+            self.sat.add(self.clauses[self._loaded])
+            self._loaded += 1
+        hard_call = self._context.tuning.hard_call
+        conflicts = min(_SLICE + self._undecided // 2, _LONGEST_SLICE) if self._lasting else min(_SLICE, hard_call)
+        status = self.sat.attempt(self._round + assumptions, conflicts)
+        self._undecided = self._undecided + conflicts if status is None else 0
+        if self._undecided >= hard_call and not self._lasting:
+            self._lasting = True
+            self.rebuild()
+        return status
+
+    def solve(self, assumptions: list[int]) -> bool:
+        status = self.attempt(assumptions)
+        while status is None:
+            status = self.attempt(assumptions)
+        return status
+
+    def rebuild(self) -> None:
+        """Start a SAT solver without the gates that earlier calls left behind."""
+        self._retired = self.effort()
+        circuit, budget = self.sat.circuit, self._context.budget
+        self.sat = Sat(circuit, budget, CADICAL) if self._lasting else Sat(circuit, budget)
+        self._loaded = 0
+
+    def effort(self) -> int:
+        return self._retired + self.sat.effort() + _EFFORT_PER_VARIABLE * self.sat.size
+
+
+def join(circuit: Circuit, cases: list[Case], count: int) -> list[int]:
+    """Skolem functions from cases that cover the domain: the first case whose conditions hold answers."""
+    chosen: list[int] = []
+    earlier = FALSE
+    for k, case in enumerate(cases):
+        holds = TRUE if k == len(cases) - 1 else circuit.all_(case.conditions)
+        chosen.append(circuit.and_(holds, earlier ^ 1))
+        earlier = circuit.or_(earlier, holds)
+    functions: list[int] = []
+    for position in range(count):
+        groups: dict[int, list[int]] = {}
+        for k, case in enumerate(cases):
+            if case.functions[position] != ANY and chosen[k] != FALSE:
+                groups.setdefault(case.functions[position], []).append(k)
+        # The commonest function needs no selector.
+        ranked = sorted([(-len(selectors), function) for function, selectors in groups.items()])
+        result = ranked[0][1] if ranked else FALSE
+        for entry in ranked[1:]:
+            result = circuit.ite(_any_of(circuit, chosen, groups[entry[1]]), entry[1], result)
+        functions.append(result)
+    return functions
+
+
+def _any_of(circuit: Circuit, selectors: list[int], positions: list[int]) -> int:
+    """The OR of some selectors, block by block. A block has few subsets, so the functions share their gates."""
+    result = part = FALSE
+    block = 0
+    for position in positions:
+        if position // _BLOCK != block:
+            result, part, block = circuit.or_(result, part), FALSE, position // _BLOCK
+        part = circuit.or_(part, selectors[position])
+    return circuit.or_(result, part)

@@ -1,0 +1,1 @@
+"""Circuits, formulas and SAT."""

@@ -1,0 +1,111 @@
+"""Clauses for a circuit's gates, with wide ANDs, XORs and multiplexers each as one gate."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from idsolver.logic.circuit import Circuit
+
+AND: Final = 0
+XOR: Final = 1
+MUX: Final = 2
+
+UNSEEN: Final = 0
+ABSORBED: Final = -1
+
+
+class Gate:
+    """`node` is the AND of the fanins, their XOR, or the second if the first holds and else the third."""
+
+    def __init__(self, node: int, kind: int, fanins: list[int]) -> None:
+        self.node = node
+        self.kind = kind
+        self.fanins = fanins
+
+
+def decompose(circuit: Circuit, roots: list[int], variable: list[int]) -> list[Gate]:
+    """The gates between the roots and the nodes that have a variable, in topological order.
+
+    `variable` is positive for those nodes. A node that disappears inside a wide AND is marked `ABSORBED`,
+    and gets a gate of its own when it is met again, so repeated calls stay linear. An input without a
+    variable comes back as a gate with no fanins.
+    """
+    left, right = circuit.left, circuit.right
+    uses: dict[int, int] = {}
+    stack = [root >> 1 for root in roots for _ in range(2)]
+    while stack:
+        node = stack.pop()
+        if variable[node] <= 0:
+            count = uses.get(node, 0)
+            uses[node] = count + 1
+            if count == 0 and left[node]:
+                stack.append(left[node] >> 1)
+                stack.append(right[node] >> 1)
+    gates: dict[int, Gate] = {}
+    stack = [root >> 1 for root in roots]
+    while stack:
+        node = stack.pop()
+        if variable[node] <= 0 and node not in gates:
+            gate = _selector(circuit, node, variable) or _conjunction(circuit, node, variable, uses)
+            gates[node] = gate
+            for fanin in gate.fanins:
+                stack.append(fanin >> 1)
+    return [gates[node] for node in sorted(gates)]
+
+
+def clauses_of(kind: int, output: int, fanins: list[int]) -> list[list[int]]:
+    """The clauses of one gate, in DIMACS literals."""
+    if kind == AND:
+        clauses = [[-output, fanin] for fanin in fanins]
+        clauses.append([output] + [-fanin for fanin in fanins])
+        return clauses
+    a, b = fanins[0], fanins[1]
+    if kind == XOR:
+        return [[-output, a, b], [-output, -a, -b], [output, -a, b], [output, a, -b]]
+    c = fanins[2]
+    return [[-output, -a, b], [output, -a, -b], [-output, a, c], [output, a, -c]]
+
+
+def build(circuit: Circuit, kind: int, fanins: list[int]) -> int:
+    if kind == AND:
+        return circuit.all_(sorted(fanins))
+    if kind == XOR:
+        return circuit.xor(fanins[0], fanins[1])
+    return circuit.ite(fanins[0], fanins[1], fanins[2])
+
+
+def _selector(circuit: Circuit, node: int, variable: list[int]) -> Gate | None:
+    """Match ¬(c ∧ t) ∧ ¬(¬c ∧ e), which is ¬t if c holds and else ¬e."""
+    left, right = circuit.left, circuit.right
+    p, q = left[node], right[node]
+    if p & q & 1 == 0:
+        return None
+    a, b, c, d = left[p >> 1], right[p >> 1], left[q >> 1], right[q >> 1]
+    if a == 0 or c == 0 or variable[p >> 1] > 0 or variable[q >> 1] > 0:
+        return None
+    if b ^ 1 == c or b ^ 1 == d:
+        a, b = b, a
+    if a ^ 1 == d:
+        c, d = d, c
+    if a ^ 1 != c:
+        return None
+    if b ^ 1 == d:
+        return Gate(node, XOR, [a, b])
+    return Gate(node, MUX, [a, b ^ 1, d ^ 1]) if b != d else None
+
+
+def _conjunction(circuit: Circuit, node: int, variable: list[int], uses: dict[int, int]) -> Gate:
+    left, right = circuit.left, circuit.right
+    fanins: list[int] = []
+    stack = [left[node], right[node]] if left[node] else []
+    while stack:
+        literal = stack.pop()
+        inner = literal >> 1
+        absorb = literal & 1 == 0 and left[inner] != 0 and variable[inner] == UNSEEN and uses[inner] == 1
+        if absorb and _selector(circuit, inner, variable) is None:
+            variable[inner] = ABSORBED
+            stack.append(left[inner])
+            stack.append(right[inner])
+        else:
+            fanins.append(literal)
+    return Gate(node, AND, fanins)

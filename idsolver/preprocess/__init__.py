@@ -1,0 +1,1 @@
+"""What comes before the search: gate recovery and simplifying."""

@@ -1,0 +1,1 @@
+"""Checks of answers. Nothing here may import the search."""

@@ -1,0 +1,1 @@
+"""Inductive refinement: answer one universal assignment, and generalise the answer."""

@@ -1,0 +1,119 @@
+"""Refinement by lean answers: solutions that rest on few leaves, so that each covers a wide cube.
+
+The other refinements generalise whichever solution comes first. Where a solution can be chosen to hold
+whatever most universals are, that choice is worth far more than any generalising.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from idsolver.calculus.context import Context
+from idsolver.calculus.domain import Case, Domain
+from idsolver.calculus.matrix import Matrix
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.sat import Sat
+
+_MOST_ALTERNATIVES: Final = 16
+_CONFLICTS: Final = 100
+_FIRST_CONFLICTS: Final = 3000
+# A cube with more literals than this covers too little to be worth shortening.
+_HOPELESS: Final = 24
+_SHORT: Final = 13
+_EFFORT_PER_CALL: Final = 100
+
+
+class LeanAnswers:
+    """Narrows a χ of its own, which stays quick because it holds nothing but cubes."""
+
+    def __init__(self, matrix: Matrix, restrictions: list[list[int]], context: Context) -> None:
+        self.domain = Domain(matrix.circuit, context)
+        for clause in restrictions:
+            self.domain.add(clause)
+        self._matrix = matrix
+        self._context = context
+        self._alternatives = [matrix.clauses]
+        if len(matrix.clauses) == 1:
+            # One alternative is enough for an answer, and its SAT solver is smaller than that of the whole.
+            disjuncts = [x for literal in matrix.clauses[0] for x in matrix.disjuncts([literal])]
+            if 0 < len(disjuncts) <= _MOST_ALTERNATIVES:
+                self._alternatives = [[[disjunct]] for disjunct in disjuncts]
+        self._parts: list[_Part] = []
+        self._turn = 0
+        self._length = 0.0
+
+    def effort(self) -> int:
+        return self.domain.effort() + sum([part.effort() for part in self._parts])
+
+    def is_promising(self) -> bool:
+        """Whether the recent cubes were short."""
+        return self._length <= min(_SHORT, len(self._matrix.leaves) // 4)
+
+    def answer(self) -> Case | None:
+        """A cube around the model of `domain`, with constants that answer all of it; None if none turns up."""
+        k = self._turn % len(self._alternatives)
+        self._turn += 1
+        if k == len(self._parts):
+            self._parts.append(_Part(self._matrix, self._alternatives[k]))
+        case = self._parts[k].answer(self.domain.sat, self._context)
+        length = _HOPELESS if case is None else len(case.conditions)
+        self._length += (length - self._length) / min(self._turn, 30)
+        return case
+
+
+class _Part:
+    """Some clauses in dual-rail form: each literal of a leaf is an input that says "the cube has this literal"."""
+
+    def __init__(self, matrix: Matrix, clauses: list[list[int]]) -> None:
+        source, circuit = matrix.circuit, Circuit()
+        self._exists = matrix.exists
+        self._leaves: list[int] = []
+        self._rail = rail = {FALSE: FALSE, TRUE: TRUE}
+        for y in matrix.exists:
+            rail[y] = circuit.input()
+            rail[y ^ 1] = rail[y] ^ 1
+        for node in matrix.below([literal for clause in clauses for literal in clause]):
+            if not matrix.depends(node):
+                self._leaves.append(node)
+                rail[node], rail[node ^ 1] = circuit.input(), circuit.input()
+            elif source.is_gate(node):
+                a, b = source.fanins(node)
+                rail[node], rail[node ^ 1] = circuit.and_(rail[a], rail[b]), circuit.or_(rail[a ^ 1], rail[b ^ 1])
+        flat = Matrix(circuit, [], [x for x in range(2, 2 * len(circuit), 2) if not circuit.is_gate(x)])
+        for clause in clauses:
+            flat.add([rail[literal] for literal in clause])
+        wanted = [flat.disjuncts(clause) for clause in flat.clauses]
+        self._sat = Sat(circuit)
+        self._sat.load([literal for clause in wanted for literal in clause])
+        for clause in wanted:
+            self._sat.add(clause)
+        self._work = 20 * len(circuit)
+
+    def effort(self) -> int:
+        return self._work + self._sat.effort()
+
+    def answer(self, model: Sat, context: Context) -> Case | None:
+        """Start from the model's whole cube, and drop each literal that some solution can do without."""
+        sat, rail = self._sat, self._rail
+        sat.budget = context.budget
+        candidates = [leaf if model.value(leaf) else leaf ^ 1 for leaf in self._leaves]
+        unused = [rail[literal ^ 1] ^ 1 for literal in candidates]
+        if not self._is_enough(unused, _FIRST_CONFLICTS):
+            return None
+        needed: list[int] = []
+        values: list[int] = []
+        improved = True
+        while True:
+            if improved:
+                values = [TRUE if sat.value(rail[y]) else FALSE for y in self._exists]
+                unused += [rail[literal] ^ 1 for literal in candidates if not sat.value(rail[literal])]
+                candidates = [literal for literal in candidates if sat.value(rail[literal])]
+            if not candidates or len(needed) > _HOPELESS:
+                return Case(sorted(needed + candidates), values)
+            improved = self._is_enough([*unused, rail[candidates[-1]] ^ 1], _CONFLICTS)
+            if not improved:
+                needed.append(candidates.pop())
+
+    def _is_enough(self, unused: list[int], conflicts: int) -> bool:
+        self._work += _EFFORT_PER_CALL + len(unused) + self._sat.size // 2
+        return self._sat.attempt(unused, conflicts) is True

@@ -1,0 +1,120 @@
+"""Random small games, with all that AIGER 1.9 allows, against a solver that lists the states."""
+
+import itertools
+import random
+
+import pytest
+
+import synth
+from encoders.game.solve import fixpoint
+from encoders.toolbox import bdds
+from idsolver.formats.aiger_writer import write_aiger
+
+
+class Explicit:
+    """A random game with its own simulator."""
+
+    def __init__(self, seed):
+        rng = random.Random(seed)
+        self.theirs, self.ours, count = rng.randint(0, 2), rng.randint(0, 2), rng.randint(0, 5)
+        leaves = self.theirs + self.ours + count
+        self.gates = []
+        for node in range(leaves + 1, leaves + 1 + rng.randint(0, 14)):
+            self.gates.append((2 * node, rng.randrange(2 * node), rng.randrange(2 * node)))
+        self.top = leaves + len(self.gates)
+        states = range(2 * (leaves - count) + 2, 2 * leaves + 2, 2)
+        self.latches = [(x, rng.randrange(2 * self.top + 2), rng.choice([0, 0, 0, 1, x])) for x in states]
+        # An error that needs a few latches away from their reset gives plays of some length.
+        self.bad = rng.randrange(2 * self.top + 2)
+        for literal, _, reset in rng.sample(self.latches, min(count, 2)):
+            self.top += 1
+            self.gates.append((2 * self.top, self.bad, literal ^ (reset == 1)))
+            self.bad = 2 * self.top
+        self.constraint = rng.randrange(2 * self.top + 2) if seed % 4 == 0 else 1
+
+    def text(self):
+        inputs = self.theirs + self.ours
+        rows = [("aag", self.top, inputs, len(self.latches), 0, len(self.gates), 1, 1)]
+        rows += [(2 * k + 2,) for k in range(inputs)]
+        rows += [*self.latches, (self.bad,), (self.constraint,), *reversed(self.gates)]
+        rows += [(f"i{k}", f"controllable_{k}") for k in range(self.theirs, inputs)]
+        return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+
+    def step(self, state, inputs):
+        """The next state, or "void" if the constraint is broken, or "error"."""
+        values = [0, *inputs, *state]
+
+        def value(literal):
+            return values[literal >> 1] ^ (literal & 1)
+
+        for _, a, b in self.gates:
+            values.append(value(a) & value(b))
+        if not value(self.constraint):
+            return "void"
+        return "error" if value(self.bad) else tuple(value(following) for _, following, _ in self.latches)
+
+    def initial(self):
+        return set(itertools.product(*([reset] if reset < 2 else [0, 1] for _, _, reset in self.latches)))
+
+    def winning(self):
+        states = set(vectors(len(self.latches)))
+        while True:
+            safe = states | {"void"}
+            kept = {
+                state
+                for state in states
+                if all(any(self.step(state, u + c) in safe for c in vectors(self.ours)) for u in vectors(self.theirs))
+            }
+            if kept == states:
+                return states
+            states = kept
+
+
+def vectors(width):
+    return itertools.product((0, 1), repeat=width)
+
+
+def outputs(netlist, values):
+    return tuple(map(int, netlist.evaluate(dict(zip(netlist.input_names, values, strict=True))).values()))
+
+
+@pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 100), ("auto", 30)])
+def test_engines_agree_with_explicit_states(engine, games):
+    compare(engine, games)
+
+
+@pytest.mark.parametrize("shelf", [-1, 6000, 10**6])
+def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
+    monkeypatch.setattr(bdds, "_SHELF_NODES", shelf)
+    monkeypatch.setattr(fixpoint, "MANY_LATCHES", 0)
+    monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
+    monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 6)
+    compare("bdd", 100)
+
+
+def compare(engine, games):
+    verdicts = set()
+    for seed in range(games):
+        game = Explicit(seed)
+        result = synth.aiger(game.text(), engine=engine, optimize=seed % 5 == 0, jobs=1 + seed % 3)
+        assert result.solved == (game.initial() <= game.winning()), seed
+        assert result.checked
+        verdicts.add(result.solved)
+        (assert_controller_wins if result.solved else assert_play_loses)(game, result)
+    assert verdicts == {True, False}
+
+
+def assert_controller_wins(game, result):
+    region = {state for state in vectors(len(game.latches)) if outputs(result.region, state) == (1,)}
+    assert game.initial() <= region
+    for state, inputs in itertools.product(region, vectors(game.theirs)):
+        assert game.step(state, inputs + outputs(result.controller, inputs + state)) in region | {"void"}
+    top, inputs, latches, _, gates = map(int, write_aiger(result.circuit).split()[1:6])
+    assert (inputs, top) == (game.theirs, inputs + latches + gates)
+
+
+def assert_play_loses(game, result):
+    states = game.initial()
+    for step in result.play:
+        states = {game.step(state, tuple(step.values())) for state in states - {"void", "error"}}
+    assert "error" in states

@@ -1,0 +1,79 @@
+import random
+import sys
+
+import pytest
+
+from encoders.ltl.check.controller import check_controller
+from encoders.ltl.check.unrolling import Unrolling
+from encoders.ltl.decode.writers import write_hoa
+from idsolver import Budget, Netlist
+from idsolver.logic.circuit import Circuit
+from idsolver.logic.netlist import Latch, Signal
+
+
+def random_controller(rng):
+    circuit = Circuit()
+    a, *stored = pool = circuit.inputs(3)
+    for _ in range(6):
+        pool.append(circuit.and_(rng.choice(pool) ^ rng.randint(0, 1), rng.choice(pool) ^ rng.randint(0, 1)))
+    b, c, *updates = (rng.choice(pool) ^ rng.randint(0, 1) for _ in range(4))
+    latches = tuple(Latch(x, update, rng.random() < 0.5) for x, update in zip(stored, updates, strict=True))
+    return Netlist(circuit, (Signal(a, "a"),), (Signal(b, "b"), Signal(c, "c")), latches)
+
+
+def as_word(spot, violation):
+    prefix, loop = (
+        [" & ".join("!" * (not bit) + name for name, bit in step.items()) for step in part]
+        for part in (violation.prefix, violation.loop)
+    )
+    return spot.parse_word("; ".join([*prefix, f"cycle{{{'; '.join(loop)}}}"])).as_automaton()
+
+
+@pytest.mark.parametrize(("cudd", "sat", "count"), [(True, True, 250), (True, False, 120), (False, False, 40)])
+def test_verdicts_and_lassos_agree_with_spot(spot, parse, random_formulas, job, monkeypatch, cudd, sat, count):
+    if not sat:
+        monkeypatch.setattr(Unrolling, "rules_out", lambda *_: False)
+    if not cudd:
+        monkeypatch.setitem(sys.modules, "dd.cudd", None)
+    rng, verdicts = random.Random(7), set()
+    for text in random_formulas(8, count):
+        controller = random_controller(rng)
+        runs, violations = spot.automaton(write_hoa(controller, Budget())), spot.translate(f"!({text})")
+        violation = check_controller(parse(text, "a", "bc"), controller, job)
+        assert (violation is not None) == runs.intersects(violations), text
+        verdicts.add(violation is None)
+        if violation:
+            assert as_word(spot, violation).intersects(violations), text
+            assert as_word(spot, violation).intersects(runs), text
+    assert verdicts == {False, True}
+
+
+def wire(source="r", target="g", reset=False, delayed=False):
+    circuit = Circuit()
+    r, latch = circuit.inputs(2)
+    return Netlist(circuit, (Signal(r, source),), (Signal(latch if delayed else r, target),), (Latch(latch, r, reset),))
+
+
+def test_a_moore_controller_may_not_read_the_current_input(parse, job):
+    s = parse("G(r -> F g)", "r", moore=True)
+    assert "'g' depends on the current input" in str(check_controller(s, wire(), job))
+    assert check_controller(s, wire(delayed=True), job) is None
+
+
+def test_a_latch_with_no_reset_starts_either_way(parse, job):
+    assert check_controller(parse("!g", "r"), wire(delayed=True), job) is None
+    violation = check_controller(parse("!g", "r"), wire(delayed=True, reset=None), job)
+    assert (violation.prefix + violation.loop)[0]["g"]
+
+
+def test_signals_are_matched_by_name(parse, job):
+    assert check_controller(parse("G(R_0 <-> g)", ["R_0"]), wire("r[0]"), job) is None
+    assert "input 'x' is not an input" in str(check_controller(parse("G g", "r"), wire("x"), job))
+    assert "no output 'h'" in str(check_controller(parse("G(g | h)", "r"), wire(), job))
+    assert check_controller(parse("G(s -> g)", "rs"), wire(), job) is not None
+
+
+def test_a_lasso_reads_as_a_table(parse, job):
+    text = str(check_controller(parse("G F g", "r"), wire(), job))
+    assert "goes back to step" in text
+    assert [row.split()[0] for row in text.splitlines()[1:]] == ["step", "r", "g"]
