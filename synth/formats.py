@@ -1,19 +1,94 @@
-"""Circuit file formats, chosen by a path's ending."""
+"""The table of file formats: how each is recognised, named to the user, solved and written."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import methodcaller
+from typing import Any
 
 from idsolver.base.errors import InputError
+from idsolver.base.source import Source
+from idsolver.formats.aiger_writer import write_aiger
+from idsolver.formats.dot import write_dot
+from idsolver.formats.verilog import write_verilog
 from idsolver.logic.netlist import Netlist
 from synth.output import write_files
 
-CIRCUIT_ENDINGS = (".aag", ".aig", ".v", ".dot")
+
+@dataclass(frozen=True)
+class Format:
+    description: str = ""  # completes "this is", for a command that was given such a file and cannot use it
+    endings: str = ""
+    solver: str = ""  # for a problem: the library's function that `batch` calls
+    mark: str = "(?!)"  # a pattern for somewhere in its text
+    start: bytes = b"(?!)"  # a pattern for its first bytes
+    circuit: Callable[[Netlist, str], bytes] | None = None  # writes a circuit, given the ending
+    machine: Callable[[Any], str] | None = None  # writes the state machine of an LTL result
 
 
-def ending_of(path: str | os.PathLike[str], allowed: Sequence[str] = CIRCUIT_ENDINGS) -> str:
-    """The format that a path asks for. One with no ending, such as /dev/stdout, gets the first."""
+_TLSF = r"\bINFO\s*\{\s*[A-Z]+\s*:|\bMAIN\s*\{\s*[A-Z]+\s*\{"
+_SKETCH = r"\?\?|\{\||\bharness\s|\)\s*implements\s"
+_QDIMACS = r"(?m)^[ \t]*p[ \t]+cnf[ \t]"
+_HOA = rb"((UN)?REALIZABLE\s+)?HOA:"
+_ONLY_AIGER = "circuits are read from AIGER only"
+FORMATS = {
+    "aiger": Format(
+        "an AIGER file: use synth aiger, synth functional or synth repair",
+        ".aag .aig",
+        start=b"aig ",
+        mark=r"\A\s*a[ai]g[ \t]+\d",
+        solver="aiger",
+        circuit=lambda netlist, ending: write_aiger(netlist, binary=ending == ".aig"),
+    ),
+    "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
+    "tlsf": Format("a TLSF file: use synth ltl", ".tlsf", "ltl", _TLSF),
+    "sketch": Format("a Sketch program: use synth sketch", ".sk", "sketch", _SKETCH),
+    "verilog": Format(
+        f"Verilog: {_ONLY_AIGER}, which Yosys can write",
+        ".v",
+        start=rb"(\s*(//|/\*).*\n)*+\s*module\s",
+        circuit=lambda netlist, _: write_verilog(netlist).encode(),
+    ),
+    "dot": Format("", ".dot", circuit=lambda netlist, _: write_dot(netlist).encode(), machine=methodcaller("dot")),
+    "hoa": Format(f"an automaton in HOA format: {_ONLY_AIGER}", ".hoa", start=_HOA, machine=methodcaller("hoa")),
+    "qcir": Format("a QCIR file: convert it to QDIMACS", start=rb"#QCIR"),
+    "blif": Format(f"BLIF: {_ONLY_AIGER}, which ABC can write", start=rb"(#.*\n|\s)*+\.model\s"),
+    "zip": Format("a zip archive: unpack it first", start=rb"PK\x03\x04"),
+    "xz": Format("compressed with xz: unpack it first, or use gzip", start=rb"\xfd7zXZ\x00"),
+    "bzip2": Format("compressed with bzip2: unpack it first, or use gzip", start=rb"BZh"),
+    "zstd": Format("compressed with zstd: unpack it first, or use gzip", start=rb"\x28\xb5\x2f\xfd"),
+    "pdf": Format("a PDF document", start=rb"%PDF"),
+    "rtf": Format("rich text: save it as plain text", start=rb"\{\\rtf"),
+    "html": Format("a web page: download the raw file", start=rb"(?i)\s*<(!doctype )?html"),
+    "lfs": Format("a Git LFS pointer: fetch the file with git lfs pull", start=rb"version https://git-lfs"),
+}
+PROBLEM_ENDINGS = {ending: kind for kind, each in FORMATS.items() if each.solver for ending in each.endings.split()}
+BY_ENDING = {ending: each for each in FORMATS.values() for ending in each.endings.split()}
+
+
+def kind_of(source: Source) -> str | None:
+    """The key of the problem format that the content looks like, if any."""
+    for kind, each in FORMATS.items():
+        if each.solver and (re.match(each.start, source.data) or re.search(each.mark, source.text)):
+            return kind
+    return None
+
+
+def explain_wrong_kind(error: InputError, source: Source, *expected: str) -> InputError:
+    """A reader's error, or a plainer one if the file is of another kind altogether."""
+    head = source.head()
+    kind = next((kind for kind, each in FORMATS.items() if re.match(each.start, head.data)), None) or kind_of(head)
+    if kind is None or kind in expected:
+        return error
+    return InputError(f"this is {FORMATS[kind].description}", source.name, 1, 1)
+
+
+def ending_of(path: str | os.PathLike[str], machine: bool = False) -> str:
+    """The format that a path asks for, for a circuit or a state machine. /dev/stdout and the like get the first."""
+    allowed = [ending for ending, each in BY_ENDING.items() if each.circuit or (machine and each.machine)]
     ending = os.path.splitext(path)[1].lower() or allowed[0]
     if ending not in allowed:
         raise InputError(f"unknown output format {ending!r}: expected {', '.join(allowed)}", os.fspath(path))
@@ -21,18 +96,10 @@ def ending_of(path: str | os.PathLike[str], allowed: Sequence[str] = CIRCUIT_END
 
 
 def render(netlist: Netlist, ending: str = ".aag") -> bytes:
-    """The netlist as the content of a file with that ending."""
-    if ending == ".v":
-        from idsolver.formats.verilog import write_verilog
-
-        return write_verilog(netlist).encode()
-    if ending == ".dot":
-        from idsolver.formats.dot import write_dot
-
-        return write_dot(netlist).encode()
-    from idsolver.formats.aiger_writer import write_aiger
-
-    return write_aiger(netlist, binary=ending == ".aig")
+    """The netlist as the content of a file with that ending, which `ending_of` gave."""
+    writer = BY_ENDING[ending].circuit
+    assert writer is not None
+    return writer(netlist, ending)
 
 
 def write(netlist: Netlist, path: str | os.PathLike[str]) -> None:

@@ -13,7 +13,7 @@ from encoders.job import Job
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError, LimitReached, limit_text
 from idsolver.base.source import Source
-from synth.kinds import Kind, explain_wrong_kind
+from synth.formats import explain_wrong_kind
 from synth.result import Result, Status
 from synth.workers.cluster import on_cluster, reachable
 from synth.workers.local import LocalPool, usable_cores
@@ -55,7 +55,7 @@ def load(problem: Text) -> Source:
 
 
 def run(
-    task: Callable[[Job], R], kind: type[R], options: Options, reads: Sequence[tuple[Source, Sequence[Kind]]] = ()
+    task: Callable[[Job], R], kind: type[R], options: Options, reads: Sequence[tuple[Source, Sequence[str]]] = ()
 ) -> R:
     """Run a problem's task, which must pickle. A limit that it reaches becomes an unknown result of that kind.
 

@@ -15,11 +15,10 @@ from encoders.ltl.read.tlsf import read_tlsf
 from idsolver.base.source import Source
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
-from synth.formats import CIRCUIT_ENDINGS, ending_of, render
+from synth.formats import BY_ENDING, ending_of, render
 from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solve
 from synth.result import Status
 
-_ENDINGS = (*CIRCUIT_ENDINGS, ".hoa")
 _FILE = "a TLSF file"
 _EXAMPLES = """\b
 Examples:
@@ -85,8 +84,8 @@ class _Arguments:
             engine=self.engine,
             optimize=not self.no_optimize,
             keep_query=self.emit_qdimacs is not None,
-            controller_ending=ending_of(self.output or "", _ENDINGS),
-            counter_strategy_ending=ending_of(self.counter_strategy or "", _ENDINGS),
+            controller_ending=ending_of(self.output or "", machine=True),
+            counter_strategy_ending=ending_of(self.counter_strategy or "", machine=True),
         )
 
     def reader(self, file: Source | None) -> Callable[[], Specification]:
@@ -149,7 +148,7 @@ def _content(result: LtlResult, ending: str) -> str | bytes:
     strategy = result.circuit or result.counter_strategy
     if strategy is None:
         return ""
-    return result.hoa() if ending == ".hoa" else result.dot() if ending == ".dot" else render(strategy, ending)
+    return write(result) if (write := BY_ENDING[ending].machine) else render(strategy, ending)
 
 
 def _headline(result: LtlResult, states: int | None) -> str:

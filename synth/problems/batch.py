@@ -18,23 +18,12 @@ from encoders.job import Job
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError, MissingExtra
 from idsolver.base.source import Source
-from synth.formats import render
-from synth.kinds import Kind, kind_of
+from synth.formats import FORMATS, PROBLEM_ENDINGS, kind_of, render
 from synth.output import write_files
 from synth.result import Status
 from synth.run import Options, job_for
 from synth.summary import BAD_INPUT, FAULT, BatchEntry, append_entry, open_summary
 from synth.workers.cluster import on_cluster, reachable
-
-_KINDS: dict[str, Kind] = {
-    ".sk": "sketch",
-    ".tlsf": "tlsf",
-    ".aag": "aiger",
-    ".aig": "aiger",
-    ".qdimacs": "qdimacs",
-    ".cnf": "qdimacs",
-}
-_FUNCTIONS = {"sketch": "sketch", "tlsf": "ltl", "aiger": "aiger", "qdimacs": "qbf"}
 
 
 def batch(
@@ -79,12 +68,12 @@ def _files(problems: Iterable[str | os.PathLike[str]], folder: Path) -> list[Pat
             path for path in inside if not (".solution." in path.name and path.parent.resolve() == folder.resolve())
         ]
     if not found:
-        raise InputError(f"no problem files: expected endings such as {', '.join(_KINDS)}, gzipped or not")
+        raise InputError(f"no problem files: expected endings such as {', '.join(PROBLEM_ENDINGS)}, gzipped or not")
     return list(dict.fromkeys(Path(os.path.abspath(path)) for path in found))
 
 
-def _kind_by_ending(path: Path) -> Kind | None:
-    return _KINDS.get(os.path.splitext(path.name.lower().removesuffix(".gz"))[1])
+def _kind_by_ending(path: Path) -> str | None:
+    return PROBLEM_ENDINGS.get(os.path.splitext(path.name.lower().removesuffix(".gz"))[1])
 
 
 def _solve_all(
@@ -143,7 +132,7 @@ def _solve(source: Source, entry: BatchEntry, stem: str, limits: Options, job: J
     kind = _kind_by_ending(Path(source.name)) or kind_of(source)
     if kind is None:
         raise InputError("expected a Sketch, TLSF, AIGER or QDIMACS file", source.name)
-    result: Any = getattr(synth, _FUNCTIONS[kind])(source, jobs=1, seed=job.seed, check=job.check, **limits)
+    result: Any = getattr(synth, FORMATS[kind].solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
     if result.solved:
         ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".aag", render(result.circuit))

@@ -17,7 +17,7 @@ from idsolver.formats.aiger_reader import read_aiger, read_netlist
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
-from synth.kinds import Kind, kind_of
+from synth.formats import kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
@@ -281,7 +281,7 @@ def _check_sketch(task: _Task, job: Job) -> CheckResult:
     return replace(result, warnings=tuple(verdict.warnings))
 
 
-_CHECKERS: dict[Kind, Callable[[_Task, Job], CheckResult]] = {
+_CHECKERS: dict[str, Callable[[_Task, Job], CheckResult]] = {
     "qdimacs": _check_qdimacs,
     "aiger": _check_aiger,
     "tlsf": _check_ltl,

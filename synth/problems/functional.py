@@ -22,7 +22,7 @@ from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.sat import Sat
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
-from synth.kinds import kind_of
+from synth.formats import kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
