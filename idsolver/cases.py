@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.calculus.domain import Case
 from idsolver.calculus.options import Options, Statistics
 from idsolver.logic.circuit import TRUE, Circuit
 from idsolver.logic.sat import Sat
 from idsolver.query import Query
-
-_SAT_CONFLICTS = 200
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ class Split:
         """The cube split on the best leaf that it leaves open, or just the cube if there is none."""
         for leaf in self._candidates:
             halves = [[*cube, leaf], [*cube, leaf ^ 1]]
-            if all(self._sat.attempt(half, _SAT_CONFLICTS) for half in halves):
+            if all(self._sat.attempt(half, tuning.SPLIT_CONFLICTS) for half in halves):
                 return halves
         return [cube]
 

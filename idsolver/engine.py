@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from idsolver.base import tuning
+from idsolver.base.trace import Rule
 from idsolver.calculus.context import Context
 from idsolver.calculus.domain import Case, Domain, join
 from idsolver.calculus.matrix import Matrix
@@ -11,14 +11,6 @@ from idsolver.calculus.search import CLOSED, CONFLICT, SAT, UNSAT, Search
 from idsolver.refinement.answers import Answers
 from idsolver.refinement.following import Following
 from idsolver.refinement.lean import LeanAnswers
-
-_STEP: Final = 50
-# With this few free existentials, refinement runs out of distinct answers soon, and learning rarely wins.
-_FEW_EXISTENTIALS: Final = 20
-_CASES_KEPT: Final = 128
-# Cubes get one part in this many of the search's effort.
-_CUBE_SHARE: Final = 20
-_EASY: Final = 6_000_000
 
 
 class Engine:
@@ -72,13 +64,14 @@ class Engine:
         self._verdict = self._verdict or None
         while self._verdict is None and not 0 <= effort <= self._learning + self._refining:
             self._context.check()
-            before = self._answers.effort()
+            before, total = self._answers.effort(), self._learning + self._refining
             if self._lean_is_due():
-                self._on_lean += _STEP + self._refine_leanly()
+                self._on_lean += tuning.STEP_EFFORT + self._refine_leanly()
             elif self._learning_is_due():
-                self._learning += _STEP + self._learn() + self._answers.effort() - before
+                self._learning += tuning.STEP_EFFORT + self._learn() + self._answers.effort() - before
             else:
-                self._refining += _STEP + self._refine() + self._answers.effort() - before
+                self._refining += tuning.STEP_EFFORT + self._refine() + self._answers.effort() - before
+            self._context.budget.spend(self._learning + self._refining - total)
         return self._verdict
 
     def start_effort(self) -> int:
@@ -91,13 +84,15 @@ class Engine:
         context = self._context
         context.statistics.refinements += 1
         if context.trace is not None:
-            context.trace("InductiveRefinement", f"χ loses {context.shown(case.conditions) or 'everything'}")
+            context.trace(Rule.INDUCTIVE_REFINEMENT, f"χ loses {context.shown(case.conditions) or 'everything'}")
 
     def failed(self, assignment: dict[int, bool]) -> None:
         self.refutation, self._verdict = assignment, False
         context = self._context
         if context.trace is not None:
-            context.trace("Failed", f"x = {context.shown([x if value else x ^ 1 for x, value in assignment.items()])}")
+            context.trace(
+                Rule.FAILED, f"x = {context.shown([x if value else x ^ 1 for x, value in assignment.items()])}"
+            )
 
     def _learning_is_due(self) -> bool:
         options = self._context.options
@@ -105,19 +100,21 @@ class Engine:
             return options.learning
         # An easy query is over before the search has cost anything.
         spent = self._learning + (self.start_effort() if self.search is None else 0)
-        share = self._context.tuning.refinement_share * (4 if len(self.matrix.exists) <= _FEW_EXISTENTIALS else 1)
+        share = self._context.tuning.refinement_share * (
+            tuning.FEW_EXISTENTIALS_SHARE if len(self.matrix.exists) <= tuning.FEW_EXISTENTIALS else 1
+        )
         # Learning wins early or seldom, so its share falls as it goes on.
-        return spent * share * (1 + self._learning / _EASY) <= self._refining
+        return spent * share * (1 + self._learning / tuning.EASY_EFFORT) <= self._refining
 
     def _lean_is_due(self) -> bool:
-        options, tuning, others = self._context.options, self._context.tuning, self._learning + self._refining
+        options, own, others = self._context.options, self._context.tuning, self._learning + self._refining
         if not (options.learning and options.refinement):
             return False
         if self._lean is None:
-            return others > tuning.lean_delay + 3 * self.start_effort()
+            return others > own.lean_delay + tuning.LEAN_DELAY_PASSES * self.start_effort()
         # Short cubes can mislead, so the others keep their share for as long as an easy query takes.
-        earned = tuning.lean_share * (others - _EASY) if self._lean.is_promising() else 0
-        return self._on_lean < max(earned, tuning.probing_share * others)
+        earned = own.lean_share * (others - tuning.EASY_EFFORT) if self._lean.is_promising() else 0
+        return self._on_lean < max(earned, own.probing_share * others)
 
     def _refine_leanly(self) -> int:
         """Refutations are left to the other refinements, which ask about the whole matrix."""
@@ -152,11 +149,11 @@ class Engine:
     def _emptied(self, domain: Domain) -> None:
         self._cases, self._verdict = domain.cases, True
         if self._context.trace is not None:
-            self._context.trace("Sat", "χ is empty")
+            self._context.trace(Rule.SAT, "χ is empty")
 
     def _update_cases(self) -> None:
         """Narrow each case to where its functions satisfy the new clauses too. Very many are not worth that."""
-        cases = self.domain.cases if len(self.domain.cases) <= _CASES_KEPT else []
+        cases = self.domain.cases if len(self.domain.cases) <= tuning.CASES_KEPT else []
         self.domain.reopen(self.restrictions, keep_gates=bool(cases))
         for case in cases:
             self.domain.exclude(self._answers.extend(case))
@@ -165,13 +162,15 @@ class Engine:
     def _generalised_answer(self) -> list[int]:
         """Functions either end a run within a few refinements or are no better than constants, and cost more."""
         start = self.start_effort()
-        if self._refining < start or self._on_functions > 10 * start + self._refining // 16:
+        allowed = tuning.FUNCTION_PASSES * start + self._refining // tuning.FUNCTION_SHARE
+        if self._refining < start or self._on_functions > allowed:
             return self._answers.values()
         if self._following is None:
             self._following = Following(self.matrix)
             self._on_functions += start
         before = self._following.trail.work
-        functions = self._following.functions(self._answers.solution(), self._context.random.random() < 0.75)
+        top_down = self._context.random.random() < tuning.TOP_DOWN_SHARE
+        functions = self._following.functions(self._answers.solution(), top_down)
         self._on_functions += 2 * (self._following.trail.work - before)
         return functions
 
@@ -189,7 +188,11 @@ class Engine:
             self._cases, self._verdict = search.domain.cases, True
         elif status == CLOSED and self._context.options.refinement:
             self.domain.exclude(self._answers.copy(search.domain.cases[-1].functions))
-        elif status == CONFLICT and self._context.options.refinement and _CUBE_SHARE * self._on_cubes <= self._learning:
+        elif (
+            status == CONFLICT
+            and self._context.options.refinement
+            and tuning.CUBE_SHARE * self._on_cubes <= self._learning
+        ):
             self._refine_at_conflict(search)
         if self._verdict is False:
             search.resume()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
+from idsolver.base.trace import Rule
 from idsolver.base.tuning import Tuning
 from idsolver.calculus.context import Context
 from idsolver.calculus.domain import Case
@@ -143,9 +144,9 @@ class Query:
             return
         if (trace := self._context.trace) is not None:
             for guard in simplified.guards:
-                trace("Assume", self._context.shown([guard]))
-                trace("Close", f"{self._context.shown([guard])}, which satisfies every clause")
-            trace("Propagate", f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
+                trace(Rule.ASSUME, self._context.shown([guard]))
+                trace(Rule.CLOSE, f"{self._context.shown([guard])}, which satisfies every clause")
+            trace(Rule.PROPAGATE, f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
         self._engine = Engine(simplified.matrix, self._context)
         for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
             self._engine.restrict(clause)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
+from idsolver.base.trace import Rule
 from idsolver.base.tuning import Tuning
 from idsolver.calculus.context import Context
 from idsolver.calculus.options import Options, Statistics
@@ -43,7 +44,7 @@ class Solver:
         options: Options | None = None,
         *,
         progress: Callable[[Statistics], None] | None = None,
-        trace: Callable[[str, str], None] | None = None,
+        trace: Callable[[Rule, str], None] | None = None,
     ) -> None:
         self._universals = dict.fromkeys(_literals(universals))
         self._existentials = dict.fromkeys(_literals(existentials))
@@ -138,8 +139,8 @@ class Solver:
                 above = ", as a gate above the free existentials"
             else:
                 if variable in recovered.pure:
-                    context.trace("Decide", f"{variable}, a pure literal")
-                context.trace("Propagate", f"{variable}{above}")
+                    context.trace(Rule.DECIDE, f"{variable}, a pure literal")
+                context.trace(Rule.PROPAGATE, f"{variable}{above}")
 
 
 def query_of(solver: Solver, budget: Budget) -> Query:

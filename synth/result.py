@@ -31,7 +31,9 @@ class Result:
     seconds: float = 0.0
     statistics: Mapping[str, int | float | str] = field(default_factory=dict)
     query: Formula | None = field(default=None, repr=False)
-    """The ∀∃ CNF that decided the problem, if `keep_query` asked for it."""
+    """The last ∀∃ query, as a CNF with comments, if `keep_query` asked for it."""
+    engine: str | None = None
+    """What decided the problem: "qbf" for idsolver, else the name of the helper."""
 
     @property
     def solved(self) -> bool:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from encoders.functional.encode import dependence
 from encoders.functional.read import Relation
 from encoders.job import Job
 from encoders.toolbox.matching import match
 from encoders.toolbox.miter import satisfy
+from encoders.toolbox.violation import Violation
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
@@ -20,14 +21,6 @@ _CONFLICTS = 200
 _PATIENCE = 3
 _FEW_INPUTS = 20
 _ROWS_AT_ONCE = 8192
-
-
-@dataclass(frozen=True)
-class Violation:
-    """Why functions are wrong, and the inputs on which they are, if it is a matter of values."""
-
-    reason: str
-    inputs: dict[str, bool] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -89,7 +82,7 @@ def check_functions(
             return claimed
         model = _differ(statement, claimed[0], goals, job)
         reason = "the domain is not the set of inputs that have a solution"
-    return None if model is None else Violation(reason, {str(name): x in model for x, name in statement.inputs})
+    return None if model is None else Violation(reason, [{str(name): x in model for x, name in statement.inputs}])
 
 
 def _differ(statement: Statement, domain: int, goals: list[list[int]], job: Job) -> set[int] | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
 from idsolver.base.errors import LimitReached
 
@@ -11,12 +12,18 @@ from idsolver.base.errors import LimitReached
 class Budget:
     """A time limit, counted from the budget's creation, and a limit on the conflicts of one `solve` call.
 
-    A refinement counts as a conflict. Conflict limits are repeatable; time limits are not.
+    A refinement counts as a conflict. Limits on conflicts and on effort are repeatable; time limits are not.
     """
 
     def __init__(self, seconds: float | None = None, conflicts: int | None = None) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.conflicts = conflicts
+        self.spent = 0
+        """The effort of this process so far, in the units of `tuning`."""
+        self.allowance = math.inf
+        self.when_overdrawn: Callable[[], None] = _stop
+        """Called by `check` once `spent` has passed `allowance`. If it returns, the work goes on."""
+        self._whole: Budget | None = None
         self._start = time.monotonic()
         self._deadline = self._start + self.seconds
 
@@ -28,15 +35,28 @@ class Budget:
         """The seconds that are left."""
         return self._deadline - time.monotonic()
 
-    def check(self) -> None:
-        """Raise `LimitReached` if the time is up."""
+    def spend(self, effort: int) -> None:
+        budget: Budget | None = self
+        while budget is not None:
+            budget.spent += effort
+            budget = budget._whole
+
+    def check(self, effort: int = 0) -> None:
+        """Count this effort, and raise `LimitReached` if the time or an allowance is used up."""
+        if effort:
+            self.spend(effort)
         if time.monotonic() >= self._deadline:
             raise LimitReached(f"the time limit of {self.seconds:g} s was reached; --timeout raises it")
+        budget: Budget | None = self
+        while budget is not None:
+            if budget.spent > budget.allowance:
+                budget.when_overdrawn()
+            budget = budget._whole
 
-    def within(self, seconds: float | None = None, conflicts: int | None = None) -> Budget:
+    def within(self, seconds: float | None = None, conflicts: int | None = None, effort: float = math.inf) -> Budget:
         """A budget for a part of the work, which ends no later than this one."""
         part = Budget(seconds, conflicts)
-        part._start = self._start
+        part._start, part._whole, part.allowance = self._start, self, effort
         if part._deadline >= self._deadline:
             part.seconds, part._deadline = self.seconds, self._deadline
         return part
@@ -46,14 +66,22 @@ class Budget:
         return self.seconds, self.conflicts, self.elapsed(), self.remaining()
 
     def __setstate__(self, state: tuple[float, int | None, float, float]) -> None:
-        self.seconds, self.conflicts, elapsed, remaining = state
+        seconds, conflicts, elapsed, remaining = state
+        Budget.__init__(self, seconds, conflicts)
         self._start = time.monotonic() - elapsed
         self._deadline = time.monotonic() + remaining
+
+
+def _stop() -> None:
+    raise LimitReached("the effort that this step may take was used up")
 
 
 class Turn(Budget):
     """A part of a budget that ends between two steps of the solver, so that pausing does not change the search."""
 
-    def __init__(self, whole: Budget, seconds: float) -> None:
-        vars(self).update(vars(whole))
-        self.ends = time.monotonic() + seconds
+    def __init__(self, whole: Budget, seconds: float = math.inf, effort: float = math.inf) -> None:
+        vars(self).update(vars(whole.within(conflicts=whole.conflicts)))
+        self._ends, self._effort = time.monotonic() + seconds, effort
+
+    def is_over(self) -> bool:
+        return self.spent >= self._effort or time.monotonic() >= self._ends

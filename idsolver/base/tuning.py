@@ -1,33 +1,81 @@
-"""The constants of the heuristics, in one table. Tests shrink them to make rare steps frequent."""
+"""The solver's tunable numbers, each with its reason. None can change a verdict.
 
-from __future__ import annotations
+Effort is counted in SAT propagations, and other work in what it costs beside those. Ten million take about a second.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    simplify: bool = True
-    """Drop guards and propagate once more before the search."""
-    samples: int = 60
-    """Universal assignments that are simulated at once. Up to 62 fit a machine word."""
-    batch: int = 10**9
-    """Propagations whose `unconflicted` checks may wait for one SAT call."""
-    restart_interval: int = 30
-    """Conflicts per unit of the Luby sequence."""
-    learnt_clauses: int = 1000
-    """Learnt clauses before the first deletion."""
-    conflicts_before_split: int = 1000
-    """Conflicts before the first Assume. Later ones come after a quarter as many. Sooner, they disturb learning."""
-    effort_per_gate: int = 60
-    """What setting up the search, or simplifying, is taken to cost. Refinement gets as much first."""
-    refinement_share: int = 2
-    """The effort of refinement for each unit that learning gets."""
-    lean_delay: int = 1_000_000
-    """The effort before lean answers are first tried."""
-    lean_share: float = 6.0
-    """The effort of lean answers for each unit that all else gets, while their cubes are short."""
-    probing_share: float = 0.02
-    """The same, while they are not."""
-    hard_call: int = 60_000
-    """SAT conflicts after which a call moves from the back end that starts fast to the one that lasts."""
+    """The numbers that each solver has its own copy of. Tests shrink them to make rare steps frequent."""
+
+    simplify: bool = True  # drop guards and propagate once more before the search
+    samples: int = 60  # universal assignments that are simulated at once; up to 62 fit a machine word
+    batch: int = 10**9  # propagations whose `unconflicted` checks may wait for one SAT call
+    restart_interval: int = 30  # conflicts per unit of the Luby sequence
+    learnt_clauses: int = 1000  # before the first deletion
+    conflicts_before_split: int = 1000  # before the first Assume; sooner, splits disturb learning
+    effort_per_gate: int = 60  # what setting up the search or simplifying costs; refinement gets as much first
+    refinement_share: int = 2  # the effort of refinement for each unit that learning gets
+    lean_delay: int = 1_000_000  # effort before lean answers are first tried, so that easy queries never pay for them
+    lean_share: float = 6.0  # the effort of lean answers for each unit that all else gets, while their cubes are short
+    probing_share: float = 0.02  # the same, while they are not
+    hard_call: int = 60_000  # SAT conflicts after which a call moves from the back end that starts fast to CaDiCaL
+
+
+# What work costs, as measured against propagations
+CALL_EFFORT = 150  # a SAT call, on its way through Python
+CLAUSE_EFFORT = 10  # handing a clause to a SAT solver
+VARIABLE_EFFORT = 30  # a variable of a SAT solver, with its clauses
+STEP_EFFORT = 50  # a step of the engine, so that one with no other cost still uses up its turn
+LEAN_CALL_EFFORT = 100  # a SAT call that shortens a lean answer
+LEAN_NODE_EFFORT = 20  # a node of the dual-rail circuit
+
+# The shares of learning and refinement
+EASY_EFFORT = 6_000_000  # most queries end within this; learning wins by then or seldom
+FEW_EXISTENTIALS = 20  # with no more, refinement soon runs out of distinct answers
+FEW_EXISTENTIALS_SHARE = 4  # how many times its usual share refinement then gets
+CUBE_SHARE = 20  # cubes at conflicts get one part in this many of the search's effort
+LEAN_DELAY_PASSES = 3  # over the matrix, which add to `lean_delay` because the dual-rail copy costs as much
+FUNCTION_PASSES = 10  # over the matrix, that generalising to functions may cost: it wins at once or not at all
+FUNCTION_SHARE = 16  # after that it gets one part in this many of refinement's effort
+TOP_DOWN_SHARE = 0.75  # of those generalisations that start at the constraints, which mostly gives more
+CASES_KEPT = 128  # after a new clause; narrowing more would cost more than finding them again
+
+# The search
+ACTIVITY_GROWTH = 1.05  # MiniSat's decay of 0.95
+LOCAL_CLAUSES = 12  # most unique consequences whose truth table is worth computing
+SPLIT_CANDIDATES = 8  # literals tried for one Assume, at two SAT calls each
+LATER_SPLITS = 4  # come this many times sooner than the first: the formula has shown that it is hard
+MINIMISING_DEPTH = 30  # of the search for redundant literals in a learnt clause; it recurses
+SHORT_CLAUSE = 3  # learnt clauses up to this length are never deleted
+CHECK_GROUP = 4  # `unconflicted` checks in the first SAT call, and the growth of later groups: early ones fail most
+DEAD_GATES = 1000  # that any SAT solver may hold before it is replaced
+SELECTOR_BLOCK = 6  # selectors in a block: with few subsets, the Skolem functions share their gates
+SPLIT_CONFLICTS = 200  # to show that both halves of a case are open; a harder split is passed over
+
+# Lean answers
+LEAN_ALTERNATIVES = 16  # most disjuncts that get a SAT solver each
+LEAN_FIRST_CONFLICTS = 3000  # for the answer to a whole cube, without which there is no case
+LEAN_CONFLICTS = 100  # to drop one literal; keeping it only makes the case narrower
+LONG_CUBE = 24  # a cube with more literals covers too little to be worth shortening
+SHORT_CUBE = 13  # a few thousand cubes this short can cover everything
+LEAN_MEMORY = 30  # answers over which their length is averaged
+
+# SAT calls are cut into slices of conflicts. Between two, limits are looked at and Ctrl-C gets through.
+FIRST_SLICE = 2000  # enough for nearly all calls
+LONGEST_SLICE = 20000  # about a second; each new slice restarts the search
+DOMAIN_SLICE = 4000  # after which the engine may give another method its turn
+LONGEST_DOMAIN_SLICE = 40_000  # CaDiCaL needs long runs to simplify
+PROGRESS_SECONDS = 0.1  # between two reports, as fast as a reader follows
+
+# Gate recovery, simplifying and checks
+FEW_CONSEQUENCES = 16  # a variable with more is tried again only when they have grown by a quarter
+GATE_CLAUSES = 32  # most clauses of a gate that is found by its truth table
+SIMPLIFYING_ROUNDS = 3  # each is a pass over the matrix, and later ones rarely gain
+CUT_NODES = 8  # most nodes under a clause that is proved by its truth table
+CUT_GATES = 12  # most gates between those and the clause
+GOAL_CONFLICTS = 60_000  # for a clause on its own, until some turn out hard and go together
+LONG_CHAIN = 50  # cases from which SAT solving is slower than propagating each
+CHAIN_WIDTH = 2048  # cases that are propagated side by side; it bounds the memory

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-_GROWTH: Final = 1.05
+from idsolver.base import tuning
+
 _CEILING: Final = 1e100
 
 
@@ -28,7 +29,7 @@ class Activity:
             self._raise(variable, self._position[variable])
 
     def decay(self) -> None:
-        self._increment *= _GROWTH
+        self._increment *= tuning.ACTIVITY_GROWTH
         if self._increment > _CEILING:
             self.score = [score / _CEILING for score in self.score]
             self._increment /= _CEILING

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from idsolver.base import tuning
 from idsolver.calculus.activity import Activity
 from idsolver.calculus.trail import Clause, Trail
 
@@ -90,7 +91,7 @@ class Analysis:
         known = self._redundant.get(variable)
         if known is not None:
             return known
-        reason = self._reason(literal ^ 1) if depth < 30 else None
+        reason = self._reason(literal ^ 1) if depth < tuning.MINIMISING_DEPTH else None
         result = reason is not None
         if reason is not None:
             self._trail.work += 2 * len(reason.literals)

@@ -6,23 +6,23 @@ import random
 import time
 from collections.abc import Callable
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget, Turn
 from idsolver.base.errors import LimitReached
+from idsolver.base.trace import Rule
 from idsolver.base.tuning import Tuning
 from idsolver.calculus.options import Options, Statistics
 from idsolver.logic.circuit import TRUE
 
-_PROGRESS_INTERVAL = 0.1
-
 
 class Context:
-    def __init__(self, options: Options, tuning: Tuning) -> None:
+    def __init__(self, options: Options, numbers: Tuning) -> None:
         self.options = options
-        self.tuning = tuning
+        self.tuning = numbers
         self.statistics = Statistics()
         self.random = random.Random(options.seed)
         self.budget = Budget()
-        self.trace: Callable[[str, str], None] | None = None
+        self.trace: Callable[[Rule, str], None] | None = None
         """Called after each rule with its name and what it acted on."""
         self.names: dict[int, int] = {}
         """For the trace: the DIMACS literal that a positive circuit literal stands for."""
@@ -38,9 +38,9 @@ class Context:
         """Raise `LimitReached` if the budget is overdrawn, and report progress."""
         self.budget.check()
         if self.progress is not None and time.monotonic() >= self._report_at:
-            self._report_at = time.monotonic() + _PROGRESS_INTERVAL
+            self._report_at = time.monotonic() + tuning.PROGRESS_SECONDS
             self.progress(self.statistics)
-        if isinstance(self.budget, Turn) and time.monotonic() >= self.budget.ends:
+        if isinstance(self.budget, Turn) and self.budget.is_over():
             raise LimitReached("the turn is over")
         if 0 <= self._allowed < self._spent():
             raise LimitReached(f"the budget of {self.budget.conflicts} conflicts was used up")

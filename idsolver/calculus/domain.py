@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.calculus.context import Context
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -11,11 +12,6 @@ from idsolver.logic.sat import Sat
 
 ANY: Final = -1
 """In place of a function: every value will do."""
-
-_SLICE: Final = 4000
-_LONGEST_SLICE: Final = 40_000
-_EFFORT_PER_VARIABLE: Final = 30
-_BLOCK: Final = 6
 
 
 class Case:
@@ -65,7 +61,11 @@ class Domain:
             self.sat.add(self.clauses[self._loaded])
             self._loaded += 1
         hard_call = self._context.tuning.hard_call
-        conflicts = min(_SLICE + self._undecided // 2, _LONGEST_SLICE) if self._lasting else min(_SLICE, hard_call)
+        conflicts = (
+            min(tuning.DOMAIN_SLICE + self._undecided // 2, tuning.LONGEST_DOMAIN_SLICE)
+            if self._lasting
+            else min(tuning.DOMAIN_SLICE, hard_call)
+        )
         status = self.sat.attempt(self._round + assumptions, conflicts)
         self._undecided = self._undecided + conflicts if status is None else 0
         if self._undecided >= hard_call and not self._lasting:
@@ -87,7 +87,7 @@ class Domain:
         self._loaded = 0
 
     def effort(self) -> int:
-        return self._retired + self.sat.effort() + _EFFORT_PER_VARIABLE * self.sat.size
+        return self._retired + self.sat.effort() + tuning.VARIABLE_EFFORT * self.sat.size
 
 
 def join(circuit: Circuit, cases: list[Case], count: int) -> list[int]:
@@ -118,7 +118,7 @@ def _any_of(circuit: Circuit, selectors: list[int], positions: list[int]) -> int
     result = part = FALSE
     block = 0
     for position in positions:
-        if position // _BLOCK != block:
-            result, part, block = circuit.or_(result, part), FALSE, position // _BLOCK
+        if position // tuning.SELECTOR_BLOCK != block:
+            result, part, block = circuit.or_(result, part), FALSE, position // tuning.SELECTOR_BLOCK
         part = circuit.or_(part, selectors[position])
     return circuit.or_(result, part)

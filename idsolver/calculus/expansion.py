@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from idsolver.base import tuning
 from idsolver.calculus.domain import Domain
 from idsolver.calculus.trail import VARIES, Trail
-
-_CANDIDATES: Final = 8
 
 
 def choose_split(trail: Trail, activity: list[float], domain: Domain, alpha: list[int]) -> int:
@@ -16,7 +13,7 @@ def choose_split(trail: Trail, activity: list[float], domain: Domain, alpha: lis
     variables = [v for v in list(range(trail.leaves)) + level_zero if trail.state[2 * v] == VARIES and activity[v] > 0]
     trail.build(len(level_zero))
     ranked = sorted([(-activity[variable], variable) for variable in variables])
-    for entry in ranked[:_CANDIDATES]:
+    for entry in ranked[: tuning.SPLIT_CANDIDATES]:
         literal = 2 * entry[1]
         function = trail.function(literal)
         if domain.attempt([*alpha, function]) and domain.attempt([*alpha, function ^ 1]):

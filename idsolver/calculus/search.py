@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
+from idsolver.base.trace import Rule
 from idsolver.calculus.activity import Activity
 from idsolver.calculus.analysis import Analysis
 from idsolver.calculus.context import Context
@@ -133,7 +135,7 @@ class Search:
         trail.define(variable, how, forced_true, forced_false)
         self._context.statistics.propagations += 1
         if self._context.trace is not None:
-            self._fired("Propagate", self._names([2 * variable]))
+            self._fired(Rule.PROPAGATE, self._names([2 * variable]))
 
     def decide(self, variable: int) -> None:
         """δ gives the variable its default value wherever no unique consequence forces the other."""
@@ -141,7 +143,9 @@ class Search:
         trail.open_level()
         self._context.statistics.decisions += 1
         if self._context.trace is not None:
-            self._fired("Decide", f"{self._names([2 * variable + 1 - how])} unless forced, level {len(trail.starts)}")
+            self._fired(
+                Rule.DECIDE, f"{self._names([2 * variable + 1 - how])} unless forced, level {len(trail.starts)}"
+            )
         forced_true, forced_false = trail.fires(2 * variable), trail.fires(2 * variable + 1)
         if forced_true & forced_false & self.checks.live:
             self._activity.insert(variable)
@@ -152,7 +156,7 @@ class Search:
     def sat(self) -> None:
         self.domain.cases.append(Case([], self._functions()))
         self.status = SAT
-        self._fired("Sat", "")
+        self._fired(Rule.SAT, "")
 
     def conflict(self, variable: int, samples: int) -> None:
         self._conflicted = variable
@@ -162,19 +166,19 @@ class Search:
         self._since_restart += 1
         self._since_assumption += 1
         if self._context.trace is not None:
-            self._fired("Conflict", f"{self._names([2 * variable])} at x = {self._shown_assignment()}")
+            self._fired(Rule.CONFLICT, f"{self._names([2 * variable])} at x = {self._shown_assignment()}")
 
     def analyze(self) -> None:
         analysis = Analysis(self.trail, self._activity, self._sample, self._context.statistics.conflicts)
         self.learnt = analysis.run(self._conflicted, self._floor())
         self._activity.decay()
         if self._context.trace is not None:
-            self._fired("Analyze", f"L = ({self._names(self.learnt)})")
+            self._fired(Rule.ANALYZE, f"L = ({self._names(self.learnt)})")
 
     def unsat(self) -> None:
         self.status = UNSAT
         if self._context.trace is not None:
-            self._fired("Unsat", f"x = {self._shown_assignment()}")
+            self._fired(Rule.UNSAT, f"x = {self._shown_assignment()}")
 
     def backtrack(self, level: int) -> None:
         trail = self.trail
@@ -190,7 +194,7 @@ class Search:
         while self.checks.waiting and self.checks.waiting[-1] >= len(trail.order):
             self.checks.waiting.pop()
         if self._context.trace is not None:
-            self._fired("Backtrack", f"to level {level}")
+            self._fired(Rule.BACKTRACK, f"to level {level}")
 
     def learn(self) -> None:
         clause = Clause(list(self.learnt), learnt=True)
@@ -200,7 +204,7 @@ class Search:
         self.trail.attach(clause)
         self.status = READY
         if self._context.trace is not None:
-            self._fired("Learn", f"({self._names(self.learnt)})")
+            self._fired(Rule.LEARN, f"({self._names(self.learnt)})")
 
     def assume(self, literals: list[int]) -> None:
         """Narrow α. Its consequences go on a level of their own, because they end with the case."""
@@ -211,7 +215,7 @@ class Search:
         self._enter_case()
         self._since_assumption = 0
         if self._context.trace is not None:
-            self._fired("Assume", self._names(literals))
+            self._fired(Rule.ASSUME, self._names(literals))
 
     def close(self) -> None:
         case = Case(self._alpha(), self._functions())
@@ -224,7 +228,7 @@ class Search:
         self._context.statistics.cases += 1
         self._since_assumption = 0
         self.status = CLOSED
-        self._fired("Close", shown)
+        self._fired(Rule.CLOSE, shown)
         # The sibling of this case is likely as hard, so the splits that led here are not found anew.
         if outer:
             self.assume(outer)
@@ -248,7 +252,7 @@ class Search:
         return variable
 
     def _resolve_conflict(self) -> None:
-        trail, tuning = self.trail, self._context.tuning
+        trail = self.trail
         self.analyze()
         learnt = self.learnt
         if not learnt or trail.level[learnt[0] >> 1] == 0:
@@ -261,7 +265,7 @@ class Search:
                 learnt[1], learnt[k] = learnt[k], learnt[1]
         self.backtrack(max(level, self._floor()))
         self.learn()
-        if self._since_restart >= tuning.restart_interval * _luby(self._restarts):
+        if self._since_restart >= self._context.tuning.restart_interval * _luby(self._restarts):
             self._restart()
 
     def _restart(self) -> None:
@@ -274,7 +278,7 @@ class Search:
             self._enter_case()
         self.backtrack(self._floor())
         context = self._context
-        patience = context.tuning.conflicts_before_split // (4 if self.assumptions else 1)
+        patience = context.tuning.conflicts_before_split // (tuning.LATER_SPLITS if self.assumptions else 1)
         if context.options.expansion and self._since_assumption >= patience:
             literal = choose_split(self.trail, self._activity.score, self.domain, self._alpha())
             if literal >= 0:
@@ -284,7 +288,9 @@ class Search:
         """Delete the learnt clauses that have gone unused the longest. The limit grows, so the search still ends."""
         ages = sorted([clause.used for clause in self._learnt])
         cut = ages[len(ages) // 2]
-        self._learnt = [clause for clause in self._learnt if clause.used >= cut or len(clause.literals) <= 3]
+        self._learnt = [
+            clause for clause in self._learnt if clause.used >= cut or len(clause.literals) <= tuning.SHORT_CLAUSE
+        ]
         self.trail.clauses = [clause for clause in self.trail.clauses if not clause.learnt] + self._learnt
         self._learnt_limit += 1 + self._learnt_limit // 10
 
@@ -334,7 +340,7 @@ class Search:
 
     # The trace.
 
-    def _fired(self, rule: str, detail: str) -> None:
+    def _fired(self, rule: Rule, detail: str) -> None:
         if self._context.trace is not None:
             self._context.trace(rule, detail)
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.calculus.matrix import Encoding
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.tables import tables_for
@@ -28,7 +29,6 @@ BY_GATE: Final = 3
 NOT_DETERMINISTIC: Final = -1
 
 NO_GATE: Final = -1
-_LOCAL_CLAUSES: Final = 12
 
 
 class Clause:
@@ -163,7 +163,7 @@ class Trail:
         if not everywhere or len(positive) + len(negative) < 2:
             return NOT_DETERMINISTIC
         how = WHERE_FORCED_TRUE if len(positive) <= len(negative) else UNLESS_FORCED_FALSE
-        if len(positive) + len(negative) <= _LOCAL_CLAUSES:
+        if len(positive) + len(negative) <= tuning.LOCAL_CLAUSES:
             first, second = [clause.rest for clause in positive], [clause.rest for clause in negative]
             tables = tables_for(first, second)
             if tables is not None and tables.falsifying_any(first) | tables.falsifying_any(second) == tables.everything:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.calculus.context import Context
 from idsolver.calculus.domain import Domain
 from idsolver.calculus.trail import VARIES, Trail
@@ -56,7 +57,7 @@ class Unconflicted:
         """
         trail, domain = self._trail, self._domain
         self._shed_dead_gates()
-        size = 4
+        size = tuning.CHECK_GROUP
         while self.waiting:
             group = self.waiting[:size]
             trail.build(group[-1] + 1)
@@ -77,7 +78,7 @@ class Unconflicted:
                 domain.sat.add([wanted ^ 1])
                 self._proved.update(unproved)
             del self.waiting[:size]
-            size *= 4
+            size *= tuning.CHECK_GROUP
         return PASSED
 
     def keep_model(self, end: int) -> None:
@@ -105,7 +106,7 @@ class Unconflicted:
             if self._rebuild_at:
                 domain.rebuild()
                 self._proved = set()
-            self._rebuild_at = 2 * domain.sat.size + 3 * len(self._trail.level) + 1000
+            self._rebuild_at = 2 * domain.sat.size + 3 * len(self._trail.level) + tuning.DEAD_GATES
 
 
 def lowest_bit(bits: int) -> int:

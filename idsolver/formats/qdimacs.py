@@ -81,7 +81,8 @@ def read_header(source: Source) -> tuple[int, int]:
 
 def write_qdimacs(formula: Formula) -> str:
     """The formula as a file, with a comment for each named variable."""
-    lines = [f"c {variable} {printable(name)}" for variable, name in sorted(formula.names.items())]
+    lines = [f"c {printable(comment)}" for comment in formula.comments]
+    lines += [f"c {variable} {printable(name)}" for variable, name in sorted(formula.names.items())]
     lines.append(f"p cnf {max([0, *formula.universals, *formula.existentials])} {len(formula.clauses)}")
     for key, block in (("a", formula.universals), ("e", formula.existentials)):
         if block:

@@ -10,14 +10,11 @@ from typing import Any, Final
 
 import pysolvers
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 
 MINISAT: Final = "minisat22"
 CADICAL: Final = "cadical195"
-
-# A long call is cut into slices of conflicts. Between them the clock is read and Ctrl-C gets through.
-_FIRST_SLICE: Final = 2000
-_LONGEST_SLICE: Final = 20000
 
 
 class Backend:
@@ -30,6 +27,8 @@ class Backend:
         self._solve: Any = getattr(pysolvers, f"{name}_solve_lim")
         self._delete: Any = getattr(pysolvers, f"{name}_del")
         self._handle: Any = getattr(pysolvers, f"{name}_new")()
+        self._statistics: Any = getattr(pysolvers, f"{name}_acc_stats")
+        self._propagations = self._handled = 0
 
     def __del__(self) -> None:
         if self._name == CADICAL:
@@ -38,11 +37,12 @@ class Backend:
             self._delete(self._handle)
 
     def add(self, clause: list[int]) -> None:
+        self._handled += tuning.CLAUSE_EFFORT
         self._add(self._handle, clause)
 
     def solve(self, assumptions: list[int], budget: Budget, conflicts: int = -1) -> bool | None:
         """Whether the clauses and assumptions are satisfiable; None if that takes over `conflicts` conflicts."""
-        size = _FIRST_SLICE
+        size = tuning.FIRST_SLICE
         while conflicts != 0:
             budget.check()
             if conflicts > 0:
@@ -50,14 +50,16 @@ class Backend:
                 conflicts -= size
             self._limit(self._handle, size)
             if self._name == CADICAL:
-                status = self._solve(self._handle, assumptions, 0)
-                if status:
-                    return bool(status > 0)
+                status: int = self._solve(self._handle, assumptions, 0)
             else:
-                status = self._solve(self._handle, assumptions, 0, 0)
-                if status is not None:
-                    return bool(status)
-            size = min(2 * size, _LONGEST_SLICE)
+                found = self._solve(self._handle, assumptions, 0, 0)
+                status = 0 if found is None else 1 if found else -1
+            propagations: int = self._statistics(self._handle)["propagations"]
+            budget.spend(propagations - self._propagations + self._handled + tuning.CALL_EFFORT + len(assumptions))
+            self._propagations, self._handled = propagations, 0
+            if status:
+                return status > 0
+            size = min(2 * size, tuning.LONGEST_SLICE)
         return None
 
     def model(self) -> list[int]:
@@ -75,4 +77,4 @@ class Backend:
 
     def effort(self) -> int:
         """The propagations so far: a measure of work that, unlike time, is the same in every run."""
-        return int(getattr(pysolvers, f"{self._name}_acc_stats")(self._handle)["propagations"])
+        return self._propagations

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Formula:
-    """∀ universals ∃ existentials. clauses, in DIMACS literals. `names` describe variables for a reader."""
+    """∀ universals ∃ existentials. clauses, in DIMACS literals. `comments` and `names` are for a reader."""
 
     universals: list[int]
     existentials: list[int]
     clauses: list[list[int]]
     names: dict[int, str] = field(default_factory=dict)
+    comments: tuple[str, ...] = ()

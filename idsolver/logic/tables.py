@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.logic.circuit import Circuit
 
 MAX_VARIABLES: Final = 10
-_CUT: Final = 8
-_CUT_GATES: Final = 12
 
 
 def columns(count: int) -> list[int]:
@@ -71,10 +70,10 @@ def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
         return True
     frontier = sorted({literal >> 1 for literal in clause})
     gates: list[int] = []
-    while 0 < len(frontier) < _CUT and len(gates) < _CUT_GATES and circuit.left[frontier[-1]]:
+    while 0 < len(frontier) < tuning.CUT_NODES and len(gates) < tuning.CUT_GATES and circuit.left[frontier[-1]]:
         gates.append(frontier.pop())
         frontier = sorted({*frontier, circuit.left[gates[-1]] >> 1, circuit.right[gates[-1]] >> 1})
-    if len(frontier) > _CUT:
+    if len(frontier) > tuning.CUT_NODES:
         return False
     everything = (1 << (1 << len(frontier))) - 1
     patterns = {2 * node: 0 if node == 0 else _COLUMNS[len(frontier)][k] for k, node in enumerate(frontier)}

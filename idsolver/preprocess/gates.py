@@ -12,6 +12,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
@@ -20,8 +21,6 @@ from idsolver.logic.xors import rejoin_selectors
 from idsolver.preprocess.peeling import Peeling
 
 _UNDEFINED: Final = -1
-# A variable with more unique consequences than this is tried again only when they have grown by a quarter.
-_FEW: Final = 16
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,7 @@ class _Recovery:
                 self.queued[variable] = False
                 size = len(self.consequences[2 * variable]) + len(self.consequences[2 * variable + 1])
                 if self.function[variable] == _UNDEFINED and size >= self.retry_at[variable]:
-                    self.retry_at[variable] = size + size // 4 if size > _FEW else 0
+                    self.retry_at[variable] = size + size // 4 if size > tuning.FEW_CONSEQUENCES else 0
                     self.try_gate(variable)
             elif self.one_sided:
                 # Any pure literal is sound, but one that runs against its gate would turn the circuit over.
@@ -278,7 +277,7 @@ class _Recovery:
         if len(positive) + len(negative) < 2:
             return False
         if len(positive) + len(negative) > 4:
-            for rest in positive[:_FEW]:
+            for rest in positive[: tuning.FEW_CONSEQUENCES]:
                 nodes = {other >> 1 for other in rest}
                 if 1 < len(nodes) < 5 and self.try_table_within(literal, positive, negative, nodes):
                     return True

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.logic.tables import MAX_VARIABLES, tables_for
 
 # What a clause looks like. The earlier its kind, the sooner it is taken as a constraint.
@@ -16,7 +17,6 @@ _SHORTENED: Final = 0
 _PLAIN: Final = 1
 _EQUIVALENCE: Final = 2
 _GATE: Final = 3
-_SMALL_GATE_CLAUSES: Final = 32
 
 
 class Peeling:
@@ -99,7 +99,7 @@ class Peeling:
                 if all(rests) and {other[0] ^ 1 for other in rests} == set(self._rests(few)[0]):
                     return True
         if (
-            positive + negative > _SMALL_GATE_CLAUSES
+            positive + negative > tuning.GATE_CLAUSES
             or max(self._longest(few), self._longest(many)) > MAX_VARIABLES + 1
         ):
             return False

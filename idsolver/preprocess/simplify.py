@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.calculus.matrix import Matrix
 from idsolver.preprocess.gates import recover_into
-
-_ROUNDS = 3
 
 
 class Simplified:
@@ -20,7 +19,7 @@ class Simplified:
         while split and self._drop_guards():
             pass
         self._propagate(budget)
-        for _ in range(_ROUNDS):
+        for _ in range(tuning.SIMPLIFYING_ROUNDS):
             if not (split and self._drop_guards()):
                 break
             self._propagate(budget)

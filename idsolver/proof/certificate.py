@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.logic.backend import CADICAL, Backend
@@ -13,8 +14,6 @@ from idsolver.logic.netlist import Netlist
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import locally_valid
 from idsolver.proof.chains import without_chain
-
-_QUICK_CONFLICTS = 60_000
 
 
 def check_functions(formula: Formula, functions: Netlist, budget: Budget | None = None) -> list[int] | None:
@@ -62,7 +61,7 @@ def _satisfy_one(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget 
     quick.load(literal for cube in cubes for literal in cube)
     hard: list[int] = []
     for cube in cubes:
-        found = quick.attempt(cube, _QUICK_CONFLICTS // (1 + len(hard)) ** 2 + 1)
+        found = quick.attempt(cube, tuning.GOAL_CONFLICTS // (1 + len(hard)) ** 2 + 1)
         if found:
             return quick
         if found is None:

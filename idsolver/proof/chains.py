@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import TRUE, Circuit
-
-_LONG_CHAIN = 50
-_AT_ONCE = 2048
 
 
 def without_chain(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget) -> list[list[int]] | None:
@@ -27,9 +25,9 @@ def _excluding(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget) -
     """Selectors that each rule out all the cubes by propagation. They are propagated side by side, one to a bit."""
     gates = [(gate, *circuit.fanins(gate)) for gate in circuit.cone(x for cube in cubes for x in cube)]
     selectors, found = _selectors(gates), list[int]()
-    for start in range(0, len(selectors) if len(selectors) >= _LONG_CHAIN else 0, _AT_ONCE):
+    for start in range(0, len(selectors) if len(selectors) >= tuning.LONG_CHAIN else 0, tuning.CHAIN_WIDTH):
         budget.check()
-        batch = selectors[start : start + _AT_ONCE]
+        batch = selectors[start : start + tuning.CHAIN_WIDTH]
         implied = [0] * (2 * len(circuit))
         implied[TRUE] = excluding = (1 << len(batch)) - 1
         for k, selector in enumerate(batch):

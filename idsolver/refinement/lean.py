@@ -6,21 +6,12 @@ whatever most universals are, that choice is worth far more than any generalisin
 
 from __future__ import annotations
 
-from typing import Final
-
+from idsolver.base import tuning
 from idsolver.calculus.context import Context
 from idsolver.calculus.domain import Case, Domain
 from idsolver.calculus.matrix import Matrix
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
-
-_MOST_ALTERNATIVES: Final = 16
-_CONFLICTS: Final = 100
-_FIRST_CONFLICTS: Final = 3000
-# A cube with more literals than this covers too little to be worth shortening.
-_HOPELESS: Final = 24
-_SHORT: Final = 13
-_EFFORT_PER_CALL: Final = 100
 
 
 class LeanAnswers:
@@ -36,7 +27,7 @@ class LeanAnswers:
         if len(matrix.clauses) == 1:
             # One alternative is enough for an answer, and its SAT solver is smaller than that of the whole.
             disjuncts = [x for literal in matrix.clauses[0] for x in matrix.disjuncts([literal])]
-            if 0 < len(disjuncts) <= _MOST_ALTERNATIVES:
+            if 0 < len(disjuncts) <= tuning.LEAN_ALTERNATIVES:
                 self._alternatives = [[[disjunct]] for disjunct in disjuncts]
         self._parts: list[_Part] = []
         self._turn = 0
@@ -47,7 +38,7 @@ class LeanAnswers:
 
     def is_promising(self) -> bool:
         """Whether the recent cubes were short."""
-        return self._length <= min(_SHORT, len(self._matrix.leaves) // 4)
+        return self._length <= min(tuning.SHORT_CUBE, len(self._matrix.leaves) // 4)
 
     def answer(self) -> Case | None:
         """A cube around the model of `domain`, with constants that answer all of it; None if none turns up."""
@@ -56,8 +47,8 @@ class LeanAnswers:
         if k == len(self._parts):
             self._parts.append(_Part(self._matrix, self._alternatives[k]))
         case = self._parts[k].answer(self.domain.sat, self._context)
-        length = _HOPELESS if case is None else len(case.conditions)
-        self._length += (length - self._length) / min(self._turn, 30)
+        length = tuning.LONG_CUBE if case is None else len(case.conditions)
+        self._length += (length - self._length) / min(self._turn, tuning.LEAN_MEMORY)
         return case
 
 
@@ -87,7 +78,7 @@ class _Part:
         self._sat.load([literal for clause in wanted for literal in clause])
         for clause in wanted:
             self._sat.add(clause)
-        self._work = 20 * len(circuit)
+        self._work = tuning.LEAN_NODE_EFFORT * len(circuit)
 
     def effort(self) -> int:
         return self._work + self._sat.effort()
@@ -98,7 +89,7 @@ class _Part:
         sat.budget = context.budget
         candidates = [leaf if model.value(leaf) else leaf ^ 1 for leaf in self._leaves]
         unused = [rail[literal ^ 1] ^ 1 for literal in candidates]
-        if not self._is_enough(unused, _FIRST_CONFLICTS):
+        if not self._is_enough(unused, tuning.LEAN_FIRST_CONFLICTS):
             return None
         needed: list[int] = []
         values: list[int] = []
@@ -108,12 +99,12 @@ class _Part:
                 values = [TRUE if sat.value(rail[y]) else FALSE for y in self._exists]
                 unused += [rail[literal] ^ 1 for literal in candidates if not sat.value(rail[literal])]
                 candidates = [literal for literal in candidates if sat.value(rail[literal])]
-            if not candidates or len(needed) > _HOPELESS:
+            if not candidates or len(needed) > tuning.LONG_CUBE:
                 return Case(sorted(needed + candidates), values)
-            improved = self._is_enough([*unused, rail[candidates[-1]] ^ 1], _CONFLICTS)
+            improved = self._is_enough([*unused, rail[candidates[-1]] ^ 1], tuning.LEAN_CONFLICTS)
             if not improved:
                 needed.append(candidates.pop())
 
     def _is_enough(self, unused: list[int], conflicts: int) -> bool:
-        self._work += _EFFORT_PER_CALL + len(unused) + self._sat.size // 2
+        self._work += tuning.LEAN_CALL_EFFORT + len(unused) + self._sat.size // 2
         return self._sat.attempt(unused, conflicts) is True

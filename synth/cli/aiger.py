@@ -65,7 +65,7 @@ def command(
         files={path: render(circuit, endings[path]) for path, circuit in circuits if path and circuit},
         emit_qdimacs=emit_qdimacs,
         report=_report(result),
-        details={"engine": result.engine, "play": result.play or None},
+        details={"play": result.play or None},
     )
 
 

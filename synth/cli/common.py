@@ -39,7 +39,7 @@ _SHARED = (
     click.option("-q", "--quiet", is_flag=True, help="Print the result and errors only."),
     click.option("-v", "--verbose", is_flag=True, help="Print statistics too."),
 )
-emit_qdimacs_option = click.option("--emit-qdimacs", metavar="FILE", help="Write the CNF that decided the problem.")
+emit_qdimacs_option = click.option("--emit-qdimacs", metavar="FILE", help="Write the last query as CNF.")
 no_optimize_option = click.option("--no-optimize", is_flag=True, help="Do not shrink the circuit.")
 
 
@@ -156,6 +156,7 @@ def summary(result: Result) -> dict[str, object]:
         "explanation": result.explanation,
         "warnings": list(result.warnings),
         "checked": result.checked,
+        "engine": result.engine,
         "seconds": round(result.seconds, 4),
         "statistics": dict(result.statistics),
     }

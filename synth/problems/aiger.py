@@ -43,8 +43,6 @@ class GameResult(Result):
     """From the latches to one output: states that include the initial ones, and that the controller stays in."""
     play: tuple[dict[str, bool], ...] = field(default=(), repr=False)
     """For an unrealizable game, the inputs of both players in each step of a play that ends with the error."""
-    engine: str | None = None
-    """The engine that decided the game."""
 
 
 def aiger(

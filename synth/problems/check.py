@@ -190,7 +190,7 @@ def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult
     domain = None if task.domain is None else read_netlist(task.domain)
     violation = check_functions(statement, read_netlist(_circuit(task.solution)), job, domain, task.total)
     if violation is not None:
-        return _fails(violation.reason, violation.inputs)
+        return _fails(violation.reason, *violation.steps)
     return _holds("the functions meet the relation on every input" + ("" if task.total else " that has a solution"))
 
 
@@ -228,7 +228,7 @@ def _check_game(task: _Task, job: Job) -> CheckResult:
     region = None if task.region is None else read_netlist(task.region)
     violation = check_solution(read_aiger(task.problem), read_aiger(task.solution), region, job)
     if violation is not None:
-        return _fails(violation.reason, *violation.trace)
+        return _fails(violation.reason, *violation.steps)
     return _holds("the error never rises, as " + ("model checking" if region is None else "the region") + " proves")
 
 
@@ -262,8 +262,7 @@ def _check_ltl(task: _Task, job: Job) -> CheckResult:
         specification = read_tlsf(task.problem, task.parameters)
     violation = (check_counter_strategy if is_counter else check_controller)(specification, circuit, job)
     if violation is not None:
-        loop = len(violation.prefix) if violation.loop else None
-        return _fails(violation.reason, *violation.prefix, *violation.loop, loop=loop)
+        return _fails(violation.reason, *violation.steps, loop=violation.loop)
     return _holds(f"every run {'violates' if is_counter else 'satisfies'} the specification")
 
 

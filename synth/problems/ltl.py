@@ -211,7 +211,9 @@ def _with_strategy(
     if job.check:
         violation = (check_controller if result.solved else check_counter_strategy)(specification, strategy, job)
         if violation is not None:
-            raise CheckFailed(f"the {'controller' if result.solved else 'counter-strategy'} is wrong: {violation}")
+            raise CheckFailed(
+                f"the {'controller' if result.solved else 'counter-strategy'} is wrong: {violation.reason}"
+            )
     if not given:
         return replace(result, checked=job.check)
     ending = request.controller_ending if result.solved else request.counter_strategy_ending

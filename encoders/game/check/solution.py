@@ -2,27 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from encoders.game.check.proof import region_fault
 from encoders.game.decode.explain import free_start, named
 from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import game_of, is_controllable
 from encoders.game.solve.schedule import solve_game
 from encoders.job import Job
+from encoders.toolbox.violation import Violation
 from idsolver.base.errors import InputError
 from idsolver.formats.aiger_file import AigerFile
 from idsolver.logic.circuit import TRUE
 from idsolver.logic.netlist import Netlist
 from idsolver.query import Query
-
-
-@dataclass(frozen=True)
-class Violation:
-    """Why a solution does not hold. `trace` gives the inputs, step by step, that raise the error, if some do."""
-
-    reason: str
-    trace: tuple[dict[str, bool], ...] = ()
 
 
 def check_solution(game: AigerFile, solution: AigerFile, region: Netlist | None, job: Job) -> Violation | None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 
 from encoders.job import Job
 from encoders.ltl.check.product import Lasso, Part, Product
@@ -13,27 +12,11 @@ from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.read.formula import TRUE, Formulas, Op
 from encoders.ltl.read.specification import Specification
 from encoders.toolbox.gates import influence
-from idsolver.base.text import printable_with_tabs, table
+from encoders.toolbox.violation import Violation
+from idsolver.base.text import printable_with_tabs
 from idsolver.logic.netlist import Latch, Netlist
 
 _CASES_PER_PRODUCT = 64
-
-
-@dataclass(frozen=True)
-class Violation:
-    """Why a circuit fails. Where a run shows it, that run is `prefix`, then `loop` for ever."""
-
-    reason: str
-    prefix: list[dict[str, bool]] = field(default_factory=list)
-    loop: list[dict[str, bool]] = field(default_factory=list)
-
-    def __str__(self) -> str:
-        if not self.loop:
-            return self.reason
-        steps = self.prefix + self.loop
-        rows = [[name, *(int(step[name]) for step in steps)] for name in steps[0]]
-        run = table(["step", *map(str, range(len(steps)))], rows)
-        return f"{self.reason}; after step {len(steps) - 1} it goes back to step {len(self.prefix)}, for ever\n{run}"
 
 
 def check_controller(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:
@@ -147,6 +130,5 @@ def _replay(netlist: Netlist, signals: dict[str, int], lasso: Lasso) -> Violatio
         position = position + 1 if position + 1 < len(steps) else len(lasso.prefix)
     if (position, state) not in seen:
         reason = "this run violates the specification, though outputs with no part in that take longer to repeat"
-        return Violation(reason, shown[: len(lasso.prefix)], shown[len(lasso.prefix) : len(steps)])
-    start = seen[position, state]
-    return Violation("this run violates the specification", shown[:start], shown[start:])
+        return Violation(reason, shown[: len(steps)], len(lasso.prefix))
+    return Violation("this run violates the specification", shown, seen[position, state])

@@ -108,7 +108,7 @@ def test_random_clauses_and_the_check_agree_with_brute_force(few_inputs, job, so
             assert (check_functions(statement, candidate, job, total=True) is None) == (met == 255), seed
             if violation:
                 rejected += 1
-                assert (expected ^ met) >> sum(value << k for k, value in enumerate(violation.inputs.values())) & 1
+                assert (expected ^ met) >> sum(value << k for k, value in enumerate(violation.steps[0].values())) & 1
     assert rejected > 50
 
 

@@ -40,7 +40,7 @@ def test_a_right_solution_holds(job, binary, proof):
 @pytest.mark.parametrize("proof", [None, region(3)])
 def test_a_wrong_controller_gets_a_trace(job, binary, proof):
     wrong = file(write_aiger(file(SOLUTION.replace("4 2 1", "4 0 1")), binary))
-    assert check_solution(file(GAME), wrong, proof, job).trace == ({"x": True},)
+    assert check_solution(file(GAME), wrong, proof, job).steps == ({"x": True},)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_region_must_be_closed(job):
 def test_a_controller_may_have_latches_of_its_own(job):
     solution = SOLUTION.replace("7 1 1 1 5", "8 1 2 1 5").replace("6 6\n", "6 6\n16 1 1\n").replace("4 2 1", "4 2 16")
     assert check_solution(file(GAME), file(solution), None, job) is None
-    assert len(check_solution(file(GAME), file(solution.replace("16 1 1", "16 0 1")), None, job).trace) == 2
+    assert len(check_solution(file(GAME), file(solution.replace("16 1 1", "16 0 1")), None, job).steps) == 2
     with pytest.raises(InputError, match="region with 2 inputs"):
         check_solution(file(GAME), file(solution), region(3), job)
 

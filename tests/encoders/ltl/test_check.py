@@ -24,7 +24,7 @@ def random_controller(rng):
 def as_word(spot, violation):
     prefix, loop = (
         [" & ".join("!" * (not bit) + name for name, bit in step.items()) for step in part]
-        for part in (violation.prefix, violation.loop)
+        for part in (violation.steps[: violation.loop], violation.steps[violation.loop :])
     )
     return spot.parse_word("; ".join([*prefix, f"cycle{{{'; '.join(loop)}}}"])).as_automaton()
 
@@ -63,7 +63,7 @@ def test_a_moore_controller_may_not_read_the_current_input(parse, job):
 def test_a_latch_with_no_reset_starts_either_way(parse, job):
     assert check_controller(parse("!g", "r"), wire(delayed=True), job) is None
     violation = check_controller(parse("!g", "r"), wire(delayed=True, reset=None), job)
-    assert (violation.prefix + violation.loop)[0]["g"]
+    assert violation.steps[0]["g"]
 
 
 def test_signals_are_matched_by_name(parse, job):
@@ -71,9 +71,3 @@ def test_signals_are_matched_by_name(parse, job):
     assert "input 'x' is not an input" in str(check_controller(parse("G g", "r"), wire("x"), job))
     assert "no output 'h'" in str(check_controller(parse("G(g | h)", "r"), wire(), job))
     assert check_controller(parse("G(s -> g)", "rs"), wire(), job) is not None
-
-
-def test_a_lasso_reads_as_a_table(parse, job):
-    text = str(check_controller(parse("G F g", "r"), wire(), job))
-    assert "goes back to step" in text
-    assert [row.split()[0] for row in text.splitlines()[1:]] == ["step", "r", "g"]

@@ -5,6 +5,7 @@ import random
 from dataclasses import replace
 
 from idsolver import Budget, Formula, Netlist, check_functions
+from idsolver.base import tuning
 from idsolver.calculus.domain import Case, join
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Signal
@@ -45,8 +46,8 @@ def test_lean_answers_decide_what_the_rest_does_not_in_as_many_steps():
 
 
 def test_a_chain_is_checked_as_enumeration_would(monkeypatch):
-    monkeypatch.setattr(chains, "_LONG_CHAIN", 1)
-    monkeypatch.setattr(chains, "_AT_ONCE", 7)
+    monkeypatch.setattr(tuning, "LONG_CHAIN", 1)
+    monkeypatch.setattr(tuning, "CHAIN_WIDTH", 7)
     settled, verdicts = [], set()
     monkeypatch.setattr(
         "idsolver.proof.certificate.without_chain",
