@@ -16,9 +16,9 @@ from encoders.job import Job
 from encoders.ltl.encode.bounded_game import BoundedGame, Player
 from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.tlsf import read_tlsf
-from encoders.sketch.encoding import Encoding, Space
-from encoders.sketch.output import completed_text
-from encoders.sketch.program import Program, Settings
+from encoders.sketch.decode.output import completed_text
+from encoders.sketch.encode.encoding import Encoding, Space
+from encoders.sketch.read.program import Program, Settings
 from idsolver.base.budget import Budget
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_netlist

@@ -1,5 +1,1 @@
-"""Sketch programs: reading them, encoding them for the solver, and writing them back with their holes filled.
-
-The way through: `program` (reading), `encoding` (circuit), `search` or `function_holes` (solving), `output`
-(text) and `verification`; `synthesis` drives them.
-"""
+"""Sketch programs, and their texts with the holes filled. `pipeline` is the way through the stages."""

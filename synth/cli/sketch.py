@@ -9,7 +9,8 @@ from typing import Any
 
 import click
 
-from encoders.sketch.bounds import RANGES, Bounds, flag
+from encoders.sketch import tuning
+from encoders.sketch.read.bounds import RANGES, Bounds, flag
 from idsolver.base.text import table
 from synth.cli.common import Invocation, emit_qdimacs_option, solving
 from synth.cli.files import check_outputs, read
@@ -27,7 +28,6 @@ _TUNING = re.compile(
     r"--(slv-|be(opt)?\b|debug-|fe-(keep|output|temp|no-|kill)|bnd-(int|dag|angelic|heap|bound-mode))|-[VP]\d*$"
 )
 """MIT Sketch's flags that change nothing about what a solution is."""
-_WIDEST_VALUE = 100
 
 
 class _Command(click.Command):
@@ -110,9 +110,7 @@ def _fields(record: Any) -> dict[str, object]:
 
 
 def _table(result: SketchResult) -> str:
-    rows = [
-        (hole.position, hole.kind, hole.text[:_WIDEST_VALUE] + " ..." * (len(hole.text) > _WIDEST_VALUE), hole.context)
-        for hole in result.holes
-    ]
+    width = tuning.WIDEST_LINE
+    rows = [(h.position, h.kind, h.text[:width] + " ..." * (len(h.text) > width), h.context) for h in result.holes]
     has_context = any(hole.context for hole in result.holes)
     return table(("hole", "kind", "value", "within" * has_context), rows) if rows else ""

@@ -267,7 +267,7 @@ def _check_ltl(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_sketch(task: _Task, job: Job) -> CheckResult:
-    from encoders.sketch.solutions import check_solution
+    from encoders.sketch.check.solutions import check_solution
     from synth.problems.sketch import settings_of
 
     task.allow("a Sketch program", "bounds", "include", "define")

@@ -9,9 +9,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Unpack
 
 from encoders.job import Job
-from encoders.sketch.explanation import Example, Failure
-from encoders.sketch.program import Settings
-from encoders.sketch.synthesis import Hole, synthesize
+from encoders.sketch.decode.explanation import Example, Failure, Hole
+from encoders.sketch.pipeline import synthesize
+from encoders.sketch.read.program import Settings
 from idsolver.base.source import Source
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run

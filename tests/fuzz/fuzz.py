@@ -35,8 +35,7 @@ def report(error, data):
 
 def reader(target):
     from encoders.ltl.read.tlsf import read_tlsf
-    from encoders.sketch.limits import deep_stack
-    from encoders.sketch.program import Program, Settings
+    from encoders.sketch.read.program import Program, Settings, deep_stack
     from idsolver.formats.aiger_reader import read_netlist
     from idsolver.formats.qdimacs import read_qdimacs
     from idsolver.preprocess.prefix import forall_exists

@@ -3,13 +3,12 @@
 import re
 
 from encoders.job import Job
-from encoders.sketch import interpreter
-from encoders.sketch.expressions import KEYWORDS
-from encoders.sketch.limits import deep_stack
-from encoders.sketch.program import Program, Settings
-from encoders.sketch.synthesis import synthesize
-from encoders.sketch.tokens import scan
-from encoders.sketch.verification import first_hole, verify
+from encoders.sketch.check import interpreter
+from encoders.sketch.check.verification import first_hole, verify
+from encoders.sketch.pipeline import synthesize
+from encoders.sketch.read.expressions import KEYWORDS
+from encoders.sketch.read.program import Program, Settings, deep_stack
+from encoders.sketch.read.tokens import scan
 from idsolver import Budget
 from idsolver.base.source import Source
 from synth.workers.local import LocalPool

@@ -1,0 +1,1 @@
+"""Proofs and sample runs that confirm an answer."""

@@ -1,0 +1,1 @@
+"""From the holes' values to the user's text, completed."""

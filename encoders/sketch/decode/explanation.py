@@ -1,0 +1,207 @@
+"""What the user is told: each hole's value, or a few inputs and the asserts that no values satisfy on them all."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from encoders.sketch import tuning
+from encoders.sketch.encode.encoding import Encoding, Obligation
+from encoders.sketch.encode.holes import Assignment, Instance, split_reorder
+from encoders.sketch.encode.state import Check
+from encoders.sketch.encode.values import Plain, plain
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.bounds import flag
+from encoders.sketch.read.tokens import Position
+from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached
+from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.sat import Sat
+
+K = TypeVar("K", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class Hole:
+    """What was chosen at one place.
+
+    `value` is a constant, the number from 0 of an alternative, an order, or a count; for a function hole, None.
+    `text` shows it to a reader. `context` lists the generator calls and repeat copies that lead there.
+    """
+
+    position: Position
+    kind: str
+    value: Plain | None
+    text: str
+    context: str = ""
+
+
+@dataclass(frozen=True)
+class Example:
+    """Inputs of one harness or implementation, by name. A call of an uninterpreted function is one too."""
+
+    function: str
+    inputs: dict[str, Plain]
+
+    def __str__(self) -> str:
+        return f"{self.function}({', '.join(f'{name} = {show(value)}' for name, value in self.inputs.items())})"
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An assert, or something that fails like one. `flag` is the bound that would let the program go on."""
+
+    position: Position
+    what: str
+    code: str
+    flag: str | None
+
+    def __str__(self) -> str:
+        return f"{self.position}: {self.what}{f' for {self.flag}' if self.flag else ''}\n    {self.code}"
+
+
+class Conflict(NamedTuple):
+    """No hole values avoid all `failures` on all `examples`."""
+
+    examples: list[Example]
+    failures: list[Failure]
+
+
+def show(value: Plain) -> str:
+    """A value as Sketch writes it."""
+    return "{" + ", ".join(map(show, value)) + "}" if isinstance(value, list) else str(value)
+
+
+def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
+    value = instance.unknowns[node].value(assignment)
+    kind, text = "constant", show(value)
+    if isinstance(node, s.Choice):
+        kind, value = "choice", instance.pick(node, len(node.options), assignment)
+        text = _spelling(node.options[value], value)
+    elif isinstance(node, s.Binary) and len(node.operators) > 1:
+        kind, value = "operator", instance.pick(node, len(node.operators), assignment)
+        text = node.operators[value]
+    elif isinstance(node, s.Reorder) and node.inserted:
+        kind, value = "insert", instance.pick(node, len(node.body) + 1, assignment)
+        text = f"after {value} statements"
+    elif isinstance(node, s.Reorder):
+        size = len(split_reorder(node)[1])
+        order = [(k + offset) % size for k, offset in enumerate(instance.numbers(node, assignment))]
+        kind, value, text = "reorder", list(order), "statements " + ", ".join(str(k + 1) for k in order)
+    elif not isinstance(node, s.Hole):
+        kind = "minrepeat" if isinstance(node, s.Repeat) else "mask"
+    return Hole(node.at.position, kind, value, text, str(instance))
+
+
+def _spelling(option: s.Expr, number: int) -> str:
+    if isinstance(option, s.Name):
+        return option.symbol.name
+    if isinstance(option, s.Literal):
+        return str(option.value)
+    first, last = option.first, option.last
+    is_plain = first.source is last.source and 0 <= last.offset - first.offset < tuning.LONGEST_TERM
+    text = first.source.text[first.offset : last.offset + len(last.text)] if is_plain else ""
+    return " ".join(text.split()) or f"alternative {number + 1}"
+
+
+def example_of(obligation: Obligation, holds: Callable[[int], bool]) -> Example:
+    inputs = {symbol.name: plain(value, holds) for symbol, value in obligation.inputs.items()}
+    for (function, _), calls in obligation.uninterpreted.items():
+        for call in calls:
+            if holds(call.reached):
+                arguments = ", ".join(show(plain(argument, holds)) for argument in call.arguments)
+                inputs[f"{function.symbol.name}({arguments})"] = plain(call.result, holds)
+    return Example(obligation.function.symbol.name, inputs)
+
+
+def failure_of(check: Check) -> Failure:
+    text, offset = check.at.source.text, check.at.offset
+    start = text.rfind("\n", 0, offset) + 1
+    line = text[start if offset - start < tuning.WIDEST_LINE // 2 else offset :].partition("\n")[0][
+        : tuning.WIDEST_LINE
+    ]
+    return Failure(check.at.position, check.what, line.strip(), check.bound and flag(check.bound))
+
+
+def describe(encoding: Encoding, conflict: Conflict | None) -> str:
+    lines = []
+    if conflict is None:
+        flags = sorted({flag(check.bound) for check in encoding.checks if check.bound})
+        lines.append("The search for a few inputs that show why was given up.")
+    else:
+        flags = sorted({failure.flag for failure in conflict.failures if failure.flag})
+        has_holes = encoding.run.holes or encoding.function_holes
+        lines.append("No hole values work for these inputs together:" if has_holes else "On this input:")
+        lines += _some([str(example) for example in conflict.examples])
+        lines.append("Whichever they are, one of these happens:" if has_holes else "this happens:")
+        lines += _some([str(failure) for failure in conflict.failures])
+    if flags:
+        lines.append(f"A bound cuts the program short: a larger {' or '.join(flags)} may give a solution.")
+    return "\n".join(lines)
+
+
+def find_conflict(encoding: Encoding, holes: list[int], within: int, budget: Budget) -> Conflict | None:
+    """A conflict from which no example and no failure can be left out, or None if the time runs out first."""
+    try:
+        return _Finder(encoding, holes, budget).conflict(within)
+    except LimitReached:
+        return None
+
+
+def _some(items: list[str]) -> list[str]:
+    more = [f"and {len(items) - tuning.MOST_SHOWN} more"] if len(items) > tuning.MOST_SHOWN else []
+    return ["  " + item for item in items[: tuning.MOST_SHOWN] + more]
+
+
+class _Finder:
+    def __init__(self, encoding: Encoding, holes: list[int], budget: Budget) -> None:
+        self._encoding, self._circuit, self._holes = encoding, encoding.circuit, holes
+        self._candidates = Sat(self._circuit, budget)
+        self._inputs = Sat(self._circuit, budget)
+        self._examples: list[tuple[Obligation, Example, dict[int, int]]] = []
+        for literal in encoding.run.invalid:
+            self._candidates.add([literal ^ 1])
+
+    def conflict(self, within: int) -> Conflict | None:
+        circuit, passes = self._circuit, dict[int, int]()
+        fails = [(each, circuit.any_(check.fails for check in each.checks)) for each in self._encoding.obligations]
+        is_cut = circuit.any_(check.fails for check in self._encoding.checks if check.bound)
+        while self._candidates.solve(passes.values()):
+            holes = [bit ^ (not self._candidates.value(bit)) for bit in self._holes]
+            # An input that no bound cuts short says more.
+            wanted = [within, self._encoding.fails, *holes]
+            if not (self._inputs.solve([*wanted, is_cut ^ 1]) or self._inputs.solve(wanted)):
+                return None
+            obligation, literal = next(pair for pair in fails if self._inputs.value(pair[1]))
+            mapping = {bit: int(self._inputs.value(bit)) for bit in self._encoding.inputs}
+            passes[len(passes)] = circuit.copy(circuit, [literal], mapping)[0] ^ 1
+            self._examples.append((obligation, example_of(obligation, self._inputs.value), mapping))
+        needed = [self._examples[k] for k in self._minimal(passes)]
+        return Conflict([example for _, example, _ in needed], self._failures(needed))
+
+    def _failures(self, examples: list[tuple[Obligation, Example, dict[int, int]]]) -> list[Failure]:
+        circuit = self._circuit
+        groups: dict[Check, int] = defaultdict(lambda: FALSE)
+        for obligation, _, mapping in examples:
+            # What a run does after a bound has cut it short means nothing.
+            cut = FALSE
+            literals = circuit.copy(circuit, [check.fails for check in obligation.checks], mapping)
+            for check, literal in zip(obligation.checks, literals, strict=True):
+                place = check._replace(fails=FALSE)
+                groups[place] = circuit.or_(groups[place], circuit.and_(literal, cut ^ 1))
+                cut = circuit.or_(cut, literal) if check.bound else cut
+        # Bounds are left out first, so that one is blamed only if it has to be.
+        order = sorted(groups, key=lambda check: check.bound is not None)[::-1]
+        needed = self._minimal({check: groups[check] ^ 1 for check in order})
+        return sorted(map(failure_of, needed), key=lambda failure: failure.position)
+
+    def _minimal(self, literals: Mapping[K, int]) -> list[K]:
+        """A least part of contradictory literals that still is; earlier ones are dropped first."""
+        kept = dict(literals)
+        for key in literals:
+            literal = kept.pop(key)
+            if literal != TRUE and self._candidates.solve(kept.values()):
+                kept[key] = literal
+        return [key for key in literals if key in kept]

@@ -1,0 +1,181 @@
+"""The completed program: the user's own text, with only what held a hole written anew."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+
+from encoders.sketch.decode.completion import Completion
+from encoders.sketch.decode.printer import INDENT, PRIMARY, Printer
+from encoders.sketch.decode.simplifier import Simplifier
+from encoders.sketch.encode.encoding import Encoding
+from encoders.sketch.encode.holes import Assignment
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.program import Unit
+from encoders.sketch.read.tokens import Token
+
+_OPENS = frozenset({"(", "[", "{", ",", ";", "=", "+=", "-=", "*=", "/=", "::", "return", "assert", "assume"})
+_CLOSES = frozenset({")", "]", "}", ",", ";", "::"})
+_DIRECTIVE = re.compile(r"^[ \t]*#", re.MULTILINE)
+
+_Patches = dict[Token, tuple[Token, str]]
+"""From the first token of some text, to its last token and what replaces it."""
+
+
+def completed_text(solved: Encoding, assignment: Assignment, bodies: Mapping[s.Function, list[str]]) -> str:
+    """`solved` is the run with the holes fixed to `assignment`; `bodies` has the lines of each function hole."""
+    return _Output(solved, assignment).text(bodies)
+
+
+class _Output:
+    def __init__(self, solved: Encoding, assignment: Assignment) -> None:
+        self._program = program = solved.space.program
+        self._completion = Completion(solved, assignment)
+        symbols = [each.symbol for each in program.functions] + [each.symbol for each in program.globals]
+        packages = Counter(name for name, _ in {(symbol.name, symbol.package) for symbol in symbols})
+        ambiguous = {name for name, count in packages.items() if count > 1}
+        self._simplifier = Simplifier(self._completion.copies, ambiguous)
+        self._new = {old: self._simplifier.simplified(*new) for old, new in self._completion.edits.items()}
+        self._dead = self._unused()
+        self._taken = program.words()
+        self._numbers: Counter[str] = Counter()
+        self._name_copies()
+        self._printer = Printer(self._dead, ambiguous)
+
+    def text(self, bodies: Mapping[s.Function, list[str]]) -> str:
+        *included, main = self._program.units
+        patches = {unit: self._patches(unit, bodies) for unit in self._program.units}
+        if not any(patches[unit] for unit in included):
+            return _patched(main, patches[main])
+        # A completed include file has nowhere else to go than into the output.
+        texts = []
+        for unit, own in patches.items():
+            own.update({include.first: (include.last, "") for include in unit.included})
+            own.update({each.first: (each.last, "") for each in self._program.ignored & {*unit.parsed.declarations}})
+            line = None if unit is main else unit.parsed.package_line
+            if line:
+                own[line.first] = line.last, f"package {unit.parsed.package} {{"
+            texts.append(_patched(unit, own).strip("\n") + ("\n}\n" if line else "\n"))
+        return "\n".join(texts)
+
+    def _unused(self) -> set[s.Node]:
+        """The generators that nothing calls, and the variables of rewritten code that nothing reads."""
+        waiting: dict[s.Symbol, list[tuple[s.Node, bool]]] = defaultdict(list)
+        used: set[s.Symbol] = set()
+        stack = [(node, False) for node in self._optional(self._program.declarations, False, waiting, used)]
+        while stack:
+            node, is_new = stack.pop()
+            node, is_new = self._new.get(node, node), is_new or node in self._new
+            if isinstance(node, s.Function):
+                self._simplifier.finish(node)
+                stack += [(node.implements, False)] if node.implements else []
+            if isinstance(node, s.Name) and node.symbol not in used:
+                used.add(node.symbol)
+                stack += waiting.pop(node.symbol, [])
+            children = (
+                self._optional(node.body, is_new, waiting, used) if isinstance(node, s.Block) else node.children()
+            )
+            stack += [(child, is_new) for child in children]
+        return {node for nodes in waiting.values() for node, _ in nodes}
+
+    def _optional(
+        self,
+        statements: Iterable[s.Stmt],
+        is_new: bool,
+        waiting: dict[s.Symbol, list[tuple[s.Node, bool]]],
+        used: set[s.Symbol],
+    ) -> list[s.Node]:
+        """Set aside the declarations that stay only if their names are used, and return the other statements."""
+        needed: list[s.Node] = []
+        for each in statements:
+            is_variable = is_new and isinstance(each, s.Declare) and self._simplifier.purity.of(each)
+            is_function = isinstance(each, s.Function) and (each.generator or each in self._completion.copies)
+            is_optional = (is_variable or is_function) and each not in self._new
+            if is_optional and isinstance(each, s.Declare | s.Function) and each.symbol not in used:
+                waiting[each.symbol].append((each, is_new))
+            else:
+                needed.append(each)
+        return needed
+
+    def _name_copies(self) -> None:
+        """The one copy of a generator keeps its name; several are numbered."""
+        groups: dict[object, list[s.Symbol]] = defaultdict(list)
+        for function, copy in self._completion.copies.items():
+            if function not in self._dead:
+                groups[copy.origin].append(function.symbol)
+                for (parameter, _), symbol in copy.forwarded.items():
+                    groups[function, parameter].append(symbol)
+        for symbol in [symbol for group in groups.values() if len(group) > 1 for symbol in group]:
+            symbol.name = self._fresh(symbol.name)
+        for symbol in self._completion.invented:
+            symbol.name = self._fresh(symbol.name)
+
+    def _fresh(self, stem: str) -> str:
+        number = self._numbers[stem] = self._numbers[stem] + 1
+        return self._fresh(stem) if f"{stem}_{number}" in self._taken else f"{stem}_{number}"
+
+    def _patches(self, unit: Unit, bodies: Mapping[s.Function, list[str]]) -> _Patches:
+        patches: _Patches = {}
+        stack: list[tuple[s.Node, bool]] = [
+            (each, True) for each in reversed(unit.parsed.declarations) if each not in self._program.ignored
+        ]
+        while stack:
+            node, in_block = stack.pop()
+            if node in self._new or node in self._dead:
+                patches[node.first] = node.last, self._replacement(unit, node, in_block)
+                continue
+            stack += [(child, isinstance(node, s.Block)) for child in reversed(node.children())]
+            if isinstance(node, s.Function) and node.hole:
+                lines = ["{", *(INDENT + line for line in bodies.get(node, ["return 0;"])), "}"]
+                patches[unit.parsed.tokens[node.hole.index - 1]] = node.last, _indented(lines, node.first)
+        return patches
+
+    def _replacement(self, unit: Unit, node: s.Node, in_block: bool) -> str:
+        new, tokens = self._new.get(node, node), unit.parsed.tokens
+        if isinstance(new, s.Expr):
+            is_alone = tokens[node.first.index - 1].text in _OPENS and tokens[node.last.index + 1].text in _CLOSES
+            return self._printer.expression(new, 0 if is_alone else PRIMARY)
+        self._printer.commented.add(node.first)
+        lines = self._printer.statements(new)
+        return _indented(lines if in_block else ["{", *(INDENT + line for line in lines), "}"], node.first)
+
+
+def _indented(lines: list[str], first: Token) -> str:
+    text = first.source.text
+    line = text[text.rfind("\n", 0, first.offset) + 1 : first.offset]
+    return ("\n" + line[: len(line) - len(line.lstrip())]).join(lines)
+
+
+def _patched(unit: Unit, patches: _Patches) -> str:
+    """A file's text with the patches made. A macro call that none of them touches stays a call."""
+    tokens = unit.parsed.tokens
+    changed = {k for first, (last, _) in patches.items() for k in range(first.index, last.index + 1)}
+    before, after = {}, {}
+    for expansion in unit.expansions:
+        if changed.isdisjoint(range(expansion.first, expansion.last + 1)):
+            patches[tokens[expansion.first]] = tokens[expansion.last], expansion.text
+        else:
+            before[expansion.first], after[expansion.last] = expansion.head, expansion.tail
+    pieces: list[str] = []
+    place = 0
+    while place < len(tokens):
+        token = tokens[place]
+        last, text = patches.get(token, (token, token.text))
+        lead = token.lead + before.get(place, "")
+        if not text and token.kind != "end":
+            lead = _without_last_line(lead, tokens[last.index + 1].lead)
+        elif not lead and pieces and re.fullmatch(r"\w\w", pieces[-1][-1:] + text[:1]):
+            lead = " "
+        pieces.append(lead + text)
+        for k in range(place, last.index + 1) if place in changed or last is token else ():
+            if k > place and _DIRECTIVE.search(tokens[k].lead):
+                pieces.append(tokens[k].lead)
+            pieces += filter(None, [after.get(k)])
+        place = last.index + 1
+    return "".join(pieces)
+
+
+def _without_last_line(lead: str, following: str) -> str:
+    """The layout before deleted text, less the line breaks that would now be doubled."""
+    return lead.rstrip() if following.lstrip(" \t").startswith("\n") else lead

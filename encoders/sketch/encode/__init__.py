@@ -1,0 +1,1 @@
+"""The program, run on symbolic inputs and holes into one circuit."""

@@ -1,0 +1,239 @@
+"""Symbolic execution of calls: each is inlined, up to the bound."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from encoders.sketch import tuning
+from encoders.sketch.encode.evaluator import Closure, Evaluator, Place, Scope
+from encoders.sketch.encode.holes import Assignment, Instance
+from encoders.sketch.encode.state import Cell
+from encoders.sketch.encode.values import Array, Value, Values, literals_of
+from encoders.sketch.encode.words import Word
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.bounds import Bounds
+from encoders.sketch.read.names import is_function, paired
+from encoders.sketch.read.tokens import Token
+from idsolver.logic.circuit import FALSE, TRUE
+
+Argument = Value | Closure | list[Place]
+Opaque = Callable[[s.Function, list[Value], s.TypeName, Value], Value]
+"""Gives one result of a function with no body, from its arguments, and the result's type as written and as a blank."""
+
+
+class _Activation(NamedTuple):
+    constants: tuple[object, ...] | None
+    path: int
+
+
+class _Return(NamedTuple):
+    """How the running function returns. A lambda does not convert its value, but passes `like` on."""
+
+    like: Value | None
+    converts: bool
+    assumes: bool
+
+
+class Caller(Evaluator):
+    """Adds functions, closures and globals to expressions."""
+
+    def __init__(
+        self, values: Values, bounds: Bounds, root: Instance, fixed: Assignment | None, opaque: Opaque
+    ) -> None:
+        super().__init__(values, bounds, root, fixed)
+        self.globals: dict[s.Symbol, Cell] = {}
+        self.visited: set[Instance] = set()
+        self._opaque = opaque
+        self._depth = 0
+        self.returning = _Return(None, converts=False, assumes=False)
+        self._active: dict[s.Function, list[_Activation]] = defaultdict(list)
+        self._results: dict[tuple[object, ...], Value | None] = {}
+        self.impure = 0
+        """Counts the steps that keep the result of a call from being used again."""
+
+    @abstractmethod
+    def run(self, node: s.Stmt | None) -> None: ...
+
+    def variable(self, node: s.Name) -> Cell:
+        cell = self.scope.names.get(node.symbol)
+        if cell is None:
+            cell = self.globals.get(node.symbol)
+            self.impure += node.symbol.written
+        if not isinstance(cell, Cell):
+            raise node.at.error(f"expected a variable, found '{node.symbol.name}', which has no value here")
+        return cell
+
+    def closure(self, node: s.Expr) -> Closure:
+        if isinstance(node, s.Lambda):
+            return Closure(node.function, self.scope)
+        if isinstance(node, s.Name):
+            found = self.scope.names.get(node.symbol)
+            if isinstance(found, Closure):
+                return found
+            if node.symbol.function:
+                return Closure(node.symbol.function, self.top)
+        raise node.at.error("expected a function")
+
+    def call(self, node: s.Call, like: Value | None) -> Value | None:
+        closure = self.closure(node.callee)
+        function = closure.function
+        parameters = paired(function, len(node.arguments))
+        if function.returns.base == "any" and not parameters:
+            return self.invoke(node, closure, [], like)
+        if len(parameters) != len(node.arguments):
+            raise node.at.error(
+                f"'{function.symbol.name}' takes {len(parameters)} arguments, found {len(node.arguments)}"
+            )
+        arguments: list[Argument] = []
+        for parameter, argument in zip(parameters, node.arguments, strict=True):
+            if parameter.by_reference:
+                arguments.append(self.places(argument))
+            elif parameter.declared.base == "fun" or is_function(argument):
+                arguments.append(self.closure(argument))
+            elif argument.type.base == "any":
+                arguments.append(self.value(argument, self._expected(closure, parameters, arguments)))
+            else:
+                arguments.append(self.value(argument))
+        if len(parameters) < len(function.parameters):
+            arguments[:0] = self._implicit(function, arguments, node.at)
+        return self.invoke(node, Closure(function.stand_in, closure.home), arguments, like)
+
+    def _expected(self, closure: Closure, parameters: list[s.Declare], earlier: list[Argument]) -> Value | None:
+        """The type of the next parameter, for a hole in its argument. Its lengths may name earlier ones."""
+        declared = parameters[len(earlier)].declared
+        outer, self.scope = self.scope, Scope(dict(closure.home.names), closure.home.instance)
+        for parameter, argument in zip(parameters, earlier, strict=False):
+            if not isinstance(argument, Closure):
+                value = self.load(argument) if isinstance(argument, list) else argument
+                self.scope.names[parameter.symbol] = self.state.cell(value)
+        omitted = {p.symbol for p in closure.function.parameters} - self.scope.names.keys()
+        try:
+            if any(s.is_hole(n) or (isinstance(n, s.Name) and n.symbol in omitted) for n in declared.walk()):
+                declared = s.TypeName(declared.at, declared.base)
+            return None if declared.base == "any" else self.blank(declared)
+        finally:
+            self.scope = outer
+
+    def invoke(
+        self,
+        site: s.Node,
+        closure: Closure,
+        arguments: list[Argument],
+        like: Value | None = None,
+        assumes: bool = False,
+    ) -> Value | None:
+        """Run a function. With `assumes`, its `assume` drops inputs; otherwise it is an assert."""
+        function, home = closure
+        constants = _constants(arguments)
+        key = (function, *constants) if constants is not None and home is self.top and not function.generator else None
+        if key in self._results and not assumes:
+            return self._results[key]
+        self._bound_recursion(site.at, function, constants)
+        instance = self.scope.instance.called(site, function, home.instance) if function.generator else home.instance
+        outer, before = (self.scope, self.returning), (self.impure, len(self.state.checks))
+        self.scope = Scope(dict(home.names), instance)
+        self.visited.add(instance)
+        self._active[function].append(_Activation(constants, self.state.path))
+        self._depth += 1
+        try:
+            references = self._bind(function, arguments, site.at)
+            result = self._body(function, like, assumes or (function.generator and self.returning.assumes))
+        finally:
+            self.scope, self.returning = outer
+            self._active[function].pop()
+            self._depth -= 1
+        for places, cell in references:
+            self.store(places, cell.value, site.at)
+        if key and not assumes and before == (self.impure, len(self.state.checks)):
+            self._results[key] = result
+        return result
+
+    def _bound_recursion(self, at: Token, function: s.Function, constants: tuple[object, ...] | None) -> None:
+        active, bound = self._active[function], self.bounds.inline_amnt
+        if self._depth >= tuning.CALL_DEPTH:
+            raise at.error(f"calls nest deeper than the limit of {tuning.CALL_DEPTH:,}")
+        if len(active) < bound:
+            return
+        if function.generator:
+            may_go_on = False
+        elif constants is None:
+            may_go_on = sum(each.constants is None for each in active) < bound
+        else:
+            is_new = all(each.constants != constants for each in active[-bound:])
+            may_go_on = is_new and (active[-1].path == self.state.path or len(active) < tuning.CONSTANT_DEPTH * bound)
+        self.state.check(int(may_go_on), at, f"'{function.symbol.name}' recurses too deep", "inline_amnt")
+
+    def _bind(self, function: s.Function, arguments: list[Argument], at: Token) -> list[tuple[list[Place], Cell]]:
+        """Give the parameters their values, and return the references that have to be copied back."""
+        names, references = self.scope.names, []
+        for parameter, argument in zip(function.parameters, arguments, strict=True):
+            if isinstance(argument, Closure):
+                if parameter.declared.base not in ("fun", "any"):
+                    raise at.error(f"expected a value for parameter '{parameter.symbol.name}', found a function")
+                names[parameter.symbol] = argument
+                continue
+            value = self.load(argument) if isinstance(argument, list) else argument
+            if parameter.declared.base != "any":
+                value = self.converted(value, self.blank(parameter.declared), at)
+            names[parameter.symbol] = cell = self.state.cell(value)
+            if not isinstance(argument, list):
+                continue
+            if function.generator and len(argument) == 1 and not argument[0].path:
+                self.state.check(self.values.fits(value, argument[0].cell.value), at, "a ref has another length")
+                names[parameter.symbol] = argument[0].cell
+            else:
+                references.append((argument, cell))
+        return references
+
+    def _implicit(self, function: s.Function, arguments: list[Argument], at: Token) -> list[Argument]:
+        """The lengths that a call has left out."""
+        values, found = self.values, dict[s.Symbol, Word]()
+        implicit = [parameter.symbol for parameter in function.parameters[: function.implicit]]
+        for parameter, argument in zip(function.parameters[function.implicit :], arguments, strict=True):
+            value = self.load(argument) if isinstance(argument, list) else argument
+            for name in parameter.declared.lengths:
+                length = value.length if isinstance(value, Array) else values.constant(1)
+                value = value.blank if isinstance(value, Array) else value
+                if isinstance(name, s.Name) and name.symbol in implicit:
+                    agree = values.equal(found.setdefault(name.symbol, length), length)
+                    self.state.check(agree, at, f"the arguments disagree on the length '{name.symbol.name}'")
+        return [found[symbol] for symbol in implicit]
+
+    def _body(self, function: s.Function, like: Value | None, assumes: bool) -> Value | None:
+        converts = function.returns.base != "any"
+        if converts:
+            like = None if function.returns.base == "void" else self.blank(function.returns)
+        self.returning = _Return(like, converts, assumes)
+        if function.body:
+            return self.state.call(lambda: self._to_end(function, like))
+        self.impure += 1
+        cells = [self.variable(s.Name(p.at, p.symbol)) for p in function.parameters]
+        result = partial(self._opaque, function, [cell.value for cell in cells])
+        for parameter, cell in zip(function.parameters, cells, strict=True):
+            if parameter.by_reference:
+                self.state.write(cell, result(parameter.declared, self.values.blank_of(cell.value)))
+        return None if like is None else result(function.returns, like)
+
+    def _to_end(self, function: s.Function, like: Value | None) -> Value | None:
+        self.run(function.body)
+        return like
+
+
+def _constants(arguments: list[Argument]) -> tuple[object, ...] | None:
+    """The arguments as a key, if all are constant values."""
+    found: list[object] = []
+    for argument in arguments:
+        if isinstance(argument, list | Closure) or max(literals_of(argument), default=FALSE) > TRUE:
+            return None
+        found.append(_frozen(argument))
+    return tuple(found)
+
+
+def _frozen(value: Value) -> object:
+    if isinstance(value, Array):
+        return _frozen(value.blank), *[_frozen(item) for item in value.items]
+    return value.low if isinstance(value, Word) else value

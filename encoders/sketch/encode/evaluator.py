@@ -1,0 +1,356 @@
+"""Symbolic evaluation of expressions. `calls.py` adds calls, and `executor.py` statements."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from encoders.sketch import tuning
+from encoders.sketch.encode.holes import Assignment, Instance
+from encoders.sketch.encode.state import Action, Cell, State
+from encoders.sketch.encode.values import Array, Refusal, Value, Values
+from encoders.sketch.encode.words import Word
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.bounds import Bounds
+from encoders.sketch.read.tokens import Token
+from idsolver.logic.circuit import FALSE, TRUE
+
+CHAR_BITS = 8
+_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+
+
+class Scope(NamedTuple):
+    """The local names, and the instance whose holes the running code uses."""
+
+    names: dict[s.Symbol, Cell | Closure]
+    instance: Instance
+
+
+class Closure(NamedTuple):
+    function: s.Function
+    home: Scope
+
+
+class Place(NamedTuple):
+    """A variable, or a part of one, that is the target of an assignment where `chosen` holds."""
+
+    chosen: int
+    cell: Cell
+    path: tuple[tuple[Word, Word | None], ...]
+
+
+class Evaluator(ABC):
+    """With `fixed`, holes take those values; without, they are inputs of the circuit.
+
+    `like` is the blank of the type that the context expects, which only holes heed.
+    """
+
+    def __init__(self, values: Values, bounds: Bounds, root: Instance, fixed: Assignment | None) -> None:
+        self.values = values
+        self.circuit = values.circuit
+        self.bounds = bounds
+        self.state = State(values)
+        self.scope = self.top = Scope({}, root)
+        self.holes: dict[tuple[Instance, s.Node], None] = {}
+        """Those that the run has reached, in order."""
+        self.open_comparisons = 0
+        """Counts comparisons of unknown numbers. Their ranges may decide one, but that does not make it static."""
+        self._fixed = fixed
+        self._methods: dict[type, Callable[[Any, Value | None], Value | None]] = {
+            s.Literal: self._literal,
+            s.Name: lambda node, _: self.variable(node).value,
+            s.Hole: self._hole,
+            s.Choice: self._choice,
+            s.Unary: self._unary,
+            s.Binary: self._binary,
+            s.Conditional: self._conditional,
+            s.Index: self._index,
+            s.ArrayLiteral: self._array,
+            s.Cast: self._cast,
+            s.Step: self._step,
+            s.Call: self.call,
+            s.Lambda: lambda node, _: None,
+        }
+
+    @abstractmethod
+    def call(self, node: s.Call, like: Value | None) -> Value | None: ...
+
+    @abstractmethod
+    def variable(self, node: s.Name) -> Cell: ...
+
+    def evaluate(self, node: s.Expr, like: Value | None = None) -> Value | None:
+        try:
+            self.values.spend(1)
+            return self._methods[type(node)](node, like)
+        except Refusal as refusal:
+            raise node.at.error(str(refusal)) from None
+
+    def value(self, node: s.Expr, like: Value | None = None) -> Value:
+        result = self.evaluate(node, like)
+        if result is None:
+            raise node.at.error("expected a value, found none")
+        return result
+
+    def word(self, node: s.Expr) -> Word:
+        return self.values.as_word(self.value(node))
+
+    def bit(self, node: s.Expr) -> int:
+        result = self.value(node, FALSE)
+        if not isinstance(result, int):
+            raise node.at.error("expected a bit as a condition")
+        return result
+
+    def blank(self, name: s.TypeName) -> Value:
+        """The zero of a type, with its lengths as they are now."""
+        result: Value = FALSE if name.base == "bit" else self.values.zero
+        size = 1
+        for node in reversed(name.lengths):
+            length = self.word(node)
+            self.state.check(length.sign ^ 1, node.first, "a length is negative")
+            size *= max(length.high, 1)
+            if size > tuning.ELEMENTS:
+                raise node.first.error(f"this array may have more than the limit of {tuning.ELEMENTS:,} elements")
+            result = self.values.filled(result, self.values.clamped(length, 0, max(length.high, 0)))
+        return result
+
+    def converted(self, value: Value, like: Value, at: Token) -> Value:
+        """What assigning `value` to something of the type of `like` stores."""
+        self.state.check(self.values.fits(value, like), at, "an array is too long for its place")
+        return self.values.cast(value, like, fits=True)
+
+    def hole_bits(self, node: s.Node, type_: s.Type, width: int) -> list[int]:
+        self.holes[self.scope.instance, node] = None
+        bits = self.scope.instance.unknown(node, type_, width, self.circuit).bits
+        return bits if self._fixed is None else [int(self._fixed.get(bit, False)) for bit in bits]
+
+    def selectors(self, node: s.Node, count: int) -> list[int]:
+        """For each of `count` alternatives, whether it is the chosen one."""
+        if count == 1:
+            return [TRUE]
+        values = self.values
+        number = values.unsigned(self.hole_bits(node, s.INT, (count - 1).bit_length()))
+        last = values.less(number, values.constant(count - 1)) ^ 1
+        return [*(values.equal(number, values.constant(k)) for k in range(count - 1)), last]
+
+    def choose(self, selectors: Sequence[int], actions: Sequence[Action], start: int = 0) -> Value | None:
+        """Run the one action that is selected."""
+        if start == len(actions) - 1:
+            return actions[start]()
+        return self.state.branch(selectors[start], actions[start], lambda: self.choose(selectors, actions, start + 1))
+
+    def places(self, node: s.Expr, chosen: int = TRUE) -> list[Place]:
+        if isinstance(node, s.Name):
+            return [Place(chosen, self.variable(node), ())]
+        if isinstance(node, s.Choice):
+            found: list[Place] = []
+            for selector, option in zip(self.selectors(node, len(node.options)), node.options, strict=True):
+                self.state.branch(
+                    selector, self._collector(found, option, self.circuit.and_(chosen, selector)), nothing
+                )
+            return found
+        if not isinstance(node, s.Index):
+            raise node.first.error("expected a variable for a ref parameter")
+        arrays = self.places(node.array, chosen)
+        step = self.word(node.index), self.word(node.length) if node.length else None
+        for place in arrays:
+            inside = self.values.within(_as_array(self.load([place])), *step)
+            holds = inside if place.chosen == chosen else self.circuit.implies(place.chosen, inside)
+            self.state.check(holds, node.at, "an index is out of bounds")
+        return [Place(place.chosen, place.cell, (*place.path, step)) for place in arrays]
+
+    def load(self, places: list[Place]) -> Value:
+        result = None
+        for place in places:
+            value = place.cell.value
+            for start, length in place.path:
+                value = self.values.read(_as_array(value), start, length)
+            result = value if result is None else self.values.select(place.chosen, value, result)
+        return FALSE if result is None else result
+
+    def type_at(self, place: Place) -> Value:
+        """Something of the type of a place, which is cheaper than its value."""
+        like = place.cell.value
+        for _, length in place.path:
+            array = _as_array(like)
+            like = array.blank
+            if length is not None:
+                like = self.values.read(self.values.filled(like, array.length), self.values.zero, length)
+        return like
+
+    def store(self, places: list[Place], value: Value, at: Token) -> None:
+        if len(places) == 1:
+            self._store(places[0], value, at)
+            return
+        for place in places:
+            self.state.branch(place.chosen, partial(self._store, place, value, at), nothing)
+
+    def operate(self, operator: str, a: Value, b: Value, node: s.Node) -> Value:
+        """Any binary operator that evaluates both operands."""
+        values = self.values
+        if operator in _COMPARISONS and any(isinstance(each, Word) and not each.is_constant for each in (a, b)):
+            self.open_comparisons += 1
+        if operator in ("==", "!="):
+            return values.same(a, b) ^ (operator == "!=")
+        if operator in ("<<", ">>"):
+            return self._shift(operator, a, values.as_word(b), node.at)
+        if operator == "{|}":
+            return values.bitwise(operator, a, b, self._mask(node, values.join(a, b)))
+        if operator in s.BITWISE or (operator == "+" and (isinstance(a, Array) or isinstance(b, Array))):
+            return values.bitwise(operator, a, b)
+        x, y = values.as_word(a), values.as_word(b)
+        if operator in ("+", "-"):
+            return values.add(x, y, 1 if operator == "+" else -1)
+        if operator in ("<", ">=", ">", "<="):
+            return (values.less(x, y) if operator in ("<", ">=") else values.less(y, x)) ^ ("=" in operator)
+        if len(x.bits) + len(y.bits) > tuning.INT_BITS:
+            raise node.at.error(f"this int may grow past the limit of {tuning.INT_BITS:,} bits")
+        if operator == "*":
+            return values.multiply(x, y)
+        self.state.check(values.equal(y, values.zero) ^ 1, node.at, "a divisor is zero")
+        return values.divide(x, y)[operator == "%"]
+
+    def _mask(self, node: s.Node, like: Value) -> list[int]:
+        type_ = s.Type("bit", (len(like.items),) if isinstance(like, Array) else ())
+        bits = self.hole_bits(node, type_, 1)
+        if self.scope.instance.unknowns[node].type != type_ or (
+            isinstance(like, Array) and not like.length.is_constant
+        ):
+            raise node.at.error("expected operands of one fixed length for {|}")
+        return bits
+
+    def _shift(self, operator: str, a: Value, amount: Word, at: Token) -> Value:
+        values = self.values
+        self.state.check(amount.sign ^ 1, at, "a shift is negative")
+        if isinstance(a, Array):
+            return values.shift(a, amount, left=operator == "<<")
+        word = values.as_word(a)
+        if operator == "<<" and len(word.bits) + amount.high > tuning.INT_BITS:
+            raise at.error(f"this int may grow past the limit of {tuning.INT_BITS:,} bits")
+        return values.scaled(word, amount, up=operator == "<<")
+
+    def _collector(self, found: list[Place], option: s.Expr, chosen: int) -> Action:
+        return lambda: found.extend(self.places(option, chosen))
+
+    def _store(self, place: Place, value: Value, at: Token) -> None:
+        value = self.converted(value, self.type_at(place), at)
+        if not place.path:
+            self.state.write(place.cell, value)
+            return
+        arrays = [place.cell.value]
+        for start, length in place.path[:-1]:
+            arrays.append(self.values.read(_as_array(arrays[-1]), start, length))
+        for array, (start, length) in zip(reversed(arrays), reversed(place.path), strict=False):
+            value = self.values.write(_as_array(array), start, length, value)
+        self.state.write(place.cell, value)
+
+    def _literal(self, node: s.Literal, _: Value | None) -> Value:
+        return node.value if node.type is s.BIT else self.values.constant(node.value)
+
+    def _hole(self, node: s.Hole, like: Value | None) -> Value:
+        lengths = []
+        while isinstance(like, Array):
+            lengths.append(like.length.low if like.length.is_constant else None)
+            like = like.blank
+        base = "bit" if isinstance(like, int) else "char" if node.is_char else "int"
+        width = 1 if base == "bit" else node.width or (CHAR_BITS if base == "char" else self.bounds.cbits)
+        bits = self.hole_bits(node, s.Type(base, () if None in lengths else tuple(lengths)), width)
+        type_, width, _ = self.scope.instance.unknowns[node]
+        groups = (bits[k : k + width] for k in range(0, len(bits), width))
+        items: list[Value] = [group[0] if type_.base == "bit" else self.values.unsigned(group) for group in groups]
+        for size in reversed(type_.lengths):
+            items = [self.values.array(items[k : k + size]) for k in range(0, len(items), size)] if size else []
+        return items[0] if items else self.values.array([])
+
+    def _choice(self, node: s.Choice, like: Value | None) -> Value | None:
+        actions = [self._later(option, like) for option in node.options]
+        return self.choose(self.selectors(node, len(actions)), actions)
+
+    def _later(self, node: s.Expr, like: Value | None) -> Action:
+        return lambda: self.evaluate(node, like)
+
+    def _unary(self, node: s.Unary, like: Value | None) -> Value:
+        if node.operator == "-":
+            return self.values.add(self.values.zero, self.word(node.operand), -1)
+        return self.values.invert(self.value(node.operand, _bits_like(like)))
+
+    def _binary(self, node: s.Binary, like: Value | None) -> Value | None:
+        operators = node.operators
+        if len(operators) == 1 and operators[0] not in ("&&", "||"):
+            a, b = self._operands(node, like)
+            return self.operate(operators[0], a, b, node)
+        selectors = self.selectors(node, len(operators))
+        if "&&" in operators or "||" in operators:
+            return self.choose(selectors, [self._lazily(operator, node) for operator in operators])
+        a, b = self._operands(node, like)
+        return self.choose(selectors, [partial(self.operate, operator, a, b, node) for operator in operators])
+
+    def _lazily(self, operator: str, node: s.Binary) -> Action:
+        if operator == "&&":
+            return lambda: self.state.branch(self.bit(node.left), lambda: self.bit(node.right), lambda: FALSE)
+        if operator == "||":
+            return lambda: self.state.branch(self.bit(node.left), lambda: TRUE, lambda: self.bit(node.right))
+        return lambda: self.operate(operator, self.bit(node.left), self.bit(node.right), node)
+
+    def _operands(self, node: s.Binary, like: Value | None) -> tuple[Value, Value]:
+        """Both operands. One that takes its type from its context goes second, and takes the other's."""
+        operator = node.operators[0]
+        if operator in ("<<", ">>"):
+            return self.value(node.left, _vector_like(like)), self.value(node.right)
+        outer = _bits_like(like) if operator in s.BITWISE else _vector_like(like) if operator == "+" else None
+        swap = node.left.open and not node.right.open
+        first = self.value(node.right if swap else node.left, outer)
+        second = self.value(node.left if swap else node.right, self.partner(operator, first, outer))
+        return (second, first) if swap else (first, second)
+
+    def partner(self, operator: str, known: Value, outer: Value | None) -> Value | None:
+        """The type of a hole whose fellow operand is `known`, in a context that expects `outer`."""
+        if operator in ("==", "!="):
+            return known if isinstance(known, Array) else None
+        if operator in s.BITWISE or (operator == "+" and (isinstance(known, Array) or outer is not None)):
+            return known if outer is None else self.values.join(known, outer)
+        return None
+
+    def _conditional(self, node: s.Conditional, like: Value | None) -> Value | None:
+        then, otherwise = self._later(node.then, like), self._later(node.otherwise, like)
+        return self.state.branch(self.bit(node.condition), then, otherwise)
+
+    def _index(self, node: s.Index, _: Value | None) -> Value:
+        array = _as_array(self.value(node.array))
+        start, length = self.word(node.index), self.word(node.length) if node.length else None
+        self.state.check(self.values.within(array, start, length), node.at, "an index is out of bounds")
+        return self.values.read(array, start, length)
+
+    def _array(self, node: s.ArrayLiteral, like: Value | None) -> Value:
+        item_like = like.blank if isinstance(like, Array) else like
+        return self.values.array([self.value(item, item_like) for item in node.items])
+
+    def _cast(self, node: s.Cast, _: Value | None) -> Value:
+        like = self.blank(node.target)
+        return self.values.cast(self.value(node.operand, like), like)
+
+    def _step(self, node: s.Step, _: Value | None) -> Value:
+        places = self.places(node.target)
+        old = self.values.as_word(self.load(places))
+        new = self.values.add(old, self.values.constant(node.amount))
+        self.store(places, new, node.at)
+        return new if node.prefix else old
+
+
+def nothing() -> None:
+    """The side of a branch that does nothing."""
+
+
+def _as_array(value: Value) -> Array:
+    if not isinstance(value, Array):
+        raise Refusal("expected an array before '['")
+    return value
+
+
+def _vector_like(like: Value | None) -> Array | None:
+    return like if isinstance(like, Array) and isinstance(like.blank, int) else None
+
+
+def _bits_like(like: Value | None) -> Value:
+    return _vector_like(like) or FALSE

@@ -1,0 +1,161 @@
+"""The state of a symbolic run: variables, the path condition, and the merging of paths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from encoders.sketch.encode.values import Value, Values
+from encoders.sketch.read.tokens import Token
+from idsolver.logic.circuit import FALSE, TRUE
+
+Action = Callable[[], "Value | None"]
+
+
+class PathEnds(Exception):
+    """Nothing more runs on this path: it returned, or it is sure to fail."""
+
+
+class Cell:
+    __slots__ = ("birth", "value")
+
+    def __init__(self, value: Value, birth: int) -> None:
+        self.value = value
+        self.birth = birth
+
+
+class Check(NamedTuple):
+    """Something that must not happen. `bound` names the field of `Bounds` that is to blame, if one is."""
+
+    at: Token
+    what: str
+    fails: int
+    bound: str | None
+
+
+class _Outcome(NamedTuple):
+    chosen: int
+    guard: int
+    value: Value | None
+    changes: dict[Cell, Value]
+
+
+class _Frame:
+    """One call. `touched` has the values at its start of the cells that outlive it and that it wrote."""
+
+    def __init__(self, birth: int, entry: int) -> None:
+        self.birth = birth
+        self.entry = entry
+        self.touched: dict[Cell, Value] = {}
+        self.exits: list[_Outcome] = []
+
+
+class State:
+    """Runs both sides of a branch and merges them.
+
+    `guard` is the path condition since the start of the current call only, so that two calls with
+    the same arguments build the same gates wherever they stand.
+    """
+
+    def __init__(self, values: Values) -> None:
+        self.values = values
+        self.circuit = values.circuit
+        self.checks: list[Check] = []
+        self.guard = TRUE
+        self.assumed = TRUE
+        """The inputs that no `assume` has dropped so far."""
+        self._clock = 0
+        self._frame = _Frame(0, TRUE)
+        self._log: dict[Cell, Value] = {}
+
+    @property
+    def path(self) -> int:
+        return self.circuit.and_(self._frame.entry, self.guard)
+
+    @property
+    def reached(self) -> int:
+        return self.circuit.and_(self.assumed, self.path)
+
+    def cell(self, value: Value) -> Cell:
+        return Cell(value, self._clock)
+
+    def write(self, cell: Cell, value: Value) -> None:
+        self._log.setdefault(cell, cell.value)
+        if cell.birth < self._frame.birth:
+            self._frame.touched.setdefault(cell, cell.value)
+        cell.value = value
+
+    def check(self, holds: int, at: Token, what: str, bound: str | None = None) -> None:
+        if holds != TRUE:
+            self.checks.append(Check(at, what, self.circuit.and_(self.reached, holds ^ 1), bound))
+            self._end_unless(holds)
+
+    def assume(self, holds: int) -> None:
+        self.assumed = self.circuit.and_(self.assumed, self.circuit.implies(self.path, holds))
+        self._end_unless(holds)
+
+    def branch(self, condition: int, then: Action, otherwise: Action) -> Value | None:
+        guard = self.guard
+        guards = self.circuit.and_(guard, condition), self.circuit.and_(guard, condition ^ 1)
+        if FALSE in guards:
+            return then() if guards[1] == FALSE else otherwise()
+        outcomes = self._arm(condition, guards[0], then) + self._arm(TRUE, guards[1], otherwise)
+        ends = tuple(outcome.guard for outcome in outcomes)
+        self.guard = guard if ends == guards else self.circuit.any_(ends)
+        return self._merge(outcomes)
+
+    def call(self, body: Action) -> Value | None:
+        """Run a function's body, which ends by its value or by `leave`."""
+        outer = self._frame, self.guard, self._log
+        self._clock += 1
+        frame = self._frame = _Frame(self._clock, self.path)
+        self.guard, self._log = TRUE, {}
+        try:
+            self.leave(body())
+        except PathEnds:
+            self._frame, self.guard, self._log = outer
+        for cell, value in frame.touched.items():
+            cell.value = value
+        return self._merge(frame.exits)
+
+    def leave(self, value: Value | None) -> None:
+        changes = {cell: cell.value for cell in self._frame.touched}
+        self._frame.exits.append(_Outcome(self.guard, self.guard, value, changes))
+        raise PathEnds
+
+    def _end_unless(self, holds: int) -> None:
+        if holds == FALSE or holds == self.guard ^ 1:
+            raise PathEnds
+
+    def _arm(self, chosen: int, guard: int, action: Action) -> list[_Outcome]:
+        """Run one side of a branch and undo it. There is no outcome if its path ends."""
+        outer, self._log, self.guard = self._log, {}, guard
+        self._clock += 1
+        birth = self._clock
+        try:
+            value = action()
+            changes = {cell: cell.value for cell in self._log if cell.birth < birth}
+            outcomes = [_Outcome(chosen, self.guard, value, changes)]
+        except PathEnds:
+            outcomes = []
+        for cell, old in self._log.items():
+            cell.value = old
+        self._log = outer
+        return outcomes
+
+    def _merge(self, outcomes: list[_Outcome]) -> Value | None:
+        """Go on with the first outcome that is chosen, or else the last."""
+        if not outcomes:
+            raise PathEnds
+        last, *others = reversed(outcomes)
+        select = self.values.select
+        for cell in {cell: None for outcome in outcomes for cell in outcome.changes}:
+            merged = last.changes.get(cell, cell.value)
+            for outcome in others:
+                merged = select(outcome.chosen, outcome.changes.get(cell, cell.value), merged)
+            self.write(cell, merged)
+        result = last.value
+        for outcome in others:
+            if result is not None and outcome.value is not None:
+                result = select(outcome.chosen, outcome.value, result)
+        return result

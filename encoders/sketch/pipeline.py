@@ -1,0 +1,110 @@
+"""The route: read the sketch, encode it, solve the query, decode the holes, and check the result."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, field
+
+from encoders.job import Job
+from encoders.sketch import tuning
+from encoders.sketch.check.verification import first_hole, verify
+from encoders.sketch.decode.explanation import Conflict, Hole, describe, find_conflict, hole_of
+from encoders.sketch.decode.output import completed_text
+from encoders.sketch.decode.templates import Templates
+from encoders.sketch.encode.encoding import Encoding, Space
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.bounds import Bounds
+from encoders.sketch.read.program import Program, Settings, deep_stack
+from encoders.sketch.solve.search import Outcome, search
+from idsolver.base.errors import CheckFailed, InputError, LimitReached
+from idsolver.base.source import Source
+from idsolver.logic.circuit import TRUE
+from idsolver.logic.formula import Formula
+from idsolver.logic.sat import Sat
+
+
+@dataclass
+class Answer:
+    """With no `program`, there is none within the `bounds`."""
+
+    bounds: Bounds
+    program: str | None = None
+    holes: list[Hole] = field(default_factory=list)
+    explanation: str = ""
+    conflict: Conflict | None = None
+    warnings: list[str] = field(default_factory=list)
+    statistics: dict[str, int] = field(default_factory=dict)
+    query: Formula | None = None
+
+
+def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = False) -> Answer:
+    """Raises `InputError` for bad input, `LimitReached` if there is no verdict, and `CheckFailed`."""
+    with deep_stack():
+        program = _read(source, settings)
+        space, start = Space(program, job.budget), time.monotonic()
+        outcome = _solve(space, job)
+        answer = Answer(program.bounds, statistics=outcome.statistics())
+        if outcome.query and keep_query:
+            answer.query = outcome.query.formula(outcome.encoding.names() | outcome.names)
+        if outcome.solved:
+            _decode(outcome, outcome.solved, answer)
+        else:
+            _explain(outcome, job, time.monotonic() - start, answer)
+        if answer.program is not None and job.check:
+            _check(program, answer.program, job)
+        return answer
+
+
+def _read(source: Source, settings: Settings) -> Program:
+    program = Program(source, settings)
+    if not program.obligations:
+        raise source.error(len(source.text.rstrip()), "nothing to satisfy: expected a harness, or implements")
+    names = [f.implements for f in program.functions if f.implements and f.stand_in.generator]
+    for name in filter(Templates(program).__contains__, names) if names else ():
+        raise name.at.error(f"expected a specification with no holes, but '{name.at.text}' is a generator with holes")
+    return program
+
+
+def _solve(space: Space, job: Job) -> Outcome:
+    if not any(function.hole for function in space.program.functions):
+        return search(space, job)
+    from encoders.sketch.solve.function_holes import solve_function_holes
+
+    return solve_function_holes(space, job)
+
+
+def _explain(outcome: Outcome, job: Job, spent: float, answer: Answer) -> None:
+    job.progress("no solution; looking for the reason")
+    seconds = min(max(tuning.LEAST_TIME_TO_EXPLAIN, spent), job.budget.remaining() / 2)
+    answer.conflict = find_conflict(outcome.encoding, outcome.holes, outcome.within, job.budget.within(seconds))
+    reason = describe(outcome.encoding, answer.conflict)
+    if outcome.doubt:
+        raise LimitReached(f"{outcome.doubt}\n{reason}")
+    answer.explanation = f"no solution within {answer.bounds}\n{reason}"
+
+
+def _decode(outcome: Outcome, solved: Encoding, answer: Answer) -> None:
+    space, bodies = solved.space, outcome.bodies
+    answer.program = completed_text(solved, outcome.assignment, bodies)
+    chosen = [(instance, node) for instance, node in solved.run.holes if not isinstance(node, s.Simple)]
+    answer.holes = [hole_of(instance, node, outcome.assignment) for instance, node in chosen]
+    answer.holes += [Hole(f.hole.position, "function", None, " ".join(body)) for f, body in bodies.items() if f.hole]
+    if bodies:
+        solved = Encoding(Space(space.program.with_text(answer.program), space.budget), solved.bounds)
+    answer.warnings = [
+        f"{function.at.position}: an assume excludes every input of '{function.symbol.name}', so it proves nothing"
+        for function, obligation in zip(space.program.obligations, solved.obligations, strict=True)
+        if obligation.assumed != TRUE and not Sat(solved.circuit, space.budget).solve([obligation.assumed])
+    ]
+
+
+def _check(program: Program, text: str, job: Job) -> None:
+    job.progress("checking the completed program")
+    try:
+        completed = program.with_text(text)
+        left = first_hole(completed)
+        problem = f"a hole is left at {left.position}" if left else verify(completed, job.budget)
+    except InputError as error:
+        raise CheckFailed(f"the completed program is not valid: {error}") from None
+    if problem:
+        raise CheckFailed(f"the completed program fails its check: {problem}")

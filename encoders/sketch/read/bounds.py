@@ -1,0 +1,64 @@
+"""The bounds within which a sketch is solved, and `pragma options`, which sets them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+
+from encoders.sketch import tuning
+from encoders.sketch.read.tokens import Token
+from idsolver.base.errors import InputError
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Each field is one of Sketch's flags: `unroll_amnt` is `--bnd-unroll-amnt`."""
+
+    inbits: int = 5
+    cbits: int = 5
+    mbits: int = 5
+    unroll_amnt: int = 8
+    inline_amnt: int = 5
+    arr_size: int = 32
+
+    def __str__(self) -> str:
+        return " ".join(f"{flag(name)} {value}" for name, value in asdict(self).items())
+
+
+RANGES = {
+    **dict.fromkeys(("inbits", "cbits", "mbits"), range(1, 257)),
+    "unroll_amnt": range(tuning.ITERATIONS + 1),
+    "inline_amnt": range(1, tuning.CALL_DEPTH + 1),
+    "arr_size": range(tuning.ELEMENTS + 1),
+}
+
+
+def flag(name: str) -> str:
+    return "--bnd-" + name.replace("_", "-")
+
+
+def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> Bounds:
+    """The defaults, then the pragmas in order, then the caller's word."""
+    names = {flag(name): name for name in RANGES}
+    values = {}
+    for token in pragmas:
+        words = re.split(r"[\s=]+", token.text[1:-1])
+        for word, value in zip(words, [*words[1:], ""], strict=True):
+            if word in names:
+                values[names[word]] = int(value) if re.fullmatch(r"[0-9]{1,9}", value) else -1
+                if values[names[word]] not in RANGES[names[word]]:
+                    raise token.error(_out_of_range(names[word], value))
+            elif word == "--sem-array-OOB-policy" and value != "assertions":
+                raise token.error(f"{word} {value} is not supported: an access out of bounds always fails")
+    for name, number in overrides.items():
+        if name not in RANGES:
+            raise InputError(f"unknown bound {name!r}; expected one of {', '.join(RANGES)}")
+        if not isinstance(number, int) or number not in RANGES[name]:
+            raise InputError(_out_of_range(name, number))
+    return Bounds(**{**values, **overrides})
+
+
+def _out_of_range(name: str, value: object) -> str:
+    allowed = RANGES[name]
+    return f"expected a number from {allowed[0]} to {allowed[-1]:,} for {flag(name)}, found {value!r}"

@@ -1,0 +1,1 @@
+"""The ∀∃ queries that find the holes' values."""
