@@ -49,7 +49,7 @@ class _Reader:
     magic = "aag"
 
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.whole = self.source = source
         self.lines = source.text.split("\n")
         self.row = -1  # the line that was read last
         self.top = 0
@@ -123,12 +123,19 @@ class _Reader:
         counts = {"i": header.inputs, "l": header.latches, "o": header.outputs}
         counts |= {"b": header.bad, "c": header.constraints}
         names: dict[str, dict[int, str]] = {kind: {} for kind in counts}
+        trailer: list[str] = []
         while (line := self.line()) is not None:
             symbol = _SYMBOL.fullmatch(line)
             # ABC puts its extensions right after the letter.
             if symbol is None and line.lstrip().startswith("c"):
                 text = "\n".join([line.strip()[1:].strip(), *self.lines[self.row + 1 :]]).strip("\n")
-                return names, tuple(comment.rstrip() for comment in text.splitlines())
+                return names, tuple(comment.rstrip() for comment in (*trailer, *text.splitlines()))
+            # Some SYNTCOMP files end in their `#!SYNTCOMP` block with no `c`. Symbols after a `#` still count.
+            if symbol is None and (trailer or line.lstrip().startswith("#")):
+                if not trailer:
+                    self.warn("these lines were read as comments, though no line 'c' comes before them")
+                trailer.append(line.rstrip())
+                continue
             if symbol is None:
                 hint = "; are the header's counts too low?" if line.split()[0].isdigit() else ""
                 raise self.error(f"expected a symbol such as 'i0 NAME', or 'c', found {line.strip()[:20]!r}{hint}")
@@ -137,7 +144,7 @@ class _Reader:
                 raise self.error(f"there is no {kind}{position} to name: the header counts {counts[kind]} of its kind")
             if name:
                 names[kind][position] = name
-        return names, ()
+        return names, tuple(trailer)
 
     def check_definitions(self, file: AigerFile) -> None:
         for literal, row, word in self.early:
@@ -197,6 +204,11 @@ class _Reader:
             raise self.error(f"expected {expected}, found {words[k][:20]!r}", k)
         return int(words[k])
 
+    def warn(self, cause: str) -> None:
+        warning = f"{self.whole.name}:{self.error(cause).line}: {cause}"
+        if warning not in self.whole.warnings:
+            self.whole.warnings.append(warning)
+
     def error(self, cause: str, word: int = 0) -> InputError:
         """An error at a word of the current line."""
         starts = [match.start() for match in _WORD.finditer(self.lines[self.row])]
@@ -216,13 +228,14 @@ class _BinaryReader(_Reader):
 
     def skip_lines(self, count: int) -> None:
         """Go on by that many lines, and read all up to there as text."""
-        data = self.whole.data
+        whole, data = self.whole, self.whole.data
         for _ in range(count):
             self.offset = data.find(b"\n", self.offset) + 1
             if self.offset == 0:
                 self.offset = len(data)
                 break
-        super().__init__(Source(data[: self.offset], self.whole.name))
+        super().__init__(Source(data[: self.offset], whole.name))
+        self.whole = whole
 
     def header(self) -> _Header:
         header = super().header()

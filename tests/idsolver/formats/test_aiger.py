@@ -158,3 +158,14 @@ def test_abc_reads_ours_and_we_read_abcs(program, tmp_path):
         theirs = read_netlist(Source.read(tmp_path / name))
         trace = [{name: k < ones for k, name in enumerate(theirs.input_names)} for ones in (1, 4, 7, 150)]
         assert [[*step.values()] for step in theirs.run(trace)] == [[True], [True], [False], [False]]
+
+
+@pytest.mark.parametrize("head", [b"aag 1 1 0 1 0\n2\n2\n", b"aig 1 1 0 1 0\n2\n"])
+def test_a_trailer_without_its_c_is_a_comment_with_a_warning(head):
+    source = Source(head + b"i0 x\n#!SYNTCOMP\nSTATUS : realizable\n#.\no0 error\n", "t.aag")
+    file = read_aiger(source)
+    assert (file.inputs[0].name, file.outputs[0].name) == ("x", "error")
+    assert file.comments == ("#!SYNTCOMP", "STATUS : realizable", "#.")
+    [warning] = source.warnings
+    assert warning.startswith(f"t.aag:{head.count(10) + 2}: these lines were read as comments")
+    assert write_aiger(file).endswith(b"o0 error\nc\n#!SYNTCOMP\nSTATUS : realizable\n#.\n")
