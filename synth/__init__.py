@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from idsolver.base.errors import CheckFailed, InputError, MissingExtra, SynthError, WorkerError
     from idsolver.logic.netlist import Netlist
     from synth.exchange import to_aiger, to_pyeda
-    from synth.formats import write
+    from synth.formats import read, write
     from synth.problems.aiger import GameResult, aiger
     from synth.problems.batch import batch
     from synth.problems.check import CheckResult, check
@@ -52,6 +52,7 @@ __all__ = [
     "ltl",
     "ltl_formula",
     "qbf",
+    "read",
     "repair",
     "sketch",
     "to_aiger",
@@ -66,7 +67,7 @@ if not TYPE_CHECKING:
             "idsolver.base.errors": ("CheckFailed", "InputError", "MissingExtra", "SynthError", "WorkerError"),
             "idsolver.logic.netlist": ("Netlist",),
             "synth.exchange": ("to_aiger", "to_pyeda"),
-            "synth.formats": ("write",),
+            "synth.formats": ("read", "write"),
             "synth.problems.aiger": ("aiger", "GameResult"),
             "synth.problems.batch": ("batch",),
             "synth.problems.check": ("check", "CheckResult"),

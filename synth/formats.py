@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import methodcaller
@@ -11,9 +12,10 @@ from typing import Any
 
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_aiger
 from idsolver.formats.aiger_writer import write_aiger
 from idsolver.formats.dot import write_dot
-from idsolver.formats.verilog import write_verilog
+from idsolver.formats.verilog import Style, write_verilog
 from idsolver.logic.netlist import Netlist
 from synth.output import write_files
 
@@ -25,7 +27,7 @@ class Format:
     solver: str = ""  # for a problem: the library's function that `batch` calls
     mark: str = "(?!)"  # a pattern for somewhere in its text
     start: bytes = b"(?!)"  # a pattern for its first bytes
-    circuit: Callable[[Netlist, str], bytes] | None = None  # writes a circuit, given the ending
+    circuit: Callable[[Netlist, str, Style], bytes] | None = None  # writes a circuit, given the ending
     machine: Callable[[Any], str] | None = None  # writes the state machine of an LTL result
 
 
@@ -41,7 +43,7 @@ FORMATS = {
         start=b"aig ",
         mark=r"\A\s*a[ai]g[ \t]+\d",
         solver="aiger",
-        circuit=lambda netlist, ending: write_aiger(netlist, binary=ending == ".aig"),
+        circuit=lambda netlist, ending, _: write_aiger(netlist, binary=ending == ".aig"),
     ),
     "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
     "tlsf": Format("a TLSF file: use synth ltl", ".tlsf", "ltl", _TLSF),
@@ -50,9 +52,9 @@ FORMATS = {
         f"Verilog: {_ONLY_AIGER}, which Yosys can write",
         ".v",
         start=rb"(\s*(//|/\*).*\n)*+\s*module\s",
-        circuit=lambda netlist, _: write_verilog(netlist).encode(),
+        circuit=lambda netlist, _, style: write_verilog(netlist, **style).encode(),
     ),
-    "dot": Format("", ".dot", circuit=lambda netlist, _: write_dot(netlist).encode(), machine=methodcaller("dot")),
+    "dot": Format("", ".dot", circuit=lambda netlist, *_: write_dot(netlist).encode(), machine=methodcaller("dot")),
     "hoa": Format(f"an automaton in HOA format: {_ONLY_AIGER}", ".hoa", start=_HOA, machine=methodcaller("hoa")),
     "qcir": Format("a QCIR file: convert it to QDIMACS", start=rb"#QCIR"),
     "blif": Format(f"BLIF: {_ONLY_AIGER}, which ABC can write", start=rb"(#.*\n|\s)*+\.model\s"),
@@ -95,13 +97,35 @@ def ending_of(path: str | os.PathLike[str], machine: bool = False) -> str:
     return ending
 
 
-def render(netlist: Netlist, ending: str = ".aag") -> bytes:
+def render(netlist: Netlist, ending: str = ".aag", style: Style | None = None) -> bytes:
     """The netlist as the content of a file with that ending, which `ending_of` gave."""
     writer = BY_ENDING[ending].circuit
     assert writer is not None
-    return writer(netlist, ending)
+    return writer(netlist, ending, style or {})
 
 
-def write(netlist: Netlist, path: str | os.PathLike[str]) -> None:
-    """Write a circuit, whole or not at all, in the format that the path's ending names."""
-    write_files({os.fspath(path): render(netlist, ending_of(path))})
+def read(path: str | os.PathLike[str]) -> Netlist:
+    """The circuit in an AIGER file. It keeps the file's numbers, so that a repair's targets can name its gates."""
+    source = Source.read(path)
+    try:
+        netlist = read_aiger(source).numbered_netlist()
+    except InputError as error:
+        raise explain_wrong_kind(error, source, "aiger") from None
+    for warning in source.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return netlist
+
+
+def write(
+    netlist: Netlist,
+    path: str | os.PathLike[str],
+    *,
+    module: str = "top",
+    buses: bool = False,
+    clock: str | None = None,
+) -> None:
+    """Write a circuit, whole or not at all, in the format that the path's ending names.
+
+    For Verilog, `module` and `clock` name those two, and `buses` joins ports such as `a[0]` and `a[1]`.
+    """
+    write_files({os.fspath(path): render(netlist, ending_of(path), Style(module=module, buses=buses, clock=clock))})

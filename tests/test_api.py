@@ -23,6 +23,7 @@ CALLS = {
     "synth.ltl_formula": "formula * inputs outputs moore states minimal realizability counter_strategy explain engine "
     "optimize keep_query",
     "synth.qbf": "problem * refinement expansion learning functions optimize trace",
+    "synth.read": "path *",
     "synth.repair": "faulty golden * targets optimize keep_query",
     "synth.sketch": "problem * bounds include define keep_query",
     "synth.to_aiger": "netlist *",

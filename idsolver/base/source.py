@@ -77,10 +77,18 @@ class Source:
         kept, size = [], 0
         for chunk in self._unzipped():
             size += len(chunk)
-            _require_small(size, self.name)
             if size <= _UNMEASURED_BYTES:
                 kept.append(chunk)
         return b"".join(kept if size <= _UNMEASURED_BYTES else self._unzipped())
+
+    def digest(self) -> str:
+        """The SHA-256 of `data`, which takes little memory however much that is."""
+        import hashlib
+
+        digest = hashlib.sha256()
+        for chunk in self._unzipped() if self._content.startswith(_GZIP) else [self._content]:
+            digest.update(chunk)
+        return digest.hexdigest()
 
     def head(self) -> Source:
         """The first megabyte, which is quick to get however long the rest is."""
@@ -94,6 +102,7 @@ class Source:
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(self._content)) as stream:
                 while chunk := stream.read(_CHUNK):
+                    _require_small(stream.tell(), self.name)
                     yield chunk
         except EOFError:
             raise InputError("the gzip file is truncated", self.name) from None

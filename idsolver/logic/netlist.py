@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from idsolver.base.errors import InputError
+from idsolver.logic.buses import as_bits, as_words
 from idsolver.logic.circuit import Circuit
 
 
@@ -73,10 +74,15 @@ class Netlist:
         return copied(self, circuit, mapping)
 
     def step(
-        self, inputs: Mapping[str, bool | int], state: Sequence[bool] | None = None
-    ) -> tuple[dict[str, bool], tuple[bool, ...]]:
-        """The outputs and the next state. With no `state`, the latches are at reset, or 0 where they have none."""
+        self, inputs: Mapping[str, bool | int], state: Sequence[bool] | None = None, *, buses: bool = False
+    ) -> tuple[dict[str, Any], tuple[bool, ...]]:
+        """The outputs and the next state. With no `state`, the latches are at reset, or 0 where they have none.
+
+        Values are bools. With `buses`, bits such as `a[0]`, `a[1]` or `a_0`, `a_1` are one unsigned int `a`.
+        """
         names = self.input_names
+        if buses:
+            inputs = as_bits(inputs, names)
         for problem, odd in (("no value for", set(names) - set(inputs)), ("no such", set(inputs) - set(names))):
             if odd:
                 raise InputError(f"{problem} input {min(odd, key=str)!r}")
@@ -87,18 +93,19 @@ class Netlist:
         assignment = {signal.literal: bool(inputs[name]) for signal, name in zip(self.inputs, names, strict=True)}
         assignment.update((latch.literal, bool(value)) for latch, value in zip(self.latches, state, strict=True))
         values = self.circuit.evaluate(self.roots(), assignment)
-        return dict(zip(self.output_names, values, strict=False)), tuple(values[len(values) - len(self.latches) :])
+        outputs = dict(zip(self.output_names, values, strict=False))
+        return as_words(outputs) if buses else outputs, tuple(values[len(values) - len(self.latches) :])
 
-    def evaluate(self, inputs: Mapping[str, bool | int]) -> dict[str, bool]:
+    def evaluate(self, inputs: Mapping[str, bool | int], *, buses: bool = False) -> dict[str, Any]:
         """The outputs for these inputs, in the initial state."""
-        return self.step(inputs)[0]
+        return self.step(inputs, buses=buses)[0]
 
-    def run(self, trace: Iterable[Mapping[str, bool | int]]) -> list[dict[str, bool]]:
+    def run(self, trace: Iterable[Mapping[str, bool | int]], *, buses: bool = False) -> list[dict[str, Any]]:
         """The outputs at each step of a run from the initial state."""
         state: tuple[bool, ...] | None = None
         shown = []
         for inputs in trace:
-            outputs, state = self.step(inputs, state)
+            outputs, state = self.step(inputs, state, buses=buses)
             shown.append(outputs)
         return shown
 

@@ -76,3 +76,23 @@ def test_the_version_imports_no_front_end():
     )
     assert done.stdout.startswith(f"synth {synth.__version__} (")
     assert not [name for name in ("encoders", "pysolvers", "rich") if f" {name}" in done.stderr]
+
+
+@pytest.mark.parametrize("ending", ["aag", "aig"])
+def test_read_is_the_twin_of_write(random_netlist, tmp_path, ending):
+    netlist = random_netlist(3, latches=2)
+    synth.write(netlist, tmp_path / f"c.{ending}")
+    trace = [{name: row >> k & 1 for k, name in enumerate(netlist.input_names)} for row in range(32)]
+    assert synth.read(tmp_path / f"c.{ending}").run(trace) == netlist.run(trace)
+
+
+def test_read_keeps_a_files_numbers_and_says_what_is_odd(tmp_path):
+    (tmp_path / "odd.aag").write_text("aag 9 2 0 1 1\n2\n8\n18\n18 8 2\n#!SYNTCOMP\n")
+    with pytest.warns(UserWarning, match="odd.aag:6: "):
+        netlist = synth.read(tmp_path / "odd.aag")
+    synth.write(netlist, tmp_path / "again.aag")
+    assert "\n18 8 2\n" in (tmp_path / "again.aag").read_text()
+    synth.write(netlist, tmp_path / "c.v", module="gate")
+    assert (tmp_path / "c.v").read_text().startswith("module gate (")
+    with pytest.raises(synth.InputError, match="this is Verilog"):
+        synth.read(tmp_path / "c.v")
