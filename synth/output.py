@@ -23,6 +23,8 @@ def require_writable(path: str) -> None:
         fault = errno.EACCES
     else:
         try:
+            with contextlib.suppress(FileNotFoundError):
+                os.stat(target)  # the name may be too long
             os.unlink(_stage(folder, b""))
             fault = 0
         except OSError as error:
@@ -67,7 +69,10 @@ def _stage(folder: str, data: bytes) -> str:
     temporary = os.path.join(folder, f".synth-{os.urandom(6).hex()}.tmp")
     try:
         with open(temporary, "xb") as stream:
-            stream.write(data)
+            if stream.write(data):
+                # Otherwise the rename may reach the disk first, and a power cut leave an empty file.
+                stream.flush()
+                os.fsync(stream.fileno())
     except BaseException:
         with contextlib.suppress(OSError):
             os.unlink(temporary)

@@ -6,6 +6,7 @@ import contextlib
 import json
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
+from typing import Any
 
 from idsolver.base.errors import InputError
 from synth.output import require_writable
@@ -37,6 +38,19 @@ class BatchEntry:
     def decided(self) -> bool:
         return self.status in (Status.SOLVED.value, Status.NO_SOLUTION.value)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What solving the file warned of. A line from release 0.1.0 has none."""
+        return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FullEntry(BatchEntry):
+    """An entry with the fields that format 1 has gained. Older lines open as they were stored, without them."""
+
+    warnings: tuple[str, ...] = ()
+    output_sha256: str = ""
+
 
 def open_summary(folder: Path) -> dict[str, BatchEntry]:
     """The latest entry for each file. A line that a killed run left unfinished counts as none."""
@@ -50,12 +64,15 @@ def open_summary(folder: Path) -> dict[str, BatchEntry]:
     entries = {}
     for line in lines:
         with contextlib.suppress(ValueError, TypeError, AttributeError):
-            record = json.loads(line)
-            entry = BatchEntry(
-                **{field.name: record[field.name] for field in fields(BatchEntry) if field.name in record}
-            )
+            entry = _entry(json.loads(line))
             entries[entry.file] = entry
     return entries
+
+
+def _entry(record: dict[str, Any]) -> BatchEntry:
+    kind = FullEntry if "warnings" in record else BatchEntry
+    record["warnings"] = tuple(record.get("warnings", ()))
+    return kind(**{field.name: record[field.name] for field in fields(kind) if field.name in record})
 
 
 def append_entry(folder: Path, entry: BatchEntry) -> None:

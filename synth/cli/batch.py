@@ -36,18 +36,24 @@ def command(invocation: Invocation, problems: tuple[str, ...], output: str) -> i
         options["progress"] = None
         entries = batch(problems, output, report=advance, **options)
     if invocation.as_json:
-        lines = [json.dumps(dataclasses.asdict(entry)) for entry in entries]
+        lines = [json.dumps({**dataclasses.asdict(entry), "warnings": entry.warnings}) for entry in entries]
     else:
         lines = [f"{entry.status}\t{printable(entry.file)}" for entry in entries]
     print_result("".join(f"{line}\n" for line in lines).encode())
     for entry in entries:
-        if entry.status in (BAD_INPUT, FAULT) or (invocation.verbose and entry.explanation):
-            say(entry.explanation if entry.explanation.startswith(entry.file) else f"{entry.file}: {entry.explanation}")
+        for warning in () if invocation.quiet else entry.warnings:
+            say(f"warning: {_placed(warning, entry)}")
+        if entry.explanation and (invocation.verbose or not entry.decided):
+            say(_placed(entry.explanation, entry))
     counts = Counter(entry.status for entry in entries)
     if not invocation.quiet:
         skipped = sum(entry.skipped for entry in entries)
         say(", ".join(f"{count} {status}" for status, count in counts.most_common()) + f"; {skipped} done before")
     return next((code for status, code in _EXIT_CODES.items() if counts[status]), 0)
+
+
+def _placed(message: str, entry: BatchEntry) -> str:
+    return message if message.startswith(entry.file) else f"{entry.file}: {message}"
 
 
 @contextlib.contextmanager

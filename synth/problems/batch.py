@@ -16,14 +16,17 @@ from typing import Any, Unpack
 import synth
 from encoders.job import Job
 from idsolver.base.budget import Budget
-from idsolver.base.errors import InputError, MissingExtra
+from idsolver.base.errors import InputError, LimitReached, MissingExtra, limit_text
 from idsolver.base.source import Source
 from synth.formats import FORMATS, PROBLEM_ENDINGS, kind_of, render
 from synth.output import write_files
 from synth.result import Status
 from synth.run import Options, job_for
-from synth.summary import BAD_INPUT, FAULT, BatchEntry, append_entry, open_summary
+from synth.summary import BAD_INPUT, FAULT, BatchEntry, FullEntry, append_entry, open_summary
 from synth.workers.cluster import on_cluster, reachable
+from synth.workers.supervisor import supervise
+
+_ANSWER_ENDINGS = (".aag", ".sk", ".txt")
 
 
 def batch(
@@ -60,7 +63,7 @@ def batch(
 def _files(problems: Iterable[str | os.PathLike[str]], folder: Path) -> list[Path]:
     found: list[Path] = []
     for problem in map(Path, problems):
-        if not problem.is_dir():
+        if not os.path.isdir(problem):
             found.append(problem)
             continue
         inside = [path for path in sorted(problem.rglob("*")) if _kind_by_ending(path) and not path.is_dir()]
@@ -76,46 +79,82 @@ def _kind_by_ending(path: Path) -> str | None:
     return PROBLEM_ENDINGS.get(os.path.splitext(path.name.lower().removesuffix(".gz"))[1])
 
 
+def _kind_by_content(source: Source, _: Job) -> str | None:
+    return kind_of(source)
+
+
 def _solve_all(
     files: list[Path], folder: Path, earlier: dict[str, BatchEntry], limits: Options, job: Job
 ) -> Iterator[tuple[Path, BatchEntry]]:
     stems = _output_stems(files, earlier)
     waiting = list(enumerate(files))[::-1]
-    running: dict[int, BatchEntry] = {}
+    running: dict[int, FullEntry] = {}
     with job.workers() as pool:
         while waiting or running:
+            content = b""
             if waiting and len(running) < job.jobs:
                 key, path = waiting.pop()
+                entry = FullEntry(file=str(path), status=FAULT)
                 try:
                     source = Source.read(path)
-                    entry = BatchEntry(file=str(path), status=FAULT, sha256=hashlib.sha256(source.data).hexdigest())
-                except InputError as error:
-                    yield path, BatchEntry(file=str(path), status=BAD_INPUT, explanation=str(error))
+                    entry = replace(entry, sha256=source.digest())
+                    if _is_done(earlier.get(entry.file), entry, folder, job):
+                        yield path, replace(earlier[entry.file], skipped=True)
+                        continue
+                    task = functools.partial(_solve, source, entry, stems[path], limits)
+                    pool.submit(key, task, replace(job, jobs=1))
+                    running[key] = entry
                     continue
-                if _is_done(earlier.get(entry.file), entry, folder, job):
-                    yield path, replace(earlier[entry.file], skipped=True)
-                    continue
-                running[key] = entry
-                pool.submit(key, functools.partial(_solve, source, entry, stems[path], limits), replace(job, jobs=1))
-                continue
-            key, result = pool.next()
-            entry = running.pop(key)
-            if isinstance(result, BaseException):
-                status = BAD_INPUT if isinstance(result, InputError | MissingExtra) else FAULT
-                yield files[key], replace(entry, status=status, explanation=str(result) or type(result).__name__)
-                continue
-            entry, content = result
-            if entry.output is not None:
-                write_files({str(folder / entry.output): content})
-            yield files[key], entry
+                except (InputError, MemoryError) as error:
+                    entry = _failed(entry, error)
+            else:
+                key, result = pool.next()
+                path, entry = files[key], running.pop(key)
+                entry, content = (_failed(entry, result), b"") if isinstance(result, BaseException) else result
+            yield path, _store(entry, content, earlier.get(entry.file), folder / stems[path])
+
+
+def _failed(entry: FullEntry, error: BaseException) -> FullEntry:
+    if isinstance(error, LimitReached | MemoryError):
+        return replace(entry, status=Status.UNKNOWN.value, explanation=limit_text(error))
+    status = BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
+    return replace(entry, status=status, output=None, checked=False, explanation=str(error) or type(error).__name__)
+
+
+def _store(entry: FullEntry, content: bytes, old: BatchEntry | None, stem: Path) -> FullEntry:
+    """Write a file's answer, and remove those that it outdates. A failure on the same content outdates nothing."""
+    folder = stem.parent
+    stale = {f"{stem.name}.solution{ending}" for ending in _ANSWER_ENDINGS}
+    if old is not None and old.output in {f"{Path(old.file).name}.solution{ending}" for ending in _ANSWER_ENDINGS}:
+        stale.add(old.output)  # from before another file of this name came
+    if not entry.decided and (old is None or entry.sha256 in ("", old.sha256)):
+        stale.clear()
+    try:
+        if entry.output is not None:
+            write_files({str(folder / entry.output): content})
+            entry = replace(entry, output_sha256=hashlib.sha256(content).hexdigest())
+        for name in stale - {entry.output}:
+            if os.path.isfile(folder / name):
+                os.unlink(folder / name)
+    except OSError as error:
+        return _failed(entry, InputError(f"cannot remove the outdated answer: {error.strerror}", error.filename))
+    except InputError as error:
+        return _failed(entry, error)
+    return entry
 
 
 def _is_done(old: BatchEntry | None, new: BatchEntry, folder: Path, job: Job) -> bool:
-    if old is None or not old.decided or old.sha256 != new.sha256:
+    if old is None or not old.decided or old.sha256 != new.sha256 or (job.check and not old.checked):
         return False
-    if job.check and old.status == Status.SOLVED.value and not old.checked:
+    if old.output is None:
+        return True
+    try:
+        with (folder / old.output).open("rb") as stream:
+            if isinstance(old, FullEntry):
+                return hashlib.file_digest(stream, "sha256").hexdigest() == old.output_sha256
+            return bool(stream.read(1))
+    except OSError:
         return False
-    return old.output is None or (folder / old.output).exists()
 
 
 def _output_stems(files: list[Path], earlier: dict[str, BatchEntry]) -> dict[Path, str]:
@@ -128,8 +167,11 @@ def _output_stems(files: list[Path], earlier: dict[str, BatchEntry]) -> dict[Pat
     }
 
 
-def _solve(source: Source, entry: BatchEntry, stem: str, limits: Options, job: Job) -> tuple[BatchEntry, bytes]:
-    kind = _kind_by_ending(Path(source.name)) or kind_of(source)
+def _solve(source: Source, entry: FullEntry, stem: str, limits: Options, job: Job) -> tuple[FullEntry, bytes]:
+    kind = _kind_by_ending(Path(source.name))
+    if kind is None:
+        limited = replace(job, budget=Budget(limits["timeout"]))
+        kind = supervise(functools.partial(_kind_by_content, source), limited, limits["memory"])
     if kind is None:
         raise InputError("expected a Sketch, TLSF, AIGER or QDIMACS file", source.name)
     result: Any = getattr(synth, FORMATS[kind].solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
@@ -147,6 +189,7 @@ def _solve(source: Source, entry: BatchEntry, stem: str, limits: Options, job: J
         kind=kind,
         output=ending and f"{stem}.solution{ending}",
         explanation=result.explanation,
+        warnings=result.warnings,
         checked=result.checked,
         seconds=round(result.seconds, 3),
     )
