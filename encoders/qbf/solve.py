@@ -9,33 +9,15 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from encoders.job import Job, Pool
+from encoders.qbf import decode, tuning
 from idsolver.base.budget import Turn
 from idsolver.base.errors import LimitReached, WorkerError
 from idsolver.calculus.options import Options
+from idsolver.formats.qdimacs import Qdimacs
 from idsolver.solver import Solver, query_of
 
 if TYPE_CHECKING:
     from idsolver.cases import Answer, Problem, Split
-
-
-@dataclass(frozen=True)
-class Pace:
-    first_try: float = 0.3
-    """Seconds of sequential solving before any worker starts."""
-    case: float = 1.5
-    """Seconds before a case is split again. Each further split allows half as much more."""
-    cases_per_core: int = 8
-    substantial: int = 20
-    """Conflicts and refinements below which a case was a mere corner, and its closing says nothing of the rest."""
-    convincing: int = 3
-    """Cases that must close before any runs long, for the strategies to give up their cores."""
-    hopeless: int = 2
-    """Cases that may run long, per core, before any closes; then other strategies get the cores."""
-
-
-PACE = Pace()
-_LOSSES = 3
-_TURN_SECONDS = 0.02
 
 
 def decide(solver: Solver, options: Options, job: Job) -> bool:
@@ -45,13 +27,27 @@ def decide(solver: Solver, options: Options, job: Job) -> bool:
     # The workers need the gates recovered anyway, so the clock of the try starts after that.
     with contextlib.suppress(LimitReached):
         return solver.solve(job.budget.within(conflicts=0))
-    verdict = _take_turn(solver, PACE.first_try, job)
+    verdict = _take_turn(solver, tuning.FIRST_TRY, job)
     if verdict is not None:
         return verdict
     from idsolver.cases import Split
 
     with job.workers() as pool:
         return _Run(solver, Split(query_of(solver, job.budget), job.budget), options, job, pool).verdict()
+
+
+def whole_refutation(answer: decode.Answer, file: Qdimacs, job: Job) -> decode.Answer:
+    """Extend a refutation to the universals that were reduced away, if one assignment to them will do."""
+    if len(answer.refutation or ()) == len(file.quantified("a")):
+        return answer
+    solver = Solver(file.clauses, file.quantified("a"))
+    for literal in answer.refutation or ():
+        solver.restrict([literal])
+    with contextlib.suppress(LimitReached):
+        if not solver.solve(job.budget.within(conflicts=tuning.EXTENSION_CONFLICTS)):
+            return answer._replace(refutation=tuple(solver.refutation()))
+    note = "The inner universals get no value here: they refute by answering the existentials before them."
+    return answer._replace(explanation=note)
 
 
 def _take_turn(solver: Solver, seconds: float, job: Job) -> bool | None:
@@ -84,18 +80,18 @@ class _Run:
         self._running: dict[int, _Task] = {}
         self._closed = self._long = 0
         self._cases = self._first_cases() if options.expansion and job.jobs > 1 else []
-        self._strategies = max(1, min(job.jobs // 2, 3)) if self._cases else job.jobs
+        self._strategies = max(1, min(job.jobs // 2, tuning.STRATEGIES)) if self._cases else job.jobs
 
     def verdict(self) -> bool:
         while True:
             self._fill()
             while self._here and self._strategies and not self._pool.has_result():
-                verdict = _take_turn(self._solver, _TURN_SECONDS, self._job)
+                verdict = _take_turn(self._solver, tuning.TURN_SECONDS, self._job)
                 if verdict is not None:
                     return verdict
             key, result = self._pool.next()
             task = self._running.pop(key)
-            if isinstance(result, WorkerError) and task.losses < _LOSSES:
+            if isinstance(result, WorkerError) and task.losses < tuning.LOSSES:
                 self._start(replace(task, losses=task.losses + 1))
             elif isinstance(result, BaseException):
                 raise result
@@ -112,12 +108,12 @@ class _Run:
 
     def _first_cases(self) -> list[_Task]:
         cubes: list[list[int]] = [[]]
-        while len(cubes) < PACE.cases_per_core * self._job.jobs:
+        while len(cubes) < tuning.CASES_PER_CORE * self._job.jobs:
             finer = [half for cube in cubes for half in self._split.halves(cube)]
             if len(finer) == len(cubes):
                 break
             cubes = finer
-        return [_Task(cube, self._options, PACE.case) for cube in cubes if cube]
+        return [_Task(cube, self._options, tuning.CASE_SECONDS) for cube in cubes if cube]
 
     def _fill(self) -> None:
         here = self._here and self._strategies > 0
@@ -147,23 +143,23 @@ class _Run:
                 del self._running[key]
 
     def _case_closed(self, answer: Answer) -> None:
-        if answer.statistics.conflicts + answer.statistics.refinements < PACE.substantial:
+        if answer.statistics.conflicts + answer.statistics.refinements < tuning.SUBSTANTIAL_STEPS:
             return
         self._closed += 1
-        if self._closed == PACE.convincing and not self._long:
+        if self._closed == tuning.CLOSED_TO_STOP_STRATEGIES and not self._long:
             self._stop(cases=False)
             self._strategies = 0
 
     def _ran_long(self, task: _Task) -> None:
         self._long += 1
-        if not self._closed and self._long >= PACE.hopeless * (self._job.jobs - self._strategies):
+        if not self._closed and self._long >= tuning.LONG_TO_STOP_CASES * (self._job.jobs - self._strategies):
             self._stop(cases=True)
             self._cases, self._strategies = [], self._job.jobs
             return
         # Had easy cases misled us, the whole formula is worth a core again.
         self._strategies = max(self._strategies, 1)
         halves = self._split.halves(task.cube)
-        seconds = 1.5 * task.seconds if task.seconds and len(halves) > 1 else None
+        seconds = tuning.CASE_PATIENCE * task.seconds if task.seconds and len(halves) > 1 else None
         self._cases += [_Task(half, task.options, seconds) for half in halves]
 
 

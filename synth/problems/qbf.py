@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,17 +9,11 @@ from typing import Unpack
 
 import idsolver
 from encoders.job import Event, Job
-from encoders.qbf.solve import decide
-from idsolver.base.errors import CheckFailed
+from encoders.qbf.pipeline import answer
 from idsolver.base.source import Source
-from idsolver.formats.qdimacs import read_qdimacs
-from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
-from idsolver.preprocess.prefix import forall_exists
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
-
-_EXTENSION_CONFLICTS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,66 +63,12 @@ def _relay(trace: Callable[[str, str], None], progress: Callable[[str], None] | 
 def _solve(
     source: Source, settings: idsolver.Options, functions: bool, optimize: bool, traced: bool, job: Job
 ) -> QbfResult:
-    file = read_qdimacs(source)
-    formula = forall_exists(file)
-    solver = idsolver.Solver(
-        formula.clauses,
-        formula.universals,
-        formula.existentials,
-        settings,
-        progress=lambda counts: job.progress(f"{counts.conflicts} conflicts, {counts.refinements} refinements"),
-        trace=(lambda rule, detail: job.progress(Event(f"{rule} {detail}"))) if traced else None,
-    )
-    true = solver.solve(job.budget) if traced else decide(solver, settings, job)
-    statistics = dataclasses.asdict(solver.statistics)
-    if not true:
-        refutation = solver.refutation()
-        if job.check and idsolver.check_refutation(formula, refutation, job.budget) is not None:
-            raise CheckFailed("the refuting assignment has an answer")
-        refutation, explanation = _over_all_universals(refutation, file.quantified("a"), formula, file.clauses, job)
-        return QbfResult(
-            status=Status.NO_SOLUTION,
-            refutation=tuple(refutation),
-            explanation=explanation,
-            checked=job.check,
-            statistics=statistics,
-        )
-    circuit = solver.functions() if functions or job.check else None
-    if circuit is not None and functions:
-        statistics["gates before"] = circuit.gate_count
-        if optimize:
-            from encoders.toolbox.optimize.passes import optimize as optimized
-
-            circuit = optimized(circuit, job)
-        statistics["gates"] = circuit.gate_count
-    if circuit is not None and job.check:
-        job.progress("checking the Skolem functions")
-        original = Formula(file.quantified("a"), formula.existentials, file.clauses)
-        if idsolver.check_functions(original, circuit, job.budget) is not None:
-            raise CheckFailed("the Skolem functions violate a clause")
+    found = answer(source, settings, functions, optimize, traced, job)
     return QbfResult(
-        status=Status.SOLVED, circuit=circuit if functions else None, checked=job.check, statistics=statistics
+        status=Status.SOLVED if found.true else Status.NO_SOLUTION,
+        circuit=found.functions if functions else None,
+        refutation=found.refutation,
+        explanation=found.explanation,
+        checked=job.check,
+        statistics=found.statistics,
     )
-
-
-def _over_all_universals(
-    refutation: list[int], universals: list[int], reduced: Formula, clauses: list[list[int]], job: Job
-) -> tuple[list[int], str]:
-    """Extend a refutation to the universals that were reduced away, if one assignment to them will do."""
-    if len(refutation) == len(universals):
-        return refutation, ""
-    solver = idsolver.Solver(clauses, universals, reduced.existentials)
-    for literal in refutation:
-        solver.restrict([literal])
-    try:
-        if not solver.solve(job.budget.within(conflicts=_EXTENSION_CONFLICTS)):
-            whole = solver.refutation()
-            if (
-                job.check
-                and idsolver.check_refutation(Formula(universals, reduced.existentials, clauses), whole) is not None
-            ):
-                raise CheckFailed("the refuting assignment has an answer")
-            return whole, ""
-    except idsolver.LimitReached:
-        pass
-    return refutation, "The inner universals get no value here: they refute by answering the existentials before them."

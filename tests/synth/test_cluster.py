@@ -72,7 +72,7 @@ def cluster(tmp_path_factory):
 def start_qbf(cluster, formula, tmp_path, *flags):
     """With no sequential try, so that a small formula reaches the workers."""
     (tmp_path / "f.qdimacs").write_text(write_qdimacs(formula))
-    code = "from encoders.qbf import solve as p; p.PACE = p.Pace(first_try=0, cases_per_core=2); import synth.__main__"
+    code = "from encoders.qbf import tuning as t; t.FIRST_TRY, t.CASES_PER_CORE = 0, 2; import synth.__main__"
     arguments = ["qbf", tmp_path / "f.qdimacs", "--scheduler", cluster.address, "--json", *flags]
     return subprocess.Popen([sys.executable, "-c", code, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 

@@ -6,9 +6,15 @@ import pytest
 from benchmarks.families import permutation
 from encoders.job import Job
 from encoders.qbf import solve as parallel
+from encoders.qbf import tuning
 from encoders.qbf.solve import decide
 from idsolver import Formula, Options, check_functions, check_refutation
 from tests.idsolver.formulas import brute_force, random_formula, solver_for
+
+
+def tune(monkeypatch, **numbers):
+    for name, value in {"FIRST_TRY": 0, **numbers}.items():
+        monkeypatch.setattr(tuning, name, value)
 
 
 def check(formula, solver, verdict):
@@ -54,9 +60,7 @@ class Inline:
 @pytest.mark.parametrize("seconds", [60, 1e-9])
 def test_joined_cases_agree_with_brute_force(job, monkeypatch, seconds):
     """With next to no time, each case is split again until no leaf is left to split on."""
-    monkeypatch.setattr(
-        parallel, "PACE", parallel.Pace(first_try=0, case=seconds, cases_per_core=2, substantial=0, hopeless=10**6)
-    )
+    tune(monkeypatch, CASE_SECONDS=seconds, CASES_PER_CORE=2, SUBSTANTIAL_STEPS=0, LONG_TO_STOP_CASES=10**6)
     cases = 0
     for seed in range(120):
         formula = random_formula(random.Random(seed))
@@ -69,10 +73,10 @@ def test_joined_cases_agree_with_brute_force(job, monkeypatch, seconds):
 
 
 @pytest.mark.parametrize("options", [Options(), Options(expansion=False)])
-@pytest.mark.parametrize("pace", [parallel.Pace(first_try=0), parallel.Pace(first_try=0, case=1e-9)])
+@pytest.mark.parametrize("seconds", [tuning.CASE_SECONDS, 1e-9])
 @pytest.mark.parametrize("here", [True, False])
-def test_processes_give_checked_answers(job, monkeypatch, options, pace, here):
-    monkeypatch.setattr(parallel, "PACE", pace)
+def test_processes_give_checked_answers(job, monkeypatch, options, seconds, here):
+    tune(monkeypatch, CASE_SECONDS=seconds)
     for formula, expected in ((permutation(6), True), (with_one_gap(permutation(6)), False)):
         solver = solver_for(formula, options)
         assert decide(solver, options, replace(job, jobs=3, cluster=None if here else job.pool)) is expected
