@@ -24,9 +24,6 @@ def decide(solver: Solver, options: Options, job: Job) -> bool:
     """As `solver.solve`, which holds the certificate afterwards."""
     if job.jobs == 1 and job.cluster is None:
         return solver.solve(job.budget)
-    # The workers need the gates recovered anyway, so the clock of the try starts after that.
-    with contextlib.suppress(LimitReached):
-        return solver.solve(job.budget.within(conflicts=0))
     verdict = _take_turn(solver, tuning.FIRST_TRY, job)
     if verdict is not None:
         return verdict
@@ -50,9 +47,9 @@ def whole_refutation(answer: decode.Answer, file: Qdimacs, job: Job) -> decode.A
     return answer._replace(explanation=note)
 
 
-def _take_turn(solver: Solver, seconds: float, job: Job) -> bool | None:
+def _take_turn(solver: Solver, effort: int, job: Job) -> bool | None:
     try:
-        return solver.solve(Turn(job.budget, seconds))
+        return solver.solve(Turn(job.budget, effort))
     except LimitReached:
         job.budget.check()
         return None
@@ -86,7 +83,7 @@ class _Run:
         while True:
             self._fill()
             while self._here and self._strategies and not self._pool.has_result():
-                verdict = _take_turn(self._solver, tuning.TURN_SECONDS, self._job)
+                verdict = _take_turn(self._solver, tuning.TURN_EFFORT, self._job)
                 if verdict is not None:
                     return verdict
             key, result = self._pool.next()

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-FIRST_TRY: Final = 0.3  # seconds alone before any worker starts, which most formulas need no more than
-TURN_SECONDS: Final = 0.02  # of the try in this process, between two looks at the workers
+FIRST_TRY: Final = 3_000_000  # effort alone before any worker starts, which most formulas need no more than
+TURN_EFFORT: Final = 200_000  # of the try in this process, between two looks at the workers
 CASE_SECONDS: Final = 1.5  # before a case is split again
 CASE_PATIENCE: Final = 1.5  # each further split allows so many times as long, so that splitting ends
 CASES_PER_CORE: Final = 8  # enough to even out their lengths

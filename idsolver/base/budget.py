@@ -79,9 +79,9 @@ def _stop() -> None:
 class Turn(Budget):
     """A part of a budget that ends between two steps of the solver, so that pausing does not change the search."""
 
-    def __init__(self, whole: Budget, seconds: float = math.inf, effort: float = math.inf) -> None:
+    def __init__(self, whole: Budget, effort: float) -> None:
         vars(self).update(vars(whole.within(conflicts=whole.conflicts)))
-        self._ends, self._effort = time.monotonic() + seconds, effort
+        self._effort = effort
 
     def is_over(self) -> bool:
-        return self.spent >= self._effort or time.monotonic() >= self._ends
+        return self.spent >= self._effort

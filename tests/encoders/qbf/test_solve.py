@@ -1,3 +1,4 @@
+import itertools
 import random
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from encoders.qbf import solve as parallel
 from encoders.qbf import tuning
 from encoders.qbf.solve import decide
 from idsolver import Formula, Options, check_functions, check_refutation
+from idsolver.formats.aiger_writer import write_aiger
 from tests.idsolver.formulas import brute_force, random_formula, solver_for
 
 
@@ -87,7 +89,7 @@ def test_taking_turns_does_not_change_the_search():
     whole, paused = solver_for(permutation(8)), solver_for(permutation(8))
     assert whole.solve()
     turns = 0
-    while parallel._take_turn(paused, 0.002, Job(Inline)) is None:
+    while parallel._take_turn(paused, 20_000, Job(Inline)) is None:
         turns += 1
     assert turns
     assert paused.statistics == whole.statistics
@@ -96,3 +98,11 @@ def test_taking_turns_does_not_change_the_search():
 def test_a_small_problem_starts_no_worker(job):
     solver = solver_for(Formula([1], [2], [[1, 2], [-1, -2]]))
     assert decide(solver, Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
+
+
+def test_the_first_try_is_counted_so_a_slow_machine_gives_the_same_answer(job, monkeypatch):
+    alone, beside = solver_for(permutation(5)), solver_for(permutation(5))
+    assert decide(alone, Options(), job)
+    monkeypatch.setattr("time.monotonic", itertools.count(step=1000).__next__)
+    assert decide(beside, Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
+    assert write_aiger(beside.functions()) == write_aiger(alone.functions())
