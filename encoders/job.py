@@ -14,10 +14,6 @@ from idsolver.base.errors import LimitReached, WorkerError
 T = TypeVar("T")
 
 
-class Event(str):
-    """A line of progress that is never dropped, however fast such lines come."""
-
-
 class Pool(Protocol):
     """Tasks that run side by side. Leaving the pool's `with` block stops those that are left."""
 
@@ -37,7 +33,7 @@ class Pool(Protocol):
         """Wait for a task to end, and return its key with its result, or with the exception that it raised."""
 
 
-def _silent(_: str) -> None:
+def _silent(_: object) -> None:
     pass
 
 
@@ -52,8 +48,8 @@ class Job:
     jobs: int = 1
     """How many cores the work may count on."""
     check: bool = True
-    progress: Callable[[str], None] = _silent
-    """Takes one line that says what is going on. Cheap enough to call on each round of a loop."""
+    progress: Callable[[Any], None] = _silent
+    """Takes a line that says what is going on, and may drop it; or, only if a trace was asked for, an `Event`."""
     cluster: Callable[[], AbstractContextManager[Pool]] | None = None
 
     def workers(self) -> AbstractContextManager[Pool]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import idsolver
-from encoders.job import Event, Job
+from encoders.job import Job
 from encoders.qbf.check import confirm
 from encoders.qbf.decode import Answer, decode, shrunk
 from encoders.qbf.solve import decide, whole_refutation
 from idsolver.base.source import Source
+from idsolver.base.trace import Event
 from idsolver.formats.qdimacs import read_qdimacs
 from idsolver.preprocess.prefix import forall_exists
 
@@ -21,7 +22,7 @@ def answer(source: Source, options: idsolver.Options, functions: bool, small: bo
         formula.existentials,
         options,
         progress=lambda counts: job.progress(f"{counts.conflicts} conflicts, {counts.refinements} refinements"),
-        trace=(lambda rule, detail: job.progress(Event(f"{rule} {detail}"))) if traced else None,
+        trace=(lambda rule, detail: job.progress(Event(rule, detail))) if traced else None,
     )
     true = solver.solve(job.budget) if traced else decide(solver, options, job)
     found = decode(solver, true, functions or job.check)

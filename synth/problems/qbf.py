@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Unpack
 
 import idsolver
-from encoders.job import Event, Job
+from encoders.job import Job
 from encoders.qbf.pipeline import answer
 from idsolver.base.source import Source
+from idsolver.base.trace import Event
 from idsolver.logic.netlist import Netlist
 from synth.result import Result, Status
 from synth.run import Options, Text, load, run
@@ -52,10 +53,9 @@ def qbf(
     return run(task, QbfResult, options, reads=[(source, ("qdimacs",))])
 
 
-def _relay(trace: Callable[[str, str], None], progress: Callable[[str], None] | None, line: str) -> None:
+def _relay(trace: Callable[[str, str], None], progress: Callable[[str], None] | None, line: str | Event) -> None:
     if isinstance(line, Event):
-        rule, _, detail = line.partition(" ")
-        trace(rule, detail)
+        trace(*line)
     elif progress is not None:
         progress(line)
 

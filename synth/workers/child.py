@@ -17,8 +17,9 @@ from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from encoders.job import Event, Job
+from encoders.job import Job
 from idsolver.base.errors import LimitReached, SynthError, WorkerError, limit_text
+from idsolver.base.trace import Event
 
 if TYPE_CHECKING:
     import subprocess
@@ -177,7 +178,7 @@ class _Throttle:
         self._connection = connection
         self._due = 0.0
 
-    def __call__(self, line: str) -> None:
+    def __call__(self, line: str | Event) -> None:
         if isinstance(line, Event) or time.monotonic() >= self._due:
             self._due = time.monotonic() + _PROGRESS_INTERVAL
             self._connection.send((False, line))

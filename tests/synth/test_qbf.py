@@ -5,6 +5,7 @@ import random
 import pytest
 
 import synth
+from idsolver.base.trace import Rule
 from idsolver.formats.qdimacs import write_qdimacs
 from tests.idsolver.formulas import PAPER_EXAMPLE
 
@@ -75,3 +76,10 @@ def test_inner_universals_get_values_where_some_refute():
     assert synth.qbf("p cnf 2 2\ne 1 0\na 2 0\n1 2 0\n-1 2 0\n").refutation == (-2,)
     result = synth.qbf("p cnf 2 2\ne 1 0\na 2 0\n1 2 0\n-1 -2 0\n")
     assert (result.status, result.refutation) == (synth.Status.NO_SOLUTION, ())
+
+
+def test_trace_events_cross_from_a_child_process_typed(examples):
+    events = []
+    synth.qbf(examples / "qbf" / "colouring.qdimacs", trace=lambda *event: events.append(event), timeout=100)
+    assert events[-1] == ("Failed", "x = 1 2 3")
+    assert all(isinstance(rule, Rule) for rule, _ in events)
