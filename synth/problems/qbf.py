@@ -70,5 +70,6 @@ def _solve(
         refutation=found.refutation,
         explanation=found.explanation,
         checked=job.check,
+        engine="qbf",
         statistics=found.statistics,
     )

@@ -21,6 +21,7 @@ def test_a_false_formula_with_its_refutation(cli, examples):
     assert (done.returncode, done.stdout) == (20, "s cnf 0 12 15\nV 1 0\nV 2 0\nV 3 0\n")
     shown = json.loads(cli("qbf", examples / "qbf" / "colouring.qdimacs", "--json").stdout)
     assert (shown["status"], shown["refutation"], shown["checked"]) == ("no solution", [1, 2, 3], True)
+    assert shown["engine"] == "qbf"
 
 
 def test_the_trace_is_in_the_papers_words(cli, examples):
