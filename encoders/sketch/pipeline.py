@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, field
 
 from encoders.job import Job
@@ -28,6 +27,7 @@ class Answer:
     """With no `program`, there is none within the `bounds`."""
 
     bounds: Bounds
+    engine: str
     program: str | None = None
     holes: list[Hole] = field(default_factory=list)
     explanation: str = ""
@@ -41,15 +41,13 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
     """Raises `InputError` for bad input, `LimitReached` if there is no verdict, and `CheckFailed`."""
     with deep_stack():
         program = _read(source, settings)
-        space, start = Space(program, job.budget), time.monotonic()
-        outcome = _solve(space, job)
-        answer = Answer(program.bounds, statistics=outcome.statistics())
-        if outcome.query and keep_query:
-            answer.query = outcome.query.formula(outcome.encoding.names() | outcome.names)
+        outcome = _solve(Space(program, job.budget), job)
+        answer = Answer(program.bounds, outcome.engine, statistics=outcome.statistics())
+        answer.query = outcome.formula() if keep_query else None
         if outcome.solved:
             _decode(outcome, outcome.solved, answer)
         else:
-            _explain(outcome, job, time.monotonic() - start, answer)
+            _explain(outcome, job, answer)
         if answer.program is not None and job.check:
             _check(program, answer.program, job)
         return answer
@@ -73,10 +71,10 @@ def _solve(space: Space, job: Job) -> Outcome:
     return solve_function_holes(space, job)
 
 
-def _explain(outcome: Outcome, job: Job, spent: float, answer: Answer) -> None:
+def _explain(outcome: Outcome, job: Job, answer: Answer) -> None:
     job.progress("no solution; looking for the reason")
-    seconds = min(max(tuning.LEAST_TIME_TO_EXPLAIN, spent), job.budget.remaining() / 2)
-    answer.conflict = find_conflict(outcome.encoding, outcome.holes, outcome.within, job.budget.within(seconds))
+    budget = job.budget.within(effort=max(tuning.EFFORT_TO_EXPLAIN, job.budget.spent))
+    answer.conflict = find_conflict(outcome.encoding, outcome.holes, outcome.within, budget)
     reason = describe(outcome.encoding, answer.conflict)
     if outcome.doubt:
         raise LimitReached(f"{outcome.doubt}\n{reason}")

@@ -31,13 +31,13 @@ CONSTANT_DEPTH: Final = 8  # times the inline bound, for calls on constants unde
 # Solving
 NARROWEST_INPUT: Final = 2  # bits; most wrong hole values already fail on ints this small
 FIRST_ENCODING_GATES: Final = 50_000  # a larger encoding is put off until shorter loops were tried
-FIRST_TURN: Final = 1.0  # seconds for one depth before a deeper one joins
+FIRST_TURN: Final = 5_000_000  # effort, about half a second, for one depth before a deeper one joins
 DEPTHS_IN_SINGLE_STEPS: Final = 6  # each level of inlining may multiply the size; deeper ones grow by half
-LEAST_TIME_TO_EXPLAIN: Final = 2.0  # seconds; otherwise as long as the search took
+EFFORT_TO_EXPLAIN: Final = 20_000_000  # about two seconds; or as much as the search took, if that is more
 TABLE_BITS: Final = 10  # of a function hole's arguments; the table doubles with each
 WIDER_RESULTS: Final = (34, 130)  # bits of an int result, if those that suit the bounds do not do
-SECONDS_BEFORE_GUESSING: Final = 3.0  # then a word-level body may be quicker than Skolem functions
-SECONDS_PER_GUESS: Final = 10.0  # to prove a word-level body, which is only a nicety
+EFFORT_BEFORE_GUESSING: Final = 10_000_000  # then a word-level body may be quicker than Skolem functions
+EFFORT_PER_GUESS: Final = 100_000_000  # to prove a word-level body, which is only a nicety
 SPARE_SAMPLES: Final = 48  # beyond one for each bit, so that a wrong body seldom fits them all
 CONSTANT_GUESSES: Final = 64  # at the constant holes beside a function hole; each costs a synthesis
 

@@ -78,4 +78,5 @@ def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> Sk
         checked=is_solved and job.check,
         statistics=answer.statistics,
         query=answer.query,
+        engine=answer.engine,
     )

@@ -62,11 +62,24 @@ def test_json(cli):
     [
         (TWICE, 20, "hole <stdin>:2:16 bit 0"),
         (TWICE.replace("x + x", "x * x"), 10, "m x bit 0"),
+        (
+            TWICE.replace("assert x * ?? == x + x", "int k = ??; assert k > x; minimize(k)").replace("> x", "> x / 8"),
+            10,
+            "no solution is better",
+        ),
         ("bit[2] f(bit[2] y) = ??; harness void m(bit[2] x) { assert f(~x) == x; }", 10, "f result bit 1"),
     ],
 )
 def test_the_emitted_query_has_the_same_verdict_in_depqbf(cli, program, tmp_path, text, code, named):
     depqbf, path = program("depqbf"), tmp_path / "query.qdimacs"
     cli("sketch", "-", "--emit-qdimacs", path, stdin=text)
+    assert f"c Verdict: {'true' if code == 10 else 'false'}" in path.read_text()
     assert named in path.read_text()
     assert subprocess.run([depqbf, path], capture_output=True).returncode == code
+
+
+def test_idsolver_decides_and_the_bytes_repeat():
+    text = "harness void m(int x, int y) { assert x * ?? + y * ?? > x + ?? - 9; }"
+    results = [synth.sketch(text, jobs=jobs) for jobs in (1, 2, 1)]
+    assert len({result.program for result in results}) == 1
+    assert {result.engine for result in results} == {"qbf"}

@@ -25,11 +25,17 @@ from encoders.sketch.encode.ports import Ports, Sample
 from encoders.sketch.encode.values import literals_of
 from encoders.sketch.solve.search import Outcome, ask_for_better, hole_query
 from encoders.toolbox.gates import select
+from encoders.toolbox.queries import Meaning
 from idsolver.base.errors import LimitReached
 from idsolver.logic.netlist import Signal
 from idsolver.logic.sat import Sat
 from idsolver.query import Query
 
+_SKOLEM = Meaning(
+    "are there, for all arguments that can occur, inputs that lead to them and a result with which all asserts hold?",
+    "the result's Skolem functions are a body for the function hole",
+    "some arguments have no such result",
+)
 _Substitution = dict[int, int]
 _Functions = dict[Ports, list[int]]
 """For each function hole, the bits of its result over its ports."""
@@ -54,6 +60,7 @@ class _Search:
         self._calls = [(ports, call) for ports in self.ports for call in ports.calls]
         self._results = self._circuit.support(bit for _, call in self._calls for bit in _result_bits(call))
         self._query: Query | None = None
+        self._meaning: Meaning | None = _SKOLEM
 
     def outcome(self) -> Outcome:
         encoding, is_wide = self._encoding, any(len(ports.bits) > tuning.TABLE_BITS for ports in self.ports)
@@ -61,13 +68,13 @@ class _Search:
             found = self._with_constants() if is_wide and not encoding.run.objectives else None
             return found or self._by_table("no values were found for the other holes")
         try:
-            first_try = replace(self._job, budget=self._job.budget.within(tuning.SECONDS_BEFORE_GUESSING))
+            first_try = replace(self._job, budget=self._job.budget.within(effort=tuning.EFFORT_BEFORE_GUESSING))
             functions = self._skolem_functions(first_try, {})
         except LimitReached:
             self._job.budget.check()
             outcome = self._solution({})
             if self._improve(outcome, {}):
-                return outcome
+                return replace(outcome, engine="guess")
             functions = self._skolem_functions(self._job, {})
         failing = self._failing(functions, {})
         if failing is None:
@@ -160,7 +167,7 @@ class _Search:
             functions[ports] = [select(self._circuit, ports.bits[::-1], column) for column in columns]
         encoding.substitute(self._tied(functions, {}))
         holes = encoding.hole_literals() + tables
-        query = self._query = hole_query(encoding, holes, self._job)
+        self._query, self._meaning = (query := hole_query(encoding, holes, self._job)), None
         values = None
         while not query.solve(self._job.budget):
             values = query.refutation()
@@ -178,7 +185,7 @@ class _Search:
     def _solution(self, holes: _Substitution) -> Outcome:
         encoding, assignment = self._encoding, {bit: value == 1 for bit, value in holes.items()}
         solved = Encoding(encoding.space, encoding.bounds, assignment, result_bits=encoding.result_bits)
-        outcome = Outcome(encoding, self._query, [], solved=solved, assignment=assignment)
+        outcome = Outcome(encoding, self._query, [], solved=solved, assignment=assignment, meaning=self._meaning)
         for ports in self.ports:
             name = ports.function.symbol.name
             outcome.names.update(
@@ -207,7 +214,7 @@ class _Search:
             for body in word_bodies(ports, self._samples(ports, tied), program.words()):
                 text = completed_text(outcome.solved, outcome.assignment, {**outcome.bodies, ports.function: body})
                 try:
-                    if verify(program.with_text(text), self._job.budget.within(tuning.SECONDS_PER_GUESS)) is None:
+                    if verify(program.with_text(text), self._job.budget.within(effort=tuning.EFFORT_PER_GUESS)) is None:
                         outcome.bodies[ports.function], passed = body, True
                         break
                 except LimitReached:

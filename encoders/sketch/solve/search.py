@@ -17,10 +17,12 @@ from encoders.sketch.encode.holes import Assignment
 from encoders.sketch.encode.values import number
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
+from encoders.toolbox.queries import Meaning, described
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 from idsolver.calculus.options import Options
 from idsolver.logic.circuit import TRUE
+from idsolver.logic.formula import Formula
 from idsolver.logic.sat import Sat
 from idsolver.query import Query
 
@@ -42,6 +44,22 @@ class Outcome:
     """What the query's variables stand for, beyond those of the encoding."""
     doubt: str = ""
     """Why finding nothing is no proof that there is nothing."""
+    engine: str = "qbf"
+    meaning: Meaning | None = None
+    """Of a query that is not the one for constant holes, and that is true."""
+
+    def formula(self) -> Formula | None:
+        if self.query is None:
+            return None
+        is_better = self.solved is not None and bool(self.encoding.run.objectives)
+        asks = f"is there, for all values of the holes{' that are better than the best found' * is_better}, an input"
+        meaning = self.meaning or Meaning(
+            f"{asks} on which the program fails, within {self.encoding.bounds}?",
+            "no solution is better than the one given" if is_better else "the sketch has no solution",
+            "the values of the holes that refute it pass on all those inputs",
+        )
+        true = self.meaning is not None or self.solved is None or is_better
+        return described(self.query, self.encoding.names() | self.names, meaning, true, self.engine.removeprefix("qbf"))
 
     def statistics(self) -> dict[str, int]:
         sizes = {"hole bits": len(self.encoding.hole_literals()), "input bits": len(self.encoding.inputs)}
@@ -116,7 +134,7 @@ def search(space: Space, job: Job) -> Outcome:
             bounds = attempt.encoding.bounds
             job.progress(f"finding holes with {bounds.unroll_amnt} passes of loops and calls {bounds.inline_amnt} deep")
             try:
-                while not attempt.advance(job.budget.within(turn)):
+                while not attempt.advance(job.budget.within(effort=turn)):
                     width = max(width, attempt.encoding.bounds.inbits)
             except LimitReached:
                 job.budget.check()
