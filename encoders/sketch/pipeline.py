@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 
 from encoders.job import Job
 from encoders.sketch import tuning
+from encoders.sketch.check.refutation import check_refutation
 from encoders.sketch.check.verification import first_hole, verify
-from encoders.sketch.decode.explanation import Conflict, Hole, describe, find_conflict, hole_of
+from encoders.sketch.decode.explanation import Conflict, Hole, describe, hole_of
 from encoders.sketch.decode.output import completed_text
 from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding, Space
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.program import Program, Settings, deep_stack
+from encoders.sketch.solve.conflict import Counterexamples
 from encoders.sketch.solve.search import Outcome, search
 from idsolver.base.errors import CheckFailed, InputError, LimitReached
 from idsolver.base.source import Source
@@ -47,7 +49,7 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
         if outcome.solved:
             _decode(outcome, outcome.solved, answer)
         else:
-            _explain(outcome, job, answer)
+            _refute(outcome, job, answer)
         if answer.program is not None and job.check:
             _check(program, answer.program, job)
         return answer
@@ -71,10 +73,18 @@ def _solve(space: Space, job: Job) -> Outcome:
     return solve_function_holes(space, job)
 
 
-def _explain(outcome: Outcome, job: Job, answer: Answer) -> None:
-    job.progress("no solution; looking for the reason")
-    budget = job.budget.within(effort=max(tuning.EFFORT_TO_EXPLAIN, job.budget.spent))
-    answer.conflict = find_conflict(outcome.encoding, outcome.holes, outcome.within, budget)
+def _refute(outcome: Outcome, job: Job, answer: Answer) -> None:
+    job.progress("no solution; looking for inputs that show it")
+    effort, is_checked = max(tuning.EFFORT_TO_EXPLAIN, job.budget.spent), job.check and not outcome.doubt
+    try:
+        budget = job.budget if is_checked else job.budget.within(effort=effort)
+        found = Counterexamples(outcome.encoding, outcome.holes, outcome.within, budget)
+        if is_checked:
+            check_refutation(found.refutation, budget)
+        answer.conflict = found.conflict(job.budget.within(job.budget.remaining() / 2, effort=effort))
+    except LimitReached:
+        if is_checked:
+            raise
     reason = describe(outcome.encoding, answer.conflict)
     if outcome.doubt:
         raise LimitReached(f"{outcome.doubt}\n{reason}")

@@ -75,7 +75,7 @@ def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> Sk
         failures=tuple(failures),
         explanation=answer.explanation or f"proved for all inputs within {answer.bounds}",
         warnings=tuple(answer.warnings),
-        checked=is_solved and job.check,
+        checked=job.check,
         statistics=answer.statistics,
         query=answer.query,
         engine=answer.engine,

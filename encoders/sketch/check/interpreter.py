@@ -1,4 +1,4 @@
-"""A concrete interpreter for programs with no holes. It checks the encoder, so it shares no code with it.
+"""A concrete interpreter for programs whose holes have values. It checks the encoder, so it shares no code with it.
 
 A bit is a `bool`, an int or a char an `int`, and an array a `Row`. It knows nothing of bounds.
 """
@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import operator
 import random
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
 
 from encoders.sketch import tuning
+from encoders.sketch.encode.holes import Assignment, Instance
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.program import Program
 from encoders.sketch.read.tokens import Token
 
+T = TypeVar("T")
 _ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 _ON_INTS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -70,17 +73,33 @@ class _Reference(NamedTuple):
 _Names = dict[s.Symbol, Any]
 
 
-def run(program: Program, function: s.Function, inputs: Mapping[s.Symbol, Any], seed: int = 0) -> bool:
+class _Closure(NamedTuple):
+    function: s.Function
+    names: _Names
+    instance: Instance
+
+
+class World(NamedTuple):
+    """What the text leaves open: the holes, and the `results` of calls to functions with no body, else random ones."""
+
+    seed: int = 0
+    root: Instance | None = None
+    holes: Assignment = MappingProxyType({})
+    results: Mapping[tuple[s.Function, s.TypeName, str], Any] = MappingProxyType({})
+
+
+def run(program: Program, function: s.Function, inputs: Mapping[s.Symbol, Any], world: World | None = None) -> bool:
     """Run a harness, or compare an implementation with its specification, on ints and lists of them.
 
     Raises `Failure` or `TooLong`. Returns False if an assume drops the input.
     """
+    world = world or World()
     try:
         if function.implements is None:
-            _Machine(program, seed).start(function, function, inputs, True)
+            _Machine(program, world).start(function, function, inputs, True)
             return True
-        wanted = _Machine(program, seed).start(function, function.stand_in, inputs, True)
-        found = _Machine(program, seed).start(function, function, inputs, False)
+        wanted = _Machine(program, world).start(function, function.stand_in, inputs, True)
+        found = _Machine(program, world).start(function, function, inputs, False)
     except _Dropped:
         return False
     if not all(map(_equal, wanted, found)):
@@ -153,8 +172,9 @@ def _apply(symbol: str, a: Any, b: Any, at: Token) -> Any:
 
 
 class _Machine:
-    def __init__(self, program: Program, seed: int) -> None:
-        self._seed = seed
+    def __init__(self, program: Program, world: World) -> None:
+        self._world = world
+        self._root = self._instance = world.root or Instance()
         self._inbits = program.bounds.inbits
         self._assumes = False
         self._effort = 0
@@ -174,7 +194,7 @@ class _Machine:
                 _reshape(inputs[parameter.symbol], self._zero(parameter.declared, names))
             )
         arguments = [self._argument(p, s.Name(p.at, p.symbol), names) for p in owner.parameters]
-        result = self._invoke(function, {}, arguments, owner.at, assumes)
+        result = self._invoke(_Closure(function, {}, self._root), arguments, owner, assumes)
         return [result, *(variable.value for variable in (*names.values(), *self._globals.values()))]
 
     def _spend(self, effort: int) -> None:
@@ -212,14 +232,33 @@ class _Machine:
             while node.condition is None or self._value(node.condition, names):
                 self._do(node.body, names)
                 self._do(node.step, names)
-        elif isinstance(node, s.Repeat) and node.count:
-            for copy in range(self._value(node.count, names)):
+        elif isinstance(node, s.Repeat):
+            outer = self._instance
+            for copy in range(self._value(node.count, names) if node.count else self._numbers(node)[0]):
                 names.update({node.counter: _Variable(copy)} if node.counter else {})
+                self._instance = outer.repeated(node, copy)
                 self._do(node.body, names)
+            self._instance = outer
         elif isinstance(node, s.Function):
-            names[node.symbol] = node, names
-        elif node is not None:
-            raise Failure(node.at, "a hole is left")
+            names[node.symbol] = _Closure(node, names, self._instance)
+        elif isinstance(node, s.Reorder):
+            for statement in self._instance.order(node, self._world.holes):
+                self._do(statement, names)
+
+    def _numbers(self, node: s.Node) -> list[int]:
+        return self._instance.numbers(node, self._world.holes) or [0]
+
+    def _picked(self, node: s.Node, options: Sequence[T]) -> T:
+        return options[self._instance.pick(node, len(options), self._world.holes)]
+
+    def _hole(self, node: s.Node) -> Any:
+        unknown = self._instance.unknowns.get(node)
+        if unknown is None:
+            return False
+        zero: Any = False if unknown.type.base == "bit" else 0
+        for length in reversed(unknown.type.lengths):
+            zero = Row([zero] * (length or 0), zero)
+        return _reshape(unknown.value(self._world.holes), zero)
 
     def _declare(self, node: s.Declare, names: _Names) -> None:
         if node.declared.base == "fun":
@@ -238,14 +277,19 @@ class _Machine:
 
     def _value(self, node: s.Expr, names: _Names) -> Any:
         if isinstance(node, s.Name):
-            found: Any = names.get(node.symbol) or self._globals.get(node.symbol) or (node.symbol.function, {})
+            found: Any = names.get(node.symbol) or self._globals.get(node.symbol)
+            if found is None and node.symbol.function:
+                return _Closure(node.symbol.function, {}, self._root)
             return found.value if isinstance(found, _Variable) else found
         if isinstance(node, s.Literal):
             return bool(node.value) if node.type == s.BIT else node.value
         if isinstance(node, s.Binary):
-            [symbol], left = node.operators, self._value(node.left, names)
+            symbol, left = self._picked(node, node.operators), self._value(node.left, names)
             if symbol in ("&&", "||"):
                 return left if left == (symbol == "||") else self._value(node.right, names)
+            if symbol == "{|}":
+                right, mask = self._value(node.right, names), self._hole(node)
+                return _apply("^", left, _apply("&", _apply("^", left, right, node.at), mask, node.at), node.at)
             return _apply(symbol, left, self._value(node.right, names), node.at)
         if isinstance(node, s.Index):
             array = self._value(node.array, names)
@@ -276,8 +320,10 @@ class _Machine:
                 zero = _wider(zero, item)
             return Row([_reshape(item, zero) for item in items], zero)
         if isinstance(node, s.Lambda):
-            return node.function, names
-        raise Failure(node.at, "a hole is left")
+            return _Closure(node.function, names, self._instance)
+        if isinstance(node, s.Choice):
+            return self._value(self._picked(node, node.options), names)
+        return self._hole(node)
 
     def _span(self, node: s.Index, array: Row, names: _Names) -> int | slice:
         start = int(self._value(node.index, names))
@@ -295,8 +341,9 @@ class _Machine:
                 variable.value = _assigned(value, variable.value, node.at)
 
             return _Reference(lambda: variable.value, assign, variable)
-        if not isinstance(node, s.Index):
-            raise Failure(node.at, "a hole is left")
+        if isinstance(node, s.Choice):
+            return self._reference(self._picked(node, node.options), names)
+        assert isinstance(node, s.Index)
         outer = self._reference(node.array, names)
         span = self._span(node, outer.get(), names)
 
@@ -315,7 +362,8 @@ class _Machine:
         return self._reference(node, names) if parameter.by_reference else self._value(node, names)
 
     def _call(self, node: s.Call, names: _Names) -> Any:
-        function, home = self._value(node.callee, names)
+        closure = self._value(node.callee, names)
+        function = closure.function
         parameters = function.parameters[max(0, len(function.parameters) - len(node.arguments)) :]
         arguments = [
             self._argument(p, argument, names) for p, argument in zip(parameters, node.arguments, strict=False)
@@ -327,9 +375,13 @@ class _Machine:
                 lengths.update({length.symbol: len(_row(value))} if isinstance(length, s.Name) else {})
                 value = _row(value).zero
         arguments[:0] = [lengths[p.symbol] for p in function.parameters[: len(function.parameters) - len(parameters)]]
-        return self._invoke(function.stand_in, home, arguments, node.at, function.generator and self._assumes)
+        return self._invoke(
+            closure._replace(function=function.stand_in), arguments, node, function.generator and self._assumes
+        )
 
-    def _invoke(self, function: s.Function, home: _Names, arguments: list[Any], at: Token, assumes: bool) -> Any:
+    def _invoke(self, closure: _Closure, arguments: list[Any], site: s.Node, assumes: bool) -> Any:
+        (function, home, instance), at, outer = closure, site.at, (self._assumes, self._instance)
+        self._instance = self._instance.called(site, function, instance) if function.generator else instance
         self._spend(tuning.CALL_EFFORT + sum(len(argument) for argument in arguments if isinstance(argument, Row)))
         names = dict(home)
         pairs = list(zip(function.parameters, arguments, strict=True))
@@ -341,9 +393,9 @@ class _Machine:
             if shared:
                 _assigned(value, shared.value, at)
             names[parameter.symbol] = shared or _Variable(value)
-        outer, self._assumes = self._assumes, assumes
+        self._assumes = assumes
         result = self._body(function, names, at)
-        self._assumes = outer
+        self._assumes, self._instance = outer
         for parameter, argument in pairs:
             if parameter.by_reference and names[parameter.symbol] is not argument.variable:
                 argument.set(names[parameter.symbol].value)
@@ -362,18 +414,27 @@ class _Machine:
         return zero
 
     def _uninterpreted(self, function: s.Function, names: _Names, zero: Any) -> Any:
-        """One function among all that it may be, picked by the seed."""
+        """One function among all that it may be."""
         variables = [names[parameter.symbol] for parameter in function.parameters]
-        dice = random.Random(repr((self._seed, function.symbol.name, [variable.value for variable in variables])))
+        arguments = repr([_plain(variable.value) for variable in variables])
+        dice = random.Random(repr((self._world.seed, function.symbol.name, arguments)))
 
         def any_like(model: Any) -> Any:
             if isinstance(model, Row):
                 return Row([any_like(item) for item in model], model.zero)
             return dice.random() < 0.5 if isinstance(model, bool) else dice.getrandbits(min(self._inbits, 8))
 
+        def result(declared: s.TypeName, model: Any) -> Any:
+            given = self._world.results.get((function, declared, arguments))
+            return any_like(model) if given is None else _reshape(given, model)
+
         for parameter, variable in zip(function.parameters, variables, strict=True):
-            variable.value = any_like(variable.value) if parameter.by_reference else variable.value
-        return None if zero is None else any_like(zero)
+            variable.value = result(parameter.declared, variable.value) if parameter.by_reference else variable.value
+        return None if zero is None else result(function.returns, zero)
+
+
+def _plain(value: Any) -> Any:
+    return [_plain(item) for item in value] if isinstance(value, Row) else int(value)
 
 
 def _part(array: Row, span: int | slice) -> Any:

@@ -62,7 +62,7 @@ def _run_samples(encoding: Encoding, obligation: Obligation, sat: Sat) -> None:
         holds = {FALSE: False, **{literal: column >> k & 1 == 1 for literal, column in columns.items()}}.__getitem__
         inputs = {symbol: plain(value, holds) for symbol, value in obligation.inputs.items()}
         try:
-            interpreter.run(encoding.space.program, obligation.function, inputs, seed=k)
+            interpreter.run(encoding.space.program, obligation.function, inputs, interpreter.World(seed=k))
         except interpreter.TooLong:
             return
         except interpreter.Failure as failure:

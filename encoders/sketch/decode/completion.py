@@ -11,7 +11,7 @@ from encoders.sketch import tuning
 from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding
 from encoders.sketch.encode.evaluator import CHAR_BITS
-from encoders.sketch.encode.holes import Assignment, Instance, split_reorder
+from encoders.sketch.encode.holes import Assignment, Instance
 from encoders.sketch.encode.values import Plain
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.names import is_function, paired
@@ -110,7 +110,9 @@ class Completion:
         if isinstance(node, s.Repeat):
             return self._repeat(node, scope)
         if isinstance(node, s.Reorder):
-            return s.Block(node.at, [self._complete(each, scope) for each in self._order(node, scope.instance)])
+            return s.Block(
+                node.at, [self._complete(each, scope) for each in scope.instance.order(node, self._assignment)]
+            )
         if isinstance(node, s.Choice):
             return self._complete(node.options[scope.instance.pick(node, len(node.options), self._assignment)], scope)
         if isinstance(node, s.Hole):
@@ -150,15 +152,6 @@ class Completion:
         result.symbol = symbol
         symbol.function = result if isinstance(result, s.Function) else None
         return result
-
-    def _order(self, node: s.Reorder, instance: Instance) -> list[s.Stmt]:
-        fixed, moving = split_reorder(node)
-        if node.inserted:
-            place = instance.pick(node, len(moving) + 1, self._assignment)
-            return [*moving[:place], node.inserted, *moving[place:]]
-        order = [(k + offset) % len(moving) for k, offset in enumerate(instance.numbers(node, self._assignment))]
-        # The holes of a reorder that the solution never reaches can be anything.
-        return fixed + ([moving[k] for k in order] if len(set(order)) == len(moving) else moving)
 
     def _repeat(self, node: s.Repeat, scope: _Scope) -> s.Stmt:
         at, counts = node.at, self._run.counts.get((scope.instance, node), [])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from encoders.sketch import tuning
 from encoders.sketch.encode.encoding import Encoding, Obligation
@@ -15,12 +14,6 @@ from encoders.sketch.encode.values import Plain, plain
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import flag
 from encoders.sketch.read.tokens import Position
-from idsolver.base.budget import Budget
-from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import FALSE, TRUE
-from idsolver.logic.sat import Sat
-
-K = TypeVar("K", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -142,66 +135,6 @@ def describe(encoding: Encoding, conflict: Conflict | None) -> str:
     return "\n".join(lines)
 
 
-def find_conflict(encoding: Encoding, holes: list[int], within: int, budget: Budget) -> Conflict | None:
-    """A conflict from which no example and no failure can be left out, or None if the time runs out first."""
-    try:
-        return _Finder(encoding, holes, budget).conflict(within)
-    except LimitReached:
-        return None
-
-
 def _some(items: list[str]) -> list[str]:
     more = [f"and {len(items) - tuning.MOST_SHOWN} more"] if len(items) > tuning.MOST_SHOWN else []
     return ["  " + item for item in items[: tuning.MOST_SHOWN] + more]
-
-
-class _Finder:
-    def __init__(self, encoding: Encoding, holes: list[int], budget: Budget) -> None:
-        self._encoding, self._circuit, self._holes = encoding, encoding.circuit, holes
-        self._candidates = Sat(self._circuit, budget)
-        self._inputs = Sat(self._circuit, budget)
-        self._examples: list[tuple[Obligation, Example, dict[int, int]]] = []
-        for literal in encoding.run.invalid:
-            self._candidates.add([literal ^ 1])
-
-    def conflict(self, within: int) -> Conflict | None:
-        circuit, passes = self._circuit, dict[int, int]()
-        fails = [(each, circuit.any_(check.fails for check in each.checks)) for each in self._encoding.obligations]
-        is_cut = circuit.any_(check.fails for check in self._encoding.checks if check.bound)
-        while self._candidates.solve(passes.values()):
-            holes = [bit ^ (not self._candidates.value(bit)) for bit in self._holes]
-            # An input that no bound cuts short says more.
-            wanted = [within, self._encoding.fails, *holes]
-            if not (self._inputs.solve([*wanted, is_cut ^ 1]) or self._inputs.solve(wanted)):
-                return None
-            obligation, literal = next(pair for pair in fails if self._inputs.value(pair[1]))
-            mapping = {bit: int(self._inputs.value(bit)) for bit in self._encoding.inputs}
-            passes[len(passes)] = circuit.copy(circuit, [literal], mapping)[0] ^ 1
-            self._examples.append((obligation, example_of(obligation, self._inputs.value), mapping))
-        needed = [self._examples[k] for k in self._minimal(passes)]
-        return Conflict([example for _, example, _ in needed], self._failures(needed))
-
-    def _failures(self, examples: list[tuple[Obligation, Example, dict[int, int]]]) -> list[Failure]:
-        circuit = self._circuit
-        groups: dict[Check, int] = defaultdict(lambda: FALSE)
-        for obligation, _, mapping in examples:
-            # What a run does after a bound has cut it short means nothing.
-            cut = FALSE
-            literals = circuit.copy(circuit, [check.fails for check in obligation.checks], mapping)
-            for check, literal in zip(obligation.checks, literals, strict=True):
-                place = check._replace(fails=FALSE)
-                groups[place] = circuit.or_(groups[place], circuit.and_(literal, cut ^ 1))
-                cut = circuit.or_(cut, literal) if check.bound else cut
-        # Bounds are left out first, so that one is blamed only if it has to be.
-        order = sorted(groups, key=lambda check: check.bound is not None)[::-1]
-        needed = self._minimal({check: groups[check] ^ 1 for check in order})
-        return sorted(map(failure_of, needed), key=lambda failure: failure.position)
-
-    def _minimal(self, literals: Mapping[K, int]) -> list[K]:
-        """A least part of contradictory literals that still is; earlier ones are dropped first."""
-        kept = dict(literals)
-        for key in literals:
-            literal = kept.pop(key)
-            if literal != TRUE and self._candidates.solve(kept.values()):
-                kept[key] = literal
-        return [key for key in literals if key in kept]

@@ -81,6 +81,8 @@ class Encoding:
         self.has_int_inputs = False
         self.obligations: list[Obligation] = []
         self.function_holes: dict[s.Function, list[Application]] = defaultdict(list)
+        self.tied: dict[int, int] = {}
+        """What `substitute` has put in the place of inputs of the circuit."""
         self._effort = effort
         self._start = len(self.circuit), self.values.operations
         self.run = Executor(self.values, bounds, space.root, fixed, self._opaque)
@@ -103,6 +105,7 @@ class Encoding:
     def substitute(self, mapping: dict[int, int]) -> None:
         """Put literals in the place of some of the circuit's inputs, in all that can fail."""
         circuit = self.circuit
+        self.tied = {bit: value for bit, value in mapping.items() if bit > TRUE and not circuit.is_gate(bit)}
         self.fails, self.rejected = circuit.copy(circuit, [self.fails, self.rejected], mapping)
         for each in self.obligations:
             each.checks = [c._replace(fails=circuit.copy(circuit, [c.fails], mapping)[0]) for c in each.checks]

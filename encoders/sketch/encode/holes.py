@@ -81,6 +81,16 @@ class Instance:
         """Which of `count` alternatives is chosen. Numbers past the last mean the last."""
         return min([*self.numbers(node, assignment), 0][0], count - 1)
 
+    def order(self, node: s.Reorder, assignment: Assignment) -> list[s.Stmt]:
+        """The statements of a `reorder` or an `insert`, as they run."""
+        fixed, moving = split_reorder(node)
+        if node.inserted:
+            place = self.pick(node, len(moving) + 1, assignment)
+            return [*moving[:place], node.inserted, *moving[place:]]
+        order = [(k + offset) % len(moving) for k, offset in enumerate(self.numbers(node, assignment))]
+        # The holes of a reorder that the solution never reaches can be anything.
+        return fixed + ([moving[k] for k in order] if len(set(order)) == len(moving) else moving)
+
     def __str__(self) -> str:
         """How the program gets here, as in `repeat:7#2 > term:9:14`."""
         steps = []
