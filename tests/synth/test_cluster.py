@@ -2,10 +2,14 @@
 
 import contextlib
 import json
+import os
+import re
+import signal
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -32,22 +36,23 @@ def wait_until(condition):
 
 
 class Cluster:
-    def __init__(self, stack, folder):
+    def __init__(self, stack, folder, workers=2):
         self.stack, self.folder, port = stack, folder, free_port()
         self.address = f"tcp://127.0.0.1:{port}"
-        self.start("scheduler", "--port", str(port))
-        self.workers = [self.worker(), self.worker()]
-        self.wait_for(2)
+        self.scheduler = self.start("scheduler", "--port", str(port))
+        self.workers = [self.worker() for _ in range(workers)]
+        self.wait_for(workers)
 
-    def start(self, kind, *arguments):
+    def start(self, kind, *arguments, cwd=None):
         loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", *arguments, *loopback]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=cwd)
         self.stack.callback(lambda: process.poll() is None and (process.kill(), process.wait()))
         return process
 
-    def worker(self):
-        return self.start("worker", self.address, "--nthreads", "1", "--no-nanny", "--local-directory", self.folder)
+    def worker(self, cwd=None):
+        arguments = [self.address, "--nthreads", "1", "--no-nanny", "--local-directory", self.folder]
+        return self.start("worker", *arguments, cwd=cwd)
 
     def script(self, code):
         """Clients start threads, so they live in a process of their own."""
@@ -159,3 +164,60 @@ def test_an_unreachable_scheduler_is_named(cli, examples):
     done = cli("qbf", examples / "qbf" / "equality.qdimacs", "--scheduler", address)
     assert done.returncode == 2
     assert f"cannot reach a Dask scheduler at {address}" in done.stderr
+
+
+def test_the_manuals_commands_listen_on_loopback_alone(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "parallel.md").read_text()
+    script = re.search(r"On loopback:\s+```sh\n(.*?)^synth ", manual, re.DOTALL | re.MULTILINE)[1]
+    script = script.replace("8786", port := str(free_port())).replace("dask ", '"$0" -m dask ') + "wait"
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    shell = psutil.Popen(["sh", "-c", script, sys.executable], cwd=tmp_path, start_new_session=True, **quiet)
+    try:
+        code = f"import distributed; distributed.Client('127.0.0.1:{port}', timeout=60).wait_for_workers(2, timeout=60)"
+        subprocess.run([sys.executable, "-c", code], check=True)
+        sockets = [each for process in shell.children(recursive=True) for each in process.net_connections()]
+    finally:
+        os.killpg(shell.pid, signal.SIGKILL)
+        shell.wait()
+    listening = [each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN]
+    assert len(listening) >= 6  # the scheduler and each worker have a port for Dask, and one for HTTP
+    assert set(listening) == {"127.0.0.1"}
+
+
+def test_a_cluster_that_falls_apart_ends_each_batch_with_its_cause(tmp_path):
+    (tmp_path / "hard.qdimacs").write_text(write_qdimacs(permutation(24)))
+    (tmp_path / "synth.py").write_text("__version__ = '0.0.0'")
+    with contextlib.ExitStack() as stack:
+        cluster = Cluster(stack, str(tmp_path), workers=1)
+
+        def after(mishap, patience=60):
+            code = f"from synth import tuning; tuning.DESERTED_SECONDS = {patience}; import synth.__main__"
+            arguments = ["batch", tmp_path / "hard.qdimacs", "-o", tmp_path / "out", "--scheduler", cluster.address]
+            command = subprocess.Popen([sys.executable, "-c", code, *arguments], stderr=subprocess.PIPE, text=True)
+            stack.callback(command.kill)
+            wait_until(cluster.busy)
+            mishap()
+            error = command.communicate(timeout=120)[1]
+            return command.returncode, error
+
+        def replace_worker(cwd=None):
+            cluster.workers.pop().kill()
+            cluster.workers.append(cluster.worker(cwd))
+
+        code, error = after(lambda: replace_worker(tmp_path))
+        assert code == 2
+        assert re.fullmatch(r"synth: the Dask worker tcp://127.0.0.1:\d+ has synth 0.0.0, and this is .*\n", error)
+
+        for mishap, cause in [
+            (lambda: cluster.workers.pop().kill(), "lost its last worker"),
+            (cluster.scheduler.kill, f"scheduler at {cluster.address} was lost"),
+        ]:
+            for worker in cluster.workers:
+                worker.kill()
+                worker.wait()
+            cluster.workers = [cluster.worker()]
+            cluster.wait_for(1)
+            code, error = after(mishap, patience=0.1)
+            assert code == 4
+            assert cause in error
+            assert "Traceback" not in error
