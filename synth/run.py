@@ -11,9 +11,10 @@ from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from encoders.job import Job
 from idsolver.base.budget import Budget
-from idsolver.base.errors import InputError, LimitReached, limit_text
+from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from synth.formats import explain_wrong_kind
+from synth.memory import address_limit, as_limit
 from synth.result import Result, Status
 from synth.workers.cluster import on_cluster, reachable
 from synth.workers.local import LocalPool, usable_cores
@@ -64,7 +65,8 @@ def run(
     """
     job, client, memory = job_for(options), options.get("client"), options.get("memory")
     task = functools.partial(_with_warnings, task, [source for source, _ in reads])
-    supervised = options.get("timeout") is not None or memory is not None
+    # Native code that the system refuses memory ends its process, which must not be the caller's.
+    supervised = options.get("timeout") is not None or memory is not None or address_limit() is not None
     if client is not None:
         address = client if isinstance(client, str) else client.scheduler.address
         # A cluster inside this process is out of a child's reach.
@@ -72,13 +74,15 @@ def run(
         task = functools.partial(_on_cluster, task, reachable(client, supervised), options.get("jobs"))
     try:
         result = supervise(task, job, memory) if supervised else task(job)
-    except (LimitReached, MemoryError) as limit:
-        result = kind(status=Status.UNKNOWN, explanation=limit_text(limit))
     except InputError as error:
         for source, kinds in reads:
             if error.file == source.name:
                 raise explain_wrong_kind(error, source, *kinds) from None
         raise
+    except Exception as error:
+        if (limit := as_limit(error)) is None:
+            raise
+        result = kind(status=Status.UNKNOWN, explanation=str(limit))
     return replace(result, seconds=job.budget.elapsed())
 
 

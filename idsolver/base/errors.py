@@ -35,8 +35,8 @@ class LimitReached(SynthError):
     """Time, memory or a bound ran out. The message names the limit and the flag that raises it."""
 
 
-def limit_text(limit: LimitReached | MemoryError) -> str:
-    return "the machine ran out of memory" if isinstance(limit, MemoryError) else str(limit)
+class OutOfMemory(LimitReached):
+    """A native library could not allocate, and the process lives on."""
 
 
 class CheckFailed(SynthError):

@@ -14,6 +14,7 @@ import click
 
 import synth
 from idsolver.base.errors import InputError, MissingExtra, WorkerError
+from synth.memory import as_limit
 
 BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
 
@@ -101,8 +102,19 @@ def _exit_code(arguments: list[str]) -> int:
             error.show()
         return BAD_INPUT
     except Exception as error:
+        if limit := as_limit(error):
+            return _unknown(arguments[0] if arguments else "", str(limit))
         _report(error, verbose="-v" in arguments or "--verbose" in arguments)
         return BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
+    return code
+
+
+def _unknown(command: str, cause: str) -> int:
+    """Memory ran out before the command could be loaded, so nothing more may be imported."""
+    headline, code = {"qbf": ("s cnf -1 0 0\n", 30), "sketch": ("", 3), "batch": ("", 3)}.get(command, ("UNKNOWN\n", 3))
+    with contextlib.suppress(OSError):
+        print(headline, end="", flush=True)
+        print(cause, file=sys.stderr)
     return code
 
 

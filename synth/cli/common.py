@@ -14,10 +14,12 @@ from typing import Any
 import click
 
 from idsolver.base.budget import Budget
-from idsolver.base.errors import LimitReached, limit_text
+from idsolver.base.errors import LimitReached
 from idsolver.formats.qdimacs import write_qdimacs
+from synth import tuning
 from synth.cli.files import print_result
 from synth.cli.terminal import say, status_line
+from synth.memory import limit_text
 from synth.output import write_files
 from synth.result import Result, Status
 from synth.run import Options
@@ -25,7 +27,6 @@ from synth.run import Options
 EXIT_CODES = {Status.SOLVED: 0, Status.NO_SOLUTION: 1, Status.UNKNOWN: 3}
 UNKNOWN = ("UNKNOWN", EXIT_CODES[Status.UNKNOWN])
 
-_GRACE_SECONDS = 0.6
 _LONGEST_ALARM = 10**8
 _POSITIVE = click.IntRange(min=1)
 _SHARED = (
@@ -146,7 +147,7 @@ def solving(function: Callable[..., int], unknown: tuple[str | None, int] | None
 def _set_alarm(budget: Budget) -> None:
     """The library keeps the limit while it solves. This keeps it while we read the input or format the answer."""
     signal.signal(signal.SIGALRM, lambda *_: budget.check())
-    signal.setitimer(signal.ITIMER_REAL, budget.seconds + _GRACE_SECONDS)
+    signal.setitimer(signal.ITIMER_REAL, budget.seconds + tuning.GRACE_SECONDS)
 
 
 def summary(result: Result) -> dict[str, object]:

@@ -9,11 +9,10 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from idsolver.base.text import printable
+from synth import tuning
 
 if TYPE_CHECKING:
     from rich.progress import Progress
-
-_PROGRESS_DELAY = 0.5
 
 
 def say(text: str) -> None:
@@ -31,7 +30,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
     def show(line: str) -> None:
         nonlocal display
         elapsed = time.monotonic() - start
-        if elapsed < _PROGRESS_DELAY:
+        if elapsed < tuning.PROGRESS_DELAY:
             return
         if display is None:
             from rich.console import Console

@@ -16,9 +16,10 @@ from typing import Any, Unpack
 import synth
 from encoders.job import Job
 from idsolver.base.budget import Budget
-from idsolver.base.errors import InputError, LimitReached, MissingExtra, limit_text
+from idsolver.base.errors import InputError, MissingExtra
 from idsolver.base.source import Source
 from synth.formats import FORMATS, PROBLEM_ENDINGS, kind_of, render
+from synth.memory import as_limit
 from synth.output import write_files
 from synth.result import Status
 from synth.run import Options, job_for
@@ -115,8 +116,8 @@ def _solve_all(
 
 
 def _failed(entry: FullEntry, error: BaseException) -> FullEntry:
-    if isinstance(error, LimitReached | MemoryError):
-        return replace(entry, status=Status.UNKNOWN.value, explanation=limit_text(error))
+    if limit := as_limit(error):
+        return replace(entry, status=Status.UNKNOWN.value, explanation=str(limit))
     status = BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
     return replace(entry, status=status, output=None, checked=False, explanation=str(error) or type(error).__name__)
 

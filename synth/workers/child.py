@@ -18,13 +18,14 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from encoders.job import Job
-from idsolver.base.errors import LimitReached, SynthError, WorkerError, limit_text
+from idsolver.base.errors import LimitReached, SynthError, WorkerError
 from idsolver.base.trace import Event
+from synth import tuning
+from synth.memory import address_limit, as_limit
 
 if TYPE_CHECKING:
     import subprocess
 
-_PROGRESS_INTERVAL = 0.1
 _BOOT = "import sys; sys.path[:] = sys.argv[4:]; from synth.workers.child import boot; boot()"
 
 # The pipe ends that this process holds for its children. A new child closes its copies.
@@ -125,13 +126,13 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
         try:
             task, job = orders()
             connection.send((True, task(replace(job, progress=_Throttle(connection)))))
-        except MemoryError as error:
-            error.__traceback__ = None  # its frames hold the memory
-            connection.send((True, LimitReached(limit_text(error))))
         except Exception as error:
-            if not isinstance(error, SynthError):
+            if isinstance(error, MemoryError):
+                error.__traceback__ = None  # its frames hold the memory
+            limit = as_limit(error)
+            if limit is None and not isinstance(error, SynthError):
                 error.add_note(traceback.format_exc())
-            connection.send((True, error))
+            connection.send((True, limit or error))
     finally:
         os._exit(0)
 
@@ -166,8 +167,11 @@ def _detach(messages: int, lifeline: int) -> None:
         _thread.start_new_thread(lambda: (os.read(lifeline, 1), os._exit(0)), ())
 
 
-def _cause_of_death(code: int) -> WorkerError:
+def _cause_of_death(code: int) -> SynthError:
     how = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit code {code}"
+    # When an allocation fails, the SAT solvers abort, CUDD exits, and other code follows the null pointer.
+    if (limit := address_limit()) and (code >= 0 or -code in (signal.SIGABRT, signal.SIGSEGV, signal.SIGBUS)):
+        return LimitReached(f"out of memory, it seems, as a worker process ended with {how}: {limit}")
     return WorkerError(f"a worker process ended with {how} before it answered")
 
 
@@ -180,5 +184,5 @@ class _Throttle:
 
     def __call__(self, line: str | Event) -> None:
         if isinstance(line, Event) or time.monotonic() >= self._due:
-            self._due = time.monotonic() + _PROGRESS_INTERVAL
+            self._due = time.monotonic() + tuning.PROGRESS_SECONDS
             self._connection.send((False, line))

@@ -7,17 +7,17 @@ from typing import TypeVar, cast
 
 from encoders.job import Job
 from idsolver.base.errors import LimitReached
+from synth import tuning
 from synth.workers.child import Child, ready
 
 T = TypeVar("T")
-_POLL_SECONDS = 0.05
 
 
 def supervise(task: Callable[[Job], T], job: Job, megabytes: int | None) -> T:
     """`task(job)`, or `LimitReached` as soon as the job's time or the memory is used up."""
     child = Child(task, job)
     try:
-        while not (ready([child], min(job.budget.remaining(), _POLL_SECONDS)) and child.receive()):
+        while not (ready([child], min(job.budget.remaining(), tuning.WATCH_SECONDS)) and child.receive()):
             job.budget.check()
             if megabytes is not None and _uses_more_than(child.pid, megabytes * 2**20):
                 raise LimitReached(f"the memory limit of {megabytes} MB was reached; --memory raises it")

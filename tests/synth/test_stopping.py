@@ -1,6 +1,7 @@
 """However a run ends, it leaves no verdict that it lacks, no partial file and no process."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -171,3 +172,29 @@ def test_a_race_takes_the_first_answer(job):
 def test_a_race_without_an_answer_says_why(job, tasks, error):
     with pytest.raises(error):
         job.race(tasks)
+
+
+def under_ulimit(megabytes, *command):
+    script = f'ulimit -v {megabytes * 1024}; exec "$0" "$@"'
+    return subprocess.run(["sh", "-c", script, sys.executable, *command], capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps to ulimit -v")
+@pytest.mark.parametrize("megabytes", [26, 34, 44, 54, 400])
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+def test_under_ulimit_there_is_an_answer_or_the_limit_is_named(examples, megabytes, engine):
+    done = under_ulimit(megabytes, "-m", "synth", "aiger", examples / "games" / "arbiter.aag", "--engine", engine)
+    if done.returncode == 0 or megabytes == 400:
+        assert megabytes > 26
+        assert done.stdout.startswith("REALIZABLE")
+    else:
+        assert (done.returncode, done.stdout) == (3, "UNKNOWN\n")
+        assert re.fullmatch(f"out of memory.* {megabytes} MB; ulimit -v raises that\n", done.stderr)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps to ulimit -v")
+@pytest.mark.parametrize("greed", ["bytearray(2**30)", "Backend().add([2**26])", "Backend(CADICAL).add([2**26])"])
+def test_native_code_that_is_refused_memory_leaves_the_caller_alive(greed):
+    code = "import synth, synth.run; from idsolver.logic.backend import *\n"
+    code += f"result = synth.run.run(lambda job: {greed}, synth.Result, {{}}); print(result.status, result.explanation)"
+    assert re.fullmatch(r"Status.UNKNOWN out of memory.*ulimit -v raises that\n", under_ulimit(200, "-c", code).stdout)
