@@ -1,3 +1,4 @@
+import os
 import random
 import shutil
 import subprocess
@@ -16,6 +17,25 @@ ROOT = Path(__file__).parent.parent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return insist_on_judges((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return insist_on_judges((yield))
+
+
+def insist_on_judges(report):
+    """CI installs every judge and optional package, so there a skip for want of one is a failure."""
+    if report.skipped and os.environ.get("SYNTH_REQUIRE_JUDGES"):
+        reason = str(report.longrepr)
+        if "is not installed" in reason or "could not import" in reason:
+            report.outcome, report.longrepr = "failed", reason
+    return report
 
 
 @pytest.fixture

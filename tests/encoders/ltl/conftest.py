@@ -12,7 +12,7 @@ _SIGNS = {Op.AND: "&", Op.OR: "|", Op.UNTIL: "U", Op.RELEASE: "R", Op.STRONG_REL
 
 @pytest.fixture(scope="session")
 def spot():
-    return pytest.importorskip("spot", reason="Spot (spottl) is not installed")
+    return pytest.importorskip("spot", reason="Spot is not installed")
 
 
 @pytest.fixture(scope="session")
