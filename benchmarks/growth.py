@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 import click
 import psutil
 
+from encoders.game.encode.query import query_of
 from encoders.game.encode.reduce import reduce_game
 from encoders.game.read.syntcomp import game_of
 from encoders.job import Job
@@ -23,7 +24,7 @@ from idsolver.base.budget import Budget
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_netlist
 from idsolver.formats.qdimacs import read_qdimacs, write_qdimacs
-from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Netlist, Signal
 from idsolver.preprocess.gates import recover
 from idsolver.preprocess.prefix import forall_exists
@@ -60,7 +61,7 @@ def aiger(gates: int) -> Iterator[str]:
     for ending in (".aag", ".aig"):
         netlist = read_netlist(Source(files[ending]))
         yield f"read {ending}"
-    formula = reduce_game(game_of(netlist)).game.query(TRUE).formula()
+    formula = query_of(reduce_game(game_of(netlist)).game).formula()
     yield "encode a game as CNF"
     text = write_qdimacs(formula)
     yield "write QDIMACS"
@@ -107,9 +108,7 @@ def _timed(steps: Steps, gates: int, _: Job) -> dict[str, tuple[float, float]]:
 
 def measure(steps: Steps, gates: int) -> dict[str, tuple[float, float]]:
     """Each step's seconds, and the megabytes held after it, in a worker process such as a command uses."""
-    outcome = Job(LocalPool).race([functools.partial(_timed, steps, gates)])
-    assert outcome is not None
-    return outcome[1]
+    return Job(LocalPool).race(None, [("worker", functools.partial(_timed, steps, gates))])[1]
 
 
 @click.command()

@@ -20,8 +20,11 @@ class Engine:
     search's χ loses only cubes and closed cases. A χ that is too wide costs work, never soundness.
     """
 
-    def __init__(self, matrix: Matrix, context: Context) -> None:
+    def __init__(self, matrix: Matrix, context: Context, where_possible: bool = False) -> None:
+        """With `where_possible`, an assignment that has no answer leaves χ instead of refuting the query."""
         self.matrix = matrix
+        self._where_possible = where_possible
+        self._in_domain = 0
         self.restrictions: list[list[int]] = []
         self.refutation: dict[int, bool] = {}
         self.search: Search | None = None
@@ -87,7 +90,10 @@ class Engine:
             context.trace(Rule.INDUCTIVE_REFINEMENT, f"χ loses {context.shown(case.conditions) or 'everything'}")
 
     def failed(self, assignment: dict[int, bool]) -> None:
-        self.refutation, self._verdict = assignment, False
+        if self._where_possible:
+            self.restrict([literal ^ 1 for literal in self._answers.unanswerable()])
+        else:
+            self.refutation, self._verdict = assignment, False
         context = self._context
         if context.trace is not None:
             context.trace(
@@ -131,10 +137,14 @@ class Engine:
     def _refine(self) -> int:
         """Refine at any assignment that is left, and return the effort outside `Answers`."""
         domain, effort = self.domain, -self.domain.effort()
+        if self._where_possible:
+            self._look_where_possible()
         found = domain.attempt([])
         if found is True:
             sat = domain.sat
-            if self._answers.find([2 * leaf + (0 if sat.value(2 * leaf) else 1) for leaf in self.matrix.leaves]):
+            if self._where_possible:
+                self._answers.solution = sat
+            if self._where_possible or self._answers.find([2 * x + (not sat.value(2 * x)) for x in self.matrix.leaves]):
                 effort -= self._on_functions
                 self.inductive_refinement(self._answers.copy(self._generalised_answer()), domain)
                 effort += self._on_functions
@@ -145,6 +155,14 @@ class Engine:
         elif found is False:
             self._emptied(domain)
         return effort + domain.effort()
+
+    def _look_where_possible(self) -> None:
+        """With φ itself in refinement's χ, a model is an assignment and its answer, and those with none never come."""
+        for clause in self.matrix.clauses[self._in_domain :]:
+            self.domain.add(clause)
+        self._in_domain = len(self.matrix.clauses)
+        # Answers that are far apart serve more assignments between them.
+        self.domain.sat.prefer([y ^ self._context.random.getrandbits(1) for y in self.matrix.exists])
 
     def _emptied(self, domain: Domain) -> None:
         self._cases, self._verdict = domain.cases, True
@@ -157,7 +175,7 @@ class Engine:
         self.domain.reopen(self.restrictions, keep_gates=bool(cases))
         for case in cases:
             self.domain.exclude(self._answers.extend(case))
-        self.outdated = False
+        self.outdated, self._in_domain = False, 0
 
     def _generalised_answer(self) -> list[int]:
         """Functions either end a run within a few refinements or are no better than constants, and cost more."""
@@ -170,7 +188,7 @@ class Engine:
             self._on_functions += start
         before = self._following.trail.work
         top_down = self._context.random.random() < tuning.TOP_DOWN_SHARE
-        functions = self._following.functions(self._answers.solution(), top_down)
+        functions = self._following.functions(self._answers.solution, top_down)
         self._on_functions += 2 * (self._following.trail.work - before)
         return functions
 
@@ -182,7 +200,9 @@ class Engine:
         search = self.search
         before = search.effort()
         status = search.step()
-        if status == UNSAT:
+        if status == UNSAT and self._where_possible:
+            self._refine_at_conflict(search)
+        elif status == UNSAT:
             self.refutation, self._verdict = search.assignment(), False
         elif status == SAT:
             self._cases, self._verdict = search.domain.cases, True

@@ -22,6 +22,7 @@ class Query:
     """∀ forall ∃ exists. (the restrictions) → (the requirements), over inputs and gates of one circuit.
 
     The circuit may grow, and requirements and restrictions may be added, between calls to `solve`.
+    With `where_possible`, the query is never false: its functions serve every assignment that has an answer.
 
     >>> circuit = Circuit()
     >>> x, y = circuit.inputs(2)
@@ -42,7 +43,9 @@ class Query:
         options: Options | None = None,
         *,
         context: Context | None = None,
+        where_possible: bool = False,
     ) -> None:
+        self._where_possible = where_possible
         self.circuit = circuit
         self._forall, self._exists = list(forall), list(exists)
         inputs = self._forall + self._exists
@@ -50,7 +53,7 @@ class Query:
             raise InputError("the quantified literals must be distinct, positive inputs of the circuit")
         self._context = context or Context(options or Options(), Tuning())
         self._required: list[list[int]] = []
-        self._plain = Engine(Matrix(circuit, self._forall, self._exists), self._context)
+        self._plain = Engine(Matrix(circuit, self._forall, self._exists), self._context, where_possible)
         self._engine = self._plain
         self._simplified: Simplified | None = None
         self._verdict: bool | None = None
@@ -147,6 +150,6 @@ class Query:
                 trace(Rule.ASSUME, self._context.shown([guard]))
                 trace(Rule.CLOSE, f"{self._context.shown([guard])}, which satisfies every clause")
             trace(Rule.PROPAGATE, f"{len(self._exists) - free} of the {len(self._exists)} free existentials")
-        self._engine = Engine(simplified.matrix, self._context)
+        self._engine = Engine(simplified.matrix, self._context, self._where_possible)
         for clause in self._plain.restrictions + [[guard ^ 1] for guard in simplified.guards]:
             self._engine.restrict(clause)

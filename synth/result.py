@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
+from encoders.answer import Answer
+from encoders.job import Job
 from idsolver.logic.formula import Formula
 
 
@@ -42,3 +45,12 @@ class Result:
     def __bool__(self) -> bool:
         # Otherwise `if synth.aiger(...)` would always pass, or would take a timeout for a "no".
         raise TypeError("a result has three outcomes: test its .solved or its .status")
+
+
+R = TypeVar("R", bound=Result)
+
+
+def result_of(kind: type[R], pipeline: Callable[[Job], Answer], job: Job) -> R:
+    """Run a front end's pipeline, and give its answer as a result of that kind."""
+    fields = dict(vars(pipeline(job)))
+    return kind(status=Status.SOLVED if fields.pop("solved") else Status.NO_SOLUTION, **fields)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from encoders.functional.encode import dependence
+from encoders.functional import tuning
 from encoders.functional.read import Relation
 from encoders.job import Job
 from encoders.toolbox.matching import match
@@ -16,11 +16,7 @@ from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import columns, locally_valid
-
-_CONFLICTS = 200
-_PATIENCE = 3
-_FEW_INPUTS = 20
-_ROWS_AT_ONCE = 8192
+from idsolver.preprocess.parts import dependence
 
 
 @dataclass(frozen=True)
@@ -110,7 +106,10 @@ def _falsify(
     lemmas = _equalities(statement, given, sat) if given else []
     hard: list[int] = []
     for goal in goals:
-        broken = sat.attempt([literal ^ 1 for literal in goal], _CONFLICTS if len(hard) < _PATIENCE else 10)
+        broken = sat.attempt(
+            [literal ^ 1 for literal in goal],
+            tuning.GOAL_CONFLICTS if len(hard) < tuning.HARD_GOALS else tuning.HASTY_CONFLICTS,
+        )
         if broken:
             return _model(statement, sat)
         if broken is None:
@@ -124,7 +123,7 @@ def _falsify(
 
 
 def _is_enumerable(statement: Statement) -> bool:
-    return len(statement.inputs) <= _FEW_INPUTS and len(statement.circuit) > 1 << len(statement.inputs)
+    return len(statement.inputs) <= tuning.ENUMERATED_INPUTS and len(statement.circuit) > 1 << len(statement.inputs)
 
 
 def _enumerate(statement: Statement, goals: list[list[int]], sat: Sat) -> set[int] | None:
@@ -133,7 +132,7 @@ def _enumerate(statement: Statement, goals: list[list[int]], sat: Sat) -> set[in
     rows = 1 << len(inputs)
     patterns = dict(zip(inputs, columns(len(inputs)), strict=True))
     broken = circuit.all_(map(circuit.any_, goals)) ^ 1
-    size = min(rows, _ROWS_AT_ONCE)
+    size = min(rows, tuning.ROWS_AT_ONCE)
     mask = (1 << size) - 1
     for start in range(0, rows, size):
         [failing] = circuit.simulate([broken], {x: column >> start & mask for x, column in patterns.items()}, mask)
@@ -148,12 +147,12 @@ def _equalities(statement: Statement, given: dict[int, int], sat: Sat) -> list[l
     lemmas, failures = [], 0
     for unknown in (*statement.fixed, *statement.free):
         for a, b in ((unknown, given[unknown]), (given[unknown], unknown)):
-            if sat.attempt([a, b ^ 1], _CONFLICTS) is False:
+            if sat.attempt([a, b ^ 1], tuning.GOAL_CONFLICTS) is False:
                 lemmas.append([a ^ 1, b])
                 sat.add(lemmas[-1])
             else:
                 failures += 1
-        if failures > 2 * _PATIENCE:
+        if failures > 2 * tuning.HARD_GOALS:
             break
     return lemmas
 

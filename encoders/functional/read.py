@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from encoders.toolbox.matching import CONTROLLABLE
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
-from idsolver.formats.qdimacs import Qdimacs
-from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.base.source import Source
+from idsolver.formats.aiger_reader import read_netlist
+from idsolver.formats.qdimacs import Qdimacs, read_qdimacs
+from idsolver.logic.circuit import Circuit
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.preprocess.gates import recover
-from idsolver.query import Query
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,6 @@ class Relation:
     unknowns: list[int]
     holds: int
     outputs: tuple[Signal, ...]
-
-    def formula(self, domain: int = TRUE) -> Formula:
-        """∀ inputs ∃ unknowns. domain → holds, as a CNF with named variables."""
-        query = Query(self.circuit, [signal.literal for signal in self.inputs], self.unknowns)
-        query.require(self.holds)
-        query.restrict(domain)
-        named = (*self.outputs, *self.inputs)
-        return query.formula({literal & ~1: "not " * (literal & 1) + str(name) for literal, name in named})
 
 
 def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | None = None) -> Relation:
@@ -85,3 +78,14 @@ def relation_of_formula(formula: Formula, budget: Budget) -> Relation:
         for variables in (formula.universals, formula.existentials)
     )
     return Relation(circuit, inputs, found.exists, holds, outputs)
+
+
+def read(source: Source, kind: str | None, outputs: list[str] | None, expression: bool) -> Relation | Formula:
+    """A relation from AIGER, or the formula of a QDIMACS file."""
+    if kind == "aiger":
+        relation = relation_of_aiger(read_netlist(source), source.name, outputs)
+        return replace(relation, holds=relation.holds ^ expression)
+    formula = formula_of(read_qdimacs(source))
+    if outputs is not None:
+        raise InputError("`outputs` is for circuits and expressions: QDIMACS has them as existentials", source.name)
+    return formula

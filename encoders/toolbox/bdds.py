@@ -1,4 +1,4 @@
-"""Binary decision diagrams on CUDD, to and from circuits."""
+"""Binary decision diagrams, to and from circuits. No other module imports dd."""
 
 from __future__ import annotations
 
@@ -8,18 +8,12 @@ import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from encoders.toolbox import tuning
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
 Bdd: TypeAlias = Any
-
-# A variable stops being sifted once the diagrams have grown by this factor. CUDD's 1.2 is slower and no smaller.
-_SIFTING_GROWTH = 1.05
-# A shelf's size, and what a manager and its variables take of it.
-_SHELF_NODES = 2_000_000
-_NODES_PER_MANAGER = 5000
-_NODES_PER_VARIABLE = 64
 
 
 def load_cudd() -> Any:
@@ -29,17 +23,6 @@ def load_cudd() -> Any:
     except ImportError:
         return None
     return dd.cudd
-
-
-def new_manager() -> Any:
-    """A manager that reorders dynamically, or None where dd was built without CUDD."""
-    cudd = load_cudd()
-    if cudd is None:
-        return None
-    # The estimate is no limit: it sizes tables that are cleared up front. A smaller cache grows too late.
-    manager = cudd.BDD(memory_estimate=2**27, initial_cache_size=2**18)
-    manager.configure(max_growth=_SIFTING_GROWTH, loose_up_to=2**22, max_cache_hard=2**23)
-    return manager
 
 
 @contextlib.contextmanager
@@ -53,24 +36,36 @@ def memory_as_limit() -> Iterator[None]:
         raise LimitReached("the machine ran out of memory for BDDs") from None
 
 
+def missing_cudd() -> tuple[str, ...]:
+    """A warning if BDDs cannot help."""
+    return () if load_cudd() else ("this installation of dd has no CUDD, so idsolver worked alone",)
+
+
 class Diagrams:
-    """A manager whose variables are inputs of a circuit, named by their literals."""
+    """A manager whose variables are signals of a circuit, named by their literals. It reorders dynamically.
+
+    Without CUDD it is dd's slow one in plain Python, which serves for checks only.
+    """
 
     def __init__(self, circuit: Circuit, order: Iterable[int], budget: Budget) -> None:
         self.circuit = circuit
         self.budget = budget
-        self.manager = new_manager()
-        self.true, self.false = self.manager.true, self.manager.false
         self._cudd = load_cudd()
+        if self._cudd is None:
+            from dd.autoref import BDD
+
+            self.manager = BDD()
+        else:
+            self.manager = self._cudd.BDD(memory_estimate=tuning.TABLE_BYTES, initial_cache_size=tuning.FIRST_CACHE)
+            limits = {"loose_up_to": tuning.LOOSE_NODES, "max_cache_hard": tuning.LARGEST_CACHE}
+            self.manager.configure(max_growth=tuning.SIFTING_GROWTH, **limits)
+        self.true, self.false = self.manager.true, self.manager.false
         self._leaves = {FALSE: self.false}
         self._rank = {literal: rank for rank, literal in enumerate(order)}
         self._declared: list[int] = []  # by rank
 
     def order(self) -> list[int]:
         return [self.manager.var_at_level(level) for level in range(len(self._declared))]
-
-    def declared(self, variables: Iterable[int]) -> list[int]:
-        return [x for x in variables if x in self._leaves]
 
     def declare(self, variables: Iterable[int]) -> None:
         """Add variables, each below its predecessor in the first order. Unused ones would only slow sifting."""
@@ -85,11 +80,13 @@ class Diagrams:
 
     def build(self, roots: Sequence[int]) -> list[Bdd]:
         """The diagrams of these literals. That of a gate is dropped after its last use, so it does not slow sifting."""
-        circuit = self.circuit
-        self.declare(circuit.support(roots))
-        gates = circuit.cone(roots)
-        uses = collections.Counter(fanin & ~1 for gate in gates for fanin in circuit.fanins(gate))
-        uses.update(root & ~1 for root in roots)
+        circuit, uses = self.circuit, collections.Counter(root & ~1 for root in roots)
+        gates = []
+        for gate in reversed(circuit.cone(roots)):
+            if uses[gate] and gate not in self._rank:
+                gates.append(gate)
+                uses.update(fanin & ~1 for fanin in circuit.fanins(gate))
+        self.declare(uses.keys() - gates)
         built = dict(self._leaves)
 
         def take(literal: int) -> Bdd:
@@ -98,8 +95,8 @@ class Diagrams:
             diagram = built[node] if uses[node] else built.pop(node)
             return ~diagram if literal & 1 else diagram
 
-        for gate in gates:
-            self.budget.check()
+        for gate in reversed(gates):
+            self.budget.check(tuning.BDD_EFFORT)
             a, b = circuit.fanins(gate)
             built[gate] = take(a) & take(b)
         return [take(root) for root in roots]
@@ -123,7 +120,7 @@ class Diagrams:
                 stack += (high, low)
         return [known[diagram] for diagram in diagrams]
 
-    def compose(self, diagram: Bdd, functions: dict[int, Bdd]) -> Bdd:
+    def compose(self, diagram: Bdd, functions: Mapping[Any, Bdd]) -> Bdd:
         return self.manager.let(functions, diagram) if functions else diagram
 
     def cube(self, literals: Iterable[int]) -> Bdd:
@@ -137,12 +134,24 @@ class Diagrams:
     def _values(self, literals: Iterable[int]) -> dict[int, bool]:
         return {literal & ~1: not literal & 1 for literal in literals if literal & ~1 in self._leaves}
 
-    def exists(self, variables: Iterable[int], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
-        return self._cudd.and_exists(diagram, self.true if conjunct is None else conjunct, self.declared(variables))
+    def exists(self, variables: Iterable[Any], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
+        other, declared = self.true if conjunct is None else conjunct, self.manager.vars
+        variables = [x for x in variables if x in declared]
+        if self._cudd is None:
+            return self.manager.exist(variables, diagram & other)
+        return self._cudd.and_exists(diagram, other, variables)
 
     def restrict(self, diagram: Bdd, care: Bdd) -> Bdd:
         """A diagram that agrees with this one on the care set, and is no larger."""
         return self._cudd.restrict(diagram, care)
+
+    def between(self, on: Bdd, off: Bdd, droppable: Iterable[int]) -> Bdd:
+        """A function that holds on `on` and not on `off`, without as many of these variables as it can spare."""
+        for variable in droppable:
+            self.budget.check(tuning.BDD_EFFORT)
+            if (wider := self.exists([variable], on)) <= ~off:
+                on, off = wider, self.exists([variable], off)
+        return self.restrict(on, on | off)
 
     def pick(self, diagram: Bdd, variables: Iterable[int]) -> list[int]:
         """Literals of the variables that can hold together with the diagram, negative where there is a choice."""
@@ -164,7 +173,7 @@ class Shelf:
         self._kept: list[Bdd] = []
         self._manager: Any = None
         self._order: list[int] = []
-        self._room = _SHELF_NODES
+        self._room = tuning.SHELF_NODES
 
     def put(self, diagram: Bdd) -> None:
         """Once the shelf is full, this and all later diagrams are dropped."""
@@ -175,7 +184,7 @@ class Shelf:
             self._manager, self._order = self._cudd.BDD(memory_estimate=2**20, initial_cache_size=2**10), order
             self._manager.configure(reordering=False)
             self._manager.declare(*order)
-            self._room -= _NODES_PER_MANAGER + _NODES_PER_VARIABLE * len(order)
+            self._room -= tuning.NODES_PER_MANAGER + tuning.NODES_PER_VARIABLE * len(order)
         self._kept.append(self._cudd.copy_bdd(diagram, self._manager))
         self._room -= len(diagram)
 

@@ -5,19 +5,15 @@ from __future__ import annotations
 import random
 
 from encoders.job import Job
+from encoders.toolbox import tuning
 from encoders.toolbox.sweep import Sweeper
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import columns
 
-_WORD_INPUTS = 13
-_WIDTH = 1 << _WORD_INPUTS
+_WIDTH = 1 << tuning.WORD_INPUTS
 _MASK = (1 << _WIDTH) - 1
-# Gate evaluations, on a word each, that trying every input may take. This is what proves small multipliers.
-_EXHAUSTIVE_STEPS = 4_000_000
-_RANDOM_PATTERNS = 1024
-_QUICK_CONFLICTS = 500
 
 
 def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
@@ -25,11 +21,11 @@ def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
     if miter == FALSE:
         return None
     inputs = circuit.support([miter])
-    if len(circuit.cone([miter])) << max(0, len(inputs) - _WORD_INPUTS) <= _EXHAUSTIVE_STEPS:
+    if len(circuit.cone([miter])) << max(0, len(inputs) - tuning.WORD_INPUTS) <= tuning.EXHAUSTIVE_STEPS:
         return _try_all(circuit, miter, inputs, job)
     generator = random.Random(job.seed)
-    patterns = {x: generator.getrandbits(_RANDOM_PATTERNS) for x in inputs}
-    return _try(circuit, miter, patterns, (1 << _RANDOM_PATTERNS) - 1) or _prove(circuit, miter, inputs, job)
+    patterns = {x: generator.getrandbits(tuning.RANDOM_PATTERNS) for x in inputs}
+    return _try(circuit, miter, patterns, (1 << tuning.RANDOM_PATTERNS) - 1) or _prove(circuit, miter, inputs, job)
 
 
 def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> dict[int, bool] | None:
@@ -39,8 +35,8 @@ def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> d
 
 
 def _try_all(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[int, bool] | None:
-    inner, outer = inputs[:_WORD_INPUTS], inputs[_WORD_INPUTS:]
-    patterns = dict(zip(inner, columns(_WORD_INPUTS), strict=False))
+    inner, outer = inputs[: tuning.WORD_INPUTS], inputs[tuning.WORD_INPUTS :]
+    patterns = dict(zip(inner, columns(tuning.WORD_INPUTS), strict=False))
     for row in range(1 << len(outer)):
         job.budget.check()
         model = _try(circuit, miter, patterns | {x: _MASK * (row >> k & 1) for k, x in enumerate(outer)}, _MASK)
@@ -51,7 +47,7 @@ def _try_all(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[
 
 def _prove(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[int, bool] | None:
     sat, names = Sat(circuit, job.budget), inputs
-    answer = sat.attempt([miter], _QUICK_CONFLICTS)
+    answer = sat.attempt([miter], tuning.MITER_CONFLICTS)
     if answer is None:
         sweeper = Sweeper(len(inputs), job.budget, job.seed)
         sat, names = Sat(sweeper.circuit, job.budget, CADICAL), sweeper.inputs

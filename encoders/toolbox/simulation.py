@@ -5,11 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterable
 
+from encoders.toolbox import tuning
 from idsolver.logic.circuit import Circuit
-
-_RANDOM_PATTERNS = 256
-_MOST_PATTERNS = 4096
-_NEIGHBOURS = 15
 
 
 class Simulation:
@@ -17,12 +14,12 @@ class Simulation:
 
     def __init__(self, circuit: Circuit, inputs: Iterable[int], seed: int = 0) -> None:
         self.circuit = circuit
-        self.mask = (1 << _RANDOM_PATTERNS) - 1
+        self.mask = (1 << tuning.FIRST_PATTERNS) - 1
         self.values = [0] * len(circuit)
         self._inputs = list(inputs)
         self._random = random.Random(seed)
         for literal in self._inputs:
-            self.values[literal >> 1] = self._random.getrandbits(_RANDOM_PATTERNS)
+            self.values[literal >> 1] = self._random.getrandbits(tuning.FIRST_PATTERNS)
 
     def of(self, literal: int) -> int:
         value = self.values[literal >> 1]
@@ -42,11 +39,11 @@ class Simulation:
 
         What told two gates apart tends to tell others apart after a small change.
         """
-        width = _NEIGHBOURS + 1
-        self.mask = (1 << min(self.mask.bit_length() + width, _MOST_PATTERNS)) - 1
+        width = tuning.NEIGHBOURS + 1
+        self.mask = (1 << min(self.mask.bit_length() + width, tuning.MOST_PATTERNS)) - 1
         for literal in self._inputs:
             block = (1 << width) - 1 if value_of(literal) else 0
             self.values[literal >> 1] = (self.values[literal >> 1] << width | block) & self.mask
         support = self.circuit.support(near)
-        for k, literal in enumerate(self._random.sample(support, min(len(support), _NEIGHBOURS)), 1):
+        for k, literal in enumerate(self._random.sample(support, min(len(support), tuning.NEIGHBOURS)), 1):
             self.values[literal >> 1] ^= 1 << k

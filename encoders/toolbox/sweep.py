@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from encoders.toolbox import tuning
 from encoders.toolbox.simulation import Simulation
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
-
-_CONFLICTS = 200
 
 
 class Sweeper:
@@ -57,7 +56,7 @@ class Sweeper:
         literal = self.circuit.and_(a, b)
         gate = literal & ~1
         if gate not in self._merged:
-            self._sat.budget.check()
+            self._sat.budget.check(tuning.SWEEP_GATE_EFFORT)
             self._merged[gate] = self._representative(gate)
         return self._merged[gate] ^ (literal & 1)
 
@@ -75,10 +74,11 @@ class Sweeper:
             self._simulation.learn(self._sat.value, [gate, other])
             self._simulation.update([*self._care_gates, *self._gates, gate])
             self._classify()
+            self._sat.budget.spend(tuning.SIMULATION_EFFORT * (len(self._care_gates) + len(self._gates)))
 
     def _differ(self, a: int, b: int) -> bool | None:
         for assumptions in ([a, b ^ 1], [a ^ 1, b]):
-            answer = self._sat.attempt(assumptions, _CONFLICTS)
+            answer = self._sat.attempt(assumptions, tuning.SWEEP_CONFLICTS)
             if answer is not False:
                 return answer
         return False

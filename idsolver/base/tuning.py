@@ -79,3 +79,15 @@ CUT_GATES = 12  # most gates between those and the clause
 GOAL_CONFLICTS = 60_000  # for a clause on its own, until some turn out hard and go together
 LONG_CHAIN = 50  # cases from which SAT solving is slower than propagating each
 CHAIN_WIDTH = 2048  # cases that are propagated side by side; it bounds the memory
+
+# Relations that some inputs have no solution of
+CORE_CONFLICTS = 1000  # to drop a literal from a cube of such inputs; keeping it only makes the cube narrower
+DEFINITION_CONFLICTS = 100  # to show an unknown defined or unate; else it is searched for
+DEFINITION_FAILURES = 6  # in a row, after which checks of the whole relation stop
+DEFINITION_VISITS = 60_000  # to gates in all such checks
+REDUCTION_VISITS = 600_000  # to gates in all rounds, each of which is a pass over the relation
+DEFINITION_ASSIGNMENTS = 5_000_000  # in all satisfiable calls, which define nothing
+DEFINITION_CUBES = 8  # a longer definition costs more than the search does
+ALTERNATIVE_CASES = 16  # in all; each copies the relation
+MOST_ALTERNATIVES = 6  # of a disjunction that is split
+SPLIT_DISJUNCTIONS = 32  # the topmost conjuncts, which are looked at for one

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from idsolver.base import tuning
 from idsolver.calculus.context import Context
 from idsolver.calculus.domain import ANY, Case, Domain
 from idsolver.calculus.matrix import Matrix
 from idsolver.logic.circuit import FALSE, TRUE
-from idsolver.logic.sat import Sat
+from idsolver.logic.cover import minimal_core
 
 
 class Answers:
@@ -17,24 +18,28 @@ class Answers:
         self._matrix = matrix
         self._context = context
         self._solver = Domain(matrix.circuit, context)
+        self.solution = self._solver.sat
+        """The SAT solver whose model is the last solution."""
 
     def find(self, leaves: list[int]) -> bool:
         """Whether φ has a solution where these literals of its leaves hold. If not, the rule Failed applies."""
         for clause in self._matrix.clauses[len(self._solver.clauses) :]:
             self._solver.add(clause)
         self.work += 4 * len(leaves)
-        return self._solver.solve(leaves)
+        found = self._solver.solve(leaves)
+        self.solution = self._solver.sat
+        return found
+
+    def unanswerable(self) -> list[int]:
+        """After `find` has failed: few of its literals, under which φ still has no solution."""
+        return minimal_core(self._solver.sat, [], tuning.CORE_CONFLICTS)
 
     def effort(self) -> int:
         return self.work + self._solver.effort()
 
-    def solution(self) -> Sat:
-        return self._solver.sat
-
     def values(self) -> list[int]:
         """The last solution's free existentials, as constants."""
-        sat = self._solver.sat
-        return [TRUE if sat.value(literal) else FALSE for literal in self._matrix.exists]
+        return [TRUE if self.solution.value(literal) else FALSE for literal in self._matrix.exists]
 
     def copy(self, functions: list[int]) -> Case:
         """The strong form: all assignments that the functions answer, as a copy of the gates above them."""
@@ -80,7 +85,7 @@ class Answers:
             if literal in needed:
                 return literal
         for literal in clause:
-            if self._solver.sat.value(literal):
+            if self.solution.value(literal):
                 if self._matrix.depends(literal):
                     return literal
                 best = literal

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from encoders.game.solve.schedule import Engine
+from encoders.job import Engine
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
@@ -24,7 +24,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
     "--engine",
     type=click.Choice(["auto", "qbf", "bdd"]),
     default="auto",
-    help="Forall-exists queries, a BDD fixpoint, or a race of the two (the default).",
+    help="Forall-exists queries, a BDD fixpoint, or the first with the second joining later (the default).",
 )
 @no_optimize_option
 @emit_qdimacs_option

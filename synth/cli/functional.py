@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import click
 
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
@@ -16,6 +18,7 @@ from synth.problems.functional import functional
 @click.argument("spec")
 @click.option("-o", "--output", metavar="OUT", help="Write the functions here: .aag, .aig, .v or .dot.")
 @click.option("--domain", metavar="FILE", help="Write a circuit that is 1 on the inputs that have a solution.")
+@click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")
 @no_optimize_option
 @emit_qdimacs_option
 @solving
@@ -24,6 +27,7 @@ def command(
     spec: str,
     output: str | None,
     domain: str | None,
+    engine: Literal["auto", "qbf"],
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
@@ -36,7 +40,12 @@ def command(
     endings = {path: ending_of(path) for path in (output, domain) if path}
     with invocation.options() as options:
         result = functional(
-            read(spec), domain=bool(domain), optimize=not no_optimize, keep_query=bool(emit_qdimacs), **options
+            read(spec),
+            domain=bool(domain),
+            engine=engine,
+            optimize=not no_optimize,
+            keep_query=bool(emit_qdimacs),
+            **options,
         )
     if result.circuit is None:
         return invocation.finish(result, headline="UNKNOWN")

@@ -9,14 +9,15 @@ from typing import Any
 
 import click
 
-from encoders.game.solve.schedule import Engine
+from encoders.job import Engine
+from encoders.ltl.pipeline import Request
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.read.tlsf import read_tlsf
 from idsolver.base.source import Source
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.formats import BY_ENDING, ending_of, render
-from synth.problems.ltl import ENGINES, LtlResult, Request, formula_reader, solve
+from synth.problems.ltl import ENGINES, LtlResult, formula_reader, solve
 from synth.result import Status
 
 _FILE = "a TLSF file"

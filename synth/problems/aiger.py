@@ -2,32 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-from dataclasses import dataclass, field, replace
-from typing import Unpack
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Unpack, get_args
 
-from encoders.game.check.solution import check_solution
-from encoders.game.decode.explain import explain_loss, named
-from encoders.game.decode.verdict import Outcome
-from encoders.game.read.model import Game
-from encoders.game.read.syntcomp import (
-    controller_netlist,
-    doubts,
-    error_signals,
-    game_of,
-    region_netlist,
-    solution_file,
-)
-from encoders.game.solve.schedule import Engine, solve_game
-from encoders.job import Job
-from encoders.toolbox.optimize.passes import optimize as optimize_netlist
-from idsolver.base.errors import CheckFailed
-from idsolver.base.source import Source
-from idsolver.formats.aiger_file import AigerFile
-from idsolver.formats.aiger_reader import read_aiger
+from encoders.game.pipeline import synthesise
+from encoders.job import Engine, require_engine
 from idsolver.logic.netlist import Netlist
 from synth.exchange import CircuitLike, load_circuit
-from synth.result import Result, Status
+from synth.result import Result, result_of
 from synth.run import Options, run
 
 
@@ -56,51 +39,10 @@ def aiger(
 ) -> GameResult:
     """Find logic for the inputs named `controllable_*` that keeps the circuit's error output 0 for ever.
 
-    `engine` is "qbf" for ∀∃ queries, "bdd" for a BDD fixpoint, or "auto" to race the two.
+    `engine` is "qbf" for idsolver alone, "bdd" for a BDD fixpoint, or "auto" for idsolver with BDDs joining later.
     With `realizability`, the game is only decided and no controller is built.
     """
+    require_engine(engine, *get_args(Engine))
     source = load_circuit(game)
-    task = functools.partial(_solve, source, engine, not realizability, optimize, keep_query)
-    return run(task, GameResult, options, reads=[(source, ("aiger",))])
-
-
-def _solve(source: Source, engine: Engine, controller: bool, optimize: bool, keep_query: bool, job: Job) -> GameResult:
-    file = read_aiger(source)
-    netlist = file.build()[0]
-    if not error_signals(netlist):
-        raise source.error(0, "the game has no error signal: expected an output or a bad state")
-    game = game_of(netlist)
-    outcome = solve_game(game, job, engine, controller, explain=True, keep_query=keep_query)
-    result = GameResult(
-        status=Status.SOLVED if outcome.realizable else Status.NO_SOLUTION,
-        warnings=(*doubts(netlist), *outcome.warnings),
-        statistics=outcome.statistics,
-        query=outcome.query,
-        engine=outcome.engine,
-    )
-    if not outcome.realizable:
-        play = tuple(named(game, [*step.inputs, *step.controls]) for step in outcome.play)
-        return replace(result, explanation=explain_loss(game, outcome.play), play=play, checked=job.check)
-    result = replace(result, region=region_netlist(game, outcome.region))
-    return _with_controller(result, file, game, outcome, optimize, job) if controller else result
-
-
-def _with_controller(
-    result: GameResult, file: AigerFile, game: Game, outcome: Outcome, optimize: bool, job: Job
-) -> GameResult:
-    controller = controller_netlist(game, outcome.functions)
-    before = len(solution_file(file, controller).gates) - len(file.gates)
-    if optimize:
-        controller = optimize_netlist(controller, job, care=outcome.region)
-    solution = solution_file(file, controller)
-    if job.check:
-        job.progress("checking the controller")
-        if violation := check_solution(file, solution, result.region, job):
-            raise CheckFailed(f"the controller does not hold: {violation.reason}")
-    return replace(
-        result,
-        circuit=solution.numbered_netlist(),
-        controller=controller.compact(),
-        checked=job.check,
-        statistics={**result.statistics, "gates before": before, "gates": len(solution.gates) - len(file.gates)},
-    )
+    pipeline = partial(synthesise, source, engine, not realizability, optimize, keep_query)
+    return run(partial(result_of, GameResult, pipeline), GameResult, options, reads=[(source, ("aiger",))])

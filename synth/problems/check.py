@@ -222,11 +222,11 @@ def _is_functions(solution: Netlist, errors: int) -> bool:
 
 
 def _check_game(task: _Task, job: Job) -> CheckResult:
-    from encoders.game.check.solution import check_solution
+    from encoders.game.pipeline import check
 
     task.allow("a game", "region")
     region = None if task.region is None else read_netlist(task.region)
-    violation = check_solution(read_aiger(task.problem), read_aiger(task.solution), region, job)
+    violation = check(read_aiger(task.problem), read_aiger(task.solution), region, job)
     if violation is not None:
         return _fails(violation.reason, *violation.steps)
     return _holds("the error never rises, as " + ("model checking" if region is None else "the region") + " proves")

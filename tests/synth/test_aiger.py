@@ -115,7 +115,7 @@ def test_the_environment_picks_a_free_latch():
 
 
 def test_without_cudd_the_other_engine_answers(monkeypatch, games):
-    monkeypatch.setattr("encoders.game.solve.schedule.load_cudd", lambda: None)
+    monkeypatch.setattr("encoders.toolbox.bdds.load_cudd", lambda: None)
     result = synth.aiger(games / "arbiter.aag", engine="bdd")
     assert (result.solved, result.engine) == (True, "qbf")
     assert "no CUDD" in result.warnings[0]

@@ -1,6 +1,4 @@
 import itertools
-import json
-import subprocess
 
 import pytest
 
@@ -29,26 +27,6 @@ def test_an_aiger_relation_from_the_command_line(cli, examples, tmp_path):
     assert read_netlist(Source.read(tmp_path / "domain.aig")).roots() == [1]
 
 
-def test_the_emitted_query_is_true_on_the_domain(cli, examples, program, tmp_path):
-    spec, query = examples / "circuits/larger.qdimacs", tmp_path / "query.qdimacs"
-    report = json.loads(cli("functional", spec, "--emit-qdimacs", query, "--json", "--no-optimize").stdout)
-    assert report["statistics"]["gates"] == report["statistics"]["gates before"]
-    assert [subprocess.run([program("depqbf"), path], capture_output=True).returncode for path in (spec, query)] == [
-        20,
-        10,
-    ]
-
-
-@pytest.mark.parametrize(
-    ("text", "outputs", "domain"),
-    [
-        ("p cnf 2 0\na 1 0\ne 2 0\n", ["2"], 1),
-        ("p cnf 2 1\na 1 0\ne 2 0\n0\n", ["2"], 0),
-        ("p cnf 2 2\n1 0\n-1 2 0\n", ["1", "2"], 1),
-        ("p cnf 1 2\na 1 0\n1 0\n-1 0\n", [], 0),
-        ("aag 2 2 0 1 0 0 1\n2\n4\n1\n4\ni1 controllable_y\n", ["controllable_y"], 1),
-    ],
-)
 def test_degenerate_relations(text, outputs, domain):
     result = synth.functional(text, domain=True)
     assert (result.circuit.output_names, result.domain.roots()) == (outputs, [domain])

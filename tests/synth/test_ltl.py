@@ -38,7 +38,7 @@ def test_a_counter_strategy_beats_any_controller():
 
 def test_a_wrong_controller_is_not_given(monkeypatch):
     wrong = synth.ltl_formula("G(r <-> !g)", inputs="r").circuit
-    monkeypatch.setattr("synth.problems.ltl.optimize", lambda *_: wrong)
+    monkeypatch.setattr("encoders.ltl.pipeline.optimize", lambda *_: wrong)
     with pytest.raises(synth.CheckFailed):
         synth.ltl_formula("G(r <-> g)", inputs="r")
 

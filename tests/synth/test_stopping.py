@@ -1,5 +1,7 @@
 """However a run ends, it leaves no verdict that it lacks, no partial file and no process."""
 
+import functools
+import math
 import os
 import re
 import signal
@@ -161,8 +163,30 @@ def faulty(_):
 
 
 def test_a_race_takes_the_first_answer(job):
-    assert job.race([never, gives_up, limited, dies, answers]) == (4, 7)
-    assert job.race([gives_up]) is None
+    assert job.race(None, named(never, gives_up, limited, dies, answers)) == ("answers", 7)
+    assert job.race(gives_up, named(answers), turn=10) == ("answers", 7)
+
+
+def named(*tasks):
+    return [(task.__name__, task) for task in tasks]
+
+
+def works(effort, job):
+    while job.budget.spent < effort:
+        job.budget.check(100)
+    return os.getpid()
+
+
+def test_helpers_are_not_even_looked_at_during_the_first_turn(job):
+    unusable = (1 / 0 for _ in range(1))
+    assert job.race(functools.partial(works, 1000), unusable, turn=1000) == ("qbf", os.getpid())
+    with pytest.raises(ZeroDivisionError):
+        job.race(functools.partial(works, 1100), unusable, turn=1000)
+
+
+def test_the_lead_is_stopped_by_an_answer_and_outlasts_failures(job):
+    assert job.race(functools.partial(works, math.inf), named(never, answers), turn=1000, share=0.5) == ("answers", 7)
+    assert job.race(functools.partial(works, 10**7), named(dies, limited, gives_up)) == ("qbf", os.getpid())
 
 
 @pytest.mark.parametrize(
@@ -171,7 +195,7 @@ def test_a_race_takes_the_first_answer(job):
 )
 def test_a_race_without_an_answer_says_why(job, tasks, error):
     with pytest.raises(error):
-        job.race(tasks)
+        job.race(None, named(*tasks))
 
 
 def under_ulimit(megabytes, *command):

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from collections import Counter
 from typing import Any, NamedTuple
 
-from encoders.functional.encode import Part, Solution
+from encoders.functional import tuning
 from encoders.job import Job
-from encoders.toolbox.bdds import load_cudd
+from encoders.toolbox.bdds import Diagrams, load_cudd
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
-
-_MEMORY_BYTES = 600 * 2**20
-_MOST_NODES = 500_000
-# Logic over more inputs than this and no unknown becomes a BDD variable: it may well be a multiplier.
-_WIDEST_EXPANDED = 12
+from idsolver.preprocess.parts import Part, Solution
 
 
 class _Node(NamedTuple):
@@ -27,18 +22,15 @@ class _Node(NamedTuple):
 
 def by_diagram(part: Part, job: Job) -> Solution | None:
     """None if the BDD grows too large, or if `dd` was built without CUDD."""
-    cudd = load_cudd()
-    if cudd is None:
+    if load_cudd() is None:
         return None
-    variables = _interleaved(part.circuit, part.holds, _wide_signals(part))
-    manager = cudd.BDD(memory_estimate=_MEMORY_BYTES)
-    manager.configure(reordering=False, max_memory=_MEMORY_BYTES)
-    manager.declare(*map(str, variables))
+    bdds = Diagrams(part.circuit, _interleaved(part.circuit, part.holds, _wide_signals(part)), job.budget)
+    bdds.manager.configure(reordering=False, max_memory=tuning.BDD_BYTES)
     # These are how dd reports that CUDD has run out of memory.
     with contextlib.suppress(ValueError, RuntimeError):
-        root = _build(manager, part, variables, job)
-        if root.dag_size <= _MOST_NODES:
-            return _extract(part, *_nodes(manager, root))
+        [root] = bdds.build([part.holds])
+        if root.dag_size <= tuning.BDD_NODES:
+            return _extract(part, *_nodes(bdds.manager, root))
     return None
 
 
@@ -47,7 +39,7 @@ def _wide_signals(part: Part) -> set[int]:
     narrow = {literal: frozenset([literal]) for literal in part.inputs}
     for gate in circuit.cone(frontier):
         a, b = (narrow.get(fanin & ~1) for fanin in circuit.fanins(gate))
-        if a and b and len(a | b) <= _WIDEST_EXPANDED:
+        if a and b and len(a | b) <= tuning.WIDEST_EXPANDED:
             narrow[gate] = a | b
     return set(frontier) - narrow.keys()
 
@@ -82,28 +74,6 @@ def _interleaved(circuit: Circuit, root: int, cut: set[int]) -> list[int]:
     while following[order[-1]]:
         order.append(following[order[-1]])
     return order[::-1]
-
-
-def _build(manager: Any, part: Part, variables: list[int], job: Job) -> Any:
-    circuit = part.circuit
-    diagrams = {variable: manager.var(str(variable)) for variable in variables}
-    readers = Counter([part.holds & ~1])
-    gates = []
-    for gate in reversed(circuit.cone([part.holds])):
-        if readers[gate] and gate not in diagrams:
-            gates.append(gate)
-            readers.update(fanin & ~1 for fanin in circuit.fanins(gate))
-
-    def take(literal: int) -> Any:
-        readers[literal & ~1] -= 1
-        diagram = diagrams[literal & ~1] if readers[literal & ~1] else diagrams.pop(literal & ~1)
-        return ~diagram if literal & 1 else diagram
-
-    for gate in reversed(gates):
-        job.budget.check()
-        a, b = circuit.fanins(gate)
-        diagrams[gate] = take(a) & take(b)
-    return take(part.holds)
 
 
 def _nodes(manager: Any, root: Any) -> tuple[list[_Node], int]:

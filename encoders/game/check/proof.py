@@ -6,18 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from encoders.game.decode.verdict import Trap
+from encoders.game import tuning
+from encoders.game.decode.verdict import Outcome, Regions, Trap
 from encoders.game.encode.arena import Arena
+from encoders.game.encode.entries import Entries
 from encoders.game.read.model import Game, Step
-from encoders.game.solve.generalize import Entries
 from encoders.job import Job
 from encoders.toolbox.bdds import memory_as_limit
 from encoders.toolbox.miter import satisfy
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.sat import Sat
-
-_EASY_CONFLICTS = 10_000
 
 
 def region_fault(game: Game, region: int, job: Job) -> str | None:
@@ -29,11 +28,11 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
     }
     sat = Sat(game.circuit, job.budget, CADICAL)
     for fault, literals in faults.items():
-        found = sat.attempt(literals, _EASY_CONFLICTS)
+        found = sat.attempt(literals, tuning.PROOF_CONFLICTS)
         if found is None:
             together = game.circuit.all_(literals)
-            raced = job.race([partial(way, game.circuit, together) for way in (_by_plain_sat, _as_miter)])
-            found = raced is None or raced[1]
+            ways = [(way.__name__, partial(way, game.circuit, together)) for way in (_by_plain_sat, _as_miter)]
+            _, found = job.race(None, ways)
         if found:
             return fault
     return None
@@ -113,3 +112,12 @@ def replay(game: Game, play: Sequence[Step]) -> list[Step] | None:
         steps.append(Step(state, inputs, controls))
         state = game.successor(steps[-1])
     return steps if state is None else None
+
+
+def loss_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
+    """Why the outcome's proof does not show that the environment wins; None if it does."""
+    if isinstance(outcome.proof, Regions):
+        fault = regions_fault(outcome.proof.game, outcome.proof.rounds, job)
+    else:
+        fault = traps_fault(game, outcome.invariant, outcome.proof, job)
+    return fault or invariant_fault(game, outcome.invariant, job)

@@ -5,11 +5,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Sequence
 
+from encoders.game import tuning
 from encoders.game.read.model import Game, Step
 from idsolver.base.text import printable, table
-
-_SHOWN_STEPS = 10  # at each end of a long play
-_COLUMN_WIDTH = 40
 
 
 def explain_loss(game: Game, play: Sequence[Step]) -> str:
@@ -20,10 +18,10 @@ def explain_loss(game: Game, play: Sequence[Step]) -> str:
     ]
     rows = []
     for number, step in enumerate(play, 1):
-        if number <= _SHOWN_STEPS or number > len(play) - _SHOWN_STEPS:
+        if number <= tuning.SHOWN_STEPS or number > len(play) - tuning.SHOWN_STEPS:
             state, inputs, controls = (_listed([game.names[x] for x in part if not x & 1]) for part in step)
             rows.append((str(number), inputs, controls, state))
-        elif number == _SHOWN_STEPS + 1:
+        elif number == tuning.SHOWN_STEPS + 1:
             rows.append(("...", "", "", ""))
     return "\n".join([*lines, table(("step", "environment", "controller", "latches"), rows, indent="  ")])
 
@@ -41,6 +39,6 @@ def named(game: Game, literals: Sequence[int]) -> dict[str, bool]:
 def _listed(names: list[str]) -> str:
     """The names that fit a column, at least one, and a count of the rest."""
     ends = itertools.accumulate(len(name) + 2 for name in names)
-    shown = max(1, sum(end <= _COLUMN_WIDTH for end in ends))
+    shown = max(1, sum(end <= tuning.COLUMN_WIDTH for end in ends))
     more = f" +{len(names) - shown} more" if len(names) > shown else ""
     return ", ".join(map(printable, names[:shown])) + more or "-"

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from encoders.game.read.model import Step
-from idsolver.logic.circuit import FALSE, Circuit
+from encoders.game.read.model import Game, Step
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
 
 
@@ -46,6 +46,7 @@ class Wanted(NamedTuple):
     controller: bool = True
     play: bool = False
     proof: bool = False
+    query: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Verdict:
     proof: TrapList | Fragment | None = None
     """Of a loss: traps, or the regions after each round of a fixpoint."""
     order: Sequence[int] = ()
+    query: Formula | None = None
 
 
 class TrapList:
@@ -79,6 +81,14 @@ class TrapList:
 
 
 @dataclass(frozen=True)
+class Regions:
+    """What is left of the winning region of a reduced game after each round of a fixpoint."""
+
+    game: Game
+    rounds: Sequence[int]
+
+
+@dataclass(frozen=True)
 class Outcome:
     """Who wins a game, and how. Literals are those of the game's circuit."""
 
@@ -91,6 +101,9 @@ class Outcome:
     """The controller: each controllable input as a function of the latches and the uncontrollable inputs."""
     play: Sequence[Step] = ()
     """A play in which the environment forces the error."""
+    proof: Sequence[Trap] | Regions = ()
+    """Of a loss, given that `invariant` holds in all plays."""
+    invariant: int = TRUE
     order: Sequence[int] = ()
     """The variable order that the BDD engine ended with."""
     query: Formula | None = None

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import collections
 
+from encoders.game import tuning
 from encoders.game.read.model import Game
-
-_ROUNDS = 30
-_EFFORT = 100_000  # gates visited
 
 
 def first_order(game: Game) -> list[int]:
@@ -27,7 +25,7 @@ def _force(game: Game, order: list[int]) -> list[int]:
         connections.append((gate, a & ~1, b & ~1))
     connections += [(latch.literal, latch.next & ~1) for latch in game.latches if latch.next > 1]
     degree = collections.Counter(node for connection in connections for node in connection)
-    for _ in range(min(_ROUNDS, _EFFORT // (len(connections) + 1))):
+    for _ in range(min(tuning.FORCE_ROUNDS, tuning.FORCE_VISITS // (len(connections) + 1))):
         pull = dict.fromkeys(place, 0.0)
         for connection in connections:
             centre = sum(map(place.__getitem__, connection)) / len(connection)

@@ -5,11 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
+from encoders.game import tuning
 from encoders.game.read.model import Game
 from idsolver.logic.circuit import FALSE, Circuit
-
-# Gates copied in the search for equal latches. Games that need more are mostly long pipelines, which have none.
-_EFFORT = 300_000
 
 
 class Reduction(NamedTuple):
@@ -50,7 +48,7 @@ def _leaders(game: Game) -> dict[int, int]:
     latches = [latch for latch in game.latches if latch.reset is not None]
     leaders = {latch.literal: int(bool(latch.reset)) for latch in latches}
     gates = [(gate, *game.circuit.fanins(gate)) for gate in game.circuit.cone(latch.next for latch in latches)]
-    for _ in range(_EFFORT // (len(gates) + len(latches) + 1)):
+    for _ in range(tuning.MERGING_GATES // (len(gates) + len(latches) + 1)):
         scratch = Circuit()
         value = {FALSE: FALSE} | {leaf: scratch.input() for leaf in game.leaves}
         value.update([(latch, value[leader & ~1] ^ (leader & 1)) for latch, leader in leaders.items()])

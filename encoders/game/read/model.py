@@ -7,10 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from encoders.toolbox.gates import influence
-from idsolver.calculus.options import Options
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch
-from idsolver.query import Query
 
 
 @dataclass(frozen=True)
@@ -61,14 +59,6 @@ class Game:
 
     def influence(self, roots: Iterable[int]) -> list[int]:
         return influence(self.circuit, {latch.literal: latch.next for latch in self.latches}, roots)
-
-    def query(self, region: int, seed: int = 0) -> Query:
-        """∀ state, input ∃ control. region(state) → ¬error ∧ region(next)"""
-        query = Query(self.circuit, [*self.state, *self.uncontrollable], self.controllable, Options(seed=seed))
-        query.restrict(region)
-        query.require(self.error ^ 1)
-        query.require(self.after_step(region))
-        return query
 
 
 class Step(NamedTuple):

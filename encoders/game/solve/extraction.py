@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
-
-# Past these numbers of nodes, a smaller function is not worth the time.
-_LARGE_FUNCTION = 1000
-_LARGE_CARE_SET = 60_000
-_LARGE_INTERVAL = 60_000
 
 
 def controller_by_bdds(game: Game, region: int, job: Job) -> Fragment:
@@ -47,9 +43,9 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
         high, low = bdds.cofactor(allowed, [output]), bdds.cofactor(allowed, [output ^ 1])
         function = _between(bdds, high & ~low & care, low & ~high & care, found)
         [found[output]] = bdds.export([function], found)
-        if len(function) < _LARGE_FUNCTION:
+        if len(function) < tuning.LARGE_FUNCTION:
             care &= function.equiv(bdds.cube([output]))
-        if len(care) > _LARGE_CARE_SET:
+        if len(care) > tuning.LARGE_CARE_SET:
             care = domain
     return found
 
@@ -58,10 +54,5 @@ def _between(bdds: Diagrams, on: Bdd, off: Bdd, cheap: dict[int, int]) -> Bdd:
     """A function that holds on `on` and not on `off`. It reads few variables, and the cheap ones if it can."""
     if bdds.false in (on, off):
         return bdds.false if on == bdds.false else bdds.true
-    if len(on) + len(off) < _LARGE_INTERVAL:
-        for variable in sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.manager.level_of_var(x))):
-            bdds.budget.check()
-            wider = bdds.exists([variable], on)
-            if wider <= ~off:
-                on, off = wider, bdds.exists([variable], off)
-    return bdds.restrict(on, on | off)
+    variables = on.support | off.support if len(on) + len(off) < tuning.LARGE_INTERVAL else ()
+    return bdds.between(on, off, sorted(variables, key=lambda x: (x in cheap, bdds.manager.level_of_var(x))))

@@ -9,20 +9,13 @@ from __future__ import annotations
 
 import itertools
 
+from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game, Step
 from encoders.game.solve.extraction import determinize
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Shelf, memory_as_limit
-
-# Hiding pays in games with more latches than this, and only while few are visible.
-MANY_LATCHES = 64
-_FEW_LATCHES = 48
-# Earlier regions explain a loss, but slow every reordering. Past this many nodes they go on a shelf.
-_KEPT_NODES = 3000
-# A SAT proof from larger regions takes far longer than the game did.
-_SAT_PROOF_NODES = 3000
 
 
 def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job) -> Verdict:
@@ -34,7 +27,7 @@ class _Fixpoint:
     def __init__(self, game: Game, job: Job) -> None:
         self.game = game
         self.job = job
-        self.hidden = frozenset(game.state if len(game.latches) > MANY_LATCHES else ())
+        self.hidden = frozenset(game.state if len(game.latches) > tuning.MANY_LATCHES else ())
         self.arena = Arena(game, job.budget, whole=not self.hidden)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = [self.arena.true]  # before the first few rounds
@@ -71,7 +64,7 @@ class _Fixpoint:
             region = arena.exists(self.hidden, exact)
             self.rounds.append(self.hidden)
             nodes += len(region)
-            if nodes < _KEPT_NODES:
+            if nodes < tuning.KEPT_NODES:
                 self.regions.append(region)
             else:
                 self.later_regions.put(region)
@@ -102,7 +95,7 @@ class _Fixpoint:
                     cube = rest
             self.hidden -= {literal & ~1 for literal in cube}
             lost &= arena.exists(self.hidden, exact)
-        if total - len(self.hidden) > _FEW_LATCHES:
+        if total - len(self.hidden) > tuning.VISIBLE_LATCHES:
             self.hidden = frozenset()
 
 
@@ -131,7 +124,7 @@ def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
 
 
 def _proof(arena: Arena, regions: list[Bdd]) -> TrapList | Fragment:
-    if sum(map(len, regions)) > _SAT_PROOF_NODES:
+    if sum(map(len, regions)) > tuning.SAT_PROOF_NODES:
         return Fragment(arena.circuit, arena.export(regions[1:]))
     inputs = arena.game.uncontrollable
     traps = []

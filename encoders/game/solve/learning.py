@@ -10,25 +10,30 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+from collections.abc import Iterator
 
+from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
+from encoders.game.encode.query import MEANING, query_of
 from encoders.game.read.model import Game, Step
 from encoders.game.solve.generalize import Generalizer
 from encoders.job import Job
+from encoders.toolbox.queries import described
 from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.calculus.options import Options
 from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.logic.sat import Sat
 from idsolver.query import Query
 
-_GUESSES = 8
-_GUESSING_SECONDS = 0.5
-
 
 def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
+    return next(filter(None, learn(game, wanted, job)))
+
+
+def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
+    """None after each refutation, so that several games can take turns, and then the verdict."""
     circuit = game.circuit
-    query = Query(circuit, [*game.state, *game.uncontrollable], game.controllable, Options(seed=job.seed))
-    query.require(game.error ^ 1)
+    query = query_of(game, seed=job.seed)
     generalizer = Generalizer(game, job.budget)
     initial = set(game.initial)
     traps: list[Trap] = []
@@ -41,19 +46,24 @@ def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
         if not lost:
             query.restrict(*clause)
             query.require(*generalizer.block(clause))
-        job.progress(f"qbf: {len(traps)} clauses")
+        job.progress(f"idsolver: {len(traps)} clauses")
+        yield None
     statistics = {"clauses": len(traps), **dataclasses.asdict(query.statistics)}
     inside = _outside(game, traps[:-1] if lost else traps)
-    region = Fragment(circuit, [inside])
-    if not lost:
-        return Verdict(True, statistics, region, _controller(game, query, inside, job) if wanted.controller else None)
-    play = _play(game, traps, job) if wanted.play else []
-    return Verdict(False, statistics, region, play=play, proof=TrapList(circuit, traps) if wanted.proof else None)
+    yield Verdict(
+        not lost,
+        statistics,
+        Fragment(circuit, [inside]),
+        controller=_controller(game, query, inside, job) if wanted.controller and not lost else None,
+        play=_play(game, traps, job) if wanted.play and lost else [],
+        proof=TrapList(circuit, traps) if wanted.proof and lost else None,
+        query=described(query, game.names, MEANING, not lost) if wanted.query else None,
+    )
 
 
 def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:
     """Functions for the controllable inputs that keep the game in a winning region."""
-    query = game.query(region, job.seed)
+    query = query_of(game, region, job.seed)
     if not query.solve(job.budget):
         raise CheckFailed("the winning region is not closed")
     return _controller(game, query, region, job)
@@ -73,7 +83,7 @@ def _constant_controls(game: Game, region: int, job: Job) -> list[int] | None:
     query.require(region)
     query.require(game.error, game.after_step(region) ^ 1)
     with contextlib.suppress(LimitReached):
-        if not query.solve(job.budget.within(_GUESSING_SECONDS, conflicts=_GUESSES)):
+        if not query.solve(job.budget.within(conflicts=tuning.CONSTANT_GUESSES, effort=tuning.GUESSING_EFFORT)):
             values = query.refutation()
             return [TRUE if values[control] else FALSE for control in game.controllable]
     return None

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from encoders.job import Job
+from encoders.ltl import tuning
 from encoders.ltl.check.product import Lasso, Part, Product
 from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.read.formula import TRUE, Formulas, Op
@@ -15,8 +16,6 @@ from encoders.toolbox.gates import influence
 from encoders.toolbox.violation import Violation
 from idsolver.base.text import printable_with_tabs
 from idsolver.logic.netlist import Latch, Netlist
-
-_CASES_PER_PRODUCT = 64
 
 
 def check_controller(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:
@@ -58,8 +57,8 @@ def _check(
         if not unrolling.rules_out(case):
             by_cone[cone_of(t.support(case))].append(case)
     for cone, cases in by_cone.items():
-        for start in range(0, len(cases), _CASES_PER_PRODUCT):
-            batch = cases[start : start + _CASES_PER_PRODUCT]
+        for start in range(0, len(cases), tuning.CASES_PER_PRODUCT):
+            batch = cases[start : start + tuning.CASES_PER_PRODUCT]
             product = Product(Part(netlist.circuit, cone, signals), t, batch, job.budget)
             for case in batch:
                 if lasso := product.search(case):

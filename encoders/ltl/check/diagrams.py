@@ -1,35 +1,23 @@
-"""The checker's BDDs: CUDD's, or dd's slower ones in plain Python where CUDD is missing."""
+"""The checker's use of BDDs: variables with a twin for the next step, and sifting only when it is due."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Collection
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from typing import Any
 
-from encoders.toolbox.bdds import load_cudd, new_manager
+from encoders.ltl import tuning
+from encoders.toolbox.bdds import Bdd, Diagrams
 from idsolver.base.budget import Budget
-
-Bdd: TypeAlias = Any
-
-# Left to the manager, sifting takes most of a check's time. So it waits until a diagram has grown
-# severalfold, or until the work since the last sifting has taken several times as long as that did.
-_FIRST_REORDERING = 10_000
-_GROWTH = 4
-_MOMENT = 0.1
+from idsolver.logic.circuit import Circuit
 
 
-class Diagrams:
+class StepDiagrams(Diagrams):
     def __init__(self, budget: Budget) -> None:
-        self._cudd = load_cudd()
-        if self._cudd is None:
-            from dd.autoref import BDD
-
-        self.manager = BDD() if self._cudd is None else new_manager()
-        self.manager.configure(reordering=False)
-        self.true, self.false = self.manager.true, self.manager.false
-        self._budget = budget
-        self._tolerated = _FIRST_REORDERING
-        self._next_sifting = time.process_time() + _MOMENT
+        super().__init__(Circuit(), (), budget)
+        self.reorder_dynamically(False)
+        self._tolerated = tuning.FIRST_SIFTING
+        self._next_sifting = time.process_time() + tuning.SIFTING_SECONDS
 
     def variable(self, name: str) -> Bdd:
         """A new one goes below all others."""
@@ -47,26 +35,20 @@ class Diagrams:
 
     def tended(self, diagram: Bdd) -> Bdd:
         """The diagram, after a look at the time and at whether the variable order still serves."""
-        self._budget.check()
+        self.budget.check()
         start, size = time.process_time(), len(diagram)
         # No order makes a diagram much smaller than its number of variables.
         if (start > self._next_sifting or size > self._tolerated) and size > 4 * len(self.manager.vars):
             self.manager.reorder()
             end = time.process_time()
-            self._next_sifting = end + max(_MOMENT, _GROWTH * (end - start))
-            self._tolerated = max(self._tolerated, _GROWTH * len(diagram))
+            self._next_sifting = end + max(tuning.SIFTING_SECONDS, tuning.SIFTING_PATIENCE * (end - start))
+            self._tolerated = max(self._tolerated, tuning.SIFTING_PATIENCE * len(diagram))
         return diagram
 
-    def exists(self, names: Collection[str], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
-        other = self.true if conjunct is None else conjunct
-        if self._cudd is None:
-            return self.tended(self.manager.exist(names, diagram & other))
-        return self.tended(self._cudd.and_exists(diagram, other, names))
+    def exists(self, variables: Iterable[Any], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
+        return self.tended(super().exists(variables, diagram, conjunct))
 
-    def renamed(self, names: dict[str, str], diagram: Bdd) -> Bdd:
-        return self.manager.let(names, diagram) if names else diagram
-
-    def pick(self, diagram: Bdd, names: Collection[str]) -> dict[str, bool]:
+    def least(self, diagram: Bdd, names: Iterable[str]) -> dict[str, bool]:
         """A satisfying assignment in which as little is true as a greedy choice gives."""
         values = {}
         for name in names:

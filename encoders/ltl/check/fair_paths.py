@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from encoders.ltl.check.diagrams import Bdd, Diagrams
+from encoders.ltl.check.diagrams import StepDiagrams
+from encoders.toolbox.bdds import Bdd
 
 Path = list[dict[str, bool]]
 
@@ -20,7 +21,9 @@ class System(NamedTuple):
 class Graph:
     """The two relations are never conjoined: that diagram would be as large as their product."""
 
-    def __init__(self, bdds: Diagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[str]) -> None:
+    def __init__(
+        self, bdds: StepDiagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[str]
+    ) -> None:
         self._bdds = bdds
         self._circuit, self._tableau, self._signals = circuit, tableau, signals
         self._state = circuit.state + tableau.state
@@ -52,13 +55,13 @@ class Graph:
     def _before(self, states: Bdd, moves: Bdd) -> Bdd:
         """The states from which one of these tableau moves leads into the set."""
         bdds = self._bdds
-        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.renamed(self._prime, states), moves)
+        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.compose(states, self._prime), moves)
         return bdds.exists([*self._signals, *(name + "'" for name in self._circuit.state)], half, self._visible_moves)
 
     def _after(self, states: Bdd) -> Bdd:
         bdds = self._bdds
         half = bdds.exists(self._circuit.state, states, self._visible_moves)
-        return bdds.renamed(self._unprime, bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves))
+        return bdds.compose(bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves), self._unprime)
 
     def _reachable(self) -> Bdd:
         reached = frontier = self._initial
@@ -91,8 +94,8 @@ class Graph:
             if rings[-1] == rings[-2]:
                 return None
         for moves, target in [*((any_move, ring) for ring in reversed(rings[:-1])), (last, goal)]:
-            allowed = (start & self._circuit.moves) & (start & moves) & bdds.renamed(self._prime, target)
-            values = bdds.pick(allowed, [*self._signals, *self._state, *self._unprime])
+            allowed = (start & self._circuit.moves) & (start & moves) & bdds.compose(target, self._prime)
+            values = bdds.least(allowed, [*self._signals, *self._state, *self._unprime])
             path.append({name: values[name] for name in (*self._signals, *self._state)})
             start = bdds.manager.cube({name: values[primed] for primed, name in self._unprime.items()})
         return start

@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from encoders.ltl.check.diagrams import Bdd, Diagrams
+from encoders.ltl import tuning
+from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, Path, System
 from encoders.ltl.read.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
+from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch
-
-_SMALL = 100
 
 Step = dict[int, bool]
 """Values of the circuit's inputs and latches, by literal."""
@@ -46,7 +46,7 @@ class Product:
     def __init__(self, part: Part, formulas: Formulas, cases: Sequence[int], budget: Budget) -> None:
         self._part = part
         self._formulas = formulas
-        self._bdds = bdds = Diagrams(budget)
+        self._bdds = bdds = StepDiagrams(budget)
         self._state = [f"n{latch.literal}" for latch in part.latches]
         self._leaves = {latch.literal: bdds.state_variable(f"n{latch.literal}") for latch in part.latches}
         self._leaves[FALSE] = bdds.false
@@ -93,7 +93,7 @@ class Product:
 
     def _functions(self, literals: list[int], care: Bdd) -> list[Bdd]:
         """Diagrams that are right in the `care` states. On all states, those of an optimised circuit can be huge."""
-        circuit, large = self._part.circuit, _SMALL + len(care)
+        circuit, large = self._part.circuit, tuning.SMALL_GATE + len(care)
         built: dict[int, Bdd] = {}
 
         def signed(literal: int) -> Bdd:
@@ -122,7 +122,7 @@ class Product:
                 leaving = bdds.tended(leaving & bdds.variable(name).equiv(function))
             moves = bdds.tended(moves | leaving)
             entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving)
-            frontier = bdds.renamed(unprime, entered) & ~self._reached
+            frontier = bdds.compose(entered, unprime) & ~self._reached
         return System(self._state, initial, moves)
 
     # The tableau

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from encoders.ltl import tuning
 from encoders.ltl.read.formula import JUNCTIONS, Formulas, Op
 from encoders.toolbox.traversal import Call, run
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.sat import Sat
-
-_STEPS = 3
-_CONFLICTS = 100
-_ASSIGNMENTS = 2_000_000
 
 
 class Unrolling:
@@ -24,14 +21,14 @@ class Unrolling:
         self._circuit = circuit = Circuit()
         state = [latch.literal for latch in netlist.latches]
         self._steps = [dict(zip(state, circuit.inputs(len(state)), strict=True))]
-        while len(self._steps) < _STEPS:
+        while len(self._steps) < tuning.UNROLLED_STEPS:
             following = circuit.copy(netlist.circuit, [latch.next for latch in netlist.latches], self._steps[-1])
             self._steps.append(dict(zip(state, following, strict=True)))
         resets = (self._steps[0][x.literal] ^ (not x.reset) for x in netlist.latches if x.reset is not None)
         self._initial = circuit.all_(resets)
         self._known: dict[tuple[int, int], int] = {}
         self._sat = Sat(circuit, budget)
-        self._patience = _ASSIGNMENTS
+        self._patience = tuning.UNROLLING_ASSIGNMENTS
 
     def rules_out(self, f: int) -> bool:
         """True only if no run satisfies `f`: what it says will happen never can, or it fails in the first steps."""
@@ -45,7 +42,7 @@ class Unrolling:
         literal = run(self._allows(f, 0))
         if literal <= TRUE or self._patience < 0:
             return literal == FALSE
-        if self._sat.attempt([states, literal], _CONFLICTS) is False:
+        if self._sat.attempt([states, literal], tuning.UNROLLING_CONFLICTS) is False:
             return True
         # A satisfiable call assigns every variable that the solver holds.
         self._patience -= self._sat.size
@@ -54,7 +51,7 @@ class Unrolling:
     def _allows(self, f: int, step: int) -> Call[int]:
         """A literal that holds if `f` does at this step. Past the last step, anything may."""
         t, circuit = self._formulas, self._circuit
-        if f <= TRUE or step == _STEPS:
+        if f <= TRUE or step == tuning.UNROLLED_STEPS:
             return FALSE if f == FALSE else TRUE
         if (f, step) not in self._known:
             op, parts = t.op[f], []

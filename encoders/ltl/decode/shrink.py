@@ -4,69 +4,42 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
+from encoders.ltl import tuning
 from encoders.ltl.decode.machine import machine_of, netlist_of
-from encoders.ltl.decode.recoding import Recoder
+from encoders.toolbox.bdds import Diagrams
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import TRUE
-from idsolver.logic.netlist import Netlist
-
-# Explicit-state checkers such as Spot set memory aside for every valuation of the latches, and hold
-# one in 32 bits. So past the first number a latch less is worth any gates, unless even the second is out of reach.
-FEW_LATCHES, _MOST_LATCHES = 24, 31
-_HOPELESS = 100
-
-_MOST_STATES = 256
-_MOST_NODES = 20_000
-_MOST_GATE_VISITS = 100_000
+from idsolver.logic.netlist import Netlist, copied
 
 
-class Strategy(NamedTuple):
-    """A circuit that never leaves `states`, a literal whose BDD is small in this `order`."""
-
-    netlist: Netlist
-    copies: int
-    states: int = TRUE
-    order: Sequence[int] = ()
-
-
-def shrunk(strategies: Sequence[Strategy], budget: Budget) -> list[Netlist]:
-    """Circuits that behave the same and will run side by side. When the budget ends, the best so far."""
-    netlists = [strategy.netlist for strategy in strategies]
-    with contextlib.suppress(LimitReached):
-        recoders = {}
-        for k, (netlist, _, states, order) in enumerate(strategies):
-            if netlist.latches and states != TRUE:
-                recoders[k] = Recoder(netlist, states, order, budget)
-                recoders[k].drop_free_latches()
-                netlists[k] = recoders[k].netlist
-            if minimal := _minimal_if_smaller(netlists[k], budget):
-                netlists[k] = minimal
-                recoders.pop(k, None)
-        _drop_latches(netlists, [strategy.copies for strategy in strategies], recoders)
-    return netlists
-
-
-def _minimal_if_smaller(netlist: Netlist, budget: Budget) -> Netlist | None:
+def minimal_if_smaller(netlist: Netlist, budget: Budget) -> Netlist:
     """A monitor has a latch for each automaton state, but often reaches only a few states that differ."""
-    states = min(_MOST_STATES, _MOST_GATE_VISITS // _size(netlist))
-    machine = machine_of(netlist, states, _MOST_NODES, budget) if netlist.latches else None
-    minimal = None if machine is None else netlist_of(machine)
-    return minimal if minimal is not None and _size(minimal) <= _size(netlist) else None
+    states = min(tuning.MINIMISED_STATES, tuning.MINIMISING_VISITS // _size(netlist))
+    machine = machine_of(netlist, states, tuning.MINIMISING_NODES, budget) if netlist.latches else None
+    return netlist if machine is None else min(netlist_of(machine), netlist, key=_size)
 
 
 def _size(netlist: Netlist) -> int:
     return 1 + netlist.gate_count + len(netlist.latches)
 
 
-def _drop_latches(netlists: list[Netlist], copies: list[int], recoders: dict[int, Recoder]) -> None:
-    total = sum(len(netlist.latches) * count for netlist, count in zip(netlists, copies, strict=True))
-    if total > _HOPELESS:
-        return
-    for own, recoder in sorted(recoders.items(), key=lambda item: -len(item[1].netlist.latches)):
-        while total > FEW_LATCHES and recoder.drop_latch():
-            total -= copies[own]
-            for k in recoders if total <= _MOST_LATCHES else ():
-                netlists[k] = recoders[k].netlist
+def without_derived_latches(netlist: Netlist, states: int, order: Sequence[int], budget: Budget) -> Netlist:
+    """Drop the latches that are tiny functions of the others in `states`, whose BDD is small in this `order`."""
+    circuit, kept = netlist.circuit, [latch.literal for latch in netlist.latches]
+    support = circuit.support([states])
+    bdds = Diagrams(circuit, dict.fromkeys([*order, *support, *kept]), budget)
+    bdds.declare(kept)
+    bdds.reorder_dynamically(False)
+    with contextlib.suppress(LimitReached):
+        inside = bdds.exists(set(support) - set(kept), bdds.build([states])[0])
+        for x in reversed(kept):
+            on, off = bdds.cofactor(inside, [x]), bdds.cofactor(inside, [x ^ 1])
+            if on <= ~off:
+                function = bdds.between(on, off, sorted(inside.support, key=bdds.manager.level_of_var))
+                if len(function) <= tuning.DERIVED_LATCH_NODES:
+                    inside, rest = bdds.exists([x], inside), tuple(old for old in netlist.latches if old.literal != x)
+                    same = {leaf: leaf for leaf in (*(signal.literal for signal in netlist.inputs), *kept)}
+                    netlist = copied(replace(netlist, latches=rest), circuit, same | {x: bdds.export([function])[0]})
+    return netlist

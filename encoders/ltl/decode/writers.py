@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from encoders.ltl import tuning
 from encoders.ltl.decode.machine import Machine, State, machine_of, split
 from encoders.ltl.encode.guards import Cube
 from idsolver.base.budget import Budget
@@ -16,10 +17,6 @@ from idsolver.logic.netlist import Netlist
 
 MOST_STATES = 10_000
 MOST_CUBES = 10_000
-_MOST_NODES = 2_000_000
-_MOST_CASES = 16
-# Espresso is native code that has crashed on large input, and large guards are unreadable anyway.
-_ESPRESSO_VARIABLES, _ESPRESSO_CUBES = 16, 64
 
 
 class _Transition(NamedTuple):
@@ -98,9 +95,9 @@ def write_diagram(netlist: Netlist, budget: Budget) -> str:
 
 
 def _machine(netlist: Netlist, budget: Budget) -> Machine:
-    machine = machine_of(netlist, MOST_STATES, _MOST_NODES, budget)
+    machine = machine_of(netlist, MOST_STATES, tuning.WRITTEN_NODES, budget)
     if machine is None:
-        raise _too_large(f"{MOST_STATES:,} states or {_MOST_NODES:,} guard nodes")
+        raise _too_large(f"{MOST_STATES:,} states or {tuning.WRITTEN_NODES:,} guard nodes")
     return machine
 
 
@@ -111,7 +108,7 @@ def _too_large(limit: str) -> InputError:
 def _transitions(machine: Machine, state: State) -> Iterator[_Transition]:
     """An edge for each value of the outputs, or, where those are too many, one that keeps them as functions."""
     for target, guard in sorted(state.successors.items()):
-        cases = split(machine.guards, guard, state.outputs, _MOST_CASES) or {state.outputs: guard}
+        cases = split(machine.guards, guard, state.outputs, tuning.WRITTEN_CASES) or {state.outputs: guard}
         for outputs, part in cases.items():
             yield _Transition(part, outputs, target)
 
@@ -127,7 +124,7 @@ def _cover(machine: Machine, lower: int, upper: int) -> list[Cube]:
 def _espresso(cubes: list[Cube]) -> list[Cube]:
     """The cover, made smaller by pyeda's Espresso where that is installed."""
     variables = sorted({variable for cube in cubes for variable, _ in cube})
-    if not 2 < len(cubes) <= _ESPRESSO_CUBES or len(variables) > _ESPRESSO_VARIABLES:
+    if not 2 < len(cubes) <= tuning.ESPRESSO_CUBES or len(variables) > tuning.ESPRESSO_VARIABLES:
         return cubes
     try:
         from pyeda.boolalg.espresso import FTYPE, espresso

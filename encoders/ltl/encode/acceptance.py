@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from itertools import filterfalse
 from typing import NamedTuple
 
+from encoders.ltl import tuning
 from encoders.ltl.encode.monitor import Monitor
 from encoders.ltl.encode.normal_form import under_next
 from encoders.ltl.read.formula import JUNCTIONS, STRONG, Op
@@ -149,7 +150,7 @@ class _Builder:
     def _strongest(self, clauses: Iterable[_Clause]) -> list[_Clause]:
         kept: list[_Clause] = []
         for clause in sorted(clauses, key=lambda c: len(c.requests) + len(c.grants)):
-            self._budget.check()
+            self._budget.check(tuning.OPTION_EFFORT + len(kept))
             if clause.requests.isdisjoint(clause.grants) and not any(
                 other.requests <= clause.requests and other.grants <= clause.grants for other in kept
             ):

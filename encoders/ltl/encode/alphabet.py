@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from encoders.ltl import tuning
 from encoders.ltl.encode.guards import Guards
 from encoders.ltl.read.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
 from encoders.toolbox.traversal import postorder
 from idsolver.logic.circuit import Circuit
-
-_WIDEST = 10
 
 
 class Alphabet:
@@ -52,7 +51,7 @@ class Alphabet:
         for g in postorder([f], self._operands, supports):
             parts = [supports[part] for part in self._operands(g)] or [frozenset([g & ~1])]
             united = frozenset().union(*filter(None, parts))
-            supports[g] = united if all(parts) and len(united) <= _WIDEST else None
+            supports[g] = united if all(parts) and len(united) <= tuning.WIDEST_GUARD else None
 
 
 class Wiring:

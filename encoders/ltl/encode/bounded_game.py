@@ -23,6 +23,10 @@ class Player(NamedTuple):
     moore: bool
     is_controller: bool
 
+    @property
+    def name(self) -> str:
+        return "controller" if self.is_controller else "environment"
+
 
 class Board(NamedTuple):
     """A game, with what it takes to read a strategy as a circuit over the signals."""

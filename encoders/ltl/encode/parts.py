@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Container, Hashable
 from typing import NamedTuple
 
+from encoders.ltl import tuning
 from encoders.ltl.read.formula import FALSE, TRUE, Formulas, Op
 from encoders.toolbox.traversal import Call, components, run
-
-_UNATE_ROUNDS = 4
 
 
 class _Part(NamedTuple):
@@ -28,7 +27,7 @@ class Family(NamedTuple):
 def fix_unate_signals(t: Formulas, f: int, outputs: Container[str]) -> tuple[int, dict[str, bool]]:
     """A signal that occurs with one sign only has a best constant value for the player who sets it."""
     fixed: dict[str, bool] = {}
-    for _ in range(_UNATE_ROUNDS):
+    for _ in range(tuning.UNATE_ROUNDS):
         literals = set(t.literals(f))
         unate = {x: TRUE if t.names[x & ~1] in outputs else FALSE for x in sorted(literals) if x ^ 1 not in literals}
         if not unate:

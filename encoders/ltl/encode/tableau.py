@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from encoders.ltl import tuning
 from encoders.ltl.encode.alphabet import Alphabet
 from encoders.ltl.encode.automaton import Automaton, Edge, reduced
 from encoders.ltl.read.formula import FALSE, STRONG, TRUE, Op
@@ -38,7 +39,7 @@ class Tableau:
             return [edge.target for edge in edges[state]]
 
         for _ in postorder(initial, successors):
-            self._budget.check()
+            self._budget.check(tuning.STATE_EFFORT)
         return reduced(Automaton(initial, edges), self._guards)
 
     def _edges(self, state: int) -> list[Edge]:
@@ -84,7 +85,7 @@ class Tableau:
         guards = self._guards
         product: Options = {}
         for (due, promises), guard in left.items():
-            self._budget.check()
+            self._budget.check(tuning.OPTION_EFFORT * len(right))
             for (also_due, more_promises), other_guard in right.items():
                 both = guards.and_(guard, other_guard)
                 if both != FALSE and (together := self._obligations(due | also_due)) is not None:
@@ -105,7 +106,7 @@ class Tableau:
         """No option is taken on a letter that allows one with fewer obligations and promises."""
         kept: Options = {}
         for due, promises in sorted(options, key=lambda key: len(key[0]) + len(key[1])):
-            self._budget.check()
+            self._budget.check(tuning.OPTION_EFFORT + len(kept))
             guard = options[due, promises]
             for (fewer_due, fewer_promises), better in kept.items():
                 if fewer_due <= due and fewer_promises <= promises:

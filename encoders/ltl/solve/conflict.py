@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from encoders.game.solve.schedule import Engine
-from encoders.job import Job
+from encoders.job import Engine, Job
 from encoders.ltl.read.specification import Entry, Specification
-from encoders.ltl.solve.bounded import Wanted, decide
+from encoders.ltl.solve.bounded import Wanted
+from encoders.ltl.solve.decision import decide
 
 
 def conflicting_guarantees(specification: Specification, engine: Engine, job: Job) -> list[Entry]:

@@ -11,51 +11,26 @@ from dataclasses import replace
 
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game
-from encoders.ltl.decode.shrink import FEW_LATCHES
+from encoders.ltl import tuning
 from encoders.toolbox.bdds import Bdd, memory_as_limit
-from encoders.toolbox.gates import influence
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import FALSE, TRUE
-
-_MOST_NODES = 20_000
 
 
 def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
-    """An equivalent game and a narrow winning region of it, or those given if the budget ends. Needs CUDD."""
+    """The game with a variable order, and a narrow winning region, or the one given if the budget ends. Needs CUDD."""
     with contextlib.suppress(LimitReached), memory_as_limit():
-        # Clearing moot latches makes the controller watch the assumptions, which a small one is better off without.
-        flag, moot = _moot_latches(game) if len(game.latches) > FEW_LATCHES else (FALSE, set())
-        raised = next((latch.next for latch in game.latches if latch.literal == flag), FALSE)
-        cleared = [
-            x._replace(next=game.circuit.and_(x.next, raised ^ 1)) if x.literal in moot else x for x in game.latches
-        ]
-        explorer = _Explorer(replace(game, latches=cleared), region, flag, moot, budget)
+        explorer = _Explorer(game, region, budget)
         game = replace(game, order=explorer.order)
-        return replace(game, latches=cleared), explorer.reached()
+        region = explorer.reached()
     return game, region
 
 
-def _moot_latches(game: Game) -> tuple[int, set[int]]:
-    """A latch that stays set, such as "an assumption has failed", and those that no longer matter once it is.
-
-    Clearing these as it rises makes one state of the many that would follow.
-    """
-    circuit, best = game.circuit, (FALSE, set[int]())
-    for flag, stays, *_ in game.latches:
-        if circuit.copy(circuit, [stays], {flag: TRUE}) == [TRUE]:
-            error, *updates = circuit.copy(circuit, [game.error, *(x.next for x in game.latches)], {flag: TRUE})
-            live = influence(circuit, dict(zip(game.state, updates, strict=True)), [error, flag])
-            best = max(best, (flag, set(game.state) - set(live)), key=lambda choice: len(choice[1]))
-    return best
-
-
 class _Explorer:
-    def __init__(self, game: Game, region: int, flag: int, moot: set[int], budget: Budget) -> None:
+    def __init__(self, game: Game, region: int, budget: Budget) -> None:
         self._game = game
         self._bdds = bdds = Arena(game, budget)
-        inside, raised = bdds.build([region, flag])
-        inside |= bdds.exists(moot, inside, raised)
+        [inside] = bdds.build([region])
         bdds.declare(game.leaves)
         self._moves = bdds.safe & bdds.entering(inside, inside)
         manager = bdds.manager
@@ -98,6 +73,6 @@ class _Explorer:
 
     def _affordable(self, diagram: Bdd) -> Bdd:
         self._bdds.budget.check()
-        if len(diagram) > _MOST_NODES:
+        if len(diagram) > tuning.NARROWING_NODES:
             raise LimitReached("the reachable states have no small diagram")
         return diagram

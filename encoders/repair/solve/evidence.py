@@ -8,12 +8,9 @@ import operator
 import random
 from collections.abc import Iterator, Mapping, Sequence
 
+from encoders.repair import tuning
 from encoders.repair.read.pair import Assignment, Pair
 from idsolver.base.budget import Budget
-
-_RANDOM_PATTERNS = 2048
-_NEIGHBOURS = 63
-_GATES_AT_ONCE = 4096
 
 
 class Evidence:
@@ -22,16 +19,16 @@ class Evidence:
     def __init__(self, pair: Pair, seed: int) -> None:
         self._pair = pair
         self._random = random.Random(seed)
-        self.mask = (1 << _RANDOM_PATTERNS) - 1
-        self.patterns = {x: self._random.getrandbits(_RANDOM_PATTERNS) for x in pair.inputs}
+        self.mask = (1 << tuning.RANDOM_PATTERNS) - 1
+        self.patterns = {x: self._random.getrandbits(tuning.RANDOM_PATTERNS) for x in pair.inputs}
         self._golden = pair.golden_values(self.patterns, self.mask)
 
     def add(self, assignment: Assignment) -> None:
-        width = _NEIGHBOURS + 1
+        width = tuning.NEIGHBOURS + 1
         self.mask = (1 << self.mask.bit_length() + width) - 1
         for x, value in assignment.items():
             self.patterns[x] = self.patterns[x] << width | ((1 << width) - 1) * value
-        for k, x in enumerate(self._random.sample(list(assignment), min(len(assignment), _NEIGHBOURS)), 1):
+        for k, x in enumerate(self._random.sample(list(assignment), min(len(assignment), tuning.NEIGHBOURS)), 1):
             self.patterns[x] ^= 1 << k
         self._golden = self._pair.golden_values(self.patterns, self.mask)
 
@@ -68,9 +65,9 @@ def curing(pair: Pair, gates: list[int], failure: Assignment, budget: Budget) ->
     golden = pair.golden_values(failure, 1)
     traced = _traced(pair, failure, golden)
     gates = [gate for gate in gates if gate in traced]
-    for start in range(0, len(gates), _GATES_AT_ONCE):
+    for start in range(0, len(gates), tuning.GATES_AT_ONCE):
         budget.check()
-        batch = gates[start : start + _GATES_AT_ONCE]
+        batch = gates[start : start + tuning.GATES_AT_ONCE]
         mask = (1 << len(batch)) - 1
         patterns = {x: mask * value for x, value in failure.items()}
         values = pair.simulate(patterns, mask, {gate: 1 << k for k, gate in enumerate(batch)})

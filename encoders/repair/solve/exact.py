@@ -1,4 +1,4 @@
-"""Repair as functional synthesis: ∀ inputs ∃ values at the targets. all outputs are right."""
+"""Patches that need new logic: Skolem functions, restated over the signals that the circuit has."""
 
 from __future__ import annotations
 
@@ -9,31 +9,22 @@ from dataclasses import replace
 from encoders.functional.read import Relation
 from encoders.functional.solve.schedule import synthesise
 from encoders.job import Job
-from encoders.repair.read.pair import Assignment, Pair
-from encoders.toolbox.cover import cover
+from encoders.repair import tuning
+from encoders.repair.decode import Repaired, Unrepairable, graft, over
+from encoders.repair.encode import relation_of
+from encoders.repair.read.pair import Pair
 from encoders.toolbox.miter import satisfy
 from encoders.toolbox.optimize.passes import optimize
 from encoders.toolbox.sweep import Sweeper
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
-from idsolver.logic.netlist import Netlist, Signal
+from idsolver.logic.cover import cover
+from idsolver.logic.netlist import Netlist
 from idsolver.logic.sat import Sat
 
-_MOST_CUBES = 32
-_CONFLICTS = 2000
-_POLISH_SECONDS = 3.0
 
-
-def relation_of(pair: Pair, targets: Sequence[int]) -> tuple[Relation, dict[int, int]]:
-    """The relation between inputs and targets, and the file's literals in its circuit."""
-    circuit, literals, differ = pair.miter(targets)
-    inputs = tuple(Signal(literals[x], name or f"i{k}") for k, (x, name) in enumerate(pair.file.inputs))
-    outputs = tuple(Signal(literals[target], f"gate {target}") for target in targets)
-    return Relation(circuit, inputs, [signal.literal for signal in outputs], differ ^ 1, outputs), literals
-
-
-def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> tuple[Pair, int] | Assignment:
-    """The repaired pair, with the gates that shrinking saved; or an input that no values put right.
+def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Repaired | Unrepairable:
+    """A repair at these targets, or an input that no values there put right.
 
     The targets come in topological order, so that a patch may read what earlier patches feed.
     """
@@ -42,13 +33,15 @@ def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> tuple[P
     found = synthesise(relation, job)
     model = satisfy(circuit, found.domain ^ 1, job)
     if model is not None:
-        return {x: model.get(literals[x], False) for x in pair.inputs}
+        return Unrepairable([{x: model.get(literals[x], False) for x in pair.inputs}], targets, found.engine)
     functions = dict(zip(relation.unknowns, found.netlist.roots(), strict=True))
     patched, saved = pair, 0
-    # The functions are a repair already. The rest only looks for smaller patches, so its time is bounded.
-    polish = job.budget.within(min(_POLISH_SECONDS, job.budget.remaining() / 3))
+    # The functions are a repair already. The rest only looks for smaller patches, so its effort is bounded.
+    polish = job.budget.within(tuning.POLISH_SHARE * job.budget.remaining())
     for k, target in enumerate(targets):
-        share = replace(job, budget=polish.within(2 * polish.remaining() / (len(targets) - k + 1)))
+        share = replace(
+            job, budget=polish.within(effort=2 * (tuning.POLISH_EFFORT - polish.spent) / (len(targets) - k + 1))
+        )
         available = patched.independent_of(targets[k:])
         for gate in available:
             if gate not in literals:
@@ -59,12 +52,12 @@ def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> tuple[P
         options = [(functions[unknown], _swept(circuit, functions[unknown], signals, share))]
         with contextlib.suppress(LimitReached):
             for products in _products(relation, functions, unknown, divisors, share):
-                options.append((products, _over(circuit, products, signals)))
+                options.append((products, over(circuit, products, signals)))
         functions[unknown], logic = min(options, key=lambda option: option[1].gate_count)
         smaller = optimize(logic, replace(job, budget=polish)) if shrink else logic
         saved += logic.gate_count - smaller.gate_count
-        patched = _graft(patched, target, smaller)
-    return patched, saved
+        patched = graft(patched, target, smaller)
+    return Repaired(patched, targets, found.engine, saved)
 
 
 def _products(
@@ -76,7 +69,7 @@ def _products(
     on, off = (circuit.copy(circuit, [relation.holds ^ 1], functions | {unknown: value})[0] for value in (FALSE, TRUE))
     sat = Sat(circuit, job.budget)
     for sign, (ones, zeros) in enumerate(((on, off), (off, on))):
-        if (found := cover(sat, ones, zeros, divisors[::-1], _MOST_CUBES, _CONFLICTS)) is not None:
+        if (found := cover(sat, ones, zeros, divisors[::-1], tuning.PATCH_CUBES, tuning.PATCH_CONFLICTS)) is not None:
             yield found ^ sign
 
 
@@ -85,29 +78,4 @@ def _swept(circuit: Circuit, function: int, signals: dict[int, int], job: Job) -
     inputs = circuit.support([function, *signals])
     sweeper = Sweeper(len(inputs), job.budget, job.seed)
     root, *copies = sweeper.copy(circuit, [function, *signals], dict(zip(inputs, sweeper.inputs, strict=True)))
-    return _over(sweeper.circuit, root, dict(zip(copies, signals.values(), strict=True)))
-
-
-def _over(circuit: Circuit, function: int, signals: dict[int, int]) -> Netlist:
-    """The part of a function above the available signals. Its inputs are named by their literals in the file."""
-    logic = Circuit()
-    leaves = {literal & ~1: (logic.input(), own ^ (literal & 1)) for literal, own in signals.items() if literal > 1}
-    [root] = logic.copy(circuit, [function], {literal: leaf for literal, (leaf, _) in leaves.items()})
-    used = set(logic.support([root]))
-    return Netlist(
-        logic, tuple(Signal(leaf, str(own)) for leaf, own in leaves.values() if leaf in used), (Signal(root),)
-    )
-
-
-def _graft(pair: Pair, target: int, logic: Netlist) -> Pair:
-    [root] = logic.roots()
-    order = logic.circuit.cone([root])
-    own = {FALSE: FALSE} | {leaf: int(str(name)) for leaf, name in logic.inputs}
-    own |= {gate: 2 * k for k, gate in enumerate(order, pair.file.top() + 1)}
-    if root in order:
-        own[root] = target
-    gates = {target: (own[root & ~1] ^ (root & 1), TRUE)}
-    for gate in order:
-        a, b = logic.circuit.fanins(gate)
-        gates[own[gate]] = own[a & ~1] ^ (a & 1), own[b & ~1] ^ (b & 1)
-    return pair.with_gates(gates)
+    return over(sweeper.circuit, root, dict(zip(copies, signals.values(), strict=True)))

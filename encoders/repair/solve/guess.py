@@ -6,11 +6,10 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from encoders.repair import tuning
 from encoders.repair.read.pair import Pair
 from encoders.repair.solve.evidence import Evidence
 from idsolver.logic.circuit import FALSE, TRUE
-
-_MOST_COVERS = 200
 
 
 class Guess(NamedTuple):
@@ -71,7 +70,7 @@ def _fitting(target: int, old: tuple[int, int], signals: dict[int, int], on: int
         for x, leak in covers:
             if not leak and not negated:
                 yield Guess(4, target, x, TRUE)
-        tightest = sorted(covers, key=lambda cover: cover[1].bit_count())[:_MOST_COVERS]
+        tightest = sorted(covers, key=lambda cover: cover[1].bit_count())[: tuning.MOST_COVERS]
         for firsts, seconds in ((kept, covers), (tightest, tightest)):
             for a, leak in firsts:
                 for b, other_leak in seconds:

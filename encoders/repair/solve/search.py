@@ -4,37 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from encoders.job import Job
+from encoders.repair import tuning
+from encoders.repair.decode import Repaired, Unrepairable
 from encoders.repair.read.pair import Assignment, Pair
 from encoders.repair.solve.evidence import Evidence, curing
 from encoders.repair.solve.exact import patch
 from encoders.repair.solve.guess import guess
-
-_GUESSES = 40
-_LARGE = 5000
-_FIRST_DIFFERENCES = 3
-_FAILURES_PER_ROUND = 12
-# Guessing for a target tries all values of the others.
-_GATE_VISITS_PER_GUESS = 4_000_000
-_GATE_VISITS_PER_ROUND = 500_000
-
-
-@dataclass(frozen=True)
-class Repaired:
-    """`pair` is proved equivalent. Shrinking the patch saved `saved` gates."""
-
-    pair: Pair
-    targets: list[int]
-    saved: int = 0
-
-
-@dataclass(frozen=True)
-class Unrepairable:
-    """For each choice of targets, no values there make all outputs right on one of these inputs."""
-
-    witnesses: list[Assignment]
 
 
 def repair_at(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Repaired | Unrepairable:
@@ -42,14 +19,14 @@ def repair_at(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Rep
     chosen = set(targets)
     ordered = [gate for gate in pair.order if gate in chosen]
     evidence = Evidence(pair, job.seed)
-    for _ in range(_GUESSES if len(pair.order) << len(ordered) <= _GATE_VISITS_PER_GUESS else 0):
+    for _ in range(tuning.GUESSES if len(pair.order) << len(ordered) <= tuning.GUESS_VISITS else 0):
         patched = _guess_all(pair, evidence, ordered)
         if patched is None:
             break
         if (failure := patched.counterexample(job)) is None:
             return Repaired(patched, ordered)
         evidence.add(failure)
-    return _synthesise(pair, ordered, job, shrink)
+    return patch(pair, ordered, job, shrink)
 
 
 def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairable:
@@ -58,22 +35,22 @@ def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairab
     if failure is None:
         return Repaired(pair, [])
     evidence = Evidence(pair, job.seed)
-    if len(pair.order) > _LARGE and (repaired := _at_first_difference(pair, evidence, failure, job)):
+    if len(pair.order) > tuning.LARGE_CIRCUIT and (repaired := _at_first_difference(pair, evidence, failure, job)):
         return repaired
     suspects = list(pair.order)
     witnesses: list[Assignment] = []
-    guesses = _GUESSES
+    guesses, last = tuning.GUESSES, Unrepairable([], suspects[-1:])
     while True:
         evidence.add(failure)
-        for assignment in itertools.islice(evidence.assignments(evidence.failing(pair, {})), _FAILURES_PER_ROUND):
+        for assignment in itertools.islice(evidence.assignments(evidence.failing(pair, {})), tuning.FAILURES_PER_ROUND):
             left = curing(pair, suspects, assignment, job.budget)
             if len(left) < len(suspects) or not witnesses:
                 suspects = left
                 witnesses.append(assignment)
         if not suspects:
-            return Unrepairable(_fewer(pair, witnesses, job))
+            return Unrepairable(_fewer(pair, witnesses, job), last.targets, last.engine)
         job.progress(f"{len(suspects)} gates may be at fault")
-        tried = suspects[: 1 + _GATE_VISITS_PER_ROUND // (4 * len(pair.order))] if guesses else []
+        tried = suspects[: 1 + tuning.ROUND_VISITS // (4 * len(pair.order))] if guesses else []
         best = min(filter(None, (guess(pair, evidence, gate) for gate in tried)), default=None)
         if best is not None:
             guesses -= 1
@@ -81,16 +58,16 @@ def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairab
             if (failure := patched.counterexample(job)) is None:
                 return Repaired(patched, [best.target])
         else:
-            outcome = _synthesise(pair, suspects[:1], job, shrink)
+            outcome = patch(pair, suspects[:1], job, shrink)
             if isinstance(outcome, Repaired):
                 return outcome
-            [failure] = outcome.witnesses
+            [failure], last = outcome.witnesses, outcome
 
 
 def _at_first_difference(pair: Pair, evidence: Evidence, failure: Assignment, job: Job) -> Repaired | None:
     """Ruling out each gate takes quadratic time, so a large circuit is first tried where its structure differs."""
     evidence.add(failure)
-    for gate in curing(pair, pair.first_differences(), failure, job.budget)[:_FIRST_DIFFERENCES]:
+    for gate in curing(pair, pair.first_differences(), failure, job.budget)[: tuning.FIRST_DIFFERENCES]:
         found = guess(pair, evidence, gate)
         if found is not None and (patched := found.apply(pair)).counterexample(job) is None:
             return Repaired(patched, [gate])
@@ -104,11 +81,6 @@ def _guess_all(pair: Pair, evidence: Evidence, targets: list[int]) -> Pair | Non
             return None
         pair = found.apply(pair)
     return pair
-
-
-def _synthesise(pair: Pair, targets: list[int], job: Job, shrink: bool) -> Repaired | Unrepairable:
-    outcome = patch(pair, targets, job, shrink)
-    return Unrepairable([outcome]) if isinstance(outcome, dict) else Repaired(outcome[0], targets, outcome[1])
 
 
 def _fewer(pair: Pair, witnesses: list[Assignment], job: Job) -> list[Assignment]:

@@ -6,13 +6,12 @@ import random
 from dataclasses import replace
 
 from encoders.job import Job
+from encoders.toolbox import tuning
 from encoders.toolbox.gates import influence
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Netlist, copied
 from idsolver.logic.sat import Sat
-
-_PATTERNS = 256
 
 
 def needed_latches(netlist: Netlist, care: int = TRUE) -> Netlist:
@@ -53,11 +52,11 @@ def _equal_latches(netlist: Netlist, circuit: Circuit, leaves: dict[int, int], j
     leader = [0] * len(signed)
     generator = random.Random(job.seed)
     while True:
-        job.budget.check()
+        job.budget.check(tuning.GATE_EFFORT * len(netlist.circuit.cone(nexts)))
         mapping = leaves | {latch.literal: signed[leader[k]] ^ bool(latch.reset) for k, latch in enumerate(latches, 1)}
         after = circuit.copy(netlist.circuit, nexts, dict(mapping))
-        patterns = {leaf: generator.getrandbits(_PATTERNS) for leaf in leaves.values()}
-        refined = _split(leader, circuit.simulate(after, patterns, (1 << _PATTERNS) - 1))
+        patterns = {leaf: generator.getrandbits(tuning.LATCH_PATTERNS) for leaf in leaves.values()}
+        refined = _split(leader, circuit.simulate(after, patterns, (1 << tuning.LATCH_PATTERNS) - 1))
         if refined == leader:
             sat = Sat(circuit, job.budget)
             if not sat.solve([circuit.any_(circuit.xor(a, after[k]) for a, k in zip(after, leader, strict=True))]):

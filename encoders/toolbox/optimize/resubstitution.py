@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import Counter
 
 from encoders.job import Job
+from encoders.toolbox import tuning
 from encoders.toolbox.optimize.logic import Logic
 from encoders.toolbox.simulation import Simulation
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE
 from idsolver.logic.sat import Sat
 
-# A round costs the square of the size, so on more gates than this it would hardly begin.
-_MOST_GATES = 3000
-_CONFLICTS = 300
-_TRIES = 4
-_MOST_COVERS = 60
-
 
 def resubstitute(logic: Logic, job: Job) -> Logic:
     """Replace gates by other signals, or by one gate over two others, until two rounds gain nothing."""
     idle = 0
-    while idle < 2 and 0 < logic.size <= _MOST_GATES and job.budget.remaining() > 0:
+    while idle < 2 and 0 < logic.size <= tuning.RESUBSTITUTED_GATES:
         # After an idle round, replacements of equal cost shake the structure loose.
         network = _Network(Logic.extract(logic.circuit, logic.inputs, logic.roots, logic.care), job, shake=idle > 0)
-        with contextlib.suppress(LimitReached):
+        try:
             for gate in reversed(network.gates):
                 network.improve(gate)
+        except LimitReached:
+            return Logic(network.circuit, logic.input_count, network.roots, network.care)
         result = Logic(network.circuit, logic.input_count, network.roots, network.care)
         idle = 0 if result.size < logic.size else idle + 1
         logic = result if result.size <= logic.size else logic
@@ -49,18 +45,19 @@ class _Network:
         self._survey()
 
     def improve(self, gate: int) -> None:
-        for _ in range(_TRIES):
-            self._budget.check()
+        for _ in range(tuning.RESUBSTITUTION_TRIES):
             if not self._readers[gate]:
                 return
+            self._budget.check(tuning.GATE_EFFORT * len(self.gates))
             replacement = self._candidate(gate)
             if replacement is None:
                 return
             roots = self.circuit.copy(self.circuit, self.roots, {gate: replacement})
-            if self._sat.size > 3 * (len(self.gates) + len(self._care_gates)) + 200:
+            self._budget.spend(tuning.GATE_EFFORT * (len(self.gates) + len(self._care_gates)))
+            if self._sat.size > tuning.DEAD_GATE_RATIO * (len(self.gates) + len(self._care_gates)) + tuning.DEAD_GATES:
                 self._sat = self._new_sat()
             miter = self.circuit.any_(map(self.circuit.xor, self.roots, roots))
-            differ = self._sat.attempt([miter], _CONFLICTS)
+            differ = self._sat.attempt([miter], tuning.RESUBSTITUTION_CONFLICTS)
             if differ is False:
                 self.roots = roots
                 self._survey()
@@ -98,7 +95,7 @@ class _Network:
             # The literals that hold on all of `ones`, each with the zeros that it lets through.
             covers = [(x, value & zeros) for x, value in divisors if value & ones == ones]
             covers += [(x ^ 1, value & zeros ^ zeros) for x, value in divisors if not value & ones]
-            covers = sorted(covers, key=lambda cover: cover[1].bit_count())[:_MOST_COVERS]
+            covers = sorted(covers, key=lambda cover: cover[1].bit_count())[: tuning.RESUBSTITUTION_COVERS]
             for k, (a, leak) in enumerate(covers):
                 for b, other_leak in covers[:k]:
                     if not leak & other_leak and (both := self.circuit.and_(a, b)) != gate:

@@ -1,18 +1,21 @@
 import random
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
+from encoders.functional import tuning
 from encoders.functional.check import Statement, check_functions
-from encoders.functional.encode import Part, split
 from encoders.functional.read import Relation, relation_of_formula
-from encoders.functional.solve.cofactors import by_cofactors
-from encoders.functional.solve.determinization import by_determinization
 from encoders.functional.solve.diagram import by_diagram
 from encoders.functional.solve.schedule import synthesise
-from idsolver import Formula, Netlist
+from idsolver import Formula, Netlist, Options
+from idsolver.base.tuning import Tuning
+from idsolver.calculus.context import Context
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Signal
+from idsolver.preprocess.parts import Part, split
+from idsolver.query import Query
 
 
 def relation(circuit, inputs, unknowns, holds):
@@ -48,7 +51,20 @@ def solvable(truth_tables):
     return table
 
 
-@pytest.mark.parametrize("engine", [by_cofactors, by_determinization, by_diagram])
+def by_query(options, part, job):
+    hasty = Tuning(
+        effort_per_gate=0, lean_delay=0, restart_interval=1, conflicts_before_split=1, simplify=options.seed == 0
+    )
+    query = Query(part.circuit, part.inputs, part.unknowns, context=Context(options, hasty), where_possible=True)
+    query.require(part.holds)
+    assert query.solve(job.budget)
+    return part.circuit, list(query.functions().values())
+
+
+RULES = [Options(), Options(seed=1), Options(learning=False, seed=1), Options(refinement=False, seed=1)]
+
+
+@pytest.mark.parametrize("engine", [*(partial(by_query, options) for options in RULES), by_diagram])
 def test_each_engine_serves_every_input_that_has_a_solution(engine, job, random_relation, solvable, truth_tables):
     for seed in range(80):
         whole = random_relation(seed)
@@ -76,7 +92,7 @@ def test_the_domain_is_quantifier_elimination(job, random_relation, solvable, tr
 
 @pytest.mark.parametrize("few_inputs", [0, 20], ids=["by proof", "by enumeration"])
 def test_random_clauses_and_the_check_agree_with_brute_force(few_inputs, job, solvable, truth_tables, monkeypatch):
-    monkeypatch.setattr("encoders.functional.check._FEW_INPUTS", few_inputs)
+    monkeypatch.setattr(tuning, "ENUMERATED_INPUTS", few_inputs)
     rejected = 0
     for seed in range(300):
         generator = random.Random(seed)
@@ -114,7 +130,7 @@ def test_random_clauses_and_the_check_agree_with_brute_force(few_inputs, job, so
 
 @pytest.mark.parametrize("few_inputs", [0, 20], ids=["by proof", "by enumeration"])
 def test_a_wrong_domain_is_rejected(few_inputs, job, monkeypatch):
-    monkeypatch.setattr("encoders.functional.check._FEW_INPUTS", few_inputs)
+    monkeypatch.setattr(tuning, "ENUMERATED_INPUTS", few_inputs)
     circuit = Circuit()
     a, b, y = circuit.inputs(3)
     whole = relation(circuit, [a, b], [y], circuit.and_(circuit.iff(y, a), circuit.or_(y, b)))
@@ -168,14 +184,15 @@ def test_a_minimum_is_solved_by_cases(job):
     either = circuit.any_(circuit.all_(map(circuit.iff, y, word)) for word in (a, b))
     whole = relation(circuit, a + b, y, circuit.all_([either, less(circuit, a, y) ^ 1, less(circuit, b, y) ^ 1]))
     found = synthesise(whole, job)
-    assert "by cases" in found.statistics
+    assert found.engine == "qbf"
     assert check_functions(Statement.of_relation(whole), found.netlist, job, total=True) is None
 
 
-def test_the_race_solves_what_the_quick_steps_cannot(job):
+def test_a_bdd_joins_after_the_first_turn(job, monkeypatch):
+    monkeypatch.setattr(tuning, "FIRST_TURN", 1000)
     circuit = Circuit()
-    low, high, y = (circuit.inputs(16) for _ in range(3))
+    low, high, y = (circuit.inputs(64) for _ in range(3))
     whole = relation(circuit, low + high, y, circuit.and_(less(circuit, low, y), less(circuit, y, high)))
     found = synthesise(whole, job)
-    assert found.statistics.keys() & {"by bdd", "by determinization"}
+    assert found.engine == "bdd"
     assert check_functions(Statement.of_relation(whole), found.netlist, job) is None

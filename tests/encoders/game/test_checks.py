@@ -5,9 +5,10 @@ from dataclasses import replace
 import pytest
 
 import synth
+from encoders.game import tuning
 from encoders.game.check.proof import invariant_fault, regions_fault, replay, traps_fault
-from encoders.game.check.solution import check_solution
 from encoders.game.decode.verdict import Trap, Wanted
+from encoders.game.pipeline import check as check_solution
 from encoders.game.read.syntcomp import game_of
 from encoders.game.solve import fixpoint
 from encoders.game.solve.learning import solve_by_learning
@@ -91,7 +92,7 @@ def test_a_proof_of_loss_needs_every_part(job, examples):
 
 
 def test_a_proof_by_regions_needs_every_region(job, examples, monkeypatch):
-    monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 0)
+    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", 0)
     game = game_of(read_netlist(Source.read(examples / "games/overflow.aag")))
     regions = fixpoint.solve_by_fixpoint(game, Wanted(proof=True), job).proof.paste(game.circuit)
     assert regions_fault(game, regions, job) is None
@@ -100,7 +101,7 @@ def test_a_proof_by_regions_needs_every_region(job, examples, monkeypatch):
 
 
 def test_hard_checks_agree_with_easy_ones(job, monkeypatch):
-    monkeypatch.setattr("encoders.game.check.proof._EASY_CONFLICTS", 0)
+    monkeypatch.setattr(tuning, "PROOF_CONFLICTS", 0)
     assert check_solution(file(GAME), file(SOLUTION), region(3), job) is None
     assert "error can rise" in check_solution(file(GAME), file(SOLUTION), region(1), job).reason
 
@@ -109,6 +110,6 @@ def test_a_broken_optimiser_is_caught(monkeypatch, examples):
     def negate(netlist, job, care):
         return replace(netlist, outputs=tuple(old._replace(literal=old.literal ^ 1) for old in netlist.outputs))
 
-    monkeypatch.setattr("synth.problems.aiger.optimize_netlist", negate)
+    monkeypatch.setattr("encoders.game.pipeline.optimize", negate)
     with pytest.raises(synth.CheckFailed):
         synth.aiger(examples / "games/arbiter.aag", engine="qbf")

@@ -6,8 +6,8 @@ import random
 import pytest
 
 import synth
-from encoders.game.solve import fixpoint
-from encoders.toolbox import bdds
+from encoders.game import tuning
+from encoders.toolbox import tuning as toolbox_tuning
 from idsolver.formats.aiger_writer import write_aiger
 
 
@@ -79,16 +79,17 @@ def outputs(netlist, values):
 
 
 @pytest.mark.parametrize(("engine", "games"), [("qbf", 400), ("bdd", 100), ("auto", 30)])
-def test_engines_agree_with_explicit_states(engine, games):
+def test_engines_agree_with_explicit_states(engine, games, monkeypatch):
+    monkeypatch.setattr(tuning, "FIRST_TURN", 0)
     compare(engine, games)
 
 
 @pytest.mark.parametrize("shelf", [-1, 6000, 10**6])
 def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
-    monkeypatch.setattr(bdds, "_SHELF_NODES", shelf)
-    monkeypatch.setattr(fixpoint, "MANY_LATCHES", 0)
-    monkeypatch.setattr(fixpoint, "_KEPT_NODES", 4)
-    monkeypatch.setattr(fixpoint, "_SAT_PROOF_NODES", 6)
+    monkeypatch.setattr(toolbox_tuning, "SHELF_NODES", shelf)
+    monkeypatch.setattr(tuning, "MANY_LATCHES", 0)
+    monkeypatch.setattr(tuning, "KEPT_NODES", 4)
+    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", 6)
     compare("bdd", 100)
 
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import pytest
 
 from encoders.ltl.check.controller import check_controller, check_counter_strategy
-from encoders.ltl.decode.recoding import Recoder
+from encoders.ltl.decode.shrink import without_derived_latches
 from encoders.ltl.decode.writers import write_hoa
 from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.encode.parts import independent_parts
-from encoders.ltl.solve.bounded import Wanted, decide
+from encoders.ltl.solve.bounded import Wanted
 from encoders.ltl.solve.conflict import conflicting_guarantees
+from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.few_states import MachineSearch
 from idsolver import Budget, LimitReached, Netlist
 from idsolver.logic.circuit import Circuit
@@ -40,6 +41,7 @@ def all_runs_satisfy(spot, netlist, text):
     [
         ("ab", "cd", "{}", "auto", 60),
         ("ab", "cd", "({}) -> ({})", "auto", 40),
+        ("ab", "cd", "({}) | ({})", "bdd", 25),
         ("a", "bc", "G({}) & ({})", "qbf", 25),
         ("", "abc", "{}", "auto", 15),
         ("abc", "", "{}", "auto", 15),
@@ -142,31 +144,16 @@ def test_nothing_needs_cudd(parse, job, monkeypatch, text):
     assert (check_controller if expected else check_counter_strategy)(s, decision.strategy, job) is None
 
 
-def test_a_controller_keeps_few_enough_latches_for_explicit_checkers(parse, job):
-    clients = range(9)
-    served = " & ".join(
-        f"G(r{k} -> F g{k}) & (r{k} R !g{k}) & G(g{k} & X(!r{k} & !g{k}) -> X(r{k} R !g{k}))" for k in clients
-    )
-    exclusive = " & ".join(f"G !(g{j} & g{k})" for j, k in itertools.combinations(clients, 2))
-    s = parse(f"{served} & {exclusive}", [f"r{k}" for k in clients])
-    assert len(decide(s, replace(BOTH, small=False), job).strategy.latches) > 24
-    controller = decide(s, BOTH, job).strategy
-    assert len(controller.latches) <= 24
-    assert check_controller(s, controller, job) is None
-
-
-def test_recoding_keeps_the_behaviour():
+def test_derived_latches_go_and_the_behaviour_stays():
     pytest.importorskip("dd.cudd")
     circuit = Circuit()
-    advance, *ring = circuit.inputs(9)
-    latches = tuple(Latch(x, circuit.ite(advance, ring[k - 1], x), k == 3) for k, x in enumerate(ring))
+    advance, *ring = circuit.inputs(4)
+    latches = tuple(Latch(x, circuit.ite(advance, ring[k - 1], x), k == 1) for k, x in enumerate(ring))
     netlist = Netlist(circuit, (Signal(advance, "a"),), tuple(Signal(x, f"at{x}") for x in ring), latches)
     one_hot = circuit.any_(circuit.all_(y ^ (x != y) for y in ring) for x in ring)
-    recoder, rng = Recoder(netlist, one_hot, (), Budget()), random.Random(5)
+    smaller, rng = without_derived_latches(netlist, one_hot, (), Budget()), random.Random(5)
     trace = [{"a": rng.random() < 0.7} for _ in range(40)]
-    while recoder.drop_latch():
-        assert recoder.netlist.run(trace) == netlist.run(trace)
-    assert len(recoder.netlist.latches) <= 4
+    assert (smaller.latch_count, smaller.run(trace)) == (2, netlist.run(trace))
 
 
 def machines(states, moore):

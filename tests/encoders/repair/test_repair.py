@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
+from encoders.repair import tuning
 from encoders.repair.check import confirm
 from encoders.repair.read.pair import Pair
-from encoders.repair.solve import search
 from encoders.repair.solve.search import Repaired, Unrepairable, repair_anywhere, repair_at
 from encoders.toolbox.miter import satisfy
 from idsolver.base.errors import CheckFailed
@@ -43,10 +43,10 @@ def repairable(file, golden, targets):
 @pytest.mark.parametrize("guesses", [0, 40], ids=["synthesis", "guesses"])
 @pytest.mark.parametrize("target_count", [0, 1, 3])
 def test_repairs_agree_with_brute_force(guesses, target_count, corrupted, job, monkeypatch):
-    monkeypatch.setattr(search, "_GUESSES", guesses)
+    monkeypatch.setattr(tuning, "GUESSES", guesses)
     kinds = set()
     for seed in range(50):
-        monkeypatch.setattr(search, "_LARGE", seed % 2 * 100)
+        monkeypatch.setattr(tuning, "LARGE_CIRCUIT", seed % 2 * 100)
         pair, golden = corrupted(seed, 1 + seed % 3)
         file, reference = pair.file, AigerFile.of(golden)
         targets = random.Random(seed + seed % 2).sample(sorted(file.gates), min(target_count, len(file.gates)))
@@ -65,7 +65,7 @@ def test_repairs_agree_with_brute_force(guesses, target_count, corrupted, job, m
 
 def test_wrong_verdicts_do_not_pass_the_check(corrupted, job):
     pair = next(pair for seed in range(50) if (pair := corrupted(seed, 1)[0]).counterexample(job))
-    for outcome in (Repaired(pair, []), Unrepairable([pair.counterexample(job)])):
+    for outcome in (Repaired(pair, []), Unrepairable([pair.counterexample(job)], [])):
         with pytest.raises(CheckFailed):
             confirm(pair, [], outcome, job)
 

@@ -4,18 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from encoders.functional.encode import dependence
-from encoders.toolbox.cover import cover
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.cover import cover
 from idsolver.logic.sat import Sat
-
-_CONFLICTS = 100
-# Checks that look at the whole relation stop after this many failures in a row, or this many gates in all.
-_PATIENCE = 6
-_GATE_VISITS = 60_000
-_ASSIGNMENTS = 5_000_000
-_MOST_CUBES = 8
+from idsolver.preprocess.parts import dependence
 
 
 class Reduction:
@@ -33,7 +27,7 @@ class Reduction:
         steps = [self._define_by_conjuncts, self._fix_monotone]
         steps += [self._fix_unate, self._define_implicitly] if thorough else []
         progress = True
-        while progress and self.unknowns and self._visits < 10 * _GATE_VISITS:
+        while progress and self.unknowns and self._visits < tuning.REDUCTION_VISITS:
             progress = False
             for step in steps:
                 before = len(self.unknowns)
@@ -58,13 +52,13 @@ class Reduction:
         pending = _Pending(circuit, factors, self.unknowns)
         sat = Sat(circuit, self.budget)
         functions: dict[int, int] = {}
-        patience = _ASSIGNMENTS
+        patience = tuning.DEFINITION_ASSIGNMENTS
         known = {gate: gate for gate in circuit.cone(factors) if not pending.reads(gate)}
         while (found := pending.pop()) is not None:
             self.budget.check()
             unknown, own = found
             low, high = (circuit.all_(_cofactors(circuit, own, known, unknown, value)) for value in (FALSE, TRUE))
-            if low == high ^ 1 or (patience > 0 and sat.attempt([low, high], _CONFLICTS) is False):
+            if low == high ^ 1 or (patience > 0 and sat.attempt([low, high], tuning.DEFINITION_CONFLICTS) is False):
                 functions[unknown] = known[unknown] = high
                 circuit.copy(circuit, pending.define(unknown), known)
             else:
@@ -94,12 +88,12 @@ class Reduction:
         values: dict[int, int] = {}
         failures = 0
         for unknown in self.unknowns:
-            if failures == _PATIENCE or not self._afford(3 * size):
+            if failures == tuning.DEFINITION_FAILURES or not self._afford(3 * size):
                 break
             cofactors = [circuit.copy(circuit, [holds], {unknown: value})[0] for value in (FALSE, TRUE)]
             failures += 1
             for value in (FALSE, TRUE):
-                if sat.attempt([cofactors[value ^ 1], cofactors[value] ^ 1], _CONFLICTS) is False:
+                if sat.attempt([cofactors[value ^ 1], cofactors[value] ^ 1], tuning.DEFINITION_CONFLICTS) is False:
                     values[unknown], holds, failures = value, cofactors[value], 0
                     break
         self.unate += len(values)
@@ -117,10 +111,10 @@ class Reduction:
         functions: dict[int, int] = {}
         failures = 0
         for unknown in self.unknowns:
-            if failures == _PATIENCE or not self._afford(2 * len(gates)):
+            if failures == tuning.DEFINITION_FAILURES or not self._afford(2 * len(gates)):
                 break
             sat.add([self.holds])
-            function = cover(sat, unknown, unknown ^ 1, divisors, _MOST_CUBES, _CONFLICTS)
+            function = cover(sat, unknown, unknown ^ 1, divisors, tuning.DEFINITION_CUBES, tuning.DEFINITION_CONFLICTS)
             failures = failures + 1 if function is None else 0
             if function is not None:
                 functions[unknown] = function
@@ -128,7 +122,7 @@ class Reduction:
         return functions
 
     def _afford(self, visits: int) -> bool:
-        if self._visits + visits > _GATE_VISITS:
+        if self._visits + visits > tuning.DEFINITION_VISITS:
             return False
         self._visits += visits
         return True

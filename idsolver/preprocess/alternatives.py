@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from encoders.functional.encode import Part, Solution, first_that_serves
-from encoders.functional.solve.reduction import Reduction
-from encoders.job import Job
+from idsolver.base import tuning
+from idsolver.base.budget import Budget
+from idsolver.calculus.domain import Case, join
 from idsolver.logic.circuit import FALSE, Circuit
-
-_MOST_CASES = 16
-_MOST_ALTERNATIVES = 6
-_CANDIDATES = 32
+from idsolver.preprocess.definitions import Reduction
+from idsolver.preprocess.parts import Part, Solution
 
 
-def by_cases(part: Part, job: Job) -> Solution | None:
+def by_cases(part: Part, budget: Budget) -> Solution | None:
     """None unless a few splits leave only cases that definitions solve."""
     circuit = part.circuit
     answers: list[tuple[int, dict[int, int]]] = []
@@ -21,24 +19,25 @@ def by_cases(part: Part, job: Job) -> Solution | None:
     while waiting:
         holds, known = waiting.pop()
         unknowns = [y for y in part.unknowns if y not in known]
-        cases = _cases(circuit, holds, len(unknowns))
-        tried += len(cases)
-        if not cases or tried > _MOST_CASES:
+        narrower = _cases(circuit, holds, len(unknowns))
+        tried += len(narrower)
+        if not narrower or tried > tuning.ALTERNATIVE_CASES:
             return None
-        for case in cases:
-            reduction = Reduction(circuit, case, unknowns, job.budget)
+        for case in narrower:
+            reduction = Reduction(circuit, case, unknowns, budget)
             reduction.run(thorough=False)
             (waiting if reduction.unknowns else answers).append((reduction.holds, known | reduction.functions))
-    return first_that_serves(circuit, [(served, [known[y] for y in part.unknowns]) for served, known in answers])
+    cases = [Case([served], [known[y] for y in part.unknowns]) for served, known in answers]
+    return Solution(circuit, join(circuit, cases, len(part.unknowns)))
 
 
 def _cases(circuit: Circuit, holds: int, unknowns: int) -> list[int]:
     """The relation under each alternative of a disjunction, if one has alternatives that say much about them."""
     factors = circuit.conjuncts(holds)
     best: tuple[int, int, list[int]] = (unknowns // 2, FALSE, [])
-    for factor in sorted(factors, reverse=True)[:_CANDIDATES]:
+    for factor in sorted(factors, reverse=True)[: tuning.SPLIT_DISJUNCTIONS]:
         alternatives = [literal ^ 1 for literal in circuit.conjuncts(factor ^ 1)]
-        if 1 < len(alternatives) <= _MOST_ALTERNATIVES:
+        if 1 < len(alternatives) <= tuning.MOST_ALTERNATIVES:
             best = max(best, (sum(len(circuit.conjuncts(x)) for x in alternatives), factor, alternatives))
     rest = circuit.all_(factor for factor in factors if factor != best[1])
     return [circuit.and_(rest, alternative) for alternative in best[2]]

@@ -1,0 +1,28 @@
+"""The tunable numbers of games, each with its reason. Effort is in the units of `idsolver.base.tuning`."""
+
+# idsolver beside BDDs
+FIRST_TURN = 1_500_000  # idsolver's effort alone: about what importing and starting BDDs would cost
+SHARE = 0.5  # of a shared core that it keeps afterwards
+SHARE_WITH_FEW_LATCHES = 0.15  # there it wins early or hardly ever
+MANY_LATCHES = 64  # with more, BDDs lose their lead, and hiding latches pays
+
+# idsolver's side
+MERGING_GATES = 300_000  # copied in the search for equal latches; long pipelines need more, and have none
+CONSTANT_GUESSES = 8  # at controls that are constant: they are found at once or do not exist
+GUESSING_EFFORT = 1_000_000  # for all those guesses
+
+# BDDs
+FORCE_ROUNDS = 30  # the order has mostly settled by then
+FORCE_VISITS = 100_000  # gates in all rounds, so that a large game gets fewer
+VISIBLE_LATCHES = 48  # with more, hiding the rest no longer pays
+KEPT_NODES = 3000  # earlier regions explain a loss, but slow reordering; more go on a shelf
+SAT_PROOF_NODES = 3000  # a SAT proof from larger regions takes far longer than the game did
+LARGE_FUNCTION = 1000  # nodes of a control that is not worth adding to the care set
+LARGE_CARE_SET = 60_000  # nodes at which the care set costs more time than it saves gates
+LARGE_INTERVAL = 60_000  # nodes at which dropping variables does
+
+# Answers
+PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
+MOST_GAPS = 1_000_000  # unused numbers become dummy gates so that M = I + L + A, unless there are more
+SHOWN_STEPS = 10  # at each end of a long play, to fit a screen
+COLUMN_WIDTH = 40  # so that three columns of names fit a line

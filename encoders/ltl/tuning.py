@@ -1,0 +1,42 @@
+"""The tunable numbers of LTL, each with its reason. Effort is in the units of `idsolver.base.tuning`."""
+
+# idsolver beside BDDs
+FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
+SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
+REFINEMENT = 16  # times the clauses of the objective before, and times the effort that it waits for
+TRANSLATION_EFFORT = 1_000_000  # after which a player's translation makes way for the other player
+TRANSLATION_GROWTH = 8  # times that effort for the next try, so that the tries before cost little
+
+# What work in Python costs, beside a SAT propagation
+OPTION_EFFORT = 100  # a way to satisfy a formula, in the tableau
+STATE_EFFORT = 1000  # a state of an automaton, with its reduction
+BOARD_EFFORT = 100  # a gate of a game, to build and reduce it
+
+# Translation
+WIDEST_GUARD = 10  # signals; a wider Boolean formula becomes a variable, as its diagram may be huge
+UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
+
+# Small circuits
+NARROWING_SECONDS = 1.5  # that narrowing a region from BDDs may always take
+SPARE_SHARE = 0.25  # of the time that is left under a time limit, at most
+NARROWING_NODES = 20_000  # with more, the reachable states have no small diagram
+DERIVED_LATCH_NODES = 3  # a latch that is a function this small of the others costs more than the function does
+MINIMISED_STATES = 256  # a larger machine in binary is never smaller than its monitor
+MINIMISING_NODES = 20_000  # of its guards, for the same reason
+MINIMISING_VISITS = 100_000  # to gates over all its states, about a tenth of a second
+
+# Machines as text
+WRITTEN_NODES = 2_000_000  # of the guards, about half a gigabyte
+WRITTEN_CASES = 16  # combinations of outputs that a state's edges spell out
+ESPRESSO_VARIABLES = 16  # Espresso is native code that has crashed on larger input
+ESPRESSO_CUBES = 64  # and a guard with more is unreadable anyway
+
+# The check
+CASES_PER_PRODUCT = 64  # ways to fail that share a BDD manager; more slow its sifting
+FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
+SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next
+SIFTING_SECONDS = 0.1  # at least, between two siftings
+SMALL_GATE = 100  # nodes beyond those of the states; a larger gate is narrowed to them
+UNROLLED_STEPS = 3  # enough for the bounded faults that people write
+UNROLLING_CONFLICTS = 100  # for one case; a harder one is left to BDDs
+UNROLLING_ASSIGNMENTS = 2_000_000  # in all satisfiable calls, which rule nothing out

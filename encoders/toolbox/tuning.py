@@ -1,0 +1,46 @@
+"""The toolbox's tunable numbers, each with its reason. Effort is in the units of `idsolver.base.tuning`."""
+
+# What work in Python costs, beside a SAT propagation
+GATE_EFFORT = 10  # a visit to a gate
+SIMULATION_EFFORT = 5  # simulating and classifying a gate
+SWEEP_GATE_EFFORT = 60  # copying a gate into the sweeper
+BDD_EFFORT = 100  # an operation on small BDDs
+
+# BDDs
+TABLE_BYTES = 2**27  # no limit: it sizes tables that are cleared up front
+FIRST_CACHE = 2**18  # entries; a smaller cache grows too late
+LARGEST_CACHE = 2**23  # entries, a quarter of a gigabyte
+LOOSE_NODES = 2**22  # up to here the table grows rather than collects garbage
+SIFTING_GROWTH = 1.05  # at which a variable stops being sifted; CUDD's 1.2 is slower and no smaller
+SHELF_NODES = 2_000_000  # about 100 MB
+NODES_PER_MANAGER = 5000  # what a manager takes of the shelf
+NODES_PER_VARIABLE = 64  # and each of its variables
+
+# Simulation and miters
+FIRST_PATTERNS = 256  # tell most gates apart
+MOST_PATTERNS = 4096  # older ones are dropped, so that simulating stays cheap
+NEIGHBOURS = 15  # of a counterexample: what told two gates apart tends to tell others apart
+RANDOM_PATTERNS = 1024  # a look for a difference that costs one pass over the gates
+WORD_INPUTS = 13  # whose values are simulated at once; a kilobyte for each gate
+EXHAUSTIVE_STEPS = 4_000_000  # gate evaluations that trying every input may take; it proves multipliers
+MITER_CONFLICTS = 500  # before a miter is swept; easy ones end sooner
+SWEEP_CONFLICTS = 200  # to prove two gates equal; giving up only keeps both
+
+# The optimiser, which takes about half a second in all
+OPTIMISING_SHARE = 0.2  # of the time that is left under a time limit, at most
+GATES_PER_SECOND = 60_000  # that merely pass through it
+OPTIMISED_GATES = 30_000  # in a larger circuit no pass would get far
+LATCH_PATTERNS = 256  # split most classes of latches without a SAT call
+LATCH_EFFORT = 1_200_000  # for merging latches
+SWEEP_EFFORT = 1_500_000  # for merging gates
+RESUBSTITUTION_EFFORT = 2_000_000  # for resubstitution, whose first round gains most
+WORTH_REWRITING = 40  # below this many gates, starting aigverse costs more than all our own passes
+REWRITING_VISITS = 20_000  # gates over all of aigverse's passes
+REWRITING_GAIN = 0.99  # it goes on while a round of passes leaves less than this share of the gates
+REWRITING_SECONDS = 10.0  # after which it is taken to hang; far more than it needs, so that runs repeat
+RESUBSTITUTED_GATES = 3000  # a round costs the square of the size
+RESUBSTITUTION_CONFLICTS = 300  # to prove one replacement; giving up only keeps the gate
+RESUBSTITUTION_TRIES = 4  # for one gate; each failure adds a pattern
+RESUBSTITUTION_COVERS = 60  # signals whose pairs are tried
+DEAD_GATE_RATIO = 3  # times the live gates, and ...
+DEAD_GATES = 200  # ... this many more, make a SAT solver slower than a new one
