@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 import click
 import psutil
 
+from encoders.functional.read import formula_of
 from encoders.game.encode.query import query_of
 from encoders.game.encode.reduce import reduce_game
 from encoders.game.read.syntcomp import game_of
@@ -27,7 +28,6 @@ from idsolver.formats.qdimacs import read_qdimacs, write_qdimacs
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Netlist, Signal
 from idsolver.preprocess.gates import recover
-from idsolver.preprocess.prefix import forall_exists
 from synth.formats import render
 from synth.workers.local import LocalPool
 
@@ -65,7 +65,7 @@ def aiger(gates: int) -> Iterator[str]:
     yield "encode a game as CNF"
     text = write_qdimacs(formula)
     yield "write QDIMACS"
-    formula = forall_exists(read_qdimacs(Source(text)))
+    formula = formula_of(read_qdimacs(Source(text)))
     yield "read QDIMACS"
     recover(formula)
     yield "recover its gates"

@@ -36,6 +36,7 @@ class Engine:
         self._following: Following | None = None
         self._lean: LeanAnswers | None = None
         self._cases: list[Case] = []
+        self._assumed: list[int] = []
         self._verdict: bool | None = None
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
@@ -53,6 +54,12 @@ class Engine:
         self.matrix.add(clause)
         self.search = self._following = self._lean = self._verdict = None
         self.outdated = bool(self.domain.cases)
+        self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
+
+    def assume(self, literals: list[int]) -> None:
+        """Narrow χ to these literals of universals, in place of the last ones. Copies hold everywhere, so they stay."""
+        self._assumed = literals
+        self.search = self._lean = self._verdict = None
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
     def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
@@ -126,7 +133,7 @@ class Engine:
         """Refutations are left to the other refinements, which ask about the whole matrix."""
         lean = self._lean = self._lean or LeanAnswers(self.matrix, self.restrictions, self._context)
         before = lean.effort()
-        found = lean.domain.attempt([])
+        found = lean.domain.attempt(self._assumed)
         case = lean.answer() if found else None
         if case is not None:
             self.inductive_refinement(case, lean.domain)
@@ -139,7 +146,7 @@ class Engine:
         domain, effort = self.domain, -self.domain.effort()
         if self._where_possible:
             self._look_where_possible()
-        found = domain.attempt([])
+        found = domain.attempt(self._assumed)
         if found is True:
             sat = domain.sat
             if self._where_possible:
@@ -195,7 +202,7 @@ class Engine:
     def _learn(self) -> int:
         """Search on to the next conflict, and return the effort outside `Answers`."""
         if self.search is None:
-            self.search = Search(self.matrix, self.restrictions, self._context)
+            self.search = Search(self.matrix, self.restrictions + [[x] for x in self._assumed], self._context)
             return self.start_effort()
         search = self.search
         before = search.effort()

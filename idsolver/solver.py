@@ -87,7 +87,11 @@ class Solver:
 
     def solve(self, budget: Budget | None = None) -> bool:
         """Whether the formula is true. Raises `LimitReached` when the budget ends; a later call goes on."""
-        return self._prepared(budget or Budget())[1].solve(budget)
+        return self.as_query(budget).solve(budget)
+
+    def as_query(self, budget: Budget | None = None) -> Query:
+        """The formula with its gates recovered. To decide that query is to decide the formula, until a clause comes."""
+        return self._prepared(budget or Budget())[1]
 
     def refutation(self) -> list[int]:
         """After a false answer: a literal of each universal, under which the clauses are unsatisfiable."""
@@ -129,7 +133,7 @@ class Solver:
         context.names = {}
         for variable in reversed([*self._universals, *recovered.order]):
             literal = recovered.literal[variable]
-            context.names[literal & ~1] = -variable if literal & 1 else variable
+            context.names |= {literal: str(variable), literal ^ 1: str(-variable)}
         free = set(recovered.exists)
         above = ""
         for variable in recovered.order:
@@ -141,11 +145,6 @@ class Solver:
                 if variable in recovered.pure:
                     context.trace(Rule.DECIDE, f"{variable}, a pure literal")
                 context.trace(Rule.PROPAGATE, f"{variable}{above}")
-
-
-def query_of(solver: Solver, budget: Budget) -> Query:
-    """The circuit query that the solver decides. It is no method, because those are public."""
-    return solver._prepared(budget)[1]
 
 
 def _literals(clause: Iterable[int]) -> list[int]:

@@ -15,6 +15,7 @@ from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger
 from idsolver.formats.aiger_writer import write_aiger
 from idsolver.formats.dot import write_dot
+from idsolver.formats.qbf import QCIR_MARK
 from idsolver.formats.verilog import Style, write_verilog
 from idsolver.logic.netlist import Netlist
 from synth.output import write_files
@@ -45,6 +46,7 @@ FORMATS = {
         solver="aiger",
         circuit=lambda netlist, ending, _: write_aiger(netlist, binary=ending == ".aig"),
     ),
+    "qcir": Format("a QCIR file: use synth qbf, or synth functional", ".qcir", "qbf", QCIR_MARK),
     "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
     "tlsf": Format("a TLSF file: use synth ltl", ".tlsf", "ltl", _TLSF),
     "sketch": Format("a Sketch program: use synth sketch", ".sk", "sketch", _SKETCH),
@@ -56,7 +58,6 @@ FORMATS = {
     ),
     "dot": Format("", ".dot", circuit=lambda netlist, *_: write_dot(netlist).encode(), machine=methodcaller("dot")),
     "hoa": Format(f"an automaton in HOA format: {_ONLY_AIGER}", ".hoa", start=_HOA, machine=methodcaller("hoa")),
-    "qcir": Format("a QCIR file: convert it to QDIMACS", start=rb"#QCIR"),
     "blif": Format(f"BLIF: {_ONLY_AIGER}, which ABC can write", start=rb"(#.*\n|\s)*+\.model\s"),
     "zip": Format("a zip archive: unpack it first", start=rb"PK\x03\x04"),
     "xz": Format("compressed with xz: unpack it first, or use gzip", start=rb"\xfd7zXZ\x00"),

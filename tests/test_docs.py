@@ -11,7 +11,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = ["sketch", "aiger", "ltl", "functional", "repair", "qbf", "batch", "check"]
-MODULES = ["idsolver.query", "idsolver.solver", "synth.problems.ltl", "synth.problems.sketch"]
+MODULES = ["idsolver.query", "idsolver.solver", "idsolver.three_blocks", "synth.problems.ltl", "synth.problems.sketch"]
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 

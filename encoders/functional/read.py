@@ -1,4 +1,4 @@
-"""Relations between inputs and unknowns, and how they are read from QDIMACS and AIGER."""
+"""Relations between inputs and unknowns, and how they are read from QDIMACS, QCIR and AIGER."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_netlist
-from idsolver.formats.qdimacs import Qdimacs, read_qdimacs
+from idsolver.formats.qbf import read_qbf
+from idsolver.formats.qdimacs import Qdimacs
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
+from idsolver.logic.prenex import EXISTS, FORALL, Prenex
 from idsolver.preprocess.gates import recover
 
 
@@ -52,17 +54,36 @@ def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | Non
 
 def formula_of(file: Qdimacs) -> Formula:
     """The file as a relation between its universals and its existentials."""
-    used = {abs(literal) for clause in file.clauses for literal in clause}
+    _require_forall_exists(file.prenex(), file.name)
+    return Formula(file.quantified(FORALL), file.free + file.quantified(EXISTS), file.clauses)
+
+
+def stated_by(file: Prenex, name: str) -> Relation | Formula:
+    """The relation between the universals and the existentials: as a circuit if the file is one."""
+    _require_forall_exists(file, name)
+    universals, existentials = file.quantified(FORALL), file.quantified(EXISTS)
+    if file.names is None:
+        return Formula(universals, existentials, file.clauses)
+    circuit = Circuit()
+    literal = {variable: circuit.input() for variable in (*universals, *existentials)}
+    inputs, outputs = (tuple(Signal(literal[x], file.name(x)) for x in side) for side in (universals, existentials))
+    holds = circuit.all_(map(circuit.any_, file.built(circuit, literal)))
+    return Relation(circuit, inputs, [signal.literal for signal in outputs], holds, outputs)
+
+
+def _require_forall_exists(file: Prenex, name: str) -> None:
+    used = file.used() if "ea" in file.shape else set()
     existential: int | None = None
-    for quantifier, block in [("e", file.free), *file.blocks]:
+    for quantifier, block in file.blocks:
         variable = next((variable for variable in block if variable in used), None)
-        if quantifier == "e":
+        if quantifier == EXISTS:
             existential = existential or variable
         elif variable and existential:
             place = "is in no block, so it comes" if existential in file.free else "comes"
-            cause = f"existential variable {existential} {place} before universal variable {variable}"
-            raise InputError(f"expected a forall-exists prefix, but {cause}", file.name)
-    return Formula(file.quantified("a"), file.free + file.quantified("e"), file.clauses)
+            cause = (
+                f"existential variable {file.name(existential)} {place} before universal variable {file.name(variable)}"
+            )
+            raise InputError(f"expected a forall-exists prefix, but {cause}", name)
 
 
 def relation_of_formula(formula: Formula, budget: Budget) -> Relation:
@@ -81,11 +102,11 @@ def relation_of_formula(formula: Formula, budget: Budget) -> Relation:
 
 
 def read(source: Source, kind: str | None, outputs: list[str] | None, expression: bool) -> Relation | Formula:
-    """A relation from AIGER, or the formula of a QDIMACS file."""
+    """A relation from AIGER or QCIR, or the formula of a QDIMACS file."""
     if kind == "aiger":
         relation = relation_of_aiger(read_netlist(source), source.name, outputs)
         return replace(relation, holds=relation.holds ^ expression)
-    formula = formula_of(read_qdimacs(source))
+    formula = stated_by(read_qbf(source), source.name)
     if outputs is not None:
-        raise InputError("`outputs` is for circuits and expressions: QDIMACS has them as existentials", source.name)
+        raise InputError("`outputs` is for circuits and expressions: a QBF has them as existentials", source.name)
     return formula

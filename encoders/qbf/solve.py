@@ -9,47 +9,53 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from encoders.job import Job, Pool
-from encoders.qbf import decode, tuning
+from encoders.qbf import tuning
+from encoders.qbf.encode import OnCircuit
 from idsolver.base.budget import Turn
 from idsolver.base.errors import LimitReached, WorkerError
 from idsolver.calculus.options import Options
-from idsolver.formats.qdimacs import Qdimacs
-from idsolver.solver import Solver, query_of
+from idsolver.logic.formula import Formula
+from idsolver.query import Query
+from idsolver.solver import Solver
 
 if TYPE_CHECKING:
     from idsolver.cases import Answer, Problem, Split
 
 
-def decide(solver: Solver, options: Options, job: Job) -> bool:
-    """As `solver.solve`, which holds the certificate afterwards."""
+def verdict_of(problem: Solver | OnCircuit, options: Options, job: Job) -> bool:
+    """Whether the formula is true. The problem holds the certificate afterwards."""
+    if isinstance(problem, Solver):
+        return decide(problem.as_query(job.budget), options, job)
+    return problem.query.solve(job.budget, lambda query: decide(query, options, job)) != problem.negated
+
+
+def decide(query: Query, options: Options, job: Job) -> bool:
+    """As `query.solve`, on all the job's cores."""
     if job.jobs == 1 and job.cluster is None:
-        return solver.solve(job.budget)
-    verdict = _take_turn(solver, tuning.FIRST_TRY, job)
+        return query.solve(job.budget)
+    verdict = _take_turn(query, tuning.FIRST_TRY, job)
     if verdict is not None:
         return verdict
     from idsolver.cases import Split
 
     with job.workers() as pool:
-        return _Run(solver, Split(query_of(solver, job.budget), job.budget), options, job, pool).verdict()
+        return _Run(query, Split(query, job.budget), options, job, pool).verdict()
 
 
-def whole_refutation(answer: decode.Answer, file: Qdimacs, job: Job) -> decode.Answer:
-    """Extend a refutation to the universals that were reduced away, if one assignment to them will do."""
-    if len(answer.refutation or ()) == len(file.quantified("a")):
-        return answer
-    solver = Solver(file.clauses, file.quantified("a"))
-    for literal in answer.refutation or ():
+def whole_refutation(formula: Formula, literals: list[int], job: Job) -> list[int] | None:
+    """A refutation that has these literals, if one is soon found."""
+    solver = Solver(formula.clauses, formula.universals)
+    for literal in literals:
         solver.restrict([literal])
     with contextlib.suppress(LimitReached):
         if not solver.solve(job.budget.within(conflicts=tuning.EXTENSION_CONFLICTS)):
-            return answer._replace(refutation=tuple(solver.refutation()))
-    note = "The inner universals get no value here: they refute by answering the existentials before them."
-    return answer._replace(explanation=note)
+            return solver.refutation()
+    return None
 
 
-def _take_turn(solver: Solver, effort: int, job: Job) -> bool | None:
+def _take_turn(query: Query, effort: int, job: Job) -> bool | None:
     try:
-        return solver.solve(Turn(job.budget, effort))
+        return query.solve(Turn(job.budget, effort))
     except LimitReached:
         job.budget.check()
         return None
@@ -66,9 +72,9 @@ class _Task:
 
 
 class _Run:
-    def __init__(self, solver: Solver, split: Split, options: Options, job: Job, pool: Pool) -> None:
+    def __init__(self, query: Query, split: Split, options: Options, job: Job, pool: Pool) -> None:
         self._split, self._options, self._job, self._pool = split, options, job, pool
-        self._solver = solver
+        self._query = query
         # The first strategy is the try going on in this process, so it takes the same steps as on one core.
         self._here = job.cluster is None
         self._problem = pool.share(split.problem)
@@ -83,7 +89,7 @@ class _Run:
         while True:
             self._fill()
             while self._here and self._strategies and not self._pool.has_result():
-                verdict = _take_turn(self._solver, tuning.TURN_EFFORT, self._job)
+                verdict = _take_turn(self._query, tuning.TURN_EFFORT, self._job)
                 if verdict is not None:
                     return verdict
             key, result = self._pool.next()

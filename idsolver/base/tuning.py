@@ -43,6 +43,10 @@ FUNCTION_SHARE = 16  # after that it gets one part in this many of refinement's 
 TOP_DOWN_SHARE = 0.75  # of those generalisations that start at the constraints, which mostly gives more
 CASES_KEPT = 128  # after a new clause; narrowing more would cost more than finding them again
 
+# Three blocks
+CANDIDATE_EFFORT = 100_000  # for the shared engine on one candidate, before that gets a query of its own
+CANDIDATE_PASSES = 10  # over the matrix, on top of that: a query of its own costs several before it starts
+
 # The search
 ACTIVITY_GROWTH = 1.05  # MiniSat's decay of 0.95
 LOCAL_CLAUSES = 12  # most unique consequences whose truth table is worth computing

@@ -24,8 +24,8 @@ class Context:
         self.budget = Budget()
         self.trace: Callable[[Rule, str], None] | None = None
         """Called after each rule with its name and what it acted on."""
-        self.names: dict[int, int] = {}
-        """For the trace: the DIMACS literal that a positive circuit literal stands for."""
+        self.names: dict[int, str] = {}
+        """For the trace: what the input calls a literal of the circuit."""
         self.progress: Callable[[Statistics], None] | None = None
         self._allowed = -1
         self._report_at = 0.0
@@ -52,10 +52,7 @@ class Context:
     def _name(self, literal: int) -> str:
         if literal <= TRUE:
             return "true" if literal else "false"
-        number = self.names.get(literal & ~1)
-        if number is None:
-            return f"{'-' if literal & 1 else ''}g{literal >> 1}"
-        return str(-number if literal & 1 else number)
+        return self.names.get(literal) or f"{'-' if literal & 1 else ''}g{literal >> 1}"
 
     def _spent(self) -> int:
         return self.statistics.conflicts + self.statistics.refinements

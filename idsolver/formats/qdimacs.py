@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from idsolver.base.source import Source
 from idsolver.base.text import printable
 from idsolver.logic.formula import Formula
+from idsolver.logic.prenex import EXISTS, Prenex, alternating
 
 MAX_VARIABLE = 2**31 - 1
 _KEYED_LINE = re.compile(r"^[^\S\n]*([cpae%])(.*)", re.MULTILINE)
@@ -29,6 +30,9 @@ class Qdimacs:
     def quantified(self, quantifier: str) -> list[int]:
         """The variables of all `a` blocks, or of all `e` blocks."""
         return [variable for kind, block in self.blocks if kind == quantifier for variable in block]
+
+    def prenex(self) -> Prenex:
+        return Prenex(alternating([(EXISTS, self.free), *self.blocks]), self.clauses, free=self.free)
 
 
 def read_qdimacs(source: Source) -> Qdimacs:
@@ -83,10 +87,9 @@ def write_qdimacs(formula: Formula) -> str:
     """The formula as a file, with a comment for each named variable."""
     lines = [f"c {printable(comment)}" for comment in formula.comments]
     lines += [f"c {variable} {printable(name)}" for variable, name in sorted(formula.names.items())]
-    lines.append(f"p cnf {max([0, *formula.universals, *formula.existentials])} {len(formula.clauses)}")
-    for key, block in (("a", formula.universals), ("e", formula.existentials)):
-        if block:
-            lines.append(f"{key} {' '.join(map(str, block))} 0")
+    lines.append(f"p cnf {max([0, *formula.outer, *formula.universals, *formula.existentials])} {len(formula.clauses)}")
+    for key, block in alternating([("e", formula.outer), ("a", formula.universals), ("e", formula.existentials)]):
+        lines.append(f"{key} {' '.join(map(str, block))} 0")
     lines += [" ".join([*map(str, clause), "0"]) for clause in formula.clauses]
     return "\n".join(lines) + "\n"
 

@@ -14,3 +14,5 @@ class Formula:
     clauses: list[list[int]]
     names: dict[int, str] = field(default_factory=dict)
     comments: tuple[str, ...] = ()
+    outer: list[int] = field(default_factory=list)
+    """Existentials that come before the universals. If there are any, the formula is ∃∀∃."""

@@ -1,40 +1,51 @@
-"""Bring a file's quantifier prefix to ∀∃, where universal reduction and unused variables allow it."""
+"""Shorten a quantifier prefix, by universal reduction and by dropping unused variables."""
 
 from __future__ import annotations
 
-from idsolver.base.errors import InputError
-from idsolver.formats.qdimacs import Qdimacs
-from idsolver.logic.formula import Formula
+from dataclasses import replace
+
+from idsolver.logic.prenex import FORALL, Prenex, alternating
 
 
-def forall_exists(file: Qdimacs) -> Formula:
-    """A ∀∃ formula with the file's verdict, whose Skolem functions are the file's too.
-
-    Its universals are those that every existential in use may depend on. The others are reduced away.
-    """
-    blocks = [("e", file.free), *file.blocks] if file.free else file.blocks
-    existentials = [*file.free, *file.quantified("e")]
-    if "ea" not in "".join(quantifier for quantifier, _ in blocks):
-        return Formula(file.quantified("a"), existentials, file.clauses)
-    depth = {variable: k for k, (_, block) in enumerate(blocks) for variable in block}
-    universal = set(file.quantified("a"))
-    clauses = [clause for clause in file.clauses if len(set(map(abs, clause))) == len(set(clause))]
-    used = {abs(literal) for clause in clauses for literal in clause} - universal
-    outermost = min(used, key=lambda variable: (depth[variable], variable), default=None)
-    first = len(blocks) if outermost is None else depth[outermost]
-    reduced = []
-    for clause in clauses:
-        last = max((depth[abs(literal)] for literal in clause if abs(literal) not in universal), default=first)
-        reduced.append([literal for literal in clause if depth[abs(literal)] <= last])
-        for variable in map(abs, reduced[-1]):
-            if variable in universal and depth[variable] > first:
-                raise InputError(_refusal(outermost, variable, outermost in file.free), file.name)
-    return Formula([x for x in file.quantified("a") if depth[x] < first], existentials, reduced)
-
-
-def _refusal(existential: int | None, universal: int, free: bool) -> str:
-    cause = "is in no quantifier line, which makes it an outermost existential" if free else "is existential"
-    return (
-        f"variable {existential} {cause}, outside the universal {universal}: "
-        "the prefix has ∃∀∃ in it, and expected is ∀∃, ∃∀, ∃ or ∀"
+def shortened(formula: Prenex) -> Prenex:
+    """A formula with the same verdict. Its Skolem functions, and its winning values of the first block, serve both."""
+    if "ea" not in formula.shape:
+        return formula
+    formula = replace(formula, clauses=_reduced(formula))
+    used = formula.used()
+    return replace(
+        formula,
+        blocks=alternating((kind, [x for x in block if x in used]) for kind, block in formula.blocks),
+        gates={gate: fanins for gate, fanins in formula.gates.items() if gate in used},
     )
+
+
+def _reduced(formula: Prenex) -> list[list[int]]:
+    """The clauses without the universals that come after all else in them, and so could always be made false."""
+    depth = {variable: k for k, (_, block) in enumerate(formula.blocks) for variable in block}
+    for gate, (a, b) in formula.gates.items():
+        depth[gate] = max(depth[abs(a)], depth[abs(b)])
+    universal = set(formula.quantified(FORALL))
+    reduced = []
+    for clause in formula.clauses:
+        # A circuit's disjunctions are taken apart only where that may save a block that is in the way.
+        literals = _disjuncts(clause, formula.gates) if formula.gates and "aea" in formula.shape else clause
+        if len(set(map(abs, literals))) < len(set(literals)):
+            continue
+        others = [depth[abs(literal)] for literal in literals if abs(literal) not in universal]
+        last = max(others, default=0)
+        kept = [literal for literal in literals if depth[abs(literal)] <= last]
+        if not others:
+            return [kept]
+        reduced.append(kept if len(kept) < len(literals) else clause)
+    return reduced
+
+
+def _disjuncts(clause: list[int], gates: dict[int, tuple[int, int]]) -> list[int]:
+    found, pending = dict.fromkeys(clause), list(clause)
+    for literal in pending:
+        for fanin in gates.get(-literal, ()):
+            if -fanin not in found:
+                found[-fanin] = None
+                pending.append(-fanin)
+    return [literal for literal in found if -literal not in gates]

@@ -25,7 +25,7 @@ _COMMANDS = {
     "ltl": "Synthesise a controller from TLSF or an LTL formula.",
     "functional": "Find functions that meet a Boolean relation.",
     "repair": "Patch a circuit to equal a golden one.",
-    "qbf": "Decide a forall-exists formula in QDIMACS.",
+    "qbf": "Decide a formula in QDIMACS or QCIR.",
     "batch": "Solve many files of mixed kinds.",
     "check": "Check a solution against its problem.",
 }

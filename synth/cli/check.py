@@ -49,7 +49,7 @@ def command(
 ) -> int:
     """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
 
-    SPEC is a Sketch program, a game, a TLSF file, a relation, a QDIMACS file, or the golden circuit of a repair.
+    SPEC is a Sketch program, a game, a TLSF file, a relation, a QBF, or the golden circuit of a repair.
     """
     if len(files) != (2 if formula is None else 1):
         raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")

@@ -33,8 +33,8 @@ def command(
 ) -> int:
     """Find functions that meet the relation in SPEC on every input that has a solution.
 
-    SPEC is QDIMACS, whose existentials are the functions to find, or combinational AIGER, whose inputs named
-    controllable_* are, and whose one output is 1 on error.
+    SPEC is QDIMACS or QCIR, whose existentials are the functions to find, or combinational AIGER, whose inputs
+    named controllable_* are, and whose one output is 1 on error.
     """
     check_outputs(output, domain, emit_qdimacs, inputs=[spec])
     endings = {path: ending_of(path) for path in (output, domain) if path}

@@ -21,6 +21,7 @@ from idsolver.base.source import Source
 from synth.formats import FORMATS, PROBLEM_ENDINGS, kind_of, render
 from synth.memory import as_limit
 from synth.output import write_files
+from synth.problems.qbf import QbfResult, value_lines
 from synth.result import Status
 from synth.run import Options, job_for
 from synth.summary import BAD_INPUT, FAULT, BatchEntry, FullEntry, append_entry, open_summary
@@ -174,16 +175,13 @@ def _solve(source: Source, entry: FullEntry, stem: str, limits: Options, job: Jo
         limited = replace(job, budget=Budget(limits["timeout"]))
         kind = supervise(functools.partial(_kind_by_content, source), limited, limits["memory"])
     if kind is None:
-        raise InputError("expected a Sketch, TLSF, AIGER or QDIMACS file", source.name)
+        raise InputError("expected a Sketch, TLSF, AIGER, QDIMACS or QCIR file", source.name)
     result: Any = getattr(synth, FORMATS[kind].solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
     if result.solved:
         ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".aag", render(result.circuit))
-    elif kind == "qdimacs" and result.refutation is not None:
-        ending, content = (
-            ".txt",
-            "".join(["s cnf 0\n", *(f"V {literal} 0\n" for literal in result.refutation)]).encode(),
-        )
+    elif isinstance(result, QbfResult) and result.status is Status.NO_SOLUTION:
+        ending, content = ".txt", f"s cnf 0\n{value_lines(result)}".encode()
     entry = replace(
         entry,
         status=result.status.value,

@@ -16,6 +16,7 @@ from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger, read_netlist
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
+from idsolver.logic.prenex import EXISTS, FORALL
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
 from synth.formats import kind_of
 from synth.result import Result, Status
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from encoders.functional.check import Statement
 
 _VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n|\Z)")
-_REFUTATION = re.compile(r"(?m)^[ \t]*(s[ \t]+cnf[ \t]+0|V[ \t])")
 _REGION_LINE = re.compile(rb"\nWINNING_REGION\r?\n")
 
 
@@ -69,8 +69,9 @@ class CheckOptions(Options, total=False):
 def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOptions]) -> CheckResult:
     """Check a solution against a problem of any kind, which is told from the content.
 
-    Functions must meet a relation on every input that has a solution; QDIMACS may also have a refutation as
-    its solution. If the problem is a combinational circuit with nothing to find, the solution must equal it.
+    Functions must meet a relation on every input that has a solution; a QBF may also have `V` lines or a
+    counter-strategy as its solution. If the problem is a combinational circuit with nothing to find,
+    the solution must equal it.
     """
     shared: Any = {name: value for name, value in options.items() if name not in _OWN}
     own: Any = {name: value for name, value in options.items() if name in _OWN and value is not None}
@@ -116,7 +117,7 @@ def _check(task: _Task, job: Job) -> CheckResult:
     if kind is None and kind_of(task.solution) != "aiger":
         kind = "sketch"
     if kind is None:
-        raise InputError("expected a problem in QDIMACS, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
+        raise InputError("expected a problem in QDIMACS, QCIR, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
     return replace(_CHECKERS[kind](task, job), checked=True)
 
 
@@ -142,46 +143,39 @@ def _circuit(solution: Source) -> Source:
     return Source(rest, solution.name)
 
 
-def _check_qdimacs(task: _Task, job: Job) -> CheckResult:
+def _check_qbf(task: _Task, job: Job) -> CheckResult:
     from encoders.functional.check import Statement
-    from encoders.functional.read import formula_of, relation_of_formula
-    from idsolver.formats.qdimacs import read_qdimacs
-    from idsolver.preprocess.prefix import forall_exists
+    from encoders.functional.read import relation_of_formula, stated_by
+    from encoders.qbf.check import player_of
+    from encoders.qbf.pipeline import check_circuit, check_claim
+    from encoders.qbf.read import read_claim, read_formula
 
-    file = read_qdimacs(task.problem)
-    if _REFUTATION.search(task.solution.text) and kind_of(task.solution) != "aiger":
-        task.allow("a refutation")
-        return _check_refutation(forall_exists(file), set(file.quantified("a")), task.solution, job)
-    task.allow("a QDIMACS file", "domain", "total")
-    try:
-        formula = formula_of(file)
-    except InputError:
-        # A longer prefix states no relation, but it may reduce to a ∀∃ formula with Skolem functions.
-        formula, task = forall_exists(file), replace(task, total=True)
-    return _check_functions(Statement.of_formula(formula, relation_of_formula(formula, job.budget)), task, job)
-
-
-def _check_refutation(reduced: Formula, universals: set[int], solution: Source, job: Job) -> CheckResult:
-    from idsolver.proof.certificate import check_refutation
-
-    literals: list[int] = []
-    for line in re.finditer(r"(?m)^[ \t]*V[ \t](.*)", solution.text):
-        if not re.fullmatch(r"(\s*-?[0-9]{1,18}(?![^\s]))+\s*", line[1]):
-            raise solution.error(line.start(1), "expected 'V LITERAL 0'")
-        literals += filter(None, map(int, line[1].split()))
-    given = set(literals)
-    for literal in literals:
-        if abs(literal) not in universals:
-            return _fails(f"the refutation gives a value to {abs(literal)}, which is no universal")
-        if -literal in given:
-            return _fails(f"the refutation gives two values to {abs(literal)}")
-    outer = set(reduced.universals)
-    answer = check_refutation(reduced, [literal for literal in literals if abs(literal) in outer], job.budget)
-    if answer is None:
-        return _holds("no values of the existentials answer the refuting assignment")
-    return _fails(
-        "these values of the existentials answer the refuting assignment", {str(abs(y)): y > 0 for y in answer}
-    )
+    file, name = read_formula(task.problem), task.problem.name
+    claim = None if kind_of(task.solution) == "aiger" else read_claim(task.solution, file)
+    if claim is not None:
+        task.allow("values of variables", "counter_strategy")
+        violation, player = check_claim(file, name, claim, job), EXISTS if claim.true else FORALL
+    else:
+        strategy = read_netlist(_circuit(task.solution))
+        player = player_of(file, strategy)
+        try:
+            stated = stated_by(file, name) if player == EXISTS else None
+        except InputError:
+            stated = None  # A longer prefix states no relation.
+        if stated is not None:
+            task.allow("a relation", "domain", "total")
+            if isinstance(stated, Formula):
+                return _check_functions(
+                    Statement.of_formula(stated, relation_of_formula(stated, job.budget)), task, job
+                )
+            return _check_functions(Statement.of_relation(stated), task, job)
+        task.allow("a strategy for a formula", "total", "counter_strategy")
+        violation = check_circuit(file, player, strategy, job)
+    if violation is not None:
+        return _fails(violation.reason, *violation.steps)
+    if player == EXISTS:
+        return _holds("the formula is true: no values of the universals beat this answer")
+    return _holds("the formula is false: no values of the existentials answer the refutation")
 
 
 def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult:
@@ -281,7 +275,8 @@ def _check_sketch(task: _Task, job: Job) -> CheckResult:
 
 
 _CHECKERS: dict[str, Callable[[_Task, Job], CheckResult]] = {
-    "qdimacs": _check_qdimacs,
+    "qdimacs": _check_qbf,
+    "qcir": _check_qbf,
     "aiger": _check_aiger,
     "tlsf": _check_ltl,
     "sketch": _check_sketch,

@@ -39,7 +39,7 @@ def functional(
 ) -> FunctionalResult:
     """Find f such that, for all x, (∃y. R(x, y)) → R(x, f(x)). There always is one, so no result is "no solution".
 
-    In QDIMACS, y is the existentials. In a circuit or an expression it is the inputs that `outputs` names, by
+    In QDIMACS and QCIR, y is the existentials. In a circuit or an expression it is the inputs that `outputs` names, by
     default those named controllable_*. A circuit's one output is 1 on error; an expression is R itself.
     With `engine` "qbf", idsolver gets no help from BDDs.
     """
@@ -49,7 +49,10 @@ def functional(
         _pipeline, source, names_of(outputs), is_expression(problem), engine, domain, optimize, keep_query
     )
     return run(
-        partial(result_of, FunctionalResult, pipeline), FunctionalResult, options, [(source, ("qdimacs", "aiger"))]
+        partial(result_of, FunctionalResult, pipeline),
+        FunctionalResult,
+        options,
+        [(source, ("qdimacs", "qcir", "aiger"))],
     )
 
 

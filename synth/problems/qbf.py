@@ -1,19 +1,17 @@
-"""`synth.qbf`: decide a QDIMACS file."""
+"""`synth.qbf`: decide a QDIMACS or QCIR file."""
 
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Unpack
 
 import idsolver
-from encoders.job import Job
-from encoders.qbf.pipeline import answer
-from idsolver.base.source import Source
+from encoders.qbf.pipeline import Request, answer
 from idsolver.base.trace import Event
 from idsolver.logic.netlist import Netlist
-from synth.result import Result, Status
+from synth.result import Result, result_of
 from synth.run import Options, Text, load, run
 
 
@@ -22,9 +20,13 @@ class QbfResult(Result):
     """`solved` means that the formula is true."""
 
     circuit: Netlist | None = None
-    """The Skolem functions. Inputs and outputs are named by their variables' numbers."""
+    """The Skolem functions. Inputs and outputs have the variables' names, which in QDIMACS are their numbers."""
     refutation: tuple[int, ...] | None = None
-    """For a false formula: literals of the universals under which the clauses are unsatisfiable."""
+    """For a false QDIMACS formula: literals of universals with which they win."""
+    values: Mapping[str, bool] = field(default_factory=dict)
+    """If the outermost block wins: its values, by name."""
+    counter_strategy: Netlist | None = None
+    """For a false formula, if it was asked for: the moves with which the universals win."""
 
 
 def qbf(
@@ -34,11 +36,12 @@ def qbf(
     expansion: bool = True,
     learning: bool = True,
     functions: bool = True,
+    counter_strategy: bool = False,
     optimize: bool = True,
     trace: Callable[[str, str], None] | None = None,
     **options: Unpack[Options],
 ) -> QbfResult:
-    """Decide ∀X ∃Y. φ, given as QDIMACS.
+    """Decide a formula with up to three quantifier blocks, given as QDIMACS or QCIR.
 
     `refinement`, `expansion` and `learning` switch the solver's kinds of reasoning. With `functions` off,
     a true formula's result has no circuit. `trace` gets each rule's name and what it acted on.
@@ -49,8 +52,15 @@ def qbf(
     source = load(problem)
     if trace is not None:
         options["progress"] = functools.partial(_relay, trace, options.get("progress"))
-    task = functools.partial(_solve, source, settings, functions, optimize, trace is not None)
-    return run(task, QbfResult, options, reads=[(source, ("qdimacs",))])
+    request = Request(settings, functions, counter_strategy, optimize, trace is not None)
+    task = functools.partial(result_of, QbfResult, functools.partial(answer, source, request))
+    return run(task, QbfResult, options, reads=[(source, ("qdimacs", "qcir"))])
+
+
+def value_lines(result: QbfResult) -> str:
+    """The winner's values as QDIMACS prints them."""
+    literals = result.refutation or [name if value else f"-{name}" for name, value in result.values.items()]
+    return "".join(f"V {literal} 0\n" for literal in literals)
 
 
 def _relay(trace: Callable[[str, str], None], progress: Callable[[str], None] | None, line: str | Event) -> None:
@@ -58,18 +68,3 @@ def _relay(trace: Callable[[str, str], None], progress: Callable[[str], None] | 
         trace(*line)
     elif progress is not None:
         progress(line)
-
-
-def _solve(
-    source: Source, settings: idsolver.Options, functions: bool, optimize: bool, traced: bool, job: Job
-) -> QbfResult:
-    found = answer(source, settings, functions, optimize, traced, job)
-    return QbfResult(
-        status=Status.SOLVED if found.true else Status.NO_SOLUTION,
-        circuit=found.functions if functions else None,
-        refutation=found.refutation,
-        explanation=found.explanation,
-        checked=job.check,
-        engine="qbf",
-        statistics=found.statistics,
-    )

@@ -19,7 +19,14 @@ import traceback
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SEEDS = {"qdimacs": "*.qdimacs", "aiger": "*.a[ai]g", "tlsf": "*.tlsf", "sketch": "*.sk", "formula": None}
+SEEDS = {
+    "qdimacs": "*.qdimacs",
+    "qcir": "*.qcir",
+    "aiger": "*.a[ai]g",
+    "tlsf": "*.tlsf",
+    "sketch": "*.sk",
+    "formula": None,
+}
 
 
 REPORTED = set()
@@ -37,12 +44,14 @@ def reader(target):
     from encoders.ltl.read.tlsf import read_tlsf
     from encoders.sketch.read.program import Program, Settings, deep_stack
     from idsolver.formats.aiger_reader import read_netlist
-    from idsolver.formats.qdimacs import read_qdimacs
-    from idsolver.preprocess.prefix import forall_exists
+    from idsolver.formats.qbf import read_qbf
+    from idsolver.formats.qcir import read_qcir
+    from idsolver.preprocess.prefix import shortened
     from synth.problems.ltl import formula_reader
 
     return {
-        "qdimacs": lambda source: forall_exists(read_qdimacs(source)),
+        "qdimacs": lambda source: shortened(read_qbf(source)),
+        "qcir": lambda source: shortened(read_qcir(source)),
         "aiger": read_netlist,
         "tlsf": lambda source: read_tlsf(source, {}),
         "formula": lambda source: formula_reader(source, "a", None, False)(),

@@ -55,7 +55,7 @@ def test_any_prefix_is_decided_rightly_or_refused():
         try:
             result = synth.qbf("\n".join(["p cnf 5 0", *lines]), optimize=False, jobs=1)
         except synth.InputError:
-            assert "eae" in blocks, seed
+            assert "aeae" in blocks, seed
             outcomes.add("refused")
             continue
         assert result.solved == truth(prefix, clauses), seed
@@ -69,8 +69,44 @@ def test_any_prefix_is_decided_rightly_or_refused():
 
 
 def test_an_unquantified_variable_is_named():
-    with pytest.raises(synth.InputError, match="variable 3 is in no quantifier line"):
-        synth.qbf("p cnf 3 1\na 1 0\ne 2 0\n1 2 3 0\n")
+    result = synth.qbf("p cnf 3 3\na 1 0\ne 2 0\n1 2 3 0\n-1 -2 3 0\n-3 1 -2 0\n")
+    assert result.solved
+    assert "variable 3 is in no quantifier line" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"),
+    [
+        ("p cnf 3 2\ne 1 2 0\na 3 0\n1 3 0\n-2 -3 0\n", "s cnf 1 3 2\nV 1 0\nV -2 0\n"),
+        ("p cnf 3 4\ne 1 0\na 2 0\ne 3 0\n-3 1 2 0\n3 -1 0\n3 -2 0\n3 0\n", "s cnf 1 3 4\nV 1 0\n"),
+        ("exists(on, off)\nforall(x)\noutput(g)\ng = ite(x, on, -off)\n", "s cnf 1 3 3\nV on 0\nV -off 0\n"),
+    ],
+)
+def test_an_outer_block_that_wins_prints_its_values(cli, text, shown):
+    done = cli("qbf", "-", stdin=text)
+    assert (done.returncode, done.stdout) == (10, shown)
+    assert synth.check(text, shown).holds
+
+
+def test_a_false_formula_with_its_counter_strategy(cli, tmp_path):
+    text = "exists(z)\nforall(x)\noutput(g)\ng = xor(x, z)\n"
+    assert cli("qbf", "-", "--counter-strategy", tmp_path / "c.aag", stdin=text).returncode == 20
+    assert [synth.read(tmp_path / "c.aag").evaluate({"z": z}) for z in (False, True)] == [{"x": False}, {"x": True}]
+
+
+def test_a_prefix_that_stays_deep_is_refused_with_its_shape():
+    with pytest.raises(synth.InputError, match=r"the prefix is ∀∃∀∃$"):
+        synth.qbf("p cnf 4 1\na 1 0\ne 2 0\na 3 0\ne 4 0\n1 2 3 4 0\n")
+
+
+def test_qcir_is_a_relation_too(tmp_path):
+    text = "forall(x)\nexists(y)\noutput(g)\ng = and(x, -y)\n"
+    circuit = synth.functional(text).circuit
+    assert circuit.evaluate({"x": True}) == {"y": False}
+    assert (synth.check(text, circuit).holds, synth.check(text, circuit, total=True).holds) == (True, False)
+    (tmp_path / "f.qcir").write_text(text)
+    [entry] = synth.batch(tmp_path / "f.qcir", tmp_path / "out")
+    assert (tmp_path / "out" / entry.output).read_text() == "s cnf 0\nV -x 0\n"
 
 
 def test_inner_universals_get_values_where_some_refute():

@@ -67,7 +67,7 @@ def test_joined_cases_agree_with_brute_force(job, monkeypatch, seconds):
     for seed in range(120):
         formula = random_formula(random.Random(seed))
         solver = solver_for(formula)
-        verdict = decide(solver, Options(), replace(job, cluster=Inline, jobs=2))
+        verdict = decide(solver.as_query(), Options(), replace(job, cluster=Inline, jobs=2))
         assert verdict == brute_force(formula), seed
         check(formula, solver, verdict)
         cases += solver.statistics.cases
@@ -81,7 +81,7 @@ def test_processes_give_checked_answers(job, monkeypatch, options, seconds, here
     tune(monkeypatch, CASE_SECONDS=seconds)
     for formula, expected in ((permutation(6), True), (with_one_gap(permutation(6)), False)):
         solver = solver_for(formula, options)
-        assert decide(solver, options, replace(job, jobs=3, cluster=None if here else job.pool)) is expected
+        assert decide(solver.as_query(), options, replace(job, jobs=3, cluster=None if here else job.pool)) is expected
         check(formula, solver, expected)
 
 
@@ -89,7 +89,7 @@ def test_taking_turns_does_not_change_the_search():
     whole, paused = solver_for(permutation(8)), solver_for(permutation(8))
     assert whole.solve()
     turns = 0
-    while parallel._take_turn(paused, 20_000, Job(Inline)) is None:
+    while parallel._take_turn(paused.as_query(), 20_000, Job(Inline)) is None:
         turns += 1
     assert turns
     assert paused.statistics == whole.statistics
@@ -97,12 +97,12 @@ def test_taking_turns_does_not_change_the_search():
 
 def test_a_small_problem_starts_no_worker(job):
     solver = solver_for(Formula([1], [2], [[1, 2], [-1, -2]]))
-    assert decide(solver, Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
+    assert decide(solver.as_query(), Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
 
 
 def test_the_first_try_is_counted_so_a_slow_machine_gives_the_same_answer(job, monkeypatch):
     alone, beside = solver_for(permutation(5)), solver_for(permutation(5))
-    assert decide(alone, Options(), job)
+    assert decide(alone.as_query(), Options(), job)
     monkeypatch.setattr("time.monotonic", itertools.count(step=1000).__next__)
-    assert decide(beside, Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
+    assert decide(beside.as_query(), Options(), replace(job, jobs=8, pool=lambda: pytest.fail("a pool was opened")))
     assert write_aiger(beside.functions()) == write_aiger(alone.functions())

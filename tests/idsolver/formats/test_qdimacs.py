@@ -3,13 +3,13 @@ import pytest
 from idsolver import Formula, InputError
 from idsolver.base.source import Source
 from idsolver.formats.qdimacs import read_qdimacs, write_qdimacs
-from idsolver.preprocess.prefix import forall_exists
 
 PLAIN = Formula([1, 2], [3, 4], [[1, -3], [2, 3, 4]])
 
 
 def read(text):
-    return forall_exists(read_qdimacs(Source(text, "f")))
+    file = read_qdimacs(Source(text, "f"))
+    return Formula(file.quantified("a"), file.quantified("e"), file.clauses)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Signal
 from idsolver.proof import chains
 from idsolver.refinement.lean import LeanAnswers
-from idsolver.solver import query_of
 from tests.idsolver.formulas import controlled, random_formula, solver_for
 from tests.idsolver.test_solver import decide_and_check
 
@@ -21,7 +20,7 @@ def test_each_cube_is_answered_by_its_constants():
     for seed in range(120):
         rng = random.Random(seed)
         formula = random_formula(rng) if seed % 2 else controlled(rng, 8, 3 + seed % 4 // 2, 1 + seed % 3)
-        query = query_of(solver_for(formula), Budget())
+        query = solver_for(formula).as_query()
         engine = query.remaining(Budget())
         matrix, lean = engine.matrix, LeanAnswers(engine.matrix, [], query._context)
         while lean.domain.solve([]) and (case := lean.answer()):
@@ -50,7 +49,7 @@ def test_a_chain_is_checked_as_enumeration_would(monkeypatch):
     monkeypatch.setattr(tuning, "CHAIN_WIDTH", 7)
     settled, verdicts = [], set()
     monkeypatch.setattr(
-        "idsolver.proof.certificate.without_chain",
+        "idsolver.proof.goals.without_chain",
         lambda *given: settled.append(chains.without_chain(*given)) or settled[-1],
     )
     rows = list(itertools.product((False, True), repeat=6))
