@@ -13,10 +13,10 @@ import synth
 
 # The names after * are keywords only.
 CALLS = {
-    "synth.aiger": "game * engine realizability optimize keep_query",
+    "synth.aiger": "game * engine realizability optimize keep_query counter_strategy",
     "synth.batch": "problems output * report",
     "synth.check": "problem solution * region domain total outputs formula inputs moore parameters bounds include "
-    "define",
+    "define counter_strategy",
     "synth.functional": "problem * outputs domain optimize keep_query",
     "synth.ltl": "problem * parameters states minimal realizability counter_strategy explain engine optimize "
     "keep_query",
@@ -51,7 +51,7 @@ SHARED_OPTIONS = "timeout memory jobs seed check progress client"
 ATTRIBUTES = {
     "synth.Result": "status solved explanation warnings checked seconds statistics query",
     "synth.Status": "SOLVED NO_SOLUTION UNKNOWN",
-    "synth.GameResult": "circuit controller region play engine",
+    "synth.GameResult": "circuit controller region play engine errors counter_strategy",
     "synth.LtlResult": "circuit states counter_strategy conflict",
     "synth.SketchResult": "program holes bounds examples failures",
     "synth.FunctionalResult": "circuit domain",
@@ -71,14 +71,15 @@ SHARED_FLAGS = "--timeout --memory --jobs --scheduler --seed --no-check --json -
 BOUNDS = "--bnd-inbits --bnd-cbits --bnd-mbits --bnd-unroll-amnt --bnd-inline-amnt --bnd-arr-size --fe-inc --fe-def"
 FORMULA = "-f --formula --ins --outs --moore -p --parameter"
 CIRCUIT = "-o --output --no-optimize --emit-qdimacs"
+STYLE = "--module --buses --clock"
 FLAGS = {
-    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine",
+    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine --counter-strategy {STYLE}",
     "batch": "-o --output",
-    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total",
-    "functional": f"{CIRCUIT} --domain",
+    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy",
+    "functional": f"{CIRCUIT} --domain {STYLE}",
     "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine",
     "qbf": "--skolem --no-ir --no-expansion --no-learning --trace --no-optimize --counter-strategy",
-    "repair": f"{CIRCUIT} --target",
+    "repair": f"{CIRCUIT} --target {STYLE}",
     "sketch": f"{BOUNDS} -o --output --emit-qdimacs",
 }
 

@@ -31,12 +31,12 @@ class Relation:
 
 
 def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | None = None) -> Relation:
-    """The unknowns are the `wanted` inputs, else those named controllable_*. The one output is 1 on error."""
+    """The unknowns are the `wanted` inputs, else those named controllable_*. Errors are as in a game."""
     if netlist.latches:
         raise InputError("expected a combinational relation, found latches; for a safety game, use synth aiger", file)
-    errors = netlist.outputs + netlist.bad
-    if len(errors) != 1:
-        raise InputError(f"expected one output, which is 1 on error, found {len(errors)}", file)
+    errors = netlist.bad or netlist.outputs
+    if not netlist.bad and len(errors) != 1:
+        raise InputError(f"expected one output, which is 1 on error, or bad states; found {len(errors)} outputs", file)
     named = [Signal(signal.literal, name) for signal, name in zip(netlist.inputs, netlist.input_names, strict=True)]
     if wanted is None:
         wanted = [name for name in netlist.input_names if name.startswith(CONTROLLABLE)]
@@ -48,7 +48,8 @@ def relation_of_aiger(netlist: Netlist, file: str, wanted: Collection[str] | Non
     inputs = tuple(signal for signal in named if signal.name not in chosen)
     outputs = tuple(signal for signal in named if signal.name in chosen)
     # As in any AIGER file, an error counts only while the constraints hold.
-    error = netlist.circuit.all_(signal.literal for signal in (*errors, *netlist.constraints))
+    raised = netlist.circuit.any_(signal.literal for signal in errors)
+    error = netlist.circuit.all_([raised, *(signal.literal for signal in netlist.constraints)])
     return Relation(netlist.circuit, inputs, [signal.literal for signal in outputs], error ^ 1, outputs)
 
 

@@ -2,25 +2,46 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from encoders.answer import Answer
-from encoders.game.check.proof import loss_fault, region_fault, replay
+from encoders.game import tuning
+from encoders.game.check.counter_strategy import escape, misfit, played_by, strategy_fault
+from encoders.game.check.proof import loss_fault, region_fault, replay, win_fault
 from encoders.game.check.solution import check_solution, interface_fault
-from encoders.game.decode.explain import explain_loss, free_start, named
-from encoders.game.decode.solution import controller_netlist, region_netlist, solution_file
-from encoders.game.decode.verdict import Outcome, Wanted
+from encoders.game.decode.explain import explain_loss, free_start, named, raised, rising, with_fewest_errors
+from encoders.game.decode.solution import (
+    controller_netlist,
+    counter_strategy_netlist,
+    on_leaves,
+    region_netlist,
+    solution_file,
+)
+from encoders.game.decode.verdict import Outcome, Regions, Wanted
+from encoders.game.encode.blame import breakable, breaking_game
 from encoders.game.read.model import Game, Step
 from encoders.game.read.syntcomp import doubts, error_signals, game_of
+from encoders.game.solve.counter_moves import traps_of
 from encoders.game.solve.schedule import solve_game
 from encoders.job import Engine, Job
 from encoders.toolbox.optimize.passes import optimize
 from encoders.toolbox.violation import Violation
-from idsolver.base.errors import CheckFailed
+from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.base.source import Source
 from idsolver.formats.aiger_file import AigerFile
 from idsolver.formats.aiger_reader import read_aiger
-from idsolver.logic.netlist import Netlist
+from idsolver.logic.circuit import TRUE
+from idsolver.logic.netlist import Netlist, Signal
+
+
+class Request(NamedTuple):
+    engine: Engine = "auto"
+    controller: bool = True
+    counter_strategy: bool = False
+    optimize: bool = True
+    query: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,46 +50,31 @@ class GameAnswer(Answer):
     controller: Netlist | None = None
     region: Netlist | None = None
     play: tuple[dict[str, bool], ...] = ()
+    errors: tuple[str, ...] = ()
+    counter_strategy: Netlist | None = None
 
 
-def synthesise(source: Source, engine: Engine, build: bool, shrink: bool, keep_query: bool, job: Job) -> GameAnswer:
-    file = read_aiger(source)
-    netlist = file.build()[0]
-    if not error_signals(netlist):
-        raise source.error(0, "the game has no error signal: expected an output or a bad state")
+def synthesise(source: Source, request: Request, job: Job) -> GameAnswer:
+    file, netlist = _read(source)
     game = game_of(netlist)
-    outcome = solve_game(game, job, engine, Wanted(build, play=True, proof=job.check, query=keep_query))
-    answer = GameAnswer(
-        solved=outcome.realizable,
-        warnings=(*doubts(netlist), *outcome.warnings),
-        statistics=outcome.statistics,
-        query=outcome.query,
-        engine=outcome.engine,
-    )
+    wanted = Wanted(request.controller, play=True, proof=job.check or request.counter_strategy, query=request.query)
+    outcome = solve_game(game, job, request.engine, wanted)
     if not outcome.realizable:
-        play = _losing_play(game, outcome)
-        if job.check and (fault := loss_fault(game, outcome, job)):
-            raise CheckFailed(f"the proof that the game is lost does not hold: {fault}")
-        shown = tuple(named(game, [*step.inputs, *step.controls]) for step in play)
-        return replace(answer, explanation=explain_loss(game, play), play=shown, checked=job.check)
-    region = region_netlist(game, outcome.region)
-    if not build:
-        return replace(answer, region=region)
-    controller = controller_netlist(game, outcome.functions)
-    before = len(solution_file(file, controller).gates) - len(file.gates)
-    if shrink:
-        controller = optimize(controller, job, care=outcome.region)
-    solution = solution_file(file, controller)
-    job.progress("checking the controller")
-    if job.check and (violation := check_solution(file, solution, region, job)):
-        raise CheckFailed(f"the controller does not hold: {violation.reason}")
+        answer = _lost(netlist, game, outcome, request, job)
+    elif request.controller:
+        answer = _controlled(file, netlist, game, outcome, request.optimize, job)
+    else:
+        if job.check:
+            _insist(win_fault(game, outcome, job), "the proof that the game is won")
+        warnings = _broken_constraints(netlist, game, None, job)
+        answer = GameAnswer(solved=True, region=region_netlist(game, outcome.region), warnings=warnings)
     return replace(
         answer,
-        circuit=solution.numbered_netlist(),
-        controller=controller.compact(),
-        region=region,
+        warnings=(*doubts(netlist), *outcome.warnings, *answer.warnings),
+        statistics={**outcome.statistics, **answer.statistics},
         checked=job.check,
-        statistics={**answer.statistics, "gates before": before, "gates": len(solution.gates) - len(file.gates)},
+        query=outcome.query,
+        engine=outcome.engine,
     )
 
 
@@ -77,19 +83,111 @@ def check(game: AigerFile, solution: AigerFile, region: Netlist | None, job: Job
     violation = check_solution(game, solution, region, job)
     if interface_fault(game, solution) or (violation is None and region is not None):
         return violation
-    closed = game_of(solution.build()[0], controlled=True)
+    netlist = solution.build()[0]
+    closed = game_of(netlist, controlled=True)
     outcome = solve_game(closed, job, "auto", Wanted(controller=False, play=True))
     if not outcome.realizable:
-        play = _losing_play(closed, outcome)
-        reason = f"the error rises in step {len(play)}{free_start(closed, play[0])}"
+        play = _losing_play(netlist, closed, outcome, job)
+        reason = rising(raised(closed, error_signals(netlist), play[-1]), play) + free_start(closed, play[0])
         return Violation(reason, tuple(named(closed, step.inputs) for step in play))
-    if violation is None and job.check and (fault := region_fault(closed, outcome.region, job)):
-        raise CheckFailed(f"the region that model checking found does not hold: {fault}")
+    if violation is None and job.check:
+        _insist(region_fault(closed, outcome.region, job), "the region that model checking found")
     return violation
 
 
-def _losing_play(game: Game, outcome: Outcome) -> list[Step]:
+def check_counter_strategy(source: Source, strategy: Netlist, job: Job) -> Violation | None:
+    """Check any tool's counter-strategy. The solver plays the controller against it, and its verdict is checked."""
+    _, netlist = _read(source)
+    if fault := misfit(game_of(netlist), strategy):
+        return Violation(fault)
+    game = played_by(netlist, strategy)
+    outcome = solve_game(game, job, "auto", Wanted(proof=job.check))
+    if job.check:
+        _insist((win_fault if outcome.realizable else loss_fault)(game, outcome, job), "the verdict on the strategy")
+    return escape(game, outcome.functions) if outcome.realizable else None
+
+
+def _read(source: Source) -> tuple[AigerFile, Netlist]:
+    file = read_aiger(source)
+    if not (file.bad or file.outputs):
+        raise source.error(0, "the game has no error signal: expected an output or a bad state")
+    return file, file.build()[0]
+
+
+def _controlled(file: AigerFile, netlist: Netlist, game: Game, outcome: Outcome, shrink: bool, job: Job) -> GameAnswer:
+    region = region_netlist(game, outcome.region)
+    controller = controller_netlist(game, outcome.functions)
+    before = len(solution_file(file, controller).gates) - len(file.gates)
+    if shrink:
+        controller = optimize(controller, job, care=outcome.region)
+    solution = solution_file(file, controller)
+    job.progress("checking the controller")
+    if job.check and (violation := check_solution(file, solution, region, job)):
+        _insist(violation.reason, "the controller")
+    return GameAnswer(
+        solved=True,
+        circuit=solution.numbered_netlist(),
+        controller=controller.compact(),
+        region=region,
+        warnings=_broken_constraints(netlist, game, controller, job),
+        statistics={"gates before": before, "gates": len(solution.gates) - len(file.gates)},
+    )
+
+
+def _lost(netlist: Netlist, game: Game, outcome: Outcome, request: Request, job: Job) -> GameAnswer:
+    play = _losing_play(netlist, game, outcome, job)
+    strategy = _counter_strategy(game, outcome, request.optimize, job) if request.counter_strategy else None
+    if job.check:
+        fault = loss_fault(game, outcome, job) if strategy is None else strategy_fault(game, strategy, outcome, job)
+        _insist(fault, "the proof that the game is lost")
+    errors = raised(game, error_signals(netlist), play[-1])
+    return GameAnswer(
+        solved=False,
+        explanation=explain_loss(game, play, errors),
+        play=tuple(named(game, [*step.inputs, *step.controls]) for step in play),
+        errors=errors,
+        counter_strategy=strategy,
+        statistics={} if strategy is None else {"gates": strategy.gate_count},
+    )
+
+
+def _counter_strategy(game: Game, outcome: Outcome, shrink: bool, job: Job) -> Netlist:
+    found = counter_strategy_netlist(
+        game, traps_of(outcome.proof, job) if isinstance(outcome.proof, Regions) else outcome.proof
+    )
+    moves = on_leaves(game, optimize(found, job) if shrink else found, [signal.literal for signal in found.inputs])
+    outputs = tuple(Signal(move, signal.name) for move, signal in zip(moves, found.outputs, strict=True))
+    return Netlist(game.circuit, tuple(Signal(x, game.names[x]) for x in game.state), outputs).compact()
+
+
+def _broken_constraints(netlist: Netlist, game: Game, controller: Netlist | None, job: Job) -> tuple[str, ...]:
+    """A warning if the controller wins by breaking a constraint; with none at hand, if one could."""
+    kept = breakable(netlist, game)
+    if kept == TRUE:
+        return ()
+    advice = "No error counts after that: if the controller must keep it, state it as a bad state"
+    if controller is not None:
+        functions = on_leaves(game, controller, [*game.uncontrollable, *game.state])
+        breaking = breaking_game(netlist, game, kept, dict(zip(game.controllable, functions, strict=True)))
+        short = replace(job, budget=job.budget.within(effort=tuning.BLAME_EFFORT))
+        with contextlib.suppress(LimitReached):
+            outcome = solve_game(breaking, short, "qbf", Wanted(controller=False, play=True))
+            step = len(outcome.play)
+            return (
+                ()
+                if outcome.realizable
+                else (f"on some inputs the controller breaks a constraint, in step {step}. {advice}",)
+            )
+    return (f"a constraint depends on a controllable input, so a controller may win by breaking it. {advice}",)
+
+
+def _losing_play(netlist: Netlist, game: Game, outcome: Outcome, job: Job) -> list[Step]:
     play = replay(game, outcome.play)
     if play is None:
         raise CheckFailed("the play that shows the loss does not end with the error")
-    return play
+    return with_fewest_errors(game, error_signals(netlist), play, job.budget)
+
+
+def _insist(fault: str | None, claim: str) -> None:
+    if fault is not None:
+        raise CheckFailed(f"{claim} does not hold: {fault}")

@@ -24,5 +24,8 @@ LARGE_INTERVAL = 60_000  # nodes at which dropping variables does
 # Answers
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
 MOST_GAPS = 1_000_000  # unused numbers become dummy gates so that M = I + L + A, unless there are more
+LONGEST_ESCAPE = 1000  # steps of a play against a wrong counter-strategy; nobody reads a longer one
+CONSTRAINT_DELAY = 2  # steps by which latches may delay a constraint, as they do a clocked assumption
+BLAME_EFFORT = 3_000_000  # to find out whether a controller breaks a constraint, which only words a warning
 SHOWN_STEPS = 10  # at each end of a long play, to fit a screen
 COLUMN_WIDTH = 40  # so that three columns of names fit a line

@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from encoders.job import Engine
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from idsolver.formats.verilog import Style
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, style_options
 from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
 from synth.problems.aiger import GameResult, aiger
@@ -19,6 +20,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
 @click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
 @click.option("--controller", metavar="FILE", help="Write the controller alone, which reads inputs and latches.")
 @click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")
+@click.option("--counter-strategy", metavar="FILE", help="If the game is lost, write how the environment wins.")
 @click.option("--realizability", is_flag=True, help="Only decide the game.")
 @click.option(
     "--engine",
@@ -26,6 +28,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
     default="auto",
     help="Forall-exists queries, a BDD fixpoint, or the first with the second joining later (the default).",
 )
+@style_options
 @no_optimize_option
 @emit_qdimacs_option
 @solving
@@ -35,8 +38,10 @@ def command(
     output: str | None,
     controller: str | None,
     winning_region: str | None,
+    counter_strategy: str | None,
     realizability: bool,
     engine: Engine,
+    style: Style,
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
@@ -46,26 +51,28 @@ def command(
     """
     if realizability and (output, controller) != (None, None):
         raise click.UsageError("--realizability builds no controller, so it cannot go with -o or --controller")
-    check_outputs(output, controller, winning_region, emit_qdimacs, inputs=[game])
-    endings = {path: ending_of(path) for path in (output, controller, winning_region) if path is not None}
+    paths = (output, controller, winning_region, counter_strategy)
+    check_outputs(*paths, emit_qdimacs, inputs=[game])
+    endings = {path: ending_of(path) for path in paths if path is not None}
     with invocation.options() as options:
         result = aiger(
             read(game),
             engine=engine,
             realizability=realizability,
+            counter_strategy=counter_strategy is not None,
             optimize=not no_optimize,
             keep_query=emit_qdimacs is not None,
             **options,
         )
-    circuits = ((output, result.circuit), (controller, result.controller), (winning_region, result.region))
+    circuits = zip(paths, (result.circuit, result.controller, result.region, result.counter_strategy), strict=True)
     return invocation.finish(
         result,
         headline=_HEADLINES[result.status],
         body=render(result.circuit) if result.circuit and output is None else "",
-        files={path: render(circuit, endings[path]) for path, circuit in circuits if path and circuit},
+        files={path: render(circuit, endings[path], style) for path, circuit in circuits if path and circuit},
         emit_qdimacs=emit_qdimacs,
         report=_report(result),
-        details={"play": result.play or None},
+        details={"play": result.play or None, "errors": result.errors or None},
     )
 
 

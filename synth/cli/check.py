@@ -23,6 +23,7 @@ Examples:
 @click.command("check", epilog=_EXAMPLES)
 @click.argument("files", nargs=-1, required=True, metavar="SPEC SOLUTION")
 @click.option("--winning-region", metavar="FILE", help="Game: a region that proves the solution.")
+@click.option("--counter-strategy", is_flag=True, help="Game or LTL: SOLUTION is a strategy of the environment.")
 @click.option("--domain", metavar="FILE", help="Relation: a circuit for the inputs that have a solution.")
 @click.option("--total", is_flag=True, help="Relation: demand that the functions meet it on every input.")
 @click.option("-p", "--parameter", "parameters", multiple=True, metavar="NAME=N", help="TLSF: set a parameter.")
@@ -36,6 +37,7 @@ def command(
     invocation: Invocation,
     files: tuple[str, ...],
     winning_region: str | None,
+    counter_strategy: bool,
     domain: str | None,
     total: bool,
     parameters: tuple[str, ...],
@@ -60,6 +62,7 @@ def command(
             read(files[0]) if formula is None else Source(formula, "<formula>"),
             read(files[-1]),
             region=None if winning_region is None else read(winning_region),
+            counter_strategy=counter_strategy,
             domain=None if domain is None else read(domain),
             total=total,
             parameters=dict(map(parameter, parameters)),

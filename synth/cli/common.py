@@ -44,6 +44,20 @@ emit_qdimacs_option = click.option("--emit-qdimacs", metavar="FILE", help="Write
 no_optimize_option = click.option("--no-optimize", is_flag=True, help="Do not shrink the circuit.")
 
 
+def style_options(function: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the options for the Verilog that it writes. Those that are set come as its argument `style`."""
+
+    @click.option("--module", metavar="NAME", help="Verilog output: name the module.")
+    @click.option("--buses", is_flag=True, help="Verilog output: join ports such as a[0] and a[1].")
+    @click.option("--clock", metavar="NAME", help="Verilog output: the input that clocks the registers.")
+    @functools.wraps(function)
+    def wrapper(**arguments: Any) -> int:
+        style = {name: value for name in ("module", "buses", "clock") if (value := arguments.pop(name))}
+        return function(style=style, **arguments)
+
+    return wrapper
+
+
 @dataclass(frozen=True)
 class Invocation:
     """The shared options of one command line."""

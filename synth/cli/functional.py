@@ -6,7 +6,8 @@ from typing import Literal
 
 import click
 
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from idsolver.formats.verilog import Style
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, style_options
 from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
 from synth.problems.functional import functional
@@ -19,6 +20,7 @@ from synth.problems.functional import functional
 @click.option("-o", "--output", metavar="OUT", help="Write the functions here: .aag, .aig, .v or .dot.")
 @click.option("--domain", metavar="FILE", help="Write a circuit that is 1 on the inputs that have a solution.")
 @click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")
+@style_options
 @no_optimize_option
 @emit_qdimacs_option
 @solving
@@ -28,13 +30,14 @@ def command(
     output: str | None,
     domain: str | None,
     engine: Literal["auto", "qbf"],
+    style: Style,
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
     """Find functions that meet the relation in SPEC on every input that has a solution.
 
     SPEC is QDIMACS or QCIR, whose existentials are the functions to find, or combinational AIGER, whose inputs
-    named controllable_* are, and whose one output is 1 on error.
+    named controllable_* are, and whose bad states, or one output, are 1 on error.
     """
     check_outputs(output, domain, emit_qdimacs, inputs=[spec])
     endings = {path: ending_of(path) for path in (output, domain) if path}
@@ -53,7 +56,7 @@ def command(
     return invocation.finish(
         result,
         body="" if output else render(result.circuit),
-        files={path: render(circuit, endings[path]) for path, circuit in circuits if path and circuit},
+        files={path: render(circuit, endings[path], style) for path, circuit in circuits if path and circuit},
         emit_qdimacs=emit_qdimacs,
         report=f"gates: {result.statistics['gates before']} before optimisation, {result.statistics['gates']} after",
     )

@@ -5,7 +5,8 @@ from __future__ import annotations
 import click
 
 from idsolver.base.text import table
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from idsolver.formats.verilog import Style
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, style_options
 from synth.cli.files import check_outputs, read
 from synth.formats import ending_of, render
 from synth.problems.repair import RepairResult, repair
@@ -18,6 +19,7 @@ from synth.problems.repair import RepairResult, repair
     "--target", "targets", multiple=True, metavar="SIGNAL", help="A gate to change: its literal or its output's symbol."
 )
 @click.option("-o", "--output", metavar="OUT", help="Write the repaired circuit here: .aag, .aig, .v or .dot.")
+@style_options
 @no_optimize_option
 @emit_qdimacs_option
 @solving
@@ -27,6 +29,7 @@ def command(
     golden: str,
     targets: tuple[str, ...],
     output: str | None,
+    style: Style,
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
@@ -51,7 +54,7 @@ def command(
     if result.circuit is None:
         headline, body = ("NO REPAIR", _witnesses(result)) if result.witnesses else ("UNKNOWN", "")
         return invocation.finish(result, headline=headline, body=body, emit_qdimacs=emit_qdimacs, details=details)
-    content = render(result.circuit, ending)
+    content = render(result.circuit, ending, style)
     return invocation.finish(
         result,
         body="" if output else content,

@@ -36,7 +36,7 @@ class CheckResult(Result):
     counterexample: tuple[Mapping[str, object], ...] = ()
     """The values on which the solution fails, by name: one mapping for each step, or just one if there is no time."""
     loop: int | None = None
-    """For LTL: after its last step, the counterexample goes back to this one, counted from 0, for ever."""
+    """If the counterexample is an endless run: the step, counted from 0, that comes after its last one."""
 
     @property
     def holds(self) -> bool:
@@ -48,6 +48,8 @@ class CheckOptions(Options, total=False):
 
     region: CircuitLike | None
     """A game: the winning region that proves the solution. Without one the solution is model-checked."""
+    counter_strategy: bool
+    """A game or an LTL specification: the solution is a strategy with which the environment is to win."""
     domain: CircuitLike | None
     """A relation: a circuit that must hold on just the inputs that have a solution."""
     total: bool
@@ -94,6 +96,7 @@ class _Task:
     solution: Source
     expression: bool
     region: Source | None = None
+    counter_strategy: bool = False
     domain: Source | None = None
     total: bool = False
     outputs: str | list[str] | None = None
@@ -104,6 +107,10 @@ class _Task:
     bounds: Mapping[str, int] = field(default_factory=dict)
     include: Sequence[str | os.PathLike[str]] = ()
     define: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def is_counter(self) -> bool:
+        return self.counter_strategy or self.solution.text.lstrip().startswith("UNREALIZABLE")
 
     def allow(self, what: str, *allowed: str) -> None:
         """Refuse the options that mean nothing for this kind of problem: ignoring one would mislead."""
@@ -193,6 +200,8 @@ def _check_aiger(task: _Task, job: Job) -> CheckResult:
     from encoders.functional.read import relation_of_aiger
     from encoders.game.read.syntcomp import is_game
 
+    if task.is_counter:
+        return _check_game_counter_strategy(task, job)
     file = read_aiger(task.problem)
     solution, *region = (
         Source(data, task.solution.name) for data in _REGION_LINE.split(_circuit(task.solution).data, 1)
@@ -226,6 +235,16 @@ def _check_game(task: _Task, job: Job) -> CheckResult:
     return _holds("the error never rises, as " + ("model checking" if region is None else "the region") + " proves")
 
 
+def _check_game_counter_strategy(task: _Task, job: Job) -> CheckResult:
+    from encoders.game.pipeline import check_counter_strategy
+
+    task.allow("a counter-strategy", "counter_strategy")
+    violation = check_counter_strategy(task.problem, read_netlist(_circuit(task.solution)), job)
+    if violation is not None:
+        return _fails(violation.reason, *violation.steps, loop=violation.loop)
+    return _holds("the counter-strategy forces the error, whatever the controller does")
+
+
 def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
     from encoders.repair.read.pair import Pair
 
@@ -245,11 +264,11 @@ def _check_ltl(task: _Task, job: Job) -> CheckResult:
     from synth.problems.ltl import formula_reader
 
     if task.formula:
-        task.allow("an LTL formula", "formula", "inputs", "outputs", "moore")
+        task.allow("an LTL formula", "formula", "inputs", "outputs", "moore", "counter_strategy")
     else:
-        task.allow("a TLSF file", "parameters")
+        task.allow("a TLSF file", "parameters", "counter_strategy")
     circuit = read_netlist(_circuit(task.solution))
-    is_counter = task.solution.text.lstrip().startswith("UNREALIZABLE")
+    is_counter = task.is_counter
     if task.formula:
         specification = formula_reader(task.problem, task.inputs, task.outputs, task.moore)()
     else:

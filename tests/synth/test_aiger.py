@@ -100,13 +100,62 @@ def test_bad_input(cli, text, cause):
         ("aag 1 1 0 1 0\n2\n2\n", False, "no input is named"),
         ("aag 1 1 0 2 0\n2\n2\n3\ni0 controllable_c\n", False, "each of the 2 outputs"),
         ("aag 1 1 0 1 0 1\n2\n1\n2\ni0 controllable_c\n", True, "outputs do not count"),
-        ("aag 1 1 0 0 0 1 1\n2\n1\n2\ni0 controllable_c\n", True, "win by breaking it"),
+        ("aag 1 1 0 0 0 1 1\n2\n1\n2\ni0 controllable_c\n", True, "breaks a constraint, in step 1"),
     ],
 )
 def test_doubtful_games_get_a_warning(text, solved, warning):
     result = synth.aiger(text, engine="qbf")
     assert (result.solved, len(result.warnings)) == (solved, 1)
     assert warning in result.warnings[0]
+
+
+# The error is `take`, and the constraint is `take -> valid`: the one way to win is to break that.
+VACUOUS = "aag 3 2 0 0 1 1 1\n2\n4\n2\n7\n6 2 5\ni0 take\ni1 controllable_valid\n"
+# The same through a latch, as a clocked assumption is.
+DELAYED = "aag 5 2 2 0 1 1 1\n2\n4\n8 6\n10 2\n10\n9\n6 2 5\ni0 take\ni1 controllable_valid\n"
+# The controller is `valid = 1` or `valid = take`, or it would raise the error a step before the latch excuses it.
+SOUND = "aag 4 2 1 0 1 1 1\n2\n4\n8 6\n6\n9\n6 2 5\ni0 take\ni1 controllable_valid\n"
+# The environment may take only what was offered a step earlier, and the controller must make offers.
+OFFERED = "aag 4 2 1 0 1 1 1\n2\n4\n6 4\n5\n9\n8 2 7\ni0 take\ni1 controllable_valid\n"
+
+
+@pytest.mark.parametrize(("text", "warned"), [(VACUOUS, True), (DELAYED, True), (SOUND, False), (OFFERED, False)])
+def test_a_warning_comes_only_if_the_controller_breaks_a_constraint(text, warned):
+    result = synth.aiger(text)
+    assert result.solved
+    assert ["the controller breaks a constraint" in warning for warning in result.warnings] == [True] * warned
+
+
+def test_where_that_stays_open_the_warning_says_so(monkeypatch):
+    assert "may win by breaking" in synth.aiger(SOUND, realizability=True).warnings[0]
+    monkeypatch.setattr("encoders.game.tuning.BLAME_EFFORT", 0)
+    assert "may win by breaking" in synth.aiger(VACUOUS).warnings[0]
+
+
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+@pytest.mark.parametrize("easy", ["6 2 4", "6 2 5"])
+def test_the_error_that_cannot_be_avoided_is_named(engine, easy):
+    text = f"aag 3 2 0 0 1 2\n2\n4\n6\n2\n{easy}\ni0 a\ni1 controllable_y\nb0 easy\nb1 hopeless\n"
+    result = synth.aiger(text, engine=engine)
+    assert result.errors == ("hopeless",)
+    assert "`hopeless` rises in step 1" in result.explanation
+
+
+def test_a_counter_strategy_is_written_and_passes_synth_check(cli, games, tmp_path):
+    game, strategy = games / "overflow.aag", tmp_path / "env.aag"
+    assert cli("aiger", game, "--counter-strategy", strategy).returncode == 1
+    assert synth.read(strategy).output_names == ["arrive", "stall"]
+    assert cli("check", game, strategy, "--counter-strategy").stdout == "HOLDS\n"
+    assert synth.check(game, "UNREALIZABLE\n" + strategy.read_text()).holds
+    assert synth.aiger(games / "arbiter.aag", counter_strategy=True).counter_strategy is None
+
+
+def test_verilog_output_takes_a_module_name_and_buses(cli, tmp_path):
+    game = "aag 5 4 0 0 1 1\n2\n4\n6\n8\n10\n10 2 7\ni0 a[0]\ni1 a[1]\ni2 controllable_y[0]\ni3 controllable_y[1]\n"
+    for command, flag in (("aiger", "--controller"), ("functional", "-o")):
+        cli(command, "-", flag, tmp_path / "b.v", "--buses", "--module", "copy", stdin=game)
+        text = (tmp_path / "b.v").read_text()
+        assert "module copy" in text and "input [1:0] a;" in text and "output [1:0] controllable_y;" in text
 
 
 def test_the_environment_picks_a_free_latch():

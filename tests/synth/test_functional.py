@@ -27,6 +27,16 @@ def test_an_aiger_relation_from_the_command_line(cli, examples, tmp_path):
     assert read_netlist(Source.read(tmp_path / "domain.aig")).roots() == [1]
 
 
+@pytest.mark.parametrize(
+    ("text", "outputs", "domain"),
+    [
+        ("p cnf 2 0\na 1 0\ne 2 0\n", ["2"], 1),
+        ("p cnf 2 1\na 1 0\ne 2 0\n0\n", ["2"], 0),
+        ("p cnf 2 2\n1 0\n-1 2 0\n", ["1", "2"], 1),
+        ("p cnf 1 2\na 1 0\n1 0\n-1 0\n", [], 0),
+        ("aag 2 2 0 1 0 0 1\n2\n4\n1\n4\ni1 controllable_y\n", ["controllable_y"], 1),
+    ],
+)
 def test_degenerate_relations(text, outputs, domain):
     result = synth.functional(text, domain=True)
     assert (result.circuit.output_names, result.domain.roots()) == (outputs, [domain])
@@ -46,6 +56,12 @@ def test_degenerate_relations(text, outputs, domain):
 def test_what_is_no_relation_is_refused(text, message):
     with pytest.raises(synth.InputError, match=message):
         synth.functional(text)
+
+
+@pytest.mark.parametrize("head", ["0 2 2\n2\n4", "1 2 2\n2\n4\n4"], ids=["alone", "beside an output"])
+def test_bad_states_are_the_errors(head):
+    result = synth.functional(f"aag 4 2 0 {head}\n6\n8\n6 2 5\n8 3 4\ni0 a\ni1 controllable_y\n")
+    assert [result.circuit.evaluate({"a": a}) for a in (0, 1)] == [{"controllable_y": False}, {"controllable_y": True}]
 
 
 def test_a_long_chain_needs_no_recursion():

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from encoders.game import tuning
+from encoders.game.check.diagrams import closure_fault, regions_fault
 from encoders.game.decode.verdict import Outcome, Regions, Trap
-from encoders.game.encode.arena import Arena
-from encoders.game.encode.entries import Entries
 from encoders.game.read.model import Game, Step
 from encoders.job import Job
-from encoders.toolbox.bdds import memory_as_limit
 from encoders.toolbox.miter import satisfy
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, Circuit
@@ -21,6 +19,8 @@ from idsolver.logic.sat import Sat
 
 def region_fault(game: Game, region: int, job: Job) -> str | None:
     """Why the region does not prove that the error never rises, whatever the inputs; None if it does."""
+    if _reads_inputs(game, [region]):
+        return "the region is no set of states"
     faults = {
         "an initial state is outside the region": [*game.initial, region ^ 1],
         "the error can rise inside the region": [region, game.error],
@@ -55,48 +55,40 @@ def invariant_fault(game: Game, invariant: int, job: Job) -> str | None:
 
 def traps_fault(game: Game, invariant: int, traps: Sequence[Trap], job: Job) -> str | None:
     """Why the traps do not prove that the environment wins, given an invariant of all plays; None if they do."""
+    if _reads_inputs(game, [x for states, move in traps for x in (*states, *move.values())]):
+        return "a trap or its move depends on more than the state"
+    if not {*game.uncontrollable}.issuperset(x for _, move in traps for x in move):
+        return "a move sets more than the environment's inputs"
     circuit = game.circuit
-    entries = Entries(game, job.budget, CADICAL)
-    sat = entries.sat
-    sat.add([invariant])
-    sat.add(entries.before([invariant]))
+    sat, is_first, is_tied = Sat(circuit, job.budget, CADICAL), circuit.input(), False
+    earlier = dict(zip(game.leaves, circuit.inputs(len(game.leaves)), strict=True))
+
+    def before(clause: list[int]) -> list[int]:
+        """Either this is the first step, or the clause held one step earlier."""
+        return [is_first, *circuit.copy(circuit, clause, earlier)]
+
+    for fact in (game.error ^ 1, invariant):
+        sat.add([fact])
+        sat.add(before([fact]))
     following = {latch.literal: latch.next for latch in game.latches}
     for number, (states, move) in enumerate(traps, 1):
         job.progress(f"checking trap {number} of {len(traps)}")
         outside = [literal ^ 1 for literal in states]
-        sat.add(entries.before(outside))
+        sat.add(before(outside))
         played = [*states, *(circuit.iff(x, value) for x, value in move.items())]
-        if sat.solve(played):
-            # Only now does it matter how the state was entered. Many proofs never need that second step.
-            entries.tie(game.state)
-            if sat.solve(played):
+        while sat.solve(played):
+            if is_tied:
                 return f"the controller escapes from trap {number}"
+            # Only now does it matter how the state was entered. Many proofs never need that second step.
+            is_tied = True
+            for x, value in following.items():
+                sat.add([x ^ 1, *before([value])])
+                sat.add([x, *before([value ^ 1])])
+            sat.add([is_first ^ 1, circuit.all_(game.initial)])
         sat.add(outside)
         sat.add(circuit.copy(circuit, outside, following))
     trapped = circuit.any_(circuit.all_(trap.states) for trap in traps)
     return None if Sat(circuit, job.budget).solve([*game.initial, trapped]) else "no initial state is in a trap"
-
-
-def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
-    """As `traps_fault`, for the regions of a fixpoint that are too large for SAT: by plain steps on new BDDs.
-
-    The environment must be able to force the play out of each region, from the states that the next one lacks.
-    """
-    with memory_as_limit():
-        arena = Arena(game, job.budget)
-        region = arena.true
-        for number, literal in enumerate(regions, 1):
-            job.progress(f"checking region {number} of {len(regions)}")
-            arena.reorder_dynamically(False)
-            [smaller] = arena.build([literal])
-            arena.reorder_dynamically(True)
-            steps = arena.steps(region)
-            arena.reorder_dynamically(False)
-            answered = arena.exists(game.controllable, arena.compose(region, steps), arena.safe)
-            if not region & arena.forall(game.uncontrollable, answered) <= smaller:
-                return f"region {number} lacks a state that is not lost"
-            region = smaller
-        return "the last region holds the initial states" if arena.holds_initially(region) else None
 
 
 def replay(game: Game, play: Sequence[Step]) -> list[Step] | None:
@@ -116,8 +108,41 @@ def replay(game: Game, play: Sequence[Step]) -> list[Step] | None:
 
 def loss_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
     """Why the outcome's proof does not show that the environment wins; None if it does."""
-    if isinstance(outcome.proof, Regions):
-        fault = regions_fault(outcome.proof.game, outcome.proof.rounds, job)
-    else:
-        fault = traps_fault(game, outcome.invariant, outcome.proof, job)
-    return fault or invariant_fault(game, outcome.invariant, job)
+    proof, invariant = outcome.proof, outcome.invariant
+    if isinstance(proof, Regions):
+        if _reads_inputs(proof.game, [*proof.rounds, *proof.moves.values()]):
+            return "a region or a move depends on more than the state"
+        played = proof.game.rebuilt(game.circuit, dict(proof.moves))
+        return reduction_fault(game, proof.game, invariant, job) or regions_fault(played, proof.rounds, job)
+    return traps_fault(game, invariant, proof, job) or invariant_fault(game, invariant, job)
+
+
+def win_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
+    """Why the outcome's controller, or without one its region, does not win the game; None if it does."""
+    proof = outcome.proof
+    if isinstance(proof, Regions):
+        if _reads_inputs(proof.game, proof.rounds):
+            return "the region is no set of states"
+        fault = reduction_fault(game, proof.game, outcome.invariant, job)
+        return fault or closure_fault(proof.game, proof.rounds[-1], job)
+    return region_fault(game.rebuilt(game.circuit, dict(outcome.functions)), outcome.region, job)
+
+
+def reduction_fault(game: Game, reduced: Game, invariant: int, job: Job) -> str | None:
+    """Why the smaller game is not played like the game, in the states of an invariant; None if it is."""
+    circuit, own = game.circuit, {latch.literal: latch for latch in game.latches}
+    is_part = (
+        all(x in own and own[x].reset == reset for x, _, reset, _ in reduced.latches)
+        and {*reduced.controllable} <= {*game.controllable}
+        and {*reduced.uncontrollable} <= {*game.uncontrollable}
+        and {*reduced.influence([reduced.error, *reduced.state])} <= {*reduced.leaves}
+    )
+    if not is_part:
+        return "the reduced game is no part of the game"
+    pairs = [(reduced.error, game.error), *((latch.next, own[latch.literal].next) for latch in reduced.latches)]
+    differs = replace(game, error=circuit.any_(circuit.xor(*pair) for pair in pairs))
+    return region_fault(differs, invariant, job) and "the reduced game steps otherwise than the game"
+
+
+def _reads_inputs(game: Game, literals: Iterable[int]) -> bool:
+    return not {*game.state}.issuperset(game.circuit.support(literals))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from encoders.game import tuning
+from encoders.game.decode.verdict import Trap
 from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import is_controllable
 from idsolver.formats.aiger_file import AigerFile
@@ -18,6 +19,23 @@ def controller_netlist(game: Game, functions: Mapping[int, int]) -> Netlist:
     """The controller alone: it reads the uncontrollable inputs, then the latches, and gives the controls."""
     inputs = tuple(Signal(x, game.names.get(x)) for x in (*game.uncontrollable, *game.state))
     return Netlist(game.circuit, inputs, tuple(Signal(functions[x], game.names.get(x)) for x in game.controllable))
+
+
+def counter_strategy_netlist(game: Game, traps: Sequence[Trap]) -> Netlist:
+    """The environment plays the move of the earliest trap that it is in. The netlist has only the inputs it reads."""
+    circuit = game.circuit
+    moves: dict[int, int] = {}
+    for states, move in reversed(traps):
+        inside = circuit.all_(sorted(states))
+        moves |= {x: circuit.ite(inside, value, moves.get(x, value)) for x, value in move.items()}
+    outputs = tuple(Signal(moves.get(x, FALSE), game.names[x]) for x in game.uncontrollable)
+    return Netlist(circuit, tuple(map(Signal, circuit.support(moves.values()))), outputs)
+
+
+def on_leaves(game: Game, netlist: Netlist, leaves: Sequence[int]) -> list[int]:
+    """The netlist's outputs as literals of the game's circuit, with these literals for its inputs."""
+    mapping = {signal.literal: leaf for signal, leaf in zip(netlist.inputs, leaves, strict=True)}
+    return game.circuit.copy(netlist.circuit, netlist.roots(), mapping)
 
 
 def region_netlist(game: Game, region: int) -> Netlist:

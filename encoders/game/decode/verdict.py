@@ -86,6 +86,8 @@ class Regions:
 
     game: Game
     rounds: Sequence[int]
+    moves: Mapping[int, int] = field(default_factory=dict)
+    """Uncontrollable inputs as functions of the state, where the environment is bound to a strategy."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ class Outcome:
     play: Sequence[Step] = ()
     """A play in which the environment forces the error."""
     proof: Sequence[Trap] | Regions = ()
-    """Of a loss, given that `invariant` holds in all plays."""
+    """Of a loss, or of a win without `functions`, given that `invariant` holds in all plays."""
     invariant: int = TRUE
     order: Sequence[int] = ()
     """The variable order that the BDD engine ended with."""

@@ -6,15 +6,14 @@ from collections.abc import Iterable
 
 from encoders.game.read.model import Game
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import MINISAT
 from idsolver.logic.sat import Sat
 
 
 class Entries:
     """A SAT solver for error-free steps from states that are initial, or entered by an error-free step."""
 
-    def __init__(self, game: Game, budget: Budget, backend: str = MINISAT) -> None:
-        self.sat = Sat(game.circuit, budget, backend)
+    def __init__(self, game: Game, budget: Budget) -> None:
+        self.sat = Sat(game.circuit, budget)
         self._circuit = game.circuit
         self._before = {leaf: game.circuit.input() for leaf in game.leaves}
         self._initial = game.circuit.input()

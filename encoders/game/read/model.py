@@ -47,8 +47,7 @@ class Game:
 
     def successor(self, step: Step) -> list[int] | None:
         """The state after the step, or None if the step raises the error."""
-        values = {literal & ~1: not literal & 1 for literal in (*step.state, *step.inputs, *step.controls)}
-        error, *following = self.circuit.evaluate([self.error, *(latch.next for latch in self.latches)], values)
+        error, *following = self.circuit.evaluate([self.error, *(latch.next for latch in self.latches)], step.values)
         return None if error else [x ^ (not value) for x, value in zip(self.state, following, strict=True)]
 
     def rebuilt(self, circuit: Circuit, mapping: dict[int, int]) -> Game:
@@ -67,3 +66,7 @@ class Step(NamedTuple):
     state: Sequence[int]
     inputs: Sequence[int]
     controls: Sequence[int]
+
+    @property
+    def values(self) -> dict[int, bool]:
+        return {literal & ~1: not literal & 1 for part in self for literal in part}

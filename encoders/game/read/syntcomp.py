@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from encoders.game.read.model import Game
-from encoders.toolbox.gates import influence
 from encoders.toolbox.matching import CONTROLLABLE
 from idsolver.formats.aiger_file import AigerFile
 from idsolver.logic.netlist import Netlist, Signal
@@ -19,8 +18,9 @@ def is_game(file: AigerFile) -> bool:
 
 
 def error_signals(netlist: Netlist) -> tuple[Signal, ...]:
-    """The bad states; as in AIGER before version 1.9, the outputs if there are none."""
-    return netlist.bad or netlist.outputs
+    """The bad states; as in AIGER before version 1.9, the outputs if there are none. Each gets a name."""
+    kind = "b" if netlist.bad else "o"
+    return tuple(Signal(x, name or f"{kind}{k}") for k, (x, name) in enumerate(netlist.bad or netlist.outputs))
 
 
 def game_of(netlist: Netlist, controlled: bool = False) -> Game:
@@ -42,16 +42,11 @@ def game_of(netlist: Netlist, controlled: bool = False) -> Game:
 
 def doubts(netlist: Netlist) -> list[str]:
     """Warnings about a game that may not say what its author meant."""
-    controls = {signal.literal for signal in netlist.inputs if is_controllable(signal)}
     found = []
-    if not controls:
+    if not any(map(is_controllable, netlist.inputs)):
         found.append(f"no input is named {CONTROLLABLE}*, so the circuit is only checked for safety")
     if netlist.bad and netlist.outputs:
         found.append("the game has bad states, so its outputs do not count as errors")
     elif len(netlist.outputs) > 1:
         found.append(f"each of the {len(netlist.outputs)} outputs counts as an error")
-    if netlist.constraints:
-        following = {latch.literal: latch.next for latch in netlist.latches}
-        if controls.intersection(influence(netlist.circuit, following, [x for x, _ in netlist.constraints])):
-            found.append("a constraint depends on a controllable input, so the controller may win by breaking it")
     return found

@@ -54,7 +54,7 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
         not lost,
         statistics,
         Fragment(circuit, [inside]),
-        controller=_controller(game, query, inside, job) if wanted.controller and not lost else None,
+        controller=_controller(game, query, inside, job) if (wanted.controller or wanted.proof) and not lost else None,
         play=_play(game, traps, job) if wanted.play and lost else [],
         proof=TrapList(circuit, traps) if wanted.proof and lost else None,
         query=described(query, game.names, MEANING, not lost) if wanted.query else None,

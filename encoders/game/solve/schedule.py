@@ -61,8 +61,8 @@ def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, 
     if not verdict.realizable:
         return outcome
     outcome = replace(outcome, region=circuit.and_(reduction.invariant, region))
-    if not wanted.controller:
-        return outcome
+    if not (wanted.controller or verdict.controller):
+        return replace(outcome, proof=Regions(reduced, [region]), invariant=reduction.invariant)
     finder, found = (IDSOLVER, verdict.controller) if verdict.controller else _controller(reduced, region, job)
     statistics["controller from"] = "Skolem functions" if finder == IDSOLVER else finder
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))

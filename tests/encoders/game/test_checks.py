@@ -5,9 +5,11 @@ from dataclasses import replace
 import pytest
 
 import synth
-from encoders.game import tuning
-from encoders.game.check.proof import invariant_fault, regions_fault, replay, traps_fault
-from encoders.game.decode.verdict import Trap, Wanted
+from encoders.game import pipeline, tuning
+from encoders.game.check.diagrams import regions_fault
+from encoders.game.check.proof import invariant_fault, reduction_fault, region_fault, replay, traps_fault
+from encoders.game.decode.verdict import Regions, Trap, Wanted
+from encoders.game.encode.reduce import reduce_game
 from encoders.game.pipeline import check as check_solution
 from encoders.game.read.syntcomp import game_of
 from encoders.game.solve import fixpoint
@@ -113,3 +115,71 @@ def test_a_broken_optimiser_is_caught(monkeypatch, examples):
     monkeypatch.setattr("encoders.game.pipeline.optimize", negate)
     with pytest.raises(synth.CheckFailed):
         synth.aiger(examples / "games/arbiter.aag", engine="qbf")
+
+
+@pytest.mark.parametrize(("engine", "nodes"), [("qbf", 0), ("bdd", 0), ("bdd", 10**6)])
+def test_a_corrupted_counter_strategy_is_caught(monkeypatch, examples, engine, nodes):
+    def idle(netlist, job):
+        return replace(netlist, outputs=tuple(old._replace(literal=FALSE) for old in netlist.outputs))
+
+    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", nodes)
+    assert synth.aiger(examples / "games/overflow.aag", engine=engine, counter_strategy=True).checked
+    monkeypatch.setattr(pipeline, "optimize", idle)
+    with pytest.raises(synth.CheckFailed, match="game is lost"):
+        synth.aiger(examples / "games/overflow.aag", engine=engine, counter_strategy=True)
+
+
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+@pytest.mark.parametrize("states", [TRUE, FALSE])
+def test_a_corrupted_win_is_caught_without_a_controller(monkeypatch, examples, engine, states):
+    def corrupted(*arguments, solve=pipeline.solve_game):
+        outcome = solve(*arguments)
+        proof = replace(outcome.proof, rounds=[states]) if isinstance(outcome.proof, Regions) else ()
+        return replace(outcome, region=states, proof=proof)
+
+    monkeypatch.setattr(pipeline, "solve_game", corrupted)
+    with pytest.raises(synth.CheckFailed, match="game is won"):
+        synth.aiger(examples / "games/arbiter.aag", engine=engine, realizability=True)
+
+
+def test_a_reduced_game_is_not_taken_on_trust(job):
+    game = game_of(read_netlist(Source(GAME)))
+    reduced, invariant = reduce_game(game)
+    assert reduction_fault(game, reduced, invariant, job) is None
+    assert "steps otherwise" in reduction_fault(game, reduced, TRUE, job)
+    assert "steps otherwise" in reduction_fault(game, replace(reduced, error=FALSE), invariant, job)
+    assert "no part" in reduction_fault(game, replace(reduced, controllable=[]), invariant, job)
+
+
+def test_a_proof_may_not_look_at_the_moves(job):
+    game = game_of(read_netlist(Source(GAME)))
+    [x], [y] = game.uncontrollable, game.controllable
+    assert "more than the state" in traps_fault(game, TRUE, [Trap([], {x: y ^ 1})], job)
+    assert "more than the environment's" in traps_fault(game, TRUE, [Trap([], {x: TRUE, y: FALSE})], job)
+    assert "no set of states" in region_fault(game, x, job)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "reason"),
+    [
+        ("aag 0 0 0 1 0\n0\n", "each of the game's 1 latches"),
+        ("aag 1 1 0 1 0\n2\n0\no0 z\n", "no output sets 'x'"),
+        ("aag 1 1 0 2 0\n2\n0\n0\no0 x\no1 controllable_y\n", "an output sets 'controllable_y'"),
+        ("aag 2 1 1 1 0\n2\n4 4 4\n4\n", "has no reset"),
+    ],
+)
+def test_a_counter_strategy_of_another_shape_fails(strategy, reason):
+    result = synth.check(GAME, strategy, counter_strategy=True)
+    assert not result.holds and reason in result.explanation
+
+
+def test_a_wrong_counter_strategy_gets_the_controls_that_beat_it():
+    result = synth.check(GAME, "aag 2 1 1 1 0\n2\n4 5\n4\n", counter_strategy=True)
+    assert (result.counterexample, result.loop) == (({"controllable_y": False}, {"controllable_y": True}), 0)
+
+
+def test_an_error_after_a_broken_constraint_wins_nothing():
+    # The error is a and the constraint is not b. The strategy plays b, and then a.
+    game = "aag 2 2 0 0 0 1 1\n2\n4\n2\n5\n"
+    assert not synth.check(game, "aag 1 0 1 2 0\n2 1\n2\n3\n", counter_strategy=True).holds
+    assert synth.check(game, "aag 1 0 1 2 0\n2 1\n2\n0\n", counter_strategy=True).holds

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -69,6 +70,18 @@ class Explicit:
                 return states
             states = kept
 
+    def is_forced_by(self, strategy):
+        """Whether from some initial state, all plays against the strategy end with the error."""
+        moves = {}
+        for state, own in itertools.product(vectors(len(self.latches)), vectors(strategy.latch_count)):
+            move, following = strategy.step(dict(zip(strategy.input_names, state, strict=True)), own)
+            inputs = tuple(int(move[f"i{k}"]) for k in range(self.theirs))
+            moves[state, own] = {(self.step(state, inputs + c), following) for c in vectors(self.ours)}
+        lost = {("error", own) for own in vectors(strategy.latch_count)}
+        for _ in moves:
+            lost |= {position for position, reached in moves.items() if reached <= lost}
+        return any((state, tuple(latch.reset for latch in strategy.latches)) in lost for state in self.initial())
+
 
 def vectors(width):
     return itertools.product((0, 1), repeat=width)
@@ -93,15 +106,34 @@ def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
     compare("bdd", 100)
 
 
+def test_any_counter_strategy_is_judged_as_explicit_states_judge_it(random_netlist):
+    verdicts = set()
+    for seed in range(0, 300, 2):
+        game = Explicit(seed)
+        strategy = random_netlist(seed, inputs=len(game.latches), gates=4, outputs=game.theirs, latches=2)
+        named = tuple(signal._replace(name=f"i{k}") for k, signal in enumerate(strategy.outputs))
+        strategy = replace(strategy, outputs=named[::-1])
+        verdicts.add(holds := synth.check(game.text(), strategy, counter_strategy=True).holds)
+        assert holds == game.is_forced_by(strategy), seed
+    assert verdicts == {True, False}
+
+
 def compare(engine, games):
     verdicts = set()
     for seed in range(games):
         game = Explicit(seed)
-        result = synth.aiger(game.text(), engine=engine, optimize=seed % 5 == 0, jobs=1 + seed % 3)
+        result = synth.aiger(
+            game.text(), engine=engine, counter_strategy=seed % 3 > 0, optimize=seed % 5 == 0, jobs=1 + seed % 3
+        )
         assert result.solved == (game.initial() <= game.winning()), seed
         assert result.checked
         verdicts.add(result.solved)
         (assert_controller_wins if result.solved else assert_play_loses)(game, result)
+        if result.counter_strategy:
+            assert game.is_forced_by(result.counter_strategy), seed
+        if seed % 3 == 0:
+            decided = synth.aiger(game.text(), engine=engine, realizability=True)
+            assert (decided.solved, decided.checked) == (result.solved, True), seed
     assert verdicts == {True, False}
 
 
