@@ -30,6 +30,7 @@ class ThreeBlockQuery:
     """∃ outer ∀ forall ∃ exists. the requirements, over inputs and gates of one circuit. Any block may be empty.
 
     The circuit may grow, and requirements may be added, between calls to `solve`. For ∀∃∀, ask the negation.
+    `moves` are constants for the universals to start the refinement with. If any are given, all counter-moves are such.
 
     >>> circuit = Circuit()
     >>> z, x, y = circuit.inputs(3)
@@ -51,6 +52,7 @@ class ThreeBlockQuery:
         exists: Iterable[int],
         options: Options | None = None,
         *,
+        moves: Iterable[Functions] = (),
         context: Context | None = None,
     ) -> None:
         self.circuit = circuit
@@ -60,7 +62,9 @@ class ThreeBlockQuery:
         self._required: list[list[int]] = []
         self._method: _Negation | _Refinement | None = None
         self._definitions = self._exists
-        self._moves = [dict.fromkeys(self._forall, FALSE)]
+        self._moves = list(moves)
+        self._refines = bool(self._moves)
+        self._moves = self._moves or [dict.fromkeys(self._forall, FALSE)]
         self._verdict: bool | None = None
 
     @property
@@ -120,7 +124,7 @@ class ThreeBlockQuery:
             recovered = Simplified(matrix, False, self._context.budget)
             if len(recovered.matrix.exists) < len(self._exists):
                 matrix, self._definitions = recovered.matrix, recovered.functions
-        if self._outer and not matrix.exists:
+        if self._outer and not (matrix.exists or self._refines):
             return _Negation(matrix, self._outer, self._forall, self._context)
         return _Refinement(matrix, self._outer, self._moves, self._context)
 

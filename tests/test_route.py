@@ -31,6 +31,8 @@ CASES = {
         False,
         "qbf",
     ),
+    "enough states": (lambda _, **o: synth.ltl_formula(ALTERNATING, inputs="r", minimal=True, **o), True, "qbf"),
+    "too few states": (lambda _, **o: synth.ltl_formula(ALTERNATING, inputs="r", states=1, **o), False, "qbf"),
     "total relation": (lambda _, **o: synth.functional(TOTAL, **o), True, "qbf"),
     "partial relation": (lambda _, **o: synth.functional(PARTIAL, **o), False, "qbf"),
     "new logic": (lambda _, **o: synth.repair(CONSTANT, PARITY, targets=["o0"], **o), True, "qbf"),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count
 from typing import get_args
 
 from encoders.answer import Answer
@@ -74,6 +73,7 @@ def synthesise(read: Callable[[], Specification], request: Request, job: Job) ->
         statistics=decision.statistics,
         query=decision.query,
         warnings=decision.warnings,
+        checked=job.check and request.states is not None,
     )
     if decision.strategy is not None:
         answer = _with_strategy(answer, decision.strategy, specification, request, job)
@@ -88,7 +88,7 @@ def synthesise(read: Callable[[], Specification], request: Request, job: Job) ->
 
 def _decide(specification: Specification, request: Request, job: Job) -> Decision:
     if request.states is not None:
-        return MachineSearch(specification, job).decide(request.states, request.keep_query)
+        return MachineSearch(specification, job).at_most(request.states, request.keep_query)
     wanted = Wanted(
         controller=not (request.realizability or request.minimal),
         counter_strategy=request.counter_strategy or (job.check and not request.realizability),
@@ -99,8 +99,7 @@ def _decide(specification: Specification, request: Request, job: Job) -> Decisio
     decision = decide(specification, wanted, job)
     if not (request.minimal and decision.realizable):
         return decision
-    search = MachineSearch(specification, job)
-    return next(found for states in count(1) if (found := search.decide(states, request.keep_query)).realizable)
+    return MachineSearch(specification, job).fewest(request.keep_query)
 
 
 def _with_strategy(

@@ -16,6 +16,9 @@ BOARD_EFFORT = 100  # a gate of a game, to build and reduce it
 WIDEST_GUARD = 10  # signals; a wider Boolean formula becomes a variable, as its diagram may be huge
 UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 
+# Fewest states
+TABLE_INPUTS = 4  # with no more, refinement starts from all their values as a table does, which saves a third
+
 # Small circuits
 NARROWING_SECONDS = 1.5  # that narrowing a region from BDDs may always take
 SPARE_SHARE = 0.25  # of the time that is left under a time limit, at most

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from idsolver.logic.formula import Formula
 from idsolver.query import Query
+
+if TYPE_CHECKING:
+    from idsolver.three_blocks import ThreeBlockQuery
 
 
 class Meaning(NamedTuple):
@@ -16,7 +19,9 @@ class Meaning(NamedTuple):
     if_false: str
 
 
-def described(query: Query, names: Mapping[int, str], meaning: Meaning, true: bool, helper: str = "") -> Formula:
+def described(
+    query: Query | ThreeBlockQuery, names: Mapping[int, str], meaning: Meaning, true: bool, helper: str = ""
+) -> Formula:
     """`true` is the query's verdict. `helper` names the method that found that, unless idsolver did."""
     who = f"idsolver did not decide this problem: {helper} did, and this formula states the result"
     comments = (

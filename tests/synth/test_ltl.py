@@ -136,7 +136,7 @@ def test_too_few_states_is_its_own_verdict(cli):
     assert json.loads(done.stdout)["verdict"] == "NO MACHINE WITH 3 STATES"
 
 
-@pytest.mark.parametrize(("options", "code"), [((), 10), (("--states", 1), 10), (("--states", 2), 20)])
+@pytest.mark.parametrize(("options", "code"), [((), 10), (("--states", 1), 20), (("--states", 2), 10)])
 def test_depqbf_confirms_the_emitted_query(cli, program, tmp_path, options, code):
     query = tmp_path / "query.qdimacs"
     cli("ltl", "-f", "G(r <-> X g)", "--ins", "r", "--emit-qdimacs", query, *options)

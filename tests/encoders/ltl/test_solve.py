@@ -175,7 +175,7 @@ def test_few_states_agree_with_enumeration(spot, parse, random_formulas, job, mo
     for text in [*random_formulas(6, 30, "ab"), "G F b & G F !b", "G(a -> F b) & G(b -> X !b)", "b & X !b & X X G b"]:
         violations, search = spot.translate(f"!({text})"), MachineSearch(parse(text, "a", "b", moore), job)
         for states, automata in candidates.items():
-            decision = search.decide(states, keep_query=False)
+            decision = search.at_most(states, keep_query=False)
             assert decision.realizable == any(not machine.intersects(violations) for machine in automata), text
             assert not decision.realizable or all_runs_satisfy(spot, decision.strategy, text)
 
