@@ -57,7 +57,8 @@ class GameAnswer(Answer):
 def synthesise(source: Source, request: Request, job: Job) -> GameAnswer:
     file, netlist = _read(source)
     game = game_of(netlist)
-    wanted = Wanted(request.controller, play=True, proof=job.check or request.counter_strategy, query=request.query)
+    proof, small = job.check or request.counter_strategy, request.controller and request.optimize
+    wanted = Wanted(request.controller, play=True, proof=proof, query=request.query, small=small)
     outcome = solve_game(game, job, request.engine, wanted)
     if not outcome.realizable:
         answer = _lost(netlist, game, outcome, request, job)

@@ -10,6 +10,7 @@ MANY_LATCHES = 64  # with more, BDDs lose their lead, and hiding latches pays
 MERGING_GATES = 300_000  # copied in the search for equal latches; long pipelines need more, and have none
 CONSTANT_GUESSES = 8  # at controls that are constant: they are found at once or do not exist
 GUESSING_EFFORT = 1_000_000  # for all those guesses
+SMALLER_EFFORT = 2_000_000  # for making Skolem functions smaller, about what the optimiser takes
 
 # BDDs
 FORCE_ROUNDS = 30  # the order has mostly settled by then

@@ -4,6 +4,8 @@
 GATE_EFFORT = 10  # a visit to a gate
 SIMULATION_EFFORT = 5  # simulating and classifying a gate
 SWEEP_GATE_EFFORT = 60  # copying a gate into the sweeper
+CASE_GATE_EFFORT = 10  # copying a gate of a relation, and perhaps loading it
+MODEL_EFFORT = 1  # fetching a variable of a model
 BDD_EFFORT = 100  # an operation on small BDDs
 
 # BDDs
@@ -34,6 +36,7 @@ LATCH_PATTERNS = 256  # split most classes of latches without a SAT call
 LATCH_EFFORT = 1_200_000  # for merging latches
 SWEEP_EFFORT = 1_500_000  # for merging gates
 RESUBSTITUTION_EFFORT = 2_000_000  # for resubstitution, whose first round gains most
+SKOLEM_LITERALS = 300  # in a sum of products; a function that needs more is better left as it is
 WORTH_REWRITING = 40  # below this many gates, starting aigverse costs more than all our own passes
 REWRITING_VISITS = 20_000  # gates over all of aigverse's passes
 REWRITING_GAIN = 0.99  # it goes on while a round of passes leaves less than this share of the gates

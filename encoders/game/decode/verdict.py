@@ -47,6 +47,7 @@ class Wanted(NamedTuple):
     play: bool = False
     proof: bool = False
     query: bool = False
+    small: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
@@ -18,6 +18,7 @@ from encoders.game.encode.query import MEANING, query_of
 from encoders.game.read.model import Game, Step
 from encoders.game.solve.generalize import Generalizer
 from encoders.job import Job
+from encoders.toolbox.optimize.skolem import smaller_functions
 from encoders.toolbox.queries import described
 from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.calculus.options import Options
@@ -67,6 +68,15 @@ def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:
     if not query.solve(job.budget):
         raise CheckFailed("the winning region is not closed")
     return _controller(game, query, region, job)
+
+
+def smaller_controller(game: Game, region: int, functions: Mapping[int, int], job: Job) -> dict[int, int]:
+    """Functions that keep the game in the region too. They rather read inputs, or latches that rest on few others."""
+    circuit = game.circuit
+    moves = circuit.and_(game.error ^ 1, game.after_step(region))
+    few = len(game.latches) <= tuning.MANY_LATCHES
+    reads = [*game.uncontrollable, *sorted(game.state, key=lambda x: few and len(game.influence([x])))]
+    return smaller_functions(circuit, moves, region, functions, reads, job.budget.within(effort=tuning.SMALLER_EFFORT))
 
 
 def _controller(game: Game, query: Query, region: int, job: Job) -> Fragment:

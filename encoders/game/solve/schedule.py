@@ -13,7 +13,7 @@ from encoders.game.encode.reduce import Reduction, reduce_game
 from encoders.game.read.model import Game
 from encoders.game.solve.extraction import controller_by_bdds
 from encoders.game.solve.fixpoint import solve_by_fixpoint
-from encoders.game.solve.learning import controller_by_skolem, solve_by_learning
+from encoders.game.solve.learning import controller_by_skolem, smaller_controller, solve_by_learning
 from encoders.job import IDSOLVER, Engine, Job, Task
 from encoders.toolbox.bdds import missing_cudd
 from encoders.toolbox.queries import described
@@ -66,6 +66,8 @@ def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, 
     finder, found = (IDSOLVER, verdict.controller) if verdict.controller else _controller(reduced, region, job)
     statistics["controller from"] = "Skolem functions" if finder == IDSOLVER else finder
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
+    if wanted.small and finder == IDSOLVER:
+        functions = smaller_controller(reduced, region, functions, job)
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
 
 

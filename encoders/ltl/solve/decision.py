@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from encoders.game.solve.extraction import controller_by_bdds
+from encoders.game.solve.learning import smaller_controller
 from encoders.job import IDSOLVER, Job
 from encoders.ltl import tuning
 from encoders.ltl.decode.decision import Decision, Statistics, renamed, side_by_side
@@ -52,7 +53,8 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
 def _strategy(ending: Ending, small: bool, job: Job) -> Netlist:
     board, outcome = ending.board, ending.outcome
     if outcome.engine == IDSOLVER:
-        netlist = board.strategy(outcome.functions)
+        moves = smaller_controller(board.game, outcome.region, outcome.functions, job) if small else outcome.functions
+        netlist = board.strategy(moves)
     else:
         # A small circuit is worth as much time as the games took, or a moment if that is more.
         seconds = min(max(job.budget.elapsed(), tuning.NARROWING_SECONDS), tuning.SPARE_SHARE * job.budget.remaining())
