@@ -16,12 +16,12 @@ CALLS = {
     "synth.aiger": "game * engine realizability optimize keep_query counter_strategy",
     "synth.batch": "problems output * report",
     "synth.check": "problem solution * region domain total outputs formula inputs moore parameters bounds include "
-    "define counter_strategy",
+    "define counter_strategy mealy finite done",
     "synth.functional": "problem * outputs domain optimize keep_query",
     "synth.ltl": "problem * parameters states minimal realizability counter_strategy explain engine optimize "
-    "keep_query",
+    "keep_query mealy moore done",
     "synth.ltl_formula": "formula * inputs outputs moore states minimal realizability counter_strategy explain engine "
-    "optimize keep_query",
+    "optimize keep_query mealy finite done",
     "synth.qbf": "problem * refinement expansion learning functions optimize trace counter_strategy",
     "synth.read": "path *",
     "synth.repair": "faulty golden * targets optimize keep_query",
@@ -52,7 +52,7 @@ ATTRIBUTES = {
     "synth.Result": "status solved explanation warnings checked seconds statistics query",
     "synth.Status": "SOLVED NO_SOLUTION UNKNOWN",
     "synth.GameResult": "circuit controller region play engine errors counter_strategy",
-    "synth.LtlResult": "circuit states counter_strategy conflict",
+    "synth.LtlResult": "circuit states counter_strategy conflict semantics",
     "synth.SketchResult": "program holes bounds examples failures",
     "synth.FunctionalResult": "circuit domain",
     "synth.RepairResult": "circuit targets witnesses",
@@ -75,9 +75,10 @@ STYLE = "--module --buses --clock"
 FLAGS = {
     "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine --counter-strategy {STYLE}",
     "batch": "-o --output",
-    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy",
+    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy --mealy --finite --done",
     "functional": f"{CIRCUIT} --domain {STYLE}",
-    "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine",
+    "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine "
+    "--mealy --finite --done",
     "qbf": "--skolem --no-ir --no-expansion --no-learning --trace --no-optimize --counter-strategy",
     "repair": f"{CIRCUIT} --target {STYLE}",
     "sketch": f"{BOUNDS} -o --output --emit-qdimacs",

@@ -19,6 +19,15 @@ UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 # Fewest states
 TABLE_INPUTS = 4  # with no more, refinement starts from all their values as a table does, which saves a third
 
+# Warnings and hints, which must cost little
+ANALYSIS_EFFORT = 2_000_000  # to see whether the assumptions can hold, and again whether a controller lets them
+NODE_EFFORT = 5  # a node of a diagram that this makes
+HONEST_EFFORT = 10_000_000  # for each search for a controller that lets them; only suspect specifications pay it
+MEALY_EFFORT = 1_000_000  # to see whether Mealy semantics would do where Moore's does not
+SHOWN_ENTRIES = 8  # assumptions that a warning lists
+SHOWN_TEXT = 200  # characters of each
+SPARE_SECONDS = 5.0  # for any of these, since counting cannot see inside a BDD operation
+
 # Small circuits
 NARROWING_SECONDS = 1.5  # that narrowing a region from BDDs may always take
 SPARE_SHARE = 0.25  # of the time that is left under a time limit, at most

@@ -8,7 +8,7 @@ from idsolver.base.source import Source
 from idsolver.base.text import table
 from synth.cli.common import Invocation, solving
 from synth.cli.files import read
-from synth.cli.ltl import parameter
+from synth.cli.ltl import parameter, semantics_options
 from synth.cli.sketch import sketch_options
 from synth.problems.check import CheckResult, check
 from synth.result import Status
@@ -30,7 +30,7 @@ Examples:
 @click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in place of SPEC.")
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs.")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs.")
-@click.option("--moore", is_flag=True, help="The formula's outputs may not depend on the current inputs.")
+@semantics_options
 @sketch_options
 @solving
 def command(
@@ -44,7 +44,10 @@ def command(
     formula: str | None,
     ins: tuple[str, ...],
     outs: tuple[str, ...],
+    mealy: bool,
     moore: bool,
+    finite: bool,
+    done: str | None,
     bounds: dict[str, int],
     include: tuple[str, ...],
     define: dict[str, object],
@@ -69,7 +72,10 @@ def command(
             formula=formula is not None,
             inputs=",".join(ins) if ins else None,
             outputs=",".join(outs) if outs else None,
+            mealy=mealy,
             moore=moore,
+            finite=finite,
+            done=done,
             bounds=bounds,
             include=include,
             define=define,

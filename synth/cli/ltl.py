@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import click
@@ -12,12 +11,11 @@ import click
 from encoders.job import Engine
 from encoders.ltl.pipeline import Request
 from encoders.ltl.read.specification import Specification
-from encoders.ltl.read.tlsf import read_tlsf
 from idsolver.base.source import Source
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
 from synth.cli.files import check_outputs, read
 from synth.formats import BY_ENDING, ending_of, render
-from synth.problems.ltl import ENGINES, LtlResult, formula_reader, solve
+from synth.problems.ltl import ENGINES, LtlResult, formula_reader, solve, tlsf_reader
 from synth.result import Status
 
 _FILE = "a TLSF file"
@@ -33,7 +31,10 @@ class _Arguments:
     formula: str | None
     ins: tuple[str, ...]
     outs: tuple[str, ...]
+    mealy: bool
     moore: bool
+    finite: bool
+    done: str | None
     parameters: tuple[str, ...]
     output: str | None
     states: int | None
@@ -57,7 +58,10 @@ class _Arguments:
             "-o": self.output is not None,
             "--ins": self.ins,
             "--outs": self.outs,
+            "--mealy": self.mealy,
             "--moore": self.moore,
+            "--finite": self.finite,
+            "--done": self.done is not None,
             "--states": self.states,
             "--minimal": self.minimal,
             "--realizability": self.realizability,
@@ -65,14 +69,18 @@ class _Arguments:
             "--explain": self.explain,
         }
         for first, others in (
-            (_FILE, ("--ins", "--outs", "--moore")),
+            (_FILE, ("--ins", "--outs", "--finite")),
+            ("--mealy", ("--moore",)),
             ("-f", ("-p",)),
             ("--states", ("--minimal", "--counter-strategy", "--explain")),
-            ("--realizability", ("-o", "--minimal")),
+            ("--realizability", ("-o", "--minimal", "--done")),
         ):
             for second in others:
                 if given[first] and given[second]:
-                    hint = "; a formula goes after -f" if first == _FILE else ""
+                    advice = (
+                        "a file says Finite in its SEMANTICS" if second == "--finite" else "a formula goes after -f"
+                    )
+                    hint = f"; {advice}" if first == _FILE else ""
                     raise click.UsageError(f"{first} and {second} cannot go together{hint}")
 
     def request(self) -> Request:
@@ -85,16 +93,29 @@ class _Arguments:
             engine=self.engine,
             optimize=not self.no_optimize,
             keep_query=self.emit_qdimacs is not None,
+            done=self.done,
             controller_ending=ending_of(self.output or "", machine=True),
             counter_strategy_ending=ending_of(self.counter_strategy or "", machine=True),
         )
 
     def reader(self, file: Source | None) -> Callable[[], Specification]:
         if file is not None:
-            return partial(read_tlsf, file, dict(map(parameter, self.parameters)))
+            return tlsf_reader(file, dict(map(parameter, self.parameters)), self.mealy, self.moore)
         source = read("-") if self.formula == "-" else Source(self.formula or "", "<formula>")
         ins, outs = (",".join(lists) if lists else None for lists in (self.ins, self.outs))
-        return formula_reader(source, ins, outs, self.moore)
+        return formula_reader(source, ins, outs, self.moore, self.finite, self.mealy)
+
+
+def semantics_options(function: Callable[..., int]) -> Callable[..., int]:
+    """The flags that say how a specification is read, which `synth check` has too."""
+    for option in (
+        click.option("--done", metavar="NAME", help="LTLf: an output that is 1 when the formula is first met."),
+        click.option("--finite", is_flag=True, help="The formula is LTLf: some prefix of each run must meet it."),
+        click.option("--moore", is_flag=True, help="LTL: outputs may not depend on the current inputs."),
+        click.option("--mealy", is_flag=True, help="LTL: outputs may, whatever a TLSF file says."),
+    ):
+        function = option(function)
+    return function
 
 
 @click.command(epilog=_EXAMPLES)
@@ -102,7 +123,7 @@ class _Arguments:
 @click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in Spot's syntax, in place of a file.")
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs (default: all but the outputs).")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs (default: all but the inputs).")
-@click.option("--moore", is_flag=True, help="The formula's outputs may not depend on the current inputs.")
+@semantics_options
 @click.option("-p", "--parameter", "parameters", multiple=True, metavar="NAME=N", help="Set a parameter of the file.")
 @click.option("-o", "--output", metavar="OUT", help="Write the controller here: .aag, .aig, .v, .hoa or .dot.")
 @click.option("--states", type=click.IntRange(min=1), metavar="N", help="Find a machine with at most N states.")
@@ -133,7 +154,11 @@ def command(invocation: Invocation, **given: Any) -> int:
         files={path: content} if path is not None and content else {},
         emit_qdimacs=arguments.emit_qdimacs,
         report=_report(result, request),
-        details={"states": result.states, "conflict": [vars(guarantee) for guarantee in result.conflict]},
+        details={
+            "semantics": result.semantics,
+            "states": result.states,
+            "conflict": [vars(guarantee) for guarantee in result.conflict],
+        },
     )
 
 
@@ -161,10 +186,11 @@ def _headline(result: LtlResult, states: int | None) -> str:
 def _report(result: LtlResult, request: Request) -> str:
     figures = result.statistics
     if "gates" not in figures:
-        return ""
+        return f"Semantics: {result.semantics}" if result.semantics else ""
     parts = [
         f"gates: {figures['gates']} ({figures['gates before']} before optimising)",
         f"latches: {figures['latches']}",
+        f"semantics: {result.semantics}",
     ]
     if result.states is not None:
         parts.insert(

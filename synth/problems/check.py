@@ -57,9 +57,14 @@ class CheckOptions(Options, total=False):
     outputs: Iterable[object] | None
     """A relation or an LTL formula: the signals that the solution computes."""
     formula: bool
-    """The problem is an LTL formula in Spot's syntax, with `inputs`, `outputs` and `moore` as for `ltl_formula`."""
+    """The problem is an LTL formula in Spot's syntax, with `inputs`, `outputs` and `finite` as for `ltl_formula`."""
     inputs: Iterable[object] | None
+    finite: bool
+    mealy: bool
+    """LTL: this and `moore` are as for `ltl`."""
     moore: bool
+    done: str | None
+    """LTLf: an extra output of the circuit, whose first rise must be in the step in which the formula is first met."""
     parameters: Mapping[str, int] | None
     """TLSF: values for the file's parameters."""
     bounds: Mapping[str, int] | None
@@ -102,7 +107,10 @@ class _Task:
     outputs: str | list[str] | None = None
     formula: bool = False
     inputs: str | list[str] | None = None
+    finite: bool = False
+    mealy: bool = False
     moore: bool = False
+    done: str | None = None
     parameters: Mapping[str, int] = field(default_factory=dict)
     bounds: Mapping[str, int] = field(default_factory=dict)
     include: Sequence[str | os.PathLike[str]] = ()
@@ -260,23 +268,27 @@ def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
 
 def _check_ltl(task: _Task, job: Job) -> CheckResult:
     from encoders.ltl.check.controller import check_controller, check_counter_strategy
-    from encoders.ltl.read.tlsf import read_tlsf
-    from synth.problems.ltl import formula_reader
+    from encoders.ltl.pipeline import require_done_name
+    from synth.problems.ltl import formula_reader, tlsf_reader
 
+    shared = ("mealy", "moore", "counter_strategy" if task.is_counter else "done")
     if task.formula:
-        task.allow("an LTL formula", "formula", "inputs", "outputs", "moore", "counter_strategy")
+        task.allow("an LTL formula", "formula", "inputs", "outputs", "finite", *shared)
+        read = formula_reader(task.problem, task.inputs, task.outputs, task.moore, task.finite, task.mealy)
     else:
-        task.allow("a TLSF file", "parameters", "counter_strategy")
-    circuit = read_netlist(_circuit(task.solution))
-    is_counter = task.is_counter
-    if task.formula:
-        specification = formula_reader(task.problem, task.inputs, task.outputs, task.moore)()
+        task.allow("a TLSF file", "parameters", *shared)
+        read = tlsf_reader(task.problem, task.parameters, task.mealy, task.moore)
+    circuit, s = read_netlist(_circuit(task.solution)), read()
+    require_done_name(s, task.done)
+    if task.is_counter:
+        violation = check_counter_strategy(s, circuit, job)
+        claim = "every prefix of every run violates" if s.finite else "every run violates"
     else:
-        specification = read_tlsf(task.problem, task.parameters)
-    violation = (check_counter_strategy if is_counter else check_controller)(specification, circuit, job)
+        violation = check_controller(s, circuit, job, task.done, exact=True)
+        claim = "some prefix of every run satisfies" if s.finite else "every run satisfies"
     if violation is not None:
-        return _fails(violation.reason, *violation.steps, loop=violation.loop)
-    return _holds(f"every run {'violates' if is_counter else 'satisfies'} the specification")
+        return replace(_fails(violation.reason, *violation.steps, loop=violation.loop), warnings=s.warnings)
+    return replace(_holds(f"{claim} the specification"), warnings=s.warnings)
 
 
 def _check_sketch(task: _Task, job: Job) -> CheckResult:

@@ -27,6 +27,8 @@ ENGINES = get_args(Engine)
 class LtlResult(Result):
     """`circuit` is the controller: `circuit.run(inputs)` and `circuit.step(inputs, state)` execute it."""
 
+    semantics: str | None = None
+    """How the specification was read, in TLSF's words, such as "Mealy" or "Moore,Finite"."""
     circuit: Netlist | None = None
     states: int | None = None
     """With `states` or `minimal`: the bound at which the controller was found."""
@@ -66,15 +68,27 @@ class LtlOptions(Options, total=False):
     """The game engine: auto, qbf or bdd."""
     optimize: bool
     keep_query: bool
+    done: str | None
+    """LTLf: the name of one more output, which is 1 in the step in which the formula is first met."""
 
 
-def ltl(problem: Text, *, parameters: Mapping[str, int] | None = None, **options: Unpack[LtlOptions]) -> LtlResult:
-    """Synthesise a controller for a TLSF specification, a path or its text. `parameters` override the file's."""
+def ltl(
+    problem: Text,
+    *,
+    parameters: Mapping[str, int] | None = None,
+    mealy: bool = False,
+    moore: bool = False,
+    **options: Unpack[LtlOptions],
+) -> LtlResult:
+    """Synthesise a controller for a TLSF specification, a path or its text.
+
+    `parameters`, `mealy` and `moore` override what the file says.
+    """
     for name, value in (parameters or {}).items():
         if not isinstance(value, int):
             raise InputError(f"the parameter {name!r} must be a whole number, got {value!r}")
     source = load(problem)
-    return _call(partial(read_tlsf, source, dict(parameters or {})), source, options)
+    return _call(tlsf_reader(source, parameters or {}, mealy, moore), source, options)
 
 
 def ltl_formula(
@@ -82,7 +96,9 @@ def ltl_formula(
     *,
     inputs: str | Sequence[str] | None = None,
     outputs: str | Sequence[str] | None = None,
+    mealy: bool = False,
     moore: bool = False,
+    finite: bool = False,
     **options: Unpack[LtlOptions],
 ) -> LtlResult:
     """Synthesise a controller for a formula in Spot's syntax. A list of signals that is left out takes the rest.
@@ -93,13 +109,28 @@ def ltl_formula(
     """
     if not isinstance(formula, str):
         raise InputError(f"expected the formula as a string, got {type(formula).__name__}")
-    return _call(formula_reader(Source(formula, "<formula>"), inputs, outputs, moore), None, options)
+    return _call(formula_reader(Source(formula, "<formula>"), inputs, outputs, moore, finite, mealy), None, options)
+
+
+def tlsf_reader(source: Source, parameters: Mapping[str, int], mealy: bool, moore: bool) -> Callable[[], Specification]:
+    return partial(read_tlsf, source, dict(parameters), _is_moore(mealy, moore))
 
 
 def formula_reader(
-    source: Source, inputs: str | Sequence[str] | None, outputs: str | Sequence[str] | None, moore: bool
+    source: Source,
+    inputs: str | Sequence[str] | None,
+    outputs: str | Sequence[str] | None,
+    moore: bool,
+    finite: bool = False,
+    mealy: bool = False,
 ) -> Callable[[], Specification]:
-    return partial(read_formula, source, _names(inputs), _names(outputs), moore)
+    return partial(read_formula, source, _names(inputs), _names(outputs), bool(_is_moore(mealy, moore)), bool(finite))
+
+
+def _is_moore(mealy: bool, moore: bool) -> bool | None:
+    if mealy and moore:
+        raise InputError("mealy cannot go together with moore")
+    return bool(moore) if mealy or moore else None
 
 
 def solve(read: Callable[[], Specification], file: Source | None, request: Request, options: Options) -> LtlResult:

@@ -59,6 +59,34 @@ def test_a_table_past_the_limit_is_unknown():
     assert "65,536 table rows" in result.explanation
 
 
+def test_the_semantics_is_said_and_can_be_overridden():
+    text = "INFO { SEMANTICS: Moore TARGET: Mealy } MAIN { INPUTS { r; } OUTPUTS { g; } ASSERT { r <-> g; } }"
+    result = synth.ltl(text)
+    assert (result.solved, result.semantics) == (False, "Moore")
+    assert "SEMANTICS is Moore and TARGET is Mealy" in result.warnings[0]
+    assert "With Mealy semantics" in result.explanation
+    result = synth.ltl(text, mealy=True)
+    assert (result.solved, result.semantics, result.warnings) == (True, "Mealy", ())
+    assert not synth.ltl(text.replace("Moore", "Mealy"), moore=True).solved
+    assert not synth.ltl_formula("G(g <-> X r)", inputs="r", moore=True).explanation
+
+
+@pytest.mark.parametrize("formula", ["G(r <-> g)", "G(g <-> X r)"])
+def test_a_verdict_alone_is_checked(monkeypatch, formula):
+    result = synth.ltl_formula(formula, inputs="r", realizability=True)
+    assert (result.checked, result.circuit, result.counter_strategy) == (True, None, None)
+    monkeypatch.setattr("encoders.ltl.solve.decision.normal_form", lambda *_: int(not result.solved))
+    with pytest.raises(synth.CheckFailed):
+        synth.ltl_formula(formula, inputs="r", realizability=True)
+
+
+@pytest.mark.parametrize(("named", "fault"), [([0], "cannot be met together"), ([0, 1, 2], "has a part in it")])
+def test_a_wrong_conflict_is_not_given(monkeypatch, named, fault):
+    monkeypatch.setattr("encoders.ltl.pipeline.conflicting_guarantees", lambda s, *_: [s.entries[k] for k in named])
+    with pytest.raises(synth.CheckFailed, match=fault):
+        synth.ltl_formula("G(r -> g) & G !g & G F h", inputs="r", explain=True)
+
+
 @pytest.mark.parametrize("join", [" & ".join, lambda terms: "(" * len(terms) + ") & ".join(terms) + ")"])
 def test_ten_thousand_conjuncts(join):
     terms = [f"G(r{k // 100} & s{k % 100} -> g{k % 7})" for k in range(10_000)]
@@ -66,7 +94,7 @@ def test_ten_thousand_conjuncts(join):
 
 
 def test_deep_temporal_nesting():
-    result = synth.ltl_formula("X " * 1200 + "G(r <-> g)", inputs="r", realizability=True)
+    result = synth.ltl_formula("X " * 1200 + "G(r <-> g)", inputs="r", realizability=True, check=False)
     assert result.solved
 
 
@@ -148,7 +176,8 @@ def test_depqbf_confirms_the_emitted_query(cli, program, tmp_path, options, code
     ("arguments", "message"),
     [
         ((), "either a TLSF file or -f"),
-        (("a.tlsf", "--moore"), "a TLSF file and --moore cannot go together; a formula goes after -f"),
+        (("a.tlsf", "--ins", "a"), "a TLSF file and --ins cannot go together; a formula goes after -f"),
+        (("a.tlsf", "--finite"), "a file says Finite in its SEMANTICS"),
         (("a.tlsf", "-o", "out.png"), "unknown output format"),
         (("-f", "G(a -> b)", "--ins", "a", "--outs", "c"), "<formula>:1:8: the signal 'b'"),
     ],

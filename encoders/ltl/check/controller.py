@@ -5,65 +5,141 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from encoders.job import Job
 from encoders.ltl import tuning
+from encoders.ltl.check.prefixes import up_to
 from encoders.ltl.check.product import Lasso, Part, Product
 from encoders.ltl.check.unrolling import Unrolling
+from encoders.ltl.decode.done import with_done
 from encoders.ltl.read.formula import TRUE, Formulas, Op
 from encoders.ltl.read.specification import Specification
 from encoders.toolbox.gates import influence
 from encoders.toolbox.violation import Violation
+from idsolver.base.errors import CheckFailed
 from idsolver.base.text import printable_with_tabs
 from idsolver.logic.netlist import Latch, Netlist
 
 
-def check_controller(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:
-    """None if every run of the circuit satisfies the specification."""
+def check_controller(
+    specification: Specification, netlist: Netlist, job: Job, done: str | None = None, exact: bool = False
+) -> Violation | None:
+    """None if every run of the circuit satisfies the specification; for LTLf, in some prefix.
+
+    If there is an output `done`, its first rise must end such a prefix: the shortest one, if `exact`.
+    """
     s = specification
-    return _check(s.formulas, s.formula(), s.inputs, s.outputs, s.moore, netlist, job)
+    runs = _Runs.of(s.formulas, netlist, s.inputs, (*s.outputs, done) if done else s.outputs, job)
+    if isinstance(runs, Violation):
+        return runs
+    if violation := runs.reading_inputs(s.outputs if s.moore else ()):
+        return violation
+    if not s.finite:
+        return runs.find(_cases(s.formulas, s.formula() ^ 1), "this run violates the specification")
+    return _check_done(s, runs, done, exact) if done else _check_some_prefix(s, runs)
 
 
 def check_counter_strategy(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:
-    """None if every run of the circuit, which plays the inputs, violates the specification."""
-    s = specification
-    return _check(s.formulas, s.formula() ^ 1, s.outputs, s.inputs, not s.moore, netlist, job)
+    """None if every run of the circuit, which plays the inputs, violates the specification (LTLf: all prefixes do)."""
+    s, t = specification, specification.formulas
+    runs = _Runs.of(t, netlist, s.outputs, s.inputs, job)
+    if isinstance(runs, Violation):
+        return runs
+    if violation := runs.reading_inputs(() if s.moore else s.inputs):
+        return violation
+    if not s.finite:
+        return runs.find(_cases(t, s.formula()), "this run satisfies the specification")
+    return runs.find(_met_by_prefix(s, runs, TRUE), "a prefix of this run satisfies the specification")
 
 
-def _check(
-    t: Formulas, f: int, reads: Sequence[str], writes: Sequence[str], moore: bool, netlist: Netlist, job: Job
-) -> Violation | None:
-    job.progress("checking the circuit")
-    netlist = netlist.compact()
-    signals = _connect(netlist, reads, writes)
-    if isinstance(signals, Violation):
-        return signals
-    latches = {latch.literal: latch for latch in netlist.latches}
-    next_state = {latch.literal: latch.next for latch in netlist.latches}
+def _met_by_prefix(s: Specification, runs: _Runs, steps: int) -> list[int]:
+    """The cases of: some prefix, in all of whose steps `steps` holds, meets the specification."""
+    t, end = s.formulas, runs.free_signal()
+    return [t.and_(up_to(t, case, end), t.strong_release(end, steps)) for case in _cases(t, s.formula())]
 
-    def cone_of(names: Iterable[str]) -> tuple[Latch, ...]:
-        behind = sorted(influence(netlist.circuit, next_state, (signals[name] for name in names)))
-        return tuple(latches[x] for x in behind if x in latches)
 
-    inputs = {signal.literal for signal in netlist.inputs}
-    for name in writes if moore else ():
-        literal = signals[name]
-        if inputs.intersection(netlist.circuit.support([literal])):
-            product = Product(Part(netlist.circuit, cone_of([name]), signals), t, [], job.budget)
-            if product.reads_input(literal):
-                return Violation(f"the output {name!r} depends on the current input, which a Moore machine's may not")
-    by_cone, unrolling = defaultdict(list), Unrolling(netlist, signals, t, job.budget)
-    for case in _cases(t, f ^ 1):
-        if not unrolling.rules_out(case):
-            by_cone[cone_of(t.support(case))].append(case)
-    for cone, cases in by_cone.items():
-        for start in range(0, len(cases), tuning.CASES_PER_PRODUCT):
-            batch = cases[start : start + tuning.CASES_PER_PRODUCT]
-            product = Product(Part(netlist.circuit, cone, signals), t, batch, job.budget)
-            for case in batch:
-                if lasso := product.search(case):
-                    return _replay(netlist, signals, lasso)
-    return None
+def _check_done(s: Specification, runs: _Runs, name: str, exact: bool) -> Violation | None:
+    t, done = s.formulas, s.formulas.signal(name)
+    early = [up_to(t, case, done) for case in _cases(t, s.formula() ^ 1)]
+    violation = runs.find([t.always(done ^ 1), *early], f"{name!r} never rises in this run, or rises too early")
+    if violation or not exact:
+        return violation
+    return runs.find(_met_by_prefix(s, runs, done ^ 1), f"{name!r} rises too late in this run")
+
+
+def _check_some_prefix(s: Specification, runs: _Runs) -> Violation | None:
+    """The encoder's monitor says when a prefix is a model. It is only a hint: either answer is proved without it."""
+    t, name = s.formulas, s.formulas.names[s.formulas.fresh_signal("done")]
+    hinted = runs.with_output(with_done(s, runs.netlist, runs.signals, name, runs.job.budget))
+    if _check_done(s, hinted, name, exact=False) is None:
+        return None
+    never = t.always(t.signal(name) ^ 1)
+    violation = hinted.find([never], "no prefix of this run satisfies the specification")
+    if violation is None or hinted.find([t.and_(never, case) for case in _met_by_prefix(s, hinted, TRUE)], ""):
+        raise CheckFailed("the monitor of the LTLf formula is wrong")
+    return replace(violation, steps=[{x: step[x] for x in runs.signals} for step in violation.steps])
+
+
+class _Runs:
+    """The runs of a circuit. `signals` gives each signal's literal."""
+
+    def __init__(self, t: Formulas, netlist: Netlist, signals: dict[str, int], job: Job) -> None:
+        self._formulas, self.netlist, self.signals, self.job = t, netlist, signals, job
+        self._free: dict[str, int] = {}
+        self._latches = {latch.literal: latch for latch in netlist.latches}
+        self._following = {latch.literal: latch.next for latch in netlist.latches}
+
+    @staticmethod
+    def of(t: Formulas, netlist: Netlist, reads: Sequence[str], writes: Sequence[str], job: Job) -> _Runs | Violation:
+        job.progress("checking the circuit")
+        netlist = netlist.compact()
+        signals = _connect(netlist, reads, writes)
+        return signals if isinstance(signals, Violation) else _Runs(t, netlist, signals, job)
+
+    def with_output(self, netlist: Netlist) -> _Runs:
+        """The runs of the same circuit with one more output."""
+        literal, name = netlist.outputs[-1]
+        return _Runs(self._formulas, netlist, self.signals | {str(name): literal}, self.job)
+
+    def free_signal(self) -> int:
+        """A signal that takes any values, unseen by the circuit."""
+        signal = self._formulas.fresh_signal("end")
+        self._free[self._formulas.names[signal]] = self.netlist.circuit.input()
+        return signal
+
+    def reading_inputs(self, outputs: Iterable[str]) -> Violation | None:
+        circuit, inputs = self.netlist.circuit, {signal.literal for signal in self.netlist.inputs}
+        for name in outputs:
+            literal = self.signals[name]
+            if inputs.intersection(circuit.support([literal])):
+                part = Part(circuit, self._cone([name]), self.signals)
+                if Product(part, self._formulas, [], self.job.budget).reads_input(literal):
+                    return Violation(
+                        f"the output {name!r} depends on the current input, which a Moore machine's may not"
+                    )
+        return None
+
+    def find(self, cases: Iterable[int], reason: str) -> Violation | None:
+        """A run that satisfies one of the formulas."""
+        t, signals, budget = self._formulas, self.signals | self._free, self.job.budget
+        by_cone, unrolling = defaultdict(list), Unrolling(self.netlist, signals, t, budget)
+        for case in cases:
+            if not unrolling.rules_out(case):
+                by_cone[self._cone(t.support(case))].append(case)
+        for cone, alike in by_cone.items():
+            for start in range(0, len(alike), tuning.CASES_PER_PRODUCT):
+                batch = alike[start : start + tuning.CASES_PER_PRODUCT]
+                product = Product(Part(self.netlist.circuit, cone, signals), t, batch, budget)
+                for case in batch:
+                    if lasso := product.search(case):
+                        return _replay(self.netlist, self.signals, lasso, reason)
+        return None
+
+    def _cone(self, names: Iterable[str]) -> tuple[Latch, ...]:
+        literals = (self.signals[name] for name in names if name not in self._free)
+        behind = sorted(influence(self.netlist.circuit, self._following, literals))
+        return tuple(self._latches[x] for x in behind if x in self._latches)
 
 
 def _connect(netlist: Netlist, reads: Sequence[str], writes: Sequence[str]) -> dict[str, int] | Violation:
@@ -114,7 +190,7 @@ def _alternatives(t: Formulas, f: int) -> Sequence[int]:
     return t.args[f] if t.op[f] is Op.OR else ()
 
 
-def _replay(netlist: Netlist, signals: dict[str, int], lasso: Lasso) -> Violation:
+def _replay(netlist: Netlist, signals: dict[str, int], lasso: Lasso, reason: str) -> Violation:
     """The lasso with all signals. Latches that the search left out may need more turns of the loop to repeat."""
     steps = lasso.prefix + lasso.loop
     state = tuple(steps[0].get(latch.literal, bool(latch.reset)) for latch in netlist.latches)
@@ -128,6 +204,6 @@ def _replay(netlist: Netlist, signals: dict[str, int], lasso: Lasso) -> Violatio
         state = tuple(netlist.circuit.evaluate([latch.next for latch in netlist.latches], values))
         position = position + 1 if position + 1 < len(steps) else len(lasso.prefix)
     if (position, state) not in seen:
-        reason = "this run violates the specification, though outputs with no part in that take longer to repeat"
+        reason += ", though outputs with no part in that take longer to repeat"
         return Violation(reason, shown[: len(steps)], len(lasso.prefix))
-    return Violation("this run violates the specification", shown, seen[position, state])
+    return Violation(reason, shown, seen[position, state])

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from encoders.job import Job
 from encoders.ltl.check.controller import check_controller
-from encoders.ltl.read.specification import Entry, Section, Specification
+from encoders.ltl.check.prefixes import up_to
+from encoders.ltl.read.specification import Specification
 from encoders.toolbox.traversal import components
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Latch, Netlist, Signal
@@ -77,8 +78,11 @@ def _accepts_a_good_word(specification: Specification, evidence: Evidence, job: 
         tuple(map(Latch, state, guess)),
     )
     accepted = t.and_(t.always(t.signal(f"{own}legal")), t.always(t.eventually(t.signal(f"{own}accepting"))))
-    claim = Entry(Section.GUARANTEE, t.implies(accepted, specification.formula() ^ 1), 0, "")
-    return check_controller(Specification(t, tuple(inputs), (f"{own}legal",), (claim,)), netlist, job) is not None
+    good, end = specification.formula(), t.signal(f"{own}end")
+    if specification.finite:
+        good = t.and_(up_to(t, good, end), t.eventually(end))
+    claim = Specification(t, (*inputs, f"{own}end"), (f"{own}legal",), ()).restated(t.implies(accepted, good ^ 1))
+    return check_controller(claim, netlist, job) is not None
 
 
 def _has_machine(specification: Specification, count: int, evidence: Evidence, job: Job) -> bool:

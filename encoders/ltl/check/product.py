@@ -1,7 +1,8 @@
 """Searches a circuit for a run that satisfies a formula, with BDDs.
 
 The formula becomes a symbolic tableau: one variable for each subformula that can be owed at the next
-step. A run that satisfies it is a fair path of the product with the circuit.
+step, and one for each that can be claimed of the step before.
+A run that satisfies it is a fair path of the product with the circuit.
 """
 
 from __future__ import annotations
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from encoders.ltl import tuning
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, Path, System
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
+from encoders.ltl.read.formula import FALSE, JUNCTIONS, PAST, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
@@ -39,7 +40,8 @@ class Part(NamedTuple):
 class Product:
     """A part of a circuit, ready to be searched for each of the `cases`.
 
-    A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula.
+    A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula
+    that is owed, p for a past operator's claim.
     The latches come first in the order, so a relation is at worst a list of the circuit's transitions.
     """
 
@@ -74,12 +76,18 @@ class Product:
             variable = bdds.state_variable(f"f{g}")
             initial &= variable if g in at_first else ~variable
             moves = bdds.tended(moves & (~variable | self._unfolded[g]))
+        claims = [g for g in t.subformulas(f) if t.op[g] in PAST]
+        for g in reversed(claims):
+            claimed = t.args[g][0] if len(t.args[g]) == 1 else g
+            moves = bdds.tended(moves & (~bdds.variable(f"p{g}'") | self._unfolded[claimed]))
+            if t.op[g] in (Op.YESTERDAY, Op.SINCE):
+                initial &= ~bdds.variable(f"p{g}")
         # An eventuality that no G, R or W renews is paid before the loop, which is a small part of the product.
         renewed = set(t.subformulas(*(g for g in owed if t.op[g] in WEAK)))
         eventualities = [g for g in owed if t.op[g] in STRONG]
         settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
         fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
-        tableau = System([f"f{g}" for g in owed], initial, moves)
+        tableau = System([*(f"f{g}" for g in owed), *(f"p{g}" for g in claims)], initial, moves)
         found = Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
         return None if found is None else Lasso(*map(_by_literal, found))
 
@@ -135,7 +143,7 @@ class Product:
         t = self._formulas
         if t.op[f] is Op.NEXT:
             return t.args[f][0]
-        return None if t.op[f] in JUNCTIONS or t.is_boolean(f) else f
+        return None if t.op[f] in JUNCTIONS or t.op[f] in PAST or t.is_boolean(f) else f
 
     def _signal(self, name: str) -> Bdd:
         literal = self._part.signals[name]
@@ -156,15 +164,17 @@ class Product:
             if owed is not None:
                 bdds.state_variable(f"f{owed}")
                 later = bdds.variable(f"f{owed}'")
+            elif op in PAST:
+                later = bdds.state_variable(f"p{f}")  # Mirrored in time, these unfold as X, U and R do.
             if op in JUNCTIONS:
                 result = parts.pop()
                 for part in reversed(parts):
                     result = bdds.tended(result & part if op is Op.AND else result | part)
-            elif op is Op.NEXT:
+            elif op in (Op.NEXT, Op.YESTERDAY, Op.WEAK_YESTERDAY):
                 result = later
-            elif op in (Op.UNTIL, Op.WEAK_UNTIL):
+            elif op in (Op.UNTIL, Op.WEAK_UNTIL, Op.SINCE):
                 result = parts[1] | (parts[0] & later)
-            elif op in (Op.RELEASE, Op.STRONG_RELEASE):
+            elif op in (Op.RELEASE, Op.STRONG_RELEASE, Op.TRIGGERED):
                 result = parts[1] & (parts[0] | later)
             else:
                 signal = self._signal(t.names[f & ~1])

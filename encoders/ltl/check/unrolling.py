@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from encoders.ltl import tuning
-from encoders.ltl.read.formula import JUNCTIONS, Formulas, Op
+from encoders.ltl.read.formula import JUNCTIONS, PAST, Formulas, Op
 from encoders.toolbox.traversal import Call, run
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -49,9 +49,9 @@ class Unrolling:
         return False
 
     def _allows(self, f: int, step: int) -> Call[int]:
-        """A literal that holds if `f` does at this step. Past the last step, anything may."""
+        """A literal that holds if `f` does at this step. Past the last step, and in the past, anything may."""
         t, circuit = self._formulas, self._circuit
-        if f <= TRUE or step == tuning.UNROLLED_STEPS:
+        if f <= TRUE or step == tuning.UNROLLED_STEPS or t.op[f] in PAST:
             return FALSE if f == FALSE else TRUE
         if (f, step) not in self._known:
             op, parts = t.op[f], []

@@ -22,11 +22,13 @@ class Decision:
     states: int | None = None
     """The bound on the machine's states, if there was one."""
     warnings: tuple[str, ...] = ()
+    done: str | None = None
+    """An extra output of an LTLf controller, which first rises when it has met the formula."""
 
 
 def renamed(netlist: Netlist, names: Mapping[str, str]) -> Netlist:
     inputs, outputs = (
-        tuple(Signal(x, names[str(name)]) for x, name in side) for side in (netlist.inputs, netlist.outputs)
+        tuple(Signal(x, names.get(str(name), name)) for x, name in side) for side in (netlist.inputs, netlist.outputs)
     )
     return Netlist(netlist.circuit, inputs, outputs, netlist.latches)
 

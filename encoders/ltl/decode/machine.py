@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ def machine_of(netlist: Netlist, most_states: int, most_nodes: int, budget: Budg
             if len(guards) > most_nodes:
                 return None
         functions = [value[root & ~1] ^ (root & 1) for root in roots]
-        cases = split(guards, TRUE, functions[len(netlist.outputs) :], most_states)
+        cases = guards.split(TRUE, functions[len(netlist.outputs) :], most_states)
         for successor in cases or ():
             if successor not in numbers:
                 numbers[successor] = len(valuations)
@@ -62,21 +62,6 @@ def machine_of(netlist: Netlist, most_states: int, most_nodes: int, budget: Budg
         states.append(State(tuple(functions[: len(netlist.outputs)]), {numbers[v]: g for v, g in cases.items()}))
     variables = [position[node] for node in read]
     return Machine(netlist.input_names, netlist.output_names, variables, guards, _minimal(states, guards, budget))
-
-
-def split(guards: Guards, within: int, functions: Sequence[int], most: int) -> dict[tuple[int, ...], int] | None:
-    """Each combination of values that the functions take, with its guard. None if there are over `most`."""
-    cases: dict[tuple[int, ...], int] = {(): within}
-    for function in functions:
-        cases = {
-            (*values, bit): part
-            for values, guard in cases.items()
-            for bit in (0, 1)
-            if (part := guards.and_(guard, function ^ bit ^ 1)) != FALSE
-        }
-        if len(cases) > most:
-            return None
-    return cases
 
 
 def _minimal(states: list[State], guards: Guards, budget: Budget) -> list[State]:
@@ -107,7 +92,7 @@ def netlist_of(machine: Machine) -> Netlist:
     built: dict[int, int] = {}
 
     def by_state(choices: list[int]) -> int:
-        literals = [guards.to_circuit(g, circuit, lambda v: inputs[machine.variables[v]], built) for g in choices]
+        literals = [guards.fold(g, circuit.ite, lambda v: inputs[machine.variables[v]], built) for g in choices]
         return select(circuit, bits, literals)
 
     def next_bit(state: State, k: int) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from encoders.ltl import tuning
-from encoders.ltl.decode.machine import Machine, State, machine_of, split
+from encoders.ltl.decode.machine import Machine, State, machine_of
 from encoders.ltl.encode.guards import Cube
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
@@ -108,7 +108,7 @@ def _too_large(limit: str) -> InputError:
 def _transitions(machine: Machine, state: State) -> Iterator[_Transition]:
     """An edge for each value of the outputs, or, where those are too many, one that keeps them as functions."""
     for target, guard in sorted(state.successors.items()):
-        cases = split(machine.guards, guard, state.outputs, tuning.WRITTEN_CASES) or {state.outputs: guard}
+        cases = machine.guards.split(guard, state.outputs, tuning.WRITTEN_CASES) or {state.outputs: guard}
         for outputs, part in cases.items():
             yield _Transition(part, outputs, target)
 

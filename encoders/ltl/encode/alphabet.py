@@ -23,6 +23,7 @@ class Alphabet:
         self.guards = Guards()
         self.atoms: list[int] = []
         self._guard = {FALSE: FALSE, TRUE: TRUE}
+        self._formula: dict[int, int] = {}
         self._narrow_support: dict[int, frozenset[int] | None] = {}
 
     def guard(self, f: int) -> int:
@@ -40,6 +41,9 @@ class Alphabet:
             known[g ^ 1] = known[g] ^ 1
         return known[f]
 
+    def formula(self, guard: int) -> int:
+        return self.guards.fold(guard, self.formulas.ite, self.atoms.__getitem__, self._formula)
+
     def _operands(self, f: int) -> tuple[int, ...]:
         return self.formulas.args[f] if self.formulas.op[f] in JUNCTIONS else ()
 
@@ -55,7 +59,7 @@ class Alphabet:
 
 
 class Wiring:
-    """Builds formulas and guards as gates. `leaf` gives the literal of a signal or of a PREVIOUS."""
+    """Builds formulas and guards as gates. `leaf` gives the literal of a signal or of a register."""
 
     def __init__(self, alphabet: Alphabet, circuit: Circuit, leaf: Callable[[int], int]) -> None:
         self.alphabet, self._circuit, self._leaf = alphabet, circuit, leaf
@@ -75,4 +79,4 @@ class Wiring:
 
     def guard(self, guard: int) -> int:
         atoms = self.alphabet.atoms
-        return self.alphabet.guards.to_circuit(guard, self._circuit, lambda v: self.formula(atoms[v]), self._guards)
+        return self.alphabet.guards.fold(guard, self._circuit.ite, lambda v: self.formula(atoms[v]), self._guards)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from encoders.game.read.model import Game
@@ -11,7 +12,7 @@ from encoders.ltl.encode.monitor import Monitor
 from encoders.ltl.read.formula import Formulas
 from encoders.toolbox.gates import influence
 from idsolver.base.budget import Budget
-from idsolver.logic.circuit import TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.logic.netlist import Latch, Netlist, Signal
 
 
@@ -36,6 +37,25 @@ class Board(NamedTuple):
     writes: dict[str, int]
     started: int | None
 
+    def opposing_strategy(self, moves: Mapping[int, int], done: str | None) -> Netlist:
+        """The circuit of the other side, who forces the error with these moves. The output `done` shows the error."""
+        game, circuit = self.game, self.game.circuit
+        running = {} if self.started is None else {self.started: TRUE}
+        written = circuit.copy(circuit, (moves.get(x, FALSE) for x in self.reads.values()), dict(running))
+        played = running | dict(zip(self.reads.values(), written, strict=True))
+        # What a Moore player loads ahead into latches is, to the other side, this step's input.
+        loaded = {*running, *self.writes.values()}
+        latches = [latch for latch in game.latches if latch.literal not in loaded]
+        error, *updates = circuit.copy(circuit, [game.error, *(latch.next for latch in latches)], played)
+        return trimmed(
+            Netlist(
+                circuit,
+                tuple(Signal(x, name) for name, x in self.writes.items()),
+                (*map(Signal, written, self.reads), *([Signal(error, done)] if done else ())),
+                tuple(Latch(latch.literal, update) for latch, update in zip(latches, updates, strict=True)),
+            )
+        )
+
     def strategy(self, functions: Mapping[int, int]) -> Netlist:
         """The monitor's latches with the winning moves, as a circuit over the named signals."""
         game, circuit = self.game, self.game.circuit
@@ -45,14 +65,16 @@ class Board(NamedTuple):
         if self.started is not None:
             resets = circuit.evaluate(updates, {})
             updates = circuit.copy(circuit, updates, {self.started: TRUE})
-        next_state = dict(zip(game.state, updates, strict=True))
-        needed = set(influence(circuit, next_state, outputs))
-        return Netlist(
-            circuit,
-            tuple(Signal(x, name) for name, x in self.reads.items()),
-            tuple(map(Signal, outputs, self.writes)),
-            tuple(Latch(x, next_state[x], reset) for x, reset in zip(next_state, resets, strict=True) if x in needed),
-        )
+        inputs = tuple(Signal(x, name) for name, x in self.reads.items())
+        latches = tuple(map(Latch, game.state, updates, resets))
+        return trimmed(Netlist(circuit, inputs, tuple(map(Signal, outputs, self.writes)), latches))
+
+
+def trimmed(netlist: Netlist) -> Netlist:
+    """Without the latches that no output depends on."""
+    following = {latch.literal: latch.next for latch in netlist.latches}
+    needed = set(influence(netlist.circuit, following, (signal.literal for signal in netlist.outputs)))
+    return replace(netlist, latches=tuple(latch for latch in netlist.latches if latch.literal in needed))
 
 
 class BoundedGame:

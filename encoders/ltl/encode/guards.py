@@ -7,10 +7,11 @@ better than a BDD library's objects.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 
 from encoders.toolbox.traversal import Call, postorder, run
-from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.circuit import FALSE, TRUE
 
 Cube = tuple[tuple[int, bool], ...]
 """A conjunction of (variable, value) pairs."""
@@ -54,12 +55,28 @@ class Guards:
     def support(self, guard: int) -> list[int]:
         return sorted({self._top(g) for g in postorder([guard], self._children, (FALSE, TRUE))})
 
-    def to_circuit(self, guard: int, circuit: Circuit, literal_of: Callable[[int], int], built: dict[int, int]) -> int:
-        """The guard as multiplexers. `built` remembers them between calls."""
+    def split(self, within: int, functions: Iterable[int], most: float = math.inf) -> dict[tuple[int, ...], int] | None:
+        """Each combination of values that the functions take, with its guard. None if there are over `most`."""
+        cases: dict[tuple[int, ...], int] = {(): within}
+        for function in functions:
+            cases = {
+                (*values, bit): part
+                for values, guard in cases.items()
+                for bit in (0, 1)
+                if (part := self.and_(guard, function ^ bit ^ 1)) != FALSE
+            }
+            if len(cases) > most:
+                return None
+        return cases
+
+    def fold(
+        self, guard: int, ite: Callable[[int, int, int], int], literal_of: Callable[[int], int], built: dict[int, int]
+    ) -> int:
+        """The guard as multiplexers, of a circuit or of a formula. `built` remembers them between calls."""
         built.update({FALSE: FALSE, TRUE: TRUE})
         for g in postorder([guard], self._children, built):
             low, high = self._children(g)
-            built[g] = circuit.ite(literal_of(self._top(g)), built[high], built[low])
+            built[g] = ite(literal_of(self._top(g)), built[high], built[low])
             built[g ^ 1] = built[g] ^ 1
         return built[guard]
 

@@ -14,7 +14,7 @@ from encoders.toolbox.traversal import postorder
 
 
 def with_history(t: Formulas, f: int) -> int:
-    """An equivalent of `f`, which uses PREVIOUS if `f` is G or G F of a bounded formula and gains by it."""
+    """An equivalent of `f`, which uses registers if `f` is G or G F of a bounded formula and gains by it."""
     if not t.is_always(f):
         return f
     body = t.args[t.args[f][1]][1] if t.is_recurring(f) else t.args[f][1]
@@ -26,6 +26,13 @@ def with_history(t: Formulas, f: int) -> int:
         return f
     steps, late = _in_hindsight(t, body)
     return after(t, steps, t.always(late))
+
+
+def ago(t: Formulas, steps: int, f: int) -> int:
+    """The value that a Boolean formula had so many steps before. It means nothing until that many have passed."""
+    for _ in range(steps):
+        f = t.delayed(f & ~1) ^ (f & 1)
+    return f
 
 
 def _temporal_parts(t: Formulas, f: int) -> tuple[int, ...]:
@@ -59,9 +66,7 @@ def _in_hindsight(t: Formulas, f: int) -> tuple[int, int]:
     for node in order:
         g, step = node
         if t.is_boolean(g):
-            for _ in range(depth - step):
-                g = t.previous(g)
-            late[node] = g
+            late[node] = ago(t, depth - step, g)
         else:
             late[node] = t.build(Op.AND if t.op[g] is Op.NEXT else t.op[g], map(late.__getitem__, parts(node)))
     return depth, late[f, 0]

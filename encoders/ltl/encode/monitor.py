@@ -40,6 +40,7 @@ class Monitor:
         alphabet = Alphabet(formulas)
         self._tableau = Tableau(alphabet, budget)
         self._wiring = Wiring(alphabet, self.circuit, self._leaf)
+        self._undriven: list[tuple[int, int]] = []
         self._held: dict[tuple[int, int, bool], int] = {}
         self._watches: dict[tuple[int, ...], Watch] = {}
         self._rounds: dict[tuple[int, ...], Rounds] = {}
@@ -49,7 +50,14 @@ class Monitor:
         if conjuncts not in self._watches:
             negations = [with_history(self.formulas, f) ^ 1 for f in conjuncts]
             self._watches[conjuncts] = self._follow(self._tableau.automaton(negations))
+            self._drive_registers()
         return self._watches[conjuncts]
+
+    def value(self, f: int) -> int:
+        """The literal of a Boolean formula."""
+        literal = self._wiring.formula(f)
+        self._drive_registers()
+        return literal
 
     def ever(self, literal: int) -> int:
         """Whether the literal has held, now or before."""
@@ -81,10 +89,16 @@ class Monitor:
 
     def _leaf(self, f: int) -> int:
         t = self.formulas
-        if t.op[f] is Op.PREVIOUS:
-            return self._hold(self._wiring.formula(t.args[f][0]), FALSE)
+        if t.op[f] is Op.REGISTER:
+            self._undriven.append((self._latch(False), t.updates[f]))
+            return self._undriven[-1][0]
         self.signals[t.names[f]] = self.circuit.input()
         return self.signals[t.names[f]]
+
+    def _drive_registers(self) -> None:
+        while self._undriven:
+            latch, update = self._undriven.pop()
+            self._drive(latch, self._wiring.formula(update))
 
     def _latch(self, initial: bool) -> int:
         return self.circuit.input() ^ initial

@@ -56,9 +56,11 @@ def _shape(t: Formulas, f: int, outputs: Container[str]) -> tuple[tuple[Hashable
         places[g] = len(shape)
         if (name := t.names.get(g & ~1)) is not None:
             shape.append((t.op[g], names.setdefault(name, len(names)), name in outputs))
+        elif g & ~1 in t.updates:
+            shape.append(g)
         else:
             shape.append((t.op[g], *map(places.__getitem__, t.args[g])))
-    return tuple(shape), list(names)
+    return tuple(shape), list(dict.fromkeys([*names, *t.support(f)]))
 
 
 def _parts(t: Formulas, f: int, outputs: Container[str]) -> Call[list[_Part]]:

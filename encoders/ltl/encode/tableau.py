@@ -35,14 +35,14 @@ class Tableau:
         edges: dict[int, list[Edge]] = {}
 
         def successors(state: int) -> list[int]:
-            edges[state] = self._edges(state)
+            edges[state] = self.edges(state)
             return [edge.target for edge in edges[state]]
 
         for _ in postorder(initial, successors):
             self._budget.check(tuning.STATE_EFFORT)
         return reduced(Automaton(initial, edges), self._guards)
 
-    def _edges(self, state: int) -> list[Edge]:
+    def edges(self, state: int) -> list[Edge]:
         for f in postorder([state], self._due_now, self._options):
             self._options[f] = self._unfold(f)
         return [

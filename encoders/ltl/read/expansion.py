@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from encoders.ltl.read import limits
-from encoders.ltl.read.syntax import PAST, Node, past_refusal
+from encoders.ltl.read.syntax import PAST_PREFIX, Node
 from encoders.ltl.read.terms import CONNECTIVES, Term, Terms
 from encoders.ltl.read.tlsf_grammar import Definition
 from encoders.ltl.read.values import KINDS, Bus, EnumValue, Value, in_order
@@ -32,9 +32,9 @@ _SET_OPERATIONS = {"union": operator.or_, "intersection": operator.and_, "differ
 class Expander:
     """Evaluates expressions over `values` (signals, buses, enum values) and `definitions`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, finite: bool) -> None:
         self.source = source
-        self.terms = Terms()
+        self.terms = Terms(finite)
         self.values: Scope = {}
         self.definitions: dict[str, Definition] = {}
         self._results: dict[tuple[str, tuple[Value, ...]], Value | None] = {}
@@ -109,14 +109,16 @@ class Expander:
         operand: Term = yield self._typed(Term, node.args[2], scope)
         if first < 0:
             raise self._error(node.args[0], f"expected a count of steps, but this is {first}")
+        junction = "and" if node.text[0] in "GH" else "or"
+        step = "Y" if node.text in PAST_PREFIX else "X" + node.text[1:]
         if first > last:
-            return self.terms.constant(node.text == "G")
+            return self.terms.constant(junction == "and")
         self._spend(node, 2 * last)
-        term, junction = operand, "and" if node.text == "G" else "or"
+        term = operand
         for _ in range(last - first):
-            term = self.terms.make(junction, operand, self.terms.make("X", term))
+            term = self.terms.make(junction, operand, self.terms.make(step, term))
         for _ in range(first):
-            term = self.terms.make("X", term)
+            term = self.terms.make(step, term)
         return term
 
     def _index(self, node: Node, scope: Scope) -> Call[Value]:
@@ -240,6 +242,8 @@ class Expander:
     # Functions
 
     def _call(self, node: Node, scope: Scope) -> Call[Value]:
+        if _is_past_call(node) and node.text not in self.definitions:
+            return self.terms.make(node.text, (yield self._typed(Term, node.args[0], scope)))
         definition = self._definition(node, scope)
         arguments = tuple((yield self._each(object, node.args, scope)))
         key = (node.text, arguments)
@@ -257,8 +261,7 @@ class Expander:
         if name in scope or name in self.values:
             raise self._error(node, f"expected a function, but '{name}' is not one")
         if name not in self.definitions:
-            past = node.op == "call" and name in PAST
-            raise self._error(node, past_refusal(name) if past else f"'{name}' is not declared")
+            raise self._error(node, f"'{name}' is not declared")
         definition = self.definitions[name]
         if len(node.args) != len(definition.parameters):
             wanted, given = len(definition.parameters), len(node.args)
@@ -294,23 +297,28 @@ class Expander:
         pending = [(subject, guard.args[1])]
         while pending:
             term, pattern = pending.pop()
-            if pattern.op == "name":
+            op = pattern.text if _is_past_call(pattern) else pattern.op
+            if op == "name":
                 scope[pattern.text] = term
-            elif pattern.op == term.op:
+            elif op == term.op:
                 args = term.args
                 if len(args) > 2:
                     self._spend(guard, len(args))
                     args = (self.terms.make(term.op, *args[:-1]), args[-1])
                 pending += zip(args, pattern.args, strict=True)
-            elif pattern.op in CONNECTIVES:
+            elif op in CONNECTIVES:
                 return False
-            elif pattern.op != "_":
+            elif op != "_":
                 raise self._error(pattern, "expected a pattern of operators, names and '_'")
         return True
 
 
 def _bits(value: Bus | Term) -> tuple[Term, ...]:
     return value.bits if isinstance(value, Bus) else (value,)
+
+
+def _is_past_call(node: Node) -> bool:
+    return node.op == "call" and node.text in PAST_PREFIX and len(node.args) == 1
 
 
 def _is_otherwise(case: Node) -> bool:

@@ -2,16 +2,20 @@
 
 A formula is an integer, as a literal is in a circuit: 0 is false, 1 is true and `f ^ 1` is the
 negation of `f`. The constructors simplify as they build.
+
+On a finite word, U, R, W and M look no further than the step in which LAST holds. X has no meaning in that step,
+so it occurs only as `LAST | X a` or `!LAST & X a`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
+from itertools import count
 
 from encoders.toolbox.traversal import postorder
 
-FALSE, TRUE = 0, 1
+FALSE, TRUE, LAST = 0, 1, 2
 
 
 class Op(IntEnum):
@@ -27,27 +31,38 @@ class Op(IntEnum):
     RELEASE = 7
     STRONG_RELEASE = 8
     WEAK_UNTIL = 9
-    NEXT = 10  # its own dual
-    PREVIOUS = 12  # its own dual; only of Boolean formulas, and only under a NEXT
+    YESTERDAY = 10
+    WEAK_YESTERDAY = 11
+    SINCE = 12
+    TRIGGERED = 13
+    REGISTER = 14
+    NOT_REGISTER = 15
+    LAST = 16
+    NOT_LAST = 17
+    NEXT = 18  # its own dual
 
 
 STRONG = (Op.UNTIL, Op.STRONG_RELEASE)
 WEAK = (Op.RELEASE, Op.WEAK_UNTIL)
 JUNCTIONS = (Op.AND, Op.OR)
-_DUAL = {op: op if op >= Op.NEXT else Op(op ^ 1) for op in Op}
+PAST = (Op.YESTERDAY, Op.WEAK_YESTERDAY, Op.SINCE, Op.TRIGGERED)
+_DUAL = {op: op if op is Op.NEXT else Op(op ^ 1) for op in Op}
 
 # What a formula contains, as bits.
-_STRONG, _WEAK, _WEAK_UNDER_STRONG, _NEXT = 1, 2, 4, 8
+_STRONG, _WEAK, _WEAK_UNDER_STRONG, _NEXT, _PAST = 1, 2, 4, 8, 16
 
 
 class Formulas:
     """The table. `F a` is stored as `true U a`, and `G a` as `false R a`."""
 
     def __init__(self) -> None:
-        self.op: list[Op] = [Op.FALSE, Op.TRUE]
-        self.args: list[tuple[int, ...]] = [(), ()]
+        self.op: list[Op] = [Op.FALSE, Op.TRUE, Op.LAST, Op.NOT_LAST]
+        self.args: list[tuple[int, ...]] = [(), (), (), ()]
         self.names: dict[int, str] = {}
-        self._has: list[int] = [0, 0]
+        self.updates: dict[int, int] = {}
+        """A register is false at first, and then has the value that this Boolean formula had a step before."""
+        self._delays: dict[tuple[int, bool], int] = {}
+        self._has: list[int] = [0, 0, 0, 0]
         self._signals: dict[str, int] = {}
         self._shared: dict[tuple[Op, tuple[int, ...]], int] = {}
 
@@ -58,7 +73,10 @@ class Formulas:
 
     def is_bounded(self, f: int) -> bool:
         """Its only temporal operator is X."""
-        return not self._has[f] & (_STRONG | _WEAK)
+        return not self._has[f] & ~_NEXT
+
+    def has_past(self, f: int) -> bool:
+        return bool(self._has[f] & _PAST)
 
     def is_safety(self, f: int) -> bool:
         """It has no strong operator (U, M, F), so every violation shows in finite time."""
@@ -99,9 +117,18 @@ class Formulas:
         """Innermost first."""
         return postorder(roots, self.args.__getitem__)
 
+    def influences(self, *roots: int) -> Iterator[int]:
+        """The subformulas, and those of their registers' updates with either sign."""
+
+        def parts(f: int) -> tuple[int, ...]:
+            update = self.updates.get(f & ~1)
+            return self.args[f] if update is None else (update, update ^ 1)
+
+        return postorder(roots, parts if self.updates else self.args.__getitem__)
+
     def literals(self, *roots: int) -> list[int]:
         """The signals and negated signals that occur, from left to right."""
-        return [g for g in self.subformulas(*roots) if g & ~1 in self.names]
+        return [g for g in self.influences(*roots) if g & ~1 in self.names]
 
     def support(self, *roots: int) -> list[str]:
         return list(dict.fromkeys(self.names[g & ~1] for g in self.literals(*roots)))
@@ -113,6 +140,21 @@ class Formulas:
             self._signals[name] = self._append(Op.SIGNAL, ())
             self.names[self._signals[name]] = name
         return self._signals[name]
+
+    def fresh_signal(self, purpose: str) -> int:
+        """A signal whose name no other has."""
+        return self.signal(next(name for k in count() if (name := f"{purpose} #{k}") not in self._signals))
+
+    def register(self) -> int:
+        """A new register, whose entry in `updates` the caller sets."""
+        return self._append(Op.REGISTER, ())
+
+    def delayed(self, f: int, sticky: bool = False) -> int:
+        """A register for: the Boolean formula held one step ago or, if `sticky`, in any earlier step."""
+        if f != FALSE and (f, sticky) not in self._delays:
+            register = self._delays[f, sticky] = self.register()
+            self.updates[register] = self.or_(f, register) if sticky else f
+        return self._delays.get((f, sticky), FALSE)
 
     def and_(self, *operands: int) -> int:
         return self.all(operands)
@@ -138,11 +180,27 @@ class Formulas:
     def iff(self, a: int, b: int) -> int:
         return self.and_(self.implies(a, b), self.implies(b, a))
 
+    def ite(self, condition: int, then: int, otherwise: int) -> int:
+        if then == otherwise:
+            return then
+        if TRUE in (then, otherwise):
+            return self.and_(self.implies(condition, then), self.or_(condition, otherwise))
+        return self.or_(self.and_(condition, then), self.and_(condition ^ 1, otherwise))
+
     def next(self, f: int) -> int:
         return f if f <= TRUE or self.is_limit(f) else self._share(Op.NEXT, (f,))
 
-    def previous(self, f: int) -> int:
-        return f if f <= TRUE else self._share(Op.PREVIOUS, (f,))
+    def yesterday(self, f: int) -> int:
+        return f if f == FALSE else self._share(Op.YESTERDAY, (f,))
+
+    def weak_yesterday(self, f: int) -> int:
+        return self.yesterday(f ^ 1) ^ 1
+
+    def since(self, hold: int, goal: int) -> int:
+        return goal if goal <= TRUE or hold in (FALSE, goal) else self._share(Op.SINCE, (hold, goal))
+
+    def triggered(self, a: int, b: int) -> int:
+        return self.since(a ^ 1, b ^ 1) ^ 1
 
     def eventually(self, f: int) -> int:
         return self.until(TRUE, f)
@@ -198,7 +256,7 @@ class Formulas:
 
     def _append(self, op: Op, args: tuple[int, ...]) -> int:
         for o, a in ((op, args), (_DUAL[op], tuple(g ^ 1 for g in args))):
-            has = _NEXT if o is Op.NEXT else 0
+            has = _NEXT if o is Op.NEXT else _PAST if o in PAST else 0
             for g in a:
                 has |= self._has[g]
             if o in STRONG:
@@ -217,5 +275,8 @@ _BUILDERS: dict[Op, Callable[..., int]] = {
     Op.STRONG_RELEASE: Formulas.strong_release,
     Op.WEAK_UNTIL: Formulas.weak_until,
     Op.NEXT: Formulas.next,
-    Op.PREVIOUS: Formulas.previous,
+    Op.YESTERDAY: Formulas.yesterday,
+    Op.WEAK_YESTERDAY: Formulas.weak_yesterday,
+    Op.SINCE: Formulas.since,
+    Op.TRIGGERED: Formulas.triggered,
 }

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from encoders.ltl.read.formula import Formulas
@@ -27,8 +28,8 @@ class Entry:
 
     section: Section
     formula: int
-    line: int
-    text: str
+    line: int = 0
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,34 @@ class Specification:
     entries: tuple[Entry, ...]
     moore: bool = False
     strict: bool = False
+    finite: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def semantics(self) -> str:
+        """In TLSF's words."""
+        return ("Moore" if self.moore else "Mealy") + ",Strict" * self.strict + ",Finite" * self.finite
+
+    @property
+    def assumptions(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.section.binds_controller]
+
+    @property
+    def guarantees(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.section.binds_controller]
+
+    def guaranteeing(self, guarantees: Iterable[Entry]) -> Specification:
+        """With all assumptions, and these guarantees only."""
+        return replace(self, entries=(*self.assumptions, *guarantees))
+
+    def restated(self, formula: int) -> Specification:
+        """The same signals under one formula on infinite words."""
+        return Specification(self.formulas, self.inputs, self.outputs, (Entry(Section.GUARANTEE, formula),), self.moore)
+
+    def together(self, entries: Iterable[Entry]) -> int:
+        """The formula that says that all these entries hold."""
+        t, each_step = self.formulas, (Section.REQUIRE, Section.ASSERT)
+        return t.all(t.always(entry.formula) if entry.section in each_step else entry.formula for entry in entries)
 
     def formula(self) -> int:
         """What the sections mean together."""

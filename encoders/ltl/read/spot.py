@@ -16,12 +16,16 @@ from idsolver.base.source import Source
 
 
 def read_formula(
-    source: Source, inputs: Sequence[str] | None, outputs: Sequence[str] | None, moore: bool = False
+    source: Source,
+    inputs: Sequence[str] | None,
+    outputs: Sequence[str] | None,
+    moore: bool = False,
+    finite: bool = False,
 ) -> Specification:
     """A list that is None takes the signals that the other leaves. `/regex/` names all that it matches."""
     if inputs is None and outputs is None:
         raise InputError("expected the inputs (--ins), the outputs (--outs) or both")
-    tree = parse_formula(source, {*(inputs or ()), *(outputs or ())})
+    tree, warnings = parse_formula(source, {*(inputs or ()), *(outputs or ())})
     used: dict[str, Node] = {}
     for node in postorder([tree], lambda n: n.args):
         if node.op == "name":
@@ -30,15 +34,30 @@ def read_formula(
     for name in ins:
         if name in outs:
             raise InputError(f"the signal {name!r} is listed both as an input and as an output")
+    if unlisted := [name for name in used if name not in ins and name not in outs]:
+        warnings += _misspelt([*(inputs or ()), *(outputs or ())], list(used), unlisted, inputs is None)
     for name, node in used.items():
         if name not in ins and name not in outs:
             if inputs is not None and outputs is not None:
                 raise source.error(node.start, f"the signal {name!r} is not declared as an input or an output")
             (ins if inputs is None else outs)[name] = None
-    expander = Expander(source)
+    expander = Expander(source, finite)
     expander.values.update((name, expander.terms.signal(name)) for name in used)
     entries = expand_entries(expander, _sections(tree))
-    return Specification(expander.terms.formulas, tuple(ins), tuple(outs), tuple(entries), moore)
+    return Specification(
+        expander.terms.formulas, tuple(ins), tuple(outs), tuple(entries), moore, finite=finite, warnings=tuple(warnings)
+    )
+
+
+def _misspelt(listed: list[str], used: list[str], unlisted: list[str], are_inputs: bool) -> Iterator[str]:
+    """With one list left out, a slip in the other hands a signal to the wrong side."""
+    for name in listed:
+        if set(_listed([name], used)).isdisjoint(used):
+            import difflib
+
+            near = difflib.get_close_matches(name, unlisted, 1) or [x for x in unlisted if x.lower() == name.lower()]
+            hint = f"; {near[0]!r} is, and counts as an {'input' if are_inputs else 'output'}" if near else ""
+            yield f"the signal {name!r} is not in the formula{hint}"
 
 
 def _listed(names: Sequence[str], used: list[str]) -> Iterator[str]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 from encoders.ltl.read.syntax import (
-    STRONG_NEXT,
+    PAST_INFIX,
+    PAST_PREFIX,
     Node,
     Parser,
     Token,
     infix_table,
-    past_refusal,
     spelling_table,
     stray_character,
 )
@@ -19,13 +19,15 @@ from encoders.toolbox.traversal import Call, run
 from idsolver.base.source import Source
 
 _INFIX = infix_table(
-    ("right", {"implies": "-> => --> → ⟶ ⇒ ⟹", "iff": "<-> <=> <--> ↔ ⇔"}),
-    ("left", {"or": r"| || \/ + ∨ ∪"}),
-    ("left", {"xor": "xor ^ ⊕"}),
-    ("left", {"and": "& && /\\ * ∧ ∩"}),
-    ("right", {"U": "U", "W": "W", "R": "R V", "M": "M"}),
+    ("right", {"implies": "-> => --> → ⟶ ⇒ ⟹ IMPLIES", "iff": "<-> <=> <--> ↔ ⇔ EQUIV"}),
+    ("left", {"or": r"| || \/ + ∨ ∪ OR"}),
+    ("left", {"xor": "xor ^ ⊕ XOR"}),
+    ("left", {"and": "& && /\\ * ∧ ∩ AND"}),
+    ("right", {"U": "U", "W": "W", "R": "R V", "M": "M", "S": "S", "T": "T"}),
 )
-_PREFIX = spelling_table({"not": "! ~ ¬", "X": "X () ○ ◯", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
+_PREFIX = spelling_table({"not": "! ~ ¬", "X": "X () ○ ◯", "X!": "Ⓧ", "F": "F <> ◇ ⋄ ♢", "G": "G [] □ ⬜ ◻"})
+# These are signals too, and operators only where an operand follows.
+_PREFIX_WORDS = {"NOT": "not"} | {letter: letter for letter in PAST_PREFIX}
 _TIGHTEST = _INFIX["U"].level
 
 _PUNCTUATION = ("(", ")", "[", "]", ":", "..", ",", "$", "=0", "=1")
@@ -41,12 +43,41 @@ _LEADING_PREFIX = re.compile(r"[FGX](?![0-9])")
 _LEADING_INFIX = re.compile(r"[UWRVM]|xor|to")
 
 
-def parse_formula(source: Source, declared: Container[str]) -> Node:
-    """The tree of a formula. A `declared` name such as Go is a signal, and not G applied to o."""
-    parser = _SpotParser(source, _tokens(source, declared))
+_FOREIGN = {
+    "{}": "sequences in braces belong to PSL, which is not supported; expected plain LTL",
+    "<>=": "signals are Boolean: comparisons of integers are not supported; give the condition a name of its own",
+}
+
+
+def parse_formula(source: Source, declared: Container[str]) -> tuple[Node, list[str]]:
+    """The tree of a formula, and warnings. A `declared` name such as Go is a signal, and not G applied to o."""
+    tokens = _tokens(source, declared)
+    parser = _SpotParser(source, tokens)
     tree = run(parser.expression())
     parser.expect_kind("end", "an operator or the end of the formula")
-    return tree
+    return tree, list(dict.fromkeys(_split_words(tokens, declared)))
+
+
+def _split_words(tokens: list[Token], declared: Container[str]) -> Iterator[str]:
+    """Warnings of words such as Green, whose rest is no signal elsewhere and looks unlike the a of GFa."""
+    cut: list[list[str]] = []
+    known = set()
+    letters: list[Token] = []
+    for token in tokens:
+        letters = letters if letters and letters[-1].end == token.start else []
+        if token.kind == "name" and letters:
+            cut.append([piece.text for piece in (*letters, token)])
+        elif token.kind == "name":
+            known.add(token.text)
+        letters = [*letters, token] if token.kind == "symbol" and token.text.isalpha() else []
+    for pieces in cut:
+        word, rest = "".join(pieces), pieces[-1]
+        is_short = re.fullmatch(r"[a-z][0-9]*|(?i:true|false)", rest) and word != "Go"
+        if rest not in known and rest not in declared and not is_short:
+            yield (
+                f"the word {word!r} was split, and read as {' '.join(pieces)!r}; "
+                "if it is one signal, list it in --ins or --outs, or put it in double quotes"
+            )
 
 
 def split_names(names: str) -> list[str]:
@@ -65,9 +96,14 @@ def _tokens(source: Source, declared: Container[str]) -> list[Token]:
     while position < len(text):
         match = _TOKEN.match(text, position)
         if not match:
-            raise stray_character(source, position)
+            message = next((message for signs, message in _FOREIGN.items() if text[position] in signs), None)
+            raise source.error(position, message) if message else stray_character(source, position)
         kind, word = match.lastgroup, match[0]
-        if kind == "name" and (after_operand or len(word) == 1 or word not in declared):
+        if kind == "name" and (
+            word in _INFIX if after_operand else word in _PREFIX_WORDS and _operand_follows(text, match, declared)
+        ):
+            kind = "symbol"
+        elif kind == "name" and (after_operand or len(word) == 1 or word not in declared):
             leading = (_LEADING_INFIX if after_operand else _LEADING_PREFIX).match(word)
             if leading:
                 kind, word = "symbol", leading[0]
@@ -78,18 +114,30 @@ def _tokens(source: Source, declared: Container[str]) -> list[Token]:
     return tokens
 
 
+def _operand_follows(text: str, word: re.Match[str], declared: Container[str], deep: bool = True) -> bool:
+    """Whether the next token starts an operand, and is not an infix operator."""
+    match = _TOKEN.match(text, word.end())
+    while match and not match.lastgroup:
+        match = _TOKEN.match(text, match.end())
+    if not match:
+        return False
+    if match.lastgroup != "name":
+        return match.lastgroup != "symbol" or match[0] == "(" or match[0] in _PREFIX
+    if match[0] in _INFIX:
+        # In `Y S a` the S is the operator; in `Y S & a` it is a signal.
+        return match[0] in PAST_INFIX and not (deep and _operand_follows(text, match, declared, deep=False))
+    return not re.match(r"[UWRVM]|xor", match[0]) or (match[0] in declared and word[0] not in declared)
+
+
 class _SpotParser(Parser):
     INFIX = _INFIX
-
-    def starts_operand(self, token: Token) -> bool:
-        return token.text in _PREFIX or super().starts_operand(token)
 
     def operand(self) -> Call[Node]:
         token = self.peek()
         node: Node
         if self.accept("("):
             node = yield self.bracketed(token.start, ")")
-        elif token.kind == "symbol" and token.text in _PREFIX:
+        elif token.kind == "symbol" and (token.text in _PREFIX or token.text in _PREFIX_WORDS):
             node = yield self._prefix_operator()
         elif token.text.lower() in ("0", "1", "false", "true"):
             node = self.node("true" if self.take().text.lower() in ("1", "true") else "false", token.start)
@@ -102,8 +150,6 @@ class _SpotParser(Parser):
         if token.kind not in ("name", "string"):
             raise self.expected("a signal, a constant, '(' or a prefix operator")
         name = self.take().text
-        if name in ("Y", "Z", "H", "O") and self.starts_operand(self.peek()):
-            raise self.source.error(token.start, past_refusal(name))
         if token.kind == "string":
             name = _unquoted(name)
         node = self.node("name", token.start, text=name)
@@ -114,26 +160,25 @@ class _SpotParser(Parser):
 
     def _prefix_operator(self) -> Call[Node]:
         token = self.take()
-        op = _PREFIX[token.text]
-        if op == "not" or not self.accept("["):
+        op = _PREFIX.get(token.text) or _PREFIX_WORDS[token.text]
+        if op not in ("X", "F", "G") or not self.accept("["):
             return self.node(op, token.start, (yield self.expression(_TIGHTEST)))
-        first, last = self._bounds(op)
+        first, last = (None, None) if op == "X" and self.at("!") else self._bounds(op)
+        strong = "!" * self.accept("!")
+        self.expect("]")
         operand = yield self.expression(_TIGHTEST)
+        if first is None:
+            return self.node("X!", token.start, operand)
         if last is None:
-            return self.node("bounded", token.start, first, first, self.node(op, token.start, operand), text="X")
-        return self.node("bounded", token.start, *sorted((first, last), key=lambda n: int(n.text)), operand, text=op)
+            unbounded = self.node(op, token.start, operand)
+            return self.node("bounded", token.start, first, first, unbounded, text="X" + strong)
+        bounds = sorted((first, last), key=lambda n: int(n.text))
+        return self.node("bounded", token.start, *bounds, operand, text=op + strong)
 
     def _bounds(self, op: str) -> tuple[Node, Node | None]:
-        """Reads `n]`, `n:m]` or the unbounded `n:]`."""
-        first = self._bound()
-        last: Node | None = first
-        if op != "X":
-            self.expect(":", "..", ",", "to")
-            last = None if self.accept("$") or self.at("]") else self._bound()
-        self.expect("]")
-        return first, last
-
-    def _bound(self) -> Node:
-        if self.at("!") or self.peek(1).text == "!":
-            raise self.error(STRONG_NEXT)
-        return self.number()
+        """Reads `n`, `n:m` or the unbounded `n:`."""
+        first = self.number()
+        if op == "X":
+            return first, first
+        self.expect(":", "..", ",", "to")
+        return first, None if self.accept("$") or self.at("]", "!") else self.number()

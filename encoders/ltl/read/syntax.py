@@ -14,19 +14,8 @@ from encoders.toolbox.traversal import Call
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 
-PAST = {
-    "Y": "yesterday",
-    "Z": "weak yesterday",
-    "H": "historically",
-    "O": "once",
-    "S": "since",
-    "T": "triggered",
-}
-STRONG_NEXT = "the strong next X[!] belongs to LTLf (finite traces), which is not supported"
-
-
-def past_refusal(name: str) -> str:
-    return f"the past operator {name} ({PAST[name]}) is not supported"
+PAST_PREFIX = ("Y", "Z", "H", "O")
+PAST_INFIX = ("S", "T")
 
 
 class Token(NamedTuple):
@@ -103,14 +92,7 @@ class Parser:
 
     def infix(self) -> Infix | None:
         token = self.peek()
-        if token.kind == "name" and token.text in ("S", "T") and self.starts_operand(self.peek(1)):
-            raise self.error(past_refusal(token.text))
         return None if token.kind == "string" else self.INFIX.get(token.text)
-
-    def starts_operand(self, token: Token) -> bool:
-        if token.kind == "name":
-            return token.text not in self.INFIX
-        return token.kind == "string" or token.text in ("(", "!")
 
     def bracketed(self, start: int, closing: str) -> Call[Node]:
         inner: Node = yield self.expression()

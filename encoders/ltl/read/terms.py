@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from encoders.ltl.read.formula import FALSE, TRUE, Formulas
+from encoders.ltl.read.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.traversal import postorder
 
 _MEANING: dict[str, Callable[..., int]] = {
@@ -17,12 +17,23 @@ _MEANING: dict[str, Callable[..., int]] = {
     "implies": lambda t, *chain: t.or_(*(f ^ 1 for f in chain[:-1]), chain[-1]),
     "iff": Formulas.iff,
     "X": Formulas.next,
+    "X!": Formulas.next,
     "F": Formulas.eventually,
     "G": Formulas.always,
     "U": Formulas.until,
     "W": Formulas.weak_until,
     "R": Formulas.release,
     "M": Formulas.strong_release,
+    "Y": Formulas.yesterday,
+    "Z": Formulas.weak_yesterday,
+    "O": lambda t, f: t.since(TRUE, f),
+    "H": lambda t, f: t.triggered(FALSE, f),
+    "S": Formulas.since,
+    "T": Formulas.triggered,
+}
+_FINITE_MEANING = _MEANING | {
+    "X": lambda t, f: t.or_(LAST, t.next(f)),
+    "X!": lambda t, f: t.and_(LAST ^ 1, t.next(f)),
 }
 CONNECTIVES = frozenset(_MEANING)
 
@@ -37,8 +48,9 @@ class Term:
 
 
 class Terms:
-    def __init__(self) -> None:
+    def __init__(self, finite: bool) -> None:
         self.formulas = Formulas()
+        self._meaning = _FINITE_MEANING if finite else _MEANING
         self._shared: dict[tuple[str, tuple[Term, ...], str], Term] = {}
         self._lowered: dict[Term, int] = {}
 
@@ -67,7 +79,7 @@ class Terms:
                 lowered[term] = self.formulas.signal(term.name)
             else:
                 operands = (lowered[operand] for operand in _operands(term))
-                lowered[term] = _MEANING[term.op](self.formulas, *operands)
+                lowered[term] = self._meaning[term.op](self.formulas, *operands)
         return lowered[root]
 
 

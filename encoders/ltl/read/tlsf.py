@@ -15,33 +15,40 @@ from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 
 
-def read_tlsf(source: Source, parameters: Mapping[str, int] | None = None) -> Specification:
-    """The specification in `source`, with `parameters` in place of the file's own values."""
-    return _Reader(source, parse_tlsf(source)).read(parameters or {})
+def read_tlsf(source: Source, parameters: Mapping[str, int] | None = None, moore: bool | None = None) -> Specification:
+    """The specification in `source`. `parameters` and `moore` take the place of what the file says."""
+    return _Reader(source, parse_tlsf(source)).read(parameters or {}, moore)
 
 
 class _Reader:
     def __init__(self, source: Source, file: TlsfFile) -> None:
         self._source = source
         self._file = file
-        self._expander = Expander(source)
+        self._expander = Expander(source, file.finite)
         self._enumerations = {e.name.text: e for e in file.enumerations}
         self._owners: dict[str, bool] = {}  # signal: whether it is an input
         self._implicit: list[Entry] = []
 
-    def read(self, parameters: Mapping[str, int]) -> Specification:
+    def read(self, parameters: Mapping[str, int], moore: bool | None) -> Specification:
         self._require_distinct_names()
         self._define(parameters)
         for declaration in self._file.declarations:
             self._declare(declaration)
         entries = expand_entries(self._expander, self._file.entries)
+        semantics, target = self._file.semantics, self._file.target
+        differ = (
+            f"SEMANTICS is {semantics} and TARGET is {target}: Moore semantics is used, "
+            "which suits both; --mealy or --moore chooses"
+        )
         return Specification(
             self._expander.terms.formulas,
             inputs=tuple(name for name, is_input in self._owners.items() if is_input),
             outputs=tuple(name for name, is_input in self._owners.items() if not is_input),
             entries=(*entries, *self._implicit),
-            moore=self._file.moore,
+            moore="Moore" in (semantics, target) if moore is None else moore,
             strict=self._file.strict,
+            finite=self._file.finite,
+            warnings=(differ,) if moore is None and target not in ("", semantics) else (),
         )
 
     def _require_distinct_names(self) -> None:

@@ -1,4 +1,4 @@
-"""The syntax of TLSF 1.1."""
+"""The syntax of TLSF 1.2."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 
 from encoders.ltl.read.specification import Section
 from encoders.ltl.read.syntax import (
-    STRONG_NEXT,
+    PAST_INFIX,
+    PAST_PREFIX,
     Infix,
     Node,
     Parser,
     Token,
     infix_table,
-    past_refusal,
     spelling_table,
     stray_character,
 )
@@ -33,6 +33,8 @@ _COMMENT_MARK = re.compile(r"/\*|\*/")
 _INFIX = infix_table(
     ("left", {"case": ":"}),
     ("left", {"match": "~"}),
+    ("left", {"T": "T"}),
+    ("right", {"S": "S"}),
     ("left", {"R": "R"}),
     ("right", {"U": "U"}),
     ("right", {"W": "W"}),
@@ -60,10 +62,11 @@ _BIG = spelling_table(
 )
 # A prefix operator's operand takes in every infix operator that binds tighter than this.
 _OPERAND_LEVEL = {
-    **dict.fromkeys(("not", "X", "F", "G", "and", "or"), _INFIX["&&"].level),
+    **dict.fromkeys(("not", "X", "F", "G", *PAST_PREFIX, "and", "or"), _INFIX["&&"].level),
     **dict.fromkeys(("union", "intersection"), _INFIX["(-)"].level),
     **dict.fromkeys(("size", "min", "max", "sizeof", "+", "*"), _INFIX["*"].level),
 }
+_BRACKETS = {"[": 1, "]": -1}
 _CONSTANTS = ("true", "false", "otherwise", "_")
 _RESERVED = {*_CONSTANTS, *_PREFIX, "U", "W", "R", "AND", "OR", "IMPLIES", "EQUIV", "IN"}
 _SECTIONS = {section.name: section for section in Section} | {
@@ -98,8 +101,11 @@ class Declaration:
 
 @dataclass
 class TlsfFile:
-    moore: bool = False
+    semantics: str = ""
+    """Mealy or Moore, as `target` is if the file gives one."""
+    target: str = ""
     strict: bool = False
+    finite: bool = False
     parameters: list[Definition] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
     enumerations: list[Enumeration] = field(default_factory=list)
@@ -145,6 +151,7 @@ class _TlsfParser(Parser):
     def __init__(self, source: Source) -> None:
         super().__init__(source, _tokens(source))
         self._file = TlsfFile()
+        self._in_cases = False
 
     def parse(self) -> TlsfFile:
         if not self.accept("INFO"):
@@ -170,13 +177,14 @@ class _TlsfParser(Parser):
             if key.text == "SEMANTICS":
                 self._semantics()
             elif key.text == "TARGET":
-                self._file.moore |= self.expect("Mealy", "Moore").text == "Moore"
+                self._file.target = self.expect("Mealy", "Moore").text
             elif key.text == "TAGS":
                 while self.peek().kind in ("name", "string") and self.peek(1).text != ":":
                     self.take()
                     self.accept(",")
             else:
                 self.expect_kind("string", "text in double quotes")
+            self.accept(";")
         if "SEMANTICS" not in seen:
             raise self.expected("'SEMANTICS: Mealy' or 'SEMANTICS: Moore'")
         self.take()
@@ -185,13 +193,11 @@ class _TlsfParser(Parser):
         start = self.peek().start
         words: list[str] = []
         while not words or self.accept(","):
-            if self.at("Finite"):
-                raise self.error("Finite semantics (LTLf) is not supported, only infinite traces")
-            words.append(self.expect("Mealy", "Moore", "Strict").text)
+            words.append(self.expect("Mealy", "Moore", "Strict", "Finite").text)
         if words.count("Mealy") + words.count("Moore") != 1:
             raise self.source.error(start, "expected exactly one of Mealy and Moore")
-        self._file.moore |= "Moore" in words
-        self._file.strict = "Strict" in words
+        self._file.semantics = "Moore" if "Moore" in words else "Mealy"
+        self._file.strict, self._file.finite = "Strict" in words, "Finite" in words
 
     def _global(self) -> None:
         self.expect("{")
@@ -240,9 +246,11 @@ class _TlsfParser(Parser):
             while self.expect(",", ")").text == ",":
                 parameters.append(self._name().text)
         self.expect("=")
+        self._in_cases = True
         cases = [run(self.expression())]
         while cases[-1].op == "case" and not self.at(";", "}"):
             cases.append(run(self.expression()))
+        self._in_cases = False
         self._file.definitions.append(Definition(name, tuple(parameters), tuple(cases)))
 
     def _enumeration(self) -> None:
@@ -285,11 +293,35 @@ class _TlsfParser(Parser):
 
     # Expressions
 
-    def _at_big_operator(self) -> bool:
-        return self.peek().text in _BIG and self.peek(1).text == "["
+    def _at_big_operator(self, ahead: int = 0) -> bool:
+        return self.peek(ahead).text in _BIG and self.peek(ahead + 1).text == "["
+
+    def _starts_operand(self, ahead: int) -> bool:
+        token = self.peek(ahead)
+        if self._at_big_operator(ahead) and token.kind == "symbol":
+            return not self._in_cases  # There it may start the next case.
+        return token.text in ("(", "!") or (token.kind == "name" and token.text not in _INFIX.keys() - PAST_INFIX)
+
+    def _is_past_infix(self, ahead: int) -> bool:
+        return self.peek(ahead).text in PAST_INFIX and self._starts_operand(ahead + 1)
+
+    def _at_past_prefix(self) -> bool:
+        """These letters are names too, and operators only where an operand follows. `Y(a)` is left to expansion."""
+        if not self.at(*PAST_PREFIX):
+            return False
+        ahead = 1
+        if self.peek(1).text == "[" and not self.at("Z"):
+            depth = 0
+            while self.peek(ahead).kind != "end" and (depth := depth + _BRACKETS.get(self.peek(ahead).text, 0)):
+                ahead += 1
+            ahead += 1
+        elif self.peek(1).text == "(":
+            return False
+        return self._starts_operand(ahead) and not self._is_past_infix(ahead)
 
     def infix(self) -> Infix | None:
-        return None if self._at_big_operator() else super().infix()
+        is_name = self._in_cases and self.at(*PAST_INFIX) and not self._is_past_infix(0)
+        return None if is_name or self._at_big_operator() else super().infix()
 
     def operand(self) -> Call[Node]:
         token = self.peek()
@@ -297,7 +329,7 @@ class _TlsfParser(Parser):
             return self.bracketed(token.start, ")")
         if self._at_big_operator():
             return self._big_operator()
-        if token.text in _PREFIX:
+        if token.text in _PREFIX or self._at_past_prefix():
             return self._prefix_operator()
         if self.at("{"):
             return self._set()
@@ -319,8 +351,6 @@ class _TlsfParser(Parser):
         node = self.node("name", token.start, text=token.text)
         if self.accept("["):
             node = self.node("index", token.start, node, (yield self.bracketed(self.peek().start, "]")))
-        if token.text in ("Y", "H", "O") and self.starts_operand(self.peek()):
-            raise self.source.error(token.start, past_refusal(token.text))
         return node
 
     def _list(self, closing: str) -> Call[list[Node]]:
@@ -354,18 +384,18 @@ class _TlsfParser(Parser):
 
     def _prefix_operator(self) -> Call[Node]:
         token = self.take()
-        op, bounds = _PREFIX[token.text], []
-        if op in ("X", "F", "G") and self.accept("["):
-            for closing in "]" if op == "X" else ":]":
-                self._refuse_strong_next()
+        op, bounds, strong = _PREFIX.get(token.text, token.text), [], False
+        looks_ahead = op in ("X", "F", "G")
+        if (looks_ahead or op in PAST_PREFIX) and self.accept("["):
+            strong = looks_ahead and self.accept("!")
+            if not (strong and op == "X" and self.at("]")):
                 bounds.append((yield self.expression(_INFIX[":"].level)))
-                self._refuse_strong_next()
-                self.expect(closing)
+            if op not in ("X", "Y"):
+                self.expect(":")
+                bounds.append((yield self.expression(_INFIX[":"].level)))
+            strong = strong or (looks_ahead and self.accept("!"))
+            self.expect("]")
         operand = yield self.expression(_OPERAND_LEVEL[op])
         if bounds:
-            return self.node("bounded", token.start, bounds[0], bounds[-1], operand, text=op)
-        return self.node(op, token.start, operand)
-
-    def _refuse_strong_next(self) -> None:
-        if self.at("!"):
-            raise self.error(STRONG_NEXT)
+            return self.node("bounded", token.start, bounds[0], bounds[-1], operand, text=op + "!" * strong)
+        return self.node(op + "!" * strong, token.start, operand)

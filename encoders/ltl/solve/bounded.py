@@ -33,8 +33,8 @@ class Wanted:
     query: bool = False
     engine: Engine = "auto"
 
-    def strategy_of(self, player: Player) -> bool:
-        return self.controller if player.is_controller else self.counter_strategy
+    def strategy(self, of_controller: bool) -> bool:
+        return self.controller if of_controller else self.counter_strategy
 
 
 class Ending(NamedTuple):
@@ -50,11 +50,15 @@ class Ending(NamedTuple):
         return self.outcome.realizable == self.player.is_controller
 
 
-def settle(t: Formulas, controller: Player, environment: Player, wanted: Wanted, job: Job) -> Ending:
-    """If the winner's strategy is wanted, the ending is a game that it won, and not one that the other lost."""
-    ending = _race(t, [controller] if t.is_safety(controller.goal) else [controller, environment], wanted, job)
-    winner = controller if ending.realizable else environment
-    return ending if ending.outcome.realizable or not wanted.strategy_of(winner) else _race(t, [winner], wanted, job)
+def settle(t: Formulas, players: tuple[Player, Player], wanted: Wanted, job: Job) -> Ending:
+    """A player whose goal is one of safety plays alone: one game then decides, and gives either side's strategy."""
+    return _race(t, [player for player in players if t.is_safety(player.goal)][:1] or list(players), wanted, job)
+
+
+def spare(job: Job, effort: int) -> Job:
+    """A job for work that the answer can do without: so much effort, and never much of the time that is left."""
+    seconds = min(tuning.SPARE_SECONDS, tuning.SPARE_SHARE * job.budget.remaining())
+    return replace(job, budget=job.budget.within(seconds, effort=effort))
 
 
 def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
@@ -83,12 +87,13 @@ def _in_turns(t: Formulas, players: list[Player], wanted: Wanted, engine: str, j
 def _play(t: Formulas, player: Player, wanted: Wanted, engine: str, job: Job) -> Iterator[Ending | None]:
     """Raise the bound until the player wins. Between steps this gives None."""
     by_queries = engine == IDSOLVER
-    asked = games.Wanted(by_queries and wanted.strategy_of(player), query=wanted.query)
+    own, other = (by_queries and wanted.strategy(side) for side in (player.is_controller, not player.is_controller))
     # What a BDD operation costs cannot be counted.
     for bounded in _series(t, player, job.budget, (lambda: job.budget.spent) if by_queries else time.process_time):
         if bounded is not None:
             job.progress(f"playing for the {player.name}, bound {bounded.bound}")
             board = bounded.board()
+            asked = games.Wanted(own, proof=other and bounded.is_exact, query=wanted.query)
             reduction = reduce_game(board.game)
             job.budget.check(tuning.BOARD_EFFORT * len(board.game.circuit.cone([board.game.error])))
             steps = (

@@ -2,29 +2,42 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 from encoders.job import Engine, Job
+from encoders.ltl.decode.decision import Decision
 from encoders.ltl.read.specification import Entry, Specification
 from encoders.ltl.solve.bounded import Wanted
 from encoders.ltl.solve.decision import decide
 
 
-def conflicting_guarantees(specification: Specification, engine: Engine, job: Job) -> list[Entry]:
-    """Guarantees of an unrealizable specification that cannot be met together, though any fewer of them can.
+def shrinking(entries: list[Entry], suffice: Callable[[list[Entry]], bool]) -> Iterator[list[Entry]]:
+    """Ever fewer of the entries that still suffice, until none can be left out.
 
-    All assumptions stay. Guarantees are dropped in ever smaller blocks, so a small conflict takes few games.
+    They are dropped in ever smaller blocks, so a small core takes few calls.
     """
-    assumptions = [entry for entry in specification.entries if not entry.section.binds_controller]
-    kept = [entry for entry in specification.entries if entry.section.binds_controller]
-    wanted = Wanted(controller=False, engine=engine)
-    block = len(kept)
+    yield entries
+    block = len(entries)
     while block > 1:
         block, start = (block + 1) // 2, 0
-        while start < len(kept):
-            fewer = kept[:start] + kept[start + block :]
-            if not fewer or decide(replace(specification, entries=(*assumptions, *fewer)), wanted, job).realizable:
-                start += block
+        while start < len(entries):
+            fewer = entries[:start] + entries[start + block :]
+            if fewer and suffice(fewer):
+                yield (entries := fewer)
             else:
-                kept = fewer
-    return kept
+                start += block
+
+
+def conflicting_guarantees(s: Specification, engine: Engine, job: Job) -> list[Entry]:
+    """Guarantees of an unrealizable specification that cannot be met together, though any fewer of them can."""
+    wanted = Wanted(controller=False, engine=engine)
+    return list(shrinking(s.guarantees, lambda fewer: not decide(s.guaranteeing(fewer), wanted, job).realizable))[-1]
+
+
+def conflict_evidence(
+    s: Specification, conflict: list[Entry], engine: Engine, job: Job
+) -> tuple[Decision, Iterator[Decision]]:
+    """The winner's strategy for all these guarantees, and for all but each one."""
+    wanted = Wanted(counter_strategy=True, engine=engine)
+    others = (conflict[:k] + conflict[k + 1 :] for k in range(len(conflict)))
+    return decide(s.guaranteeing(conflict), wanted, job), (decide(s.guaranteeing(rest), wanted, job) for rest in others)

@@ -11,10 +11,13 @@ from encoders.ltl import tuning
 from encoders.ltl.decode.decision import Decision, Statistics, renamed, side_by_side
 from encoders.ltl.decode.shrink import minimal_if_smaller, without_derived_latches
 from encoders.ltl.encode.bounded_game import Player
+from encoders.ltl.encode.finite import on_infinite_words
 from encoders.ltl.encode.normal_form import normal_form
-from encoders.ltl.encode.parts import fix_unate_signals, independent_parts
+from encoders.ltl.encode.parts import Family, fix_unate_signals, independent_parts
+from encoders.ltl.read.formula import TRUE
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.solve.bounded import Ending, Wanted, settle
+from encoders.ltl.solve.forcing import forcing_moves
 from encoders.ltl.solve.narrowing import narrowed
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
@@ -25,21 +28,27 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     s, t = specification, specification.formulas
     inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
     f, fixed = fix_unate_signals(t, s.formula(), outputs)
-    families = independent_parts(t, normal_form(t, f, job.budget), outputs)
+    f = on_infinite_words(t, f, s.finite, job.budget)
+    if s.finite:
+        families = [Family(f, [{name: name for name in t.support(f)}])]
+    else:
+        families = independent_parts(t, normal_form(t, f, job.budget), outputs)
     endings: list[tuple[Ending, list[dict[str, str]]]] = []
     for part, renamings in families:
-        controller, environment = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
-        last = settle(t, controller, environment, wanted, job)
+        players = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
+        last = settle(t, players, wanted, job)
         if not last.realizable:
             endings = [(last, renamings[:1])]
             break
         endings.append((last, renamings))
     machine = None
-    if wanted.strategy_of(controller if last.realizable else environment):
+    done = t.names[t.fresh_signal("done")] if s.finite and last.realizable and f != TRUE else None
+    if wanted.strategy(last.realizable):
         job.progress("the game is won, finding the strategy")
-        firsts = [(_strategy(ending, wanted.small, job), copies) for ending, copies in endings]
+        firsts = [(_strategy(ending, done, wanted.small, job), copies) for ending, copies in endings]
         netlists = (renamed(first, names) for first, copies in firsts for names in copies)
-        machine = side_by_side(netlists, *((s.inputs, s.outputs) if last.realizable else (s.outputs, s.inputs)), fixed)
+        reads, writes = (s.inputs, s.outputs) if last.realizable else (s.outputs, s.inputs)
+        machine = side_by_side(netlists, reads, (*writes, done) if done else writes, fixed)
     shown = next((ending for ending, _ in endings if ending.outcome.engine != IDSOLVER), last)
     statistics: Statistics = {
         "parts": sum(len(family.renamings) for family in families),
@@ -47,12 +56,14 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
         "game latches": sum(len(ending.board.game.latches) * len(copies) for ending, copies in endings),
         "engine": shown.outcome.engine,
     }
-    return Decision(last.realizable, machine, statistics, _query(shown), warnings=shown.outcome.warnings)
+    return Decision(last.realizable, machine, statistics, _query(shown), warnings=shown.outcome.warnings, done=done)
 
 
-def _strategy(ending: Ending, small: bool, job: Job) -> Netlist:
+def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlist:
     board, outcome = ending.board, ending.outcome
-    if outcome.engine == IDSOLVER:
+    if not outcome.realizable:
+        netlist = board.opposing_strategy(forcing_moves(board.game, outcome, job), done)
+    elif outcome.engine == IDSOLVER:
         moves = smaller_controller(board.game, outcome.region, outcome.functions, job) if small else outcome.functions
         netlist = board.strategy(moves)
     else:

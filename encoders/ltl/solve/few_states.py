@@ -16,9 +16,11 @@ from encoders.ltl.check.no_machine import END, START, Edge, Evidence, check_no_m
 from encoders.ltl.decode.decision import Decision, Statistics, side_by_side
 from encoders.ltl.encode.alphabet import Alphabet, Wiring
 from encoders.ltl.encode.automaton import Automaton, degeneralised, reduced
+from encoders.ltl.encode.finite import on_infinite_words
 from encoders.ltl.encode.normal_form import always_conjuncts
 from encoders.ltl.encode.parts import fix_unate_signals
 from encoders.ltl.encode.tableau import Tableau
+from encoders.ltl.encode.valuations import with_valuations
 from encoders.ltl.read.formula import Op
 from encoders.ltl.read.specification import Specification
 from encoders.toolbox.gates import select
@@ -37,7 +39,8 @@ def co_buchi_automaton(alphabet: Alphabet, f: int, budget: Budget) -> Automaton:
     conjuncts = [
         part for g in t.operands(Op.AND, f) for part in (always_conjuncts(t, t.args[g][1]) if t.is_always(g) else [g])
     ]
-    return reduced(degeneralised(Tableau(alphabet, budget).automaton(g ^ 1 for g in conjuncts)), alphabet.guards)
+    automaton = with_valuations(Tableau(alphabet, budget).automaton(g ^ 1 for g in conjuncts), alphabet, budget)
+    return reduced(degeneralised(automaton), alphabet.guards)
 
 
 class MachineSearch:
@@ -46,6 +49,7 @@ class MachineSearch:
         self._job = job
         t, outputs = specification.formulas, frozenset(specification.outputs)
         f, self._fixed = fix_unate_signals(t, specification.formula(), outputs)
+        f = on_infinite_words(t, f, specification.finite, job.budget)
         self._alphabet = Alphabet(t)
         self._automaton = co_buchi_automaton(self._alphabet, f, job.budget)
         self._reads = [name for name in t.support(f) if name not in outputs]

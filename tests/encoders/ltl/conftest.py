@@ -8,6 +8,8 @@ from encoders.ltl.read.tlsf import read_tlsf
 from idsolver.base.source import Source
 
 _SIGNS = {Op.AND: "&", Op.OR: "|", Op.UNTIL: "U", Op.RELEASE: "R", Op.STRONG_RELEASE: "M", Op.WEAK_UNTIL: "W"}
+_SIGNS |= {Op.SINCE: "S", Op.TRIGGERED: "T"}
+_PREFIXES = {Op.NEXT: "X", Op.YESTERDAY: "Y", Op.WEAK_YESTERDAY: "Z"}
 
 
 @pytest.fixture(scope="session")
@@ -23,8 +25,8 @@ def show():
         op, args = t.op[f], t.args[f]
         if op in _SIGNS:
             return "(" + f" {_SIGNS[op]} ".join(text(t, g) for g in args) + ")"
-        if op is Op.NEXT:
-            return f"X({text(t, args[0])})"
+        if op in _PREFIXES:
+            return f"{_PREFIXES[op]}({text(t, args[0])})"
         return str(f) if f < 2 else "!" * (f & 1) + f'"{t.names[f & ~1]}"'
 
     return text
@@ -50,8 +52,8 @@ def random_formulas():
 
 @pytest.fixture(scope="session")
 def parse():
-    def specification(text, inputs=(), outputs=None, moore=False):
-        return read_formula(Source(text, "<formula>"), list(inputs), outputs and list(outputs), moore)
+    def specification(text, inputs=(), outputs=None, moore=False, finite=False):
+        return read_formula(Source(text, "<formula>"), list(inputs), outputs and list(outputs), moore, finite)
 
     return specification
 

@@ -3,9 +3,11 @@ import sys
 
 import pytest
 
+from encoders.ltl.check.conflict import check_conflict
 from encoders.ltl.check.controller import check_controller
 from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.decode.writers import write_hoa
+from encoders.ltl.solve.conflict import conflict_evidence
 from idsolver import Budget, Netlist
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Signal
@@ -64,6 +66,15 @@ def test_a_latch_with_no_reset_starts_either_way(parse, job):
     assert check_controller(parse("!g", "r"), wire(delayed=True), job) is None
     violation = check_controller(parse("!g", "r"), wire(delayed=True, reset=None), job)
     assert violation.steps[0]["g"]
+
+
+def test_a_conflicts_strategies_are_model_checked(parse, job):
+    s = parse("G(r -> g) & G !g", "r")
+    together, apart = conflict_evidence(s, s.guarantees, "auto", job)
+    apart = list(apart)
+    assert check_conflict(s, s.guarantees, together, apart, job) is None
+    assert "violates" in check_conflict(s, s.guarantees, together, apart[::-1], job).reason
+    assert "satisfies" in check_conflict(s, s.guarantees[:1], together, apart[:1], job).reason
 
 
 def test_signals_are_matched_by_name(parse, job):

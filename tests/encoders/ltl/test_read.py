@@ -134,13 +134,9 @@ def test_a_parameter_is_overridden(tlsf):
         ({"main": "ASSERT { (a"}, r"expected '\)'"),
         ({"main": "ASSERT { a −> b }"}, "typographic minus"),
         ({"main": "/* open"}, "comment is never closed"),
-        ({"main": "ASSERT { Y a }"}, r"past operator Y \(yesterday\)"),
-        ({"main": "ASSERT { H(a) }"}, r"past operator H \(historically\)"),
-        ({"main": "ASSERT { O[1:2] a }"}, r"past operator O \(once\)"),
-        ({"main": "ASSERT { a S b }"}, r"past operator S \(since\)"),
-        ({"main": "ASSERT { a T X b }"}, r"past operator T \(triggered\)"),
-        ({"main": "ASSERT { X[!] a }"}, "LTLf"),
-        ({"main": "", "semantics": "Finite,Mealy"}, "LTLf"),
+        ({"main": "ASSERT { Y }"}, "'Y' is not declared"),
+        ({"main": "ASSERT { a S }"}, "expected an expression"),
+        ({"main": "ASSERT { F[!] a }"}, "expected an expression"),
         ({"main": "ASSERT { f(1) }", "definitions": "f(x) = x > 1: a"}, "no case of 'f' fits"),
         ({"main": "ASSERT { f(1) }", "definitions": "f(x) = a: b"}, "does not depend on signals"),
         ({"main": "ASSERT { f(1, 2) }", "definitions": "f(x) = a"}, "takes 1 argument"),
@@ -190,6 +186,7 @@ SPELLINGS = [
     *(f"{op} a" for op in PREFIX.split()),
     *["GFa", "XXa Ub", "F1 & G0a", "a=0 | b=1", "TRUE & !fAlse & a", "a U 1", "0 R a", '"a b" U "G"', "a /* c */ & b"],
     *["a -> b U c", "a xor b | c", "a & b xor c", "a -> b <-> c", "F a U b", "!a U b", "a U b R c", "F[1 to 2]a"],
+    *["X[!] a", "X[2!] a", "F[1:2!] a", "G[1:!] a", "Ⓧ a"],
 ]
 
 
@@ -212,6 +209,33 @@ def test_a_missing_list_takes_the_other_signals(inputs, outputs, expected):
     assert (s.inputs, s.outputs) == expected
 
 
+def test_words_stand_for_operators(spot, parse, show):
+    s = parse("a AND NOT b OR c IMPLIES (a XOR b EQUIV c)")
+    assert spot.are_equivalent(show(s.formulas, s.formula()), "a & !b | c -> (a xor b <-> c)")
+
+
+@pytest.mark.parametrize(
+    ("text", "inputs", "outputs", "warning"),
+    [
+        ("G(req -> F ack)", ["rqe"], None, "'rqe' is not in the formula; 'req' is, and counts as an output"),
+        ("G(req -> F ack)", None, ["/^g/"], "'/^g/' is not in the formula"),
+        ("G(car <-> Green)", ["car"], None, "'Green' was split, and read as 'G reen'"),
+        ("car Until", ["car"], None, "read as 'U ntil'"),
+        ("G(req -> F ack)", ["req", "spare"], ["ack"], None),
+        ("GFa -> G(Freq -> Xack | ack) & FGp1", ["req"], None, None),
+    ],
+)
+def test_likely_slips_get_a_warning(parse, text, inputs, outputs, warning):
+    warnings = read_formula(Source(text), inputs, outputs).warnings
+    assert len(warnings) == bool(warning)
+    assert all(warning in given for given in warnings)
+
+
+def test_info_may_have_semicolons():
+    s = read_tlsf(Source('INFO { TITLE: "t"; TAGS: a, b; SEMANTICS: Moore,Finite; TARGET: Moore; } MAIN { }'))
+    assert (s.semantics, s.warnings) == ("Moore,Finite", ())
+
+
 def test_a_declared_name_is_not_cut_into_operators(parse):
     assert parse("G(Go -> Fb)", ["Go"]).outputs == ("b",)
 
@@ -225,11 +249,9 @@ def test_a_declared_name_is_not_cut_into_operators(parse):
         ("G(a ->", [], None, "1:7: expected a signal"),
         ("", [], None, "the text is empty"),
         ("a b", [], None, "expected an operator"),
-        ("G(a -> Y b)", [], None, "past operator Y"),
-        ("G(a -> O(b))", [], None, "past operator O"),
-        ("a S b", [], None, "past operator S"),
-        ("X[!] a", [], None, "LTLf"),
-        ("F[1:2!] a", [], None, "LTLf"),
+        ("G({a;a}|=> b)", [], None, "1:3: .* PSL"),
+        ("G(level > 3 -> b)", [], None, "1:9: .* integers"),
+        ("F[!] a", [], None, "expected a number"),
         ("a", ["/(/"], None, "not a regular expression"),
     ],
 )
