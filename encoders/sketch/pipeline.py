@@ -13,7 +13,7 @@ from encoders.sketch.decode.output import completed_text
 from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding, Space
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
+from encoders.sketch.read.bounds import Bounds, flag
 from encoders.sketch.read.program import Program, Settings, deep_stack
 from encoders.sketch.solve.conflict import Counterexamples
 from encoders.sketch.solve.search import Outcome, search
@@ -29,6 +29,8 @@ class Answer:
     """With no `program`, there is none within the `bounds`."""
 
     bounds: Bounds
+    within: str
+    """The bounds as flags."""
     engine: str
     program: str | None = None
     holes: list[Hole] = field(default_factory=list)
@@ -44,12 +46,13 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
     with deep_stack():
         program = _read(source, settings)
         outcome = _solve(Space(program, job.budget), job)
-        answer = Answer(program.bounds, outcome.engine, statistics=outcome.statistics())
+        answer = Answer(program.bounds, _within(program), outcome.engine, statistics=outcome.statistics())
         answer.query = outcome.formula() if keep_query else None
         if outcome.solved:
             _decode(outcome, outcome.solved, answer)
         else:
             _refute(outcome, job, answer)
+        answer.warnings += program.warnings
         if answer.program is not None and job.check:
             _check(program, answer.program, job)
         return answer
@@ -58,11 +61,21 @@ def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = 
 def _read(source: Source, settings: Settings) -> Program:
     program = Program(source, settings)
     if not program.obligations:
-        raise source.error(len(source.text.rstrip()), "nothing to satisfy: expected a harness, or implements")
-    names = [f.implements for f in program.functions if f.implements and f.stand_in.generator]
+        asks = any(isinstance(node, s.Simple) and node.keyword == "assert" for node in program.nodes())
+        if asks or first_hole(program) or not any(isinstance(each, s.Struct) for each in program.declarations):
+            raise source.error(len(source.text.rstrip()), "nothing to satisfy: expected a harness, or implements")
+        program.warnings.append(f"{source.name} has no harness and no hole, so only its types were checked")
+    names = [f.implements for f in program.functions if f.implements and f.specification.generator]
     for name in filter(Templates(program).__contains__, names) if names else ():
         raise name.at.error(f"expected a specification with no holes, but '{name.at.text}' is a generator with holes")
     return program
+
+
+def _within(program: Program) -> str:
+    bounds = program.bounds
+    has_trees = any(each.declared.struct for function in program.obligations for each in function.parameters)
+    depth = f" {flag('src_tuple_depth')} {bounds.src_tuple_depth}"
+    return f"{bounds}{depth * (has_trees and 'src_tuple_depth' not in bounds.named())}"
 
 
 def _solve(space: Space, job: Job) -> Outcome:
@@ -88,7 +101,7 @@ def _refute(outcome: Outcome, job: Job, answer: Answer) -> None:
     reason = describe(outcome.encoding, answer.conflict)
     if outcome.doubt:
         raise LimitReached(f"{outcome.doubt}\n{reason}")
-    answer.explanation = f"no solution within {answer.bounds}\n{reason}"
+    answer.explanation = f"no solution within {answer.within}\n{reason}"
 
 
 def _decode(outcome: Outcome, solved: Encoding, answer: Answer) -> None:

@@ -8,6 +8,8 @@ TERMS: Final = 100_000  # operators in one expression
 TOKENS: Final = 2_000_000  # in one file, with those that `#include` brings
 MACRO_TOKENS: Final = 500_000  # stops macros that double their text
 MACRO_NESTING: Final = 200  # as deep as C compilers go
+INHERITANCE_DEPTH: Final = 100  # structs that each extend the next
+CONSTRUCTOR_PARTS: Final = 20_000  # fields in one hole of a struct type, which multiply with each level
 INCLUDE_DEPTH: Final = 50  # stops a file that includes itself
 INCLUDES: Final = 2_000  # stops files that each include the next twice
 ITERATIONS: Final = 100_000  # passes through one loop or `repeat`
@@ -27,6 +29,7 @@ COPIES_PER_OPERATION: Final = 256  # likewise, elements that are only copied
 WATCH_INTERVAL: Final = 128  # operations between two looks at the limits
 GATES_PER_STATEMENT: Final = 10  # running a statement takes about as long as making this many gates
 CONSTANT_DEPTH: Final = 8  # times the inline bound, for calls on constants under an unknown condition
+CERTAIN_DEPTH: Final = 500  # calls that every run makes pass the inline bound, as in MIT Sketch; this ends endless ones
 
 # Solving
 NARROWEST_INPUT: Final = 2  # bits; most wrong hole values already fail on ints this small

@@ -5,12 +5,14 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from encoders.sketch import tuning
 from encoders.sketch.read.bounds import RANGES, Bounds, flag
+from encoders.sketch.read.flags import is_ignored, surprise
 from idsolver.base.text import table
 from synth.cli.common import Invocation, emit_qdimacs_option, solving
 from synth.cli.files import check_outputs, read
@@ -23,11 +25,9 @@ _BOUNDS = {
     "unroll_amnt": "Passes of a loop or repeat whose count is not known",
     "inline_amnt": "Times that a function may be on the stack",
     "arr_size": "Largest input that sizes an input array",
+    "src_tuple_depth": "Levels of an input that is an ADT",
+    "guc_depth": "Levels of constructors in a hole of an ADT type",
 }
-_TUNING = re.compile(
-    r"--(slv-|be(opt)?\b|debug-|fe-(keep|output|temp|no-|kill)|bnd-(int|dag|angelic|heap|bound-mode))|-[VP]\d*$"
-)
-"""MIT Sketch's flags that change nothing about what a solution is."""
 
 
 class _Command(click.Command):
@@ -37,7 +37,8 @@ class _Command(click.Command):
         kept, may_be_value = [], False
         for word in args:
             is_value = may_be_value and not word.startswith("-") and not re.search(r"\.(sk|gz)$", word, re.IGNORECASE)
-            may_be_value = bool(_TUNING.match(word))
+            may_be_value = is_ignored(word)
+            ctx.meta.setdefault("sketch.warnings", []).extend(filter(None, [surprise(word)]))
             if not is_value and not may_be_value:
                 kept.append(word)
         return super().parse_args(ctx, kept)
@@ -87,6 +88,7 @@ def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs:
     check_outputs(output, emit_qdimacs, inputs=[path])
     with invocation.options() as options:
         result = sketch(read(path), keep_query=emit_qdimacs is not None, **settings, **options)
+    result = replace(result, warnings=(*click.get_current_context().meta.get("sketch.warnings", ()), *result.warnings))
     program = result.program or ""
     return invocation.finish(
         result,

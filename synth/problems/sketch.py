@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Unpack
 
 from encoders.job import Job
@@ -70,10 +70,10 @@ def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> Sk
         status=Status.SOLVED if is_solved else Status.NO_SOLUTION,
         program=answer.program and answer.program.replace("\n", source.newline),
         holes=tuple(answer.holes),
-        bounds=asdict(answer.bounds),
+        bounds=answer.bounds.named(),
         examples=tuple(examples),
         failures=tuple(failures),
-        explanation=answer.explanation or f"proved for all inputs within {answer.bounds}",
+        explanation=answer.explanation or f"proved for all inputs within {answer.within}",
         warnings=tuple(answer.warnings),
         checked=job.check,
         statistics=answer.statistics,

@@ -1,42 +1,36 @@
 """A concrete interpreter for programs whose holes have values. It checks the encoder, so it shares no code with it.
 
-A bit is a `bool`, an int or a char an `int`, and an array a `Row`. It knows nothing of bounds.
+It knows nothing of bounds.
 """
 
 from __future__ import annotations
 
-import operator
 import random
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
 from encoders.sketch import tuning
+from encoders.sketch.check.concrete import (
+    NULL,
+    Row,
+    Struct,
+    applied,
+    assigned,
+    equal,
+    reshaped,
+    row,
+    unwrapped,
+    wider,
+)
+from encoders.sketch.check.concrete import Failure as Failure
 from encoders.sketch.encode.holes import Assignment, Instance
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.program import Program
 from encoders.sketch.read.tokens import Token
+from encoders.sketch.read.types import field_type
 
 T = TypeVar("T")
-_ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
-_ON_INTS: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
-
-
-class Failure(Exception):
-    """An assert, or something that fails like one."""
-
-    def __init__(self, at: Token, what: str) -> None:
-        super().__init__(f"{at.position}: {what}")
 
 
 class TooLong(Exception):
@@ -51,23 +45,27 @@ class _Returned(Exception):
     pass
 
 
-class Row(list[Any]):
-    """An array, never changed once made. `zero` is what pads it."""
-
-    def __init__(self, items: Iterable[Any], zero: Any) -> None:
-        super().__init__(items)
-        self.zero = zero
-
-
 class _Variable:
     def __init__(self, value: Any) -> None:
         self.value = value
 
 
-class _Reference(NamedTuple):
-    get: Callable[[], Any]
-    set: Callable[[Any], None]
-    variable: _Variable | None = None
+class _Reference:
+    """What can be assigned to. A generator's ref parameter is one, and acts as a variable."""
+
+    def __init__(self, get: Callable[[], Any], put: Callable[[Any], None], at: Token) -> None:
+        self.get, self._put, self._at = get, put, at
+
+    def set(self, value: Any) -> None:
+        old = self.get()
+        if isinstance(value, Struct) and value.is_temporary and isinstance(old, Struct) and not old.is_temporary:
+            if old is NULL:
+                raise Failure(self._at, "a struct is copied into null")
+            old.fields.update(value.fields)
+        else:
+            self._put(assigned(value, old, self._at))
+
+    value = property(lambda self: self.get(), lambda self, value: self._put(value))
 
 
 _Names = dict[s.Symbol, Any]
@@ -98,77 +96,13 @@ def run(program: Program, function: s.Function, inputs: Mapping[s.Symbol, Any], 
         if function.implements is None:
             _Machine(program, world).start(function, function, inputs, True)
             return True
-        wanted = _Machine(program, world).start(function, function.stand_in, inputs, True)
+        wanted = _Machine(program, world).start(function, function.specification, inputs, True)
         found = _Machine(program, world).start(function, function, inputs, False)
     except _Dropped:
         return False
-    if not all(map(_equal, wanted, found)):
+    if not all(map(equal, wanted, found)):
         raise Failure(function.implements.at, f"expected {wanted}, found {found}")
     return True
-
-
-def _zero(value: Any) -> Any:
-    return Row([value.zero] * len(value), value.zero) if isinstance(value, Row) else type(value)()
-
-
-def _row(value: Any) -> Row:
-    return value if isinstance(value, Row) else Row([value], _zero(value))
-
-
-def _wider(a: Any, b: Any) -> Any:
-    if isinstance(a, Row) or isinstance(b, Row):
-        zero = _wider(_row(a).zero, _row(b).zero)
-        return Row([zero] * max(len(_row(a)), len(_row(b))), zero)
-    return False if isinstance(a, bool) and isinstance(b, bool) else 0
-
-
-def _number(bits: Row) -> int:
-    return sum(bit << k for k, bit in enumerate(bits))
-
-
-def _reshape(value: Any, model: Any) -> Any:
-    if isinstance(model, Row):
-        items = [_reshape(item, model.zero) for item in (value if isinstance(value, list) else [value])[: len(model)]]
-        return Row(items + [model.zero] * (len(model) - len(items)), model.zero)
-    if isinstance(value, Row) and value.zero is False and not isinstance(model, bool):
-        return _number(value)
-    if isinstance(value, Row):
-        return _reshape(value[0] if value else value.zero, model)
-    return bool(value) if isinstance(model, bool) else int(value)
-
-
-def _assigned(value: Any, model: Any, at: Token) -> Any:
-    have, room = value, model
-    while isinstance(have, Row):
-        if not isinstance(room, Row) or len(have) > len(room):
-            raise Failure(at, "an array is too long for its place")
-        have, room = have.zero, room.zero
-    return _reshape(value, model)
-
-
-def _equal(a: Any, b: Any) -> bool:
-    if isinstance(a, Row) or isinstance(b, Row):
-        a, b = _row(a), _row(b)
-        return len(a) == len(b) and _equal(a.zero, b.zero) and all(map(_equal, a, b))
-    return bool(a == b)
-
-
-def _apply(symbol: str, a: Any, b: Any, at: Token) -> Any:
-    if symbol in ("==", "!="):
-        return _equal(a, b) == (symbol == "==")
-    if symbol in ("<<", ">>") and b < 0:
-        raise Failure(at, "a shift is negative")
-    if isinstance(a, Row) or isinstance(b, Row):
-        is_shift = symbol in ("<<", ">>")
-        size = len(a) if is_shift else max(len(_row(a)), len(_row(b)))
-        result = {**_ON_BITS, **_ON_INTS}[symbol](_number(_row(a)), min(b, size) if is_shift else _number(_row(b)))
-        return Row([result >> k & 1 == 1 for k in range(size)], False)
-    if symbol not in ("/", "%"):
-        return _ON_BITS[symbol](a, b) if symbol in _ON_BITS else _ON_INTS[symbol](int(a), int(b))
-    if b == 0:
-        raise Failure(at, "a divisor is zero")
-    rest = abs(a) % abs(b) * (-1 if a < 0 else 1)
-    return rest if symbol == "%" else (a - rest) // b
 
 
 class _Machine:
@@ -188,14 +122,56 @@ class _Machine:
         """Run `function` on inputs that are named as `owner` names them, and return all that it leaves behind."""
         names: _Names = {}
         for symbol, variable in self._globals.items():
-            variable.value = _reshape(inputs.get(symbol, variable.value), variable.value)
+            variable.value = reshaped(inputs[symbol], variable.value) if symbol in inputs else variable.value
         for parameter in owner.parameters:
-            names[parameter.symbol] = _Variable(
-                _reshape(inputs[parameter.symbol], self._zero(parameter.declared, names))
-            )
+            given = self._input(inputs[parameter.symbol], parameter.symbol.type, parameter.at)
+            names[parameter.symbol] = _Variable(reshaped(given, self._zero(parameter.declared, names)))
         arguments = [self._argument(p, s.Name(p.at, p.symbol), names) for p in owner.parameters]
         result = self._invoke(_Closure(function, {}, self._root), arguments, owner, assumes)
-        return [result, *(variable.value for variable in (*names.values(), *self._globals.values()))]
+        shared = [variable for symbol, variable in self._globals.items() if symbol.type.struct is None]
+        return [result, *(variable.value for variable in (*names.values(), *shared))]
+
+    def _input(self, given: Any, type_: s.Type, at: Token) -> Any:
+        if isinstance(given, list):
+            return [self._input(item, type_, at) for item in given]
+        if type_.struct is None or given is None:
+            return NULL if given is None else given
+        struct = next(each for each in type_.struct.variants() if each.symbol.name in given.values())
+        fields = given["fields"].items()
+        values = {
+            name: self._input(value, field_type(type_._replace(symbol=struct.symbol), struct.members[name]), at)
+            for name, value in fields
+        }
+        return self._make(
+            struct, [self._known(each, {}, at) for each in type_.arguments], values, "temporary" in given, at
+        )
+
+    def _make(self, struct: s.Struct, types: list[Any], given: dict[str, Any], is_temporary: bool, at: Token) -> Struct:
+        types = [0 if zero is None else zero for zero in types]
+        names: _Names = {
+            symbol: _Variable(zero)
+            for each in struct.lineage()
+            for symbol, zero in zip(each.type_parameters, types, strict=False)
+        }
+        self._spend(len(struct.members))
+        for has_lengths in (False, True):
+            for name, member in struct.members.items():
+                if bool(member.declared.lengths) == has_lengths:
+                    zero = self._zero(member.declared, names)
+                    names[member.symbol] = _Variable(assigned(given[name], zero, at) if name in given else zero)
+        return Struct(
+            struct, {name: names[each.symbol].value for name, each in struct.members.items()}, types, is_temporary
+        )
+
+    def _known(self, type_: s.Type, names: _Names, at: Token) -> Any:
+        """The zero of a type argument that the checker inferred, or None if it could not."""
+        if (
+            type_.base in ("any", "null")
+            or None in type_.lengths
+            or (type_.base == "variable" and type_.symbol not in names)
+        ):
+            return None
+        return self._zero(s.type_name(at, type_), names)
 
     def _spend(self, effort: int) -> None:
         self._effort += effort
@@ -203,7 +179,13 @@ class _Machine:
             raise TooLong
 
     def _zero(self, declared: s.TypeName, names: _Names) -> Any:
-        zero: Any = False if declared.base == "bit" else 0
+        zero: Any = {"bit": False, "struct": NULL}.get(declared.base, 0)
+        if declared.base == "variable" and declared.symbol in names:
+            zero = names[declared.symbol].value
+        elif declared.base == "temporary" and declared.struct:
+            zero = self._make(
+                declared.struct, [self._zero(each, names) for each in declared.arguments], {}, True, declared.at
+            )
         for node in reversed(declared.lengths):
             length = self._value(node, names)
             if length < 0:
@@ -220,11 +202,18 @@ class _Machine:
             target = self._reference(node.target, names)
             old = target.get()
             value = self._value(node.value, names)
-            target.set(_apply(node.operator, old, value, node.at) if node.operator else value)
+            self._spend(len(old) if isinstance(old, Row) else 0)
+            target.set(applied(node.operator, old, value, node.at) if node.operator else value)
         elif isinstance(node, s.Simple):
             self._simple(node, self._value(node.value, names) if node.value else None)
         elif isinstance(node, s.If):
             self._do(node.then if self._value(node.condition, names) else node.otherwise, names)
+        elif isinstance(node, s.Switch):
+            subject = _struct(self._value(node.subject, names), node.at)
+            cases = [case for case in node.cases if case.variant is None or subject.is_a(case.variant)]
+            if not cases:
+                raise Failure(node.at, "a switch has no case for its value")
+            self._do(cases[0].body, names)
         elif isinstance(node, s.Declare):
             self._declare(node, names)
         elif isinstance(node, s.Loop):
@@ -258,14 +247,14 @@ class _Machine:
         zero: Any = False if unknown.type.base == "bit" else 0
         for length in reversed(unknown.type.lengths):
             zero = Row([zero] * (length or 0), zero)
-        return _reshape(unknown.value(self._world.holes), zero)
+        return reshaped(unknown.value(self._world.holes), zero)
 
     def _declare(self, node: s.Declare, names: _Names) -> None:
         if node.declared.base == "fun":
             names[node.symbol] = node.value and self._value(node.value, names)
             return
         zero = self._zero(node.declared, names)
-        names[node.symbol] = _Variable(_assigned(self._value(node.value, names), zero, node.at) if node.value else zero)
+        names[node.symbol] = _Variable(assigned(self._value(node.value, names), zero, node.at) if node.value else zero)
 
     def _simple(self, node: s.Simple, value: Any) -> None:
         if node.keyword == "return":
@@ -280,20 +269,24 @@ class _Machine:
             found: Any = names.get(node.symbol) or self._globals.get(node.symbol)
             if found is None and node.symbol.function:
                 return _Closure(node.symbol.function, {}, self._root)
-            return found.value if isinstance(found, _Variable) else found
+            return found.value if isinstance(found, _Variable | _Reference) else found
         if isinstance(node, s.Literal):
             return bool(node.value) if node.type == s.BIT else node.value
         if isinstance(node, s.Binary):
             symbol, left = self._picked(node, node.operators), self._value(node.left, names)
+            if symbol in ("&&", "||") and isinstance(left, Row):
+                return applied(symbol[0], left, self._value(node.right, names), node.at)
             if symbol in ("&&", "||"):
                 return left if left == (symbol == "||") else self._value(node.right, names)
             if symbol == "{|}":
                 right, mask = self._value(node.right, names), self._hole(node)
-                return _apply("^", left, _apply("&", _apply("^", left, right, node.at), mask, node.at), node.at)
-            return _apply(symbol, left, self._value(node.right, names), node.at)
+                return applied("^", left, applied("&", applied("^", left, right, node.at), mask, node.at), node.at)
+            return applied(symbol, left, self._value(node.right, names), node.at)
         if isinstance(node, s.Index):
             array = self._value(node.array, names)
             return _part(array, self._span(node, array, names))
+        if isinstance(node, s.Field):
+            return _owner(self._value(node.owner, names), node).fields[node.symbol.name]
         if isinstance(node, s.Call):
             return self._call(node, names)
         if isinstance(node, s.Conditional):
@@ -312,18 +305,46 @@ class _Machine:
             target.set(old + node.amount)
             return old + node.amount * node.prefix
         if isinstance(node, s.Cast):
-            zero = self._zero(node.target, names)
-            return _reshape(self._value(node.operand, names), zero)
+            zero, value = self._zero(node.target, names), self._value(node.operand, names)
+            if (
+                node.target.struct
+                and not node.target.lengths
+                and isinstance(value, Struct)
+                and not value.is_a(node.target.struct)
+            ):
+                raise Failure(node.at, "a value that is cast is of another type")
+            if isinstance(zero, Row) and zero.zero is False and isinstance(value, int) and value not in (0, 1):
+                raise Failure(node.at, "an int that is cast to a bit array is neither 0 nor 1")
+            return reshaped(value, zero)
+        if isinstance(node, s.New):
+            return self._new(node, names)
+        if isinstance(node, s.Null):
+            return NULL
+        if isinstance(node, s.Hole) and node.meaning:
+            return self._value(node.meaning, names)
         if isinstance(node, s.ArrayLiteral):
             items, zero = [self._value(item, names) for item in node.items], False
             for item in items:
-                zero = _wider(zero, item)
-            return Row([_reshape(item, zero) for item in items], zero)
+                zero = wider(zero, item)
+            return Row([reshaped(item, zero) for item in items], zero)
         if isinstance(node, s.Lambda):
             return _Closure(node.function, names, self._instance)
         if isinstance(node, s.Choice):
             return self._value(self._picked(node, node.options), names)
         return self._hole(node)
+
+    def _new(self, node: s.New, names: _Names) -> Struct:
+        struct = node.target.struct
+        assert struct
+        written = [self._zero(each, names) for each in node.target.arguments]
+        given = {each.name: self._value(each.value, names) for each in node.values}
+        uses = [(struct.members[name].declared, value) for name, value in given.items()]
+        known = written or [self._known(each, names, node.at) for each in node.inferred]
+        types = [
+            _shown(symbol, uses) if zero is None else zero
+            for symbol, zero in zip(struct.type_parameters, known, strict=True)
+        ]
+        return self._make(struct, types, given, node.target.base == "temporary", node.at)
 
     def _span(self, node: s.Index, array: Row, names: _Names) -> int | slice:
         start = int(self._value(node.index, names))
@@ -337,10 +358,11 @@ class _Machine:
             variable = names.get(node.symbol) or self._globals[node.symbol]
 
             def assign(value: Any) -> None:
-                self._spend(len(_row(variable.value)))
-                variable.value = _assigned(value, variable.value, node.at)
+                variable.value = value
 
-            return _Reference(lambda: variable.value, assign, variable)
+            return _Reference(lambda: variable.value, assign, node.at)
+        if isinstance(node, s.Field):
+            return self._field_reference(node, names)
         if isinstance(node, s.Choice):
             return self._reference(self._picked(node, node.options), names)
         assert isinstance(node, s.Index)
@@ -350,13 +372,22 @@ class _Machine:
         def replace(value: Any) -> None:
             array = Row(outer.get(), outer.get().zero)
             self._spend(len(array) // tuning.COPIES_PER_EFFORT)
-            array[span] = _assigned(value, _part(array, span), node.at)
-            if outer.variable:
-                outer.variable.value = array
-            else:
-                outer.set(array)
+            array[span] = value
+            outer.value = array
 
-        return _Reference(lambda: _part(outer.get(), span), replace)
+        return _Reference(lambda: _part(outer.get(), span), replace, node.at)
+
+    def _field_reference(self, node: s.Field, names: _Names) -> _Reference:
+        name = node.symbol.name
+        if node.within.base != "temporary":
+            fields = _owner(self._value(node.owner, names), node).fields
+            return _Reference(lambda: fields[name], lambda value: fields.update({name: value}), node.at)
+        outer = self._reference(node.owner, names)
+
+        def replace(value: Any) -> None:
+            outer.value = outer.get().copy(**{name: value})
+
+        return _Reference(lambda: outer.get().fields[name], replace, node.at)
 
     def _argument(self, parameter: s.Declare, node: s.Expr, names: _Names) -> Any:
         return self._reference(node, names) if parameter.by_reference else self._value(node, names)
@@ -368,16 +399,22 @@ class _Machine:
         arguments = [
             self._argument(p, argument, names) for p, argument in zip(parameters, node.arguments, strict=False)
         ]
-        lengths = {}
+        lengths, uses = {}, []
         for parameter, argument in zip(parameters, arguments, strict=True):
             value = argument.get() if parameter.by_reference else argument
+            uses.append((parameter.declared, value))
             for length in parameter.declared.lengths:
-                lengths.update({length.symbol: len(_row(value))} if isinstance(length, s.Name) else {})
-                value = _row(value).zero
+                lengths.update({length.symbol: len(row(value))} if isinstance(length, s.Name) else {})
+                value = row(value).zero
         arguments[:0] = [lengths[p.symbol] for p in function.parameters[: len(function.parameters) - len(parameters)]]
-        return self._invoke(
-            closure._replace(function=function.stand_in), arguments, node, function.generator and self._assumes
-        )
+        home = dict(closure.names)
+        inferred = node.inferred or [s.ANY] * len(function.type_parameters)
+        for symbol, type_ in zip(function.type_parameters, inferred, strict=True):
+            zero = self._known(type_, names, node.at)
+            zero = _shown(symbol, uses) if zero is None else zero
+            home.update({} if zero is None else {symbol: _Variable(zero)})
+        closure = _Closure(function.stand_in, home, closure.instance)
+        return self._invoke(closure, arguments, node, function.generator and self._assumes)
 
     def _invoke(self, closure: _Closure, arguments: list[Any], site: s.Node, assumes: bool) -> Any:
         (function, home, instance), at, outer = closure, site.at, (self._assumes, self._instance)
@@ -388,21 +425,26 @@ class _Machine:
         values = [argument.get() if parameter.by_reference else argument for parameter, argument in pairs]
         for (parameter, argument), value in zip(pairs, values, strict=True):
             if parameter.declared.base not in ("fun", "any"):
-                value = _assigned(value, self._zero(parameter.declared, names), at)
-            shared = parameter.by_reference and function.generator and argument.variable
-            if shared:
-                _assigned(value, shared.value, at)
-            names[parameter.symbol] = shared or _Variable(value)
+                value = assigned(value, self._zero(parameter.declared, names), at)
+            is_shared = parameter.by_reference and function.generator
+            is_shared = is_shared and (
+                not isinstance(value, Struct) or value.is_temporary == argument.get().is_temporary
+            )
+            if is_shared:
+                assigned(value, argument.get(), at)
+            names[parameter.symbol] = argument if is_shared else _Variable(value)
         self._assumes = assumes
         result = self._body(function, names, at)
         self._assumes, self._instance = outer
         for parameter, argument in pairs:
-            if parameter.by_reference and names[parameter.symbol] is not argument.variable:
+            if parameter.by_reference and names[parameter.symbol] is not argument:
                 argument.set(names[parameter.symbol].value)
         return result
 
     def _body(self, function: s.Function, names: _Names, at: Token) -> Any:
         zero = None if function.returns.base in ("void", "any") else self._zero(function.returns, names)
+        if function.body is None and zero is None and not any(each.by_reference for each in function.parameters):
+            return None
         if function.body is None:
             return self._uninterpreted(function, names, zero)
         try:
@@ -410,13 +452,13 @@ class _Machine:
         except _Returned as returned:
             [value] = returned.args
             if value is not None:
-                return value if zero is None else _assigned(value, zero, at)
+                return value if zero is None else assigned(value, zero, at)
         return zero
 
     def _uninterpreted(self, function: s.Function, names: _Names, zero: Any) -> Any:
         """One function among all that it may be."""
         variables = [names[parameter.symbol] for parameter in function.parameters]
-        arguments = repr([_plain(variable.value) for variable in variables])
+        arguments = repr([unwrapped(variable.value) for variable in variables])
         dice = random.Random(repr((self._world.seed, function.symbol.name, arguments)))
 
         def any_like(model: Any) -> Any:
@@ -426,16 +468,41 @@ class _Machine:
 
         def result(declared: s.TypeName, model: Any) -> Any:
             given = self._world.results.get((function, declared, arguments))
-            return any_like(model) if given is None else _reshape(given, model)
+            return any_like(model) if given is None else reshaped(given, model)
 
         for parameter, variable in zip(function.parameters, variables, strict=True):
             variable.value = result(parameter.declared, variable.value) if parameter.by_reference else variable.value
         return None if zero is None else result(function.returns, zero)
 
 
-def _plain(value: Any) -> Any:
-    return [_plain(item) for item in value] if isinstance(value, Row) else int(value)
-
-
 def _part(array: Row, span: int | slice) -> Any:
     return Row(array[span], array.zero) if isinstance(span, slice) else array[span]
+
+
+def _struct(value: Any, at: Token) -> Struct:
+    if not isinstance(value, Struct) or value is NULL:
+        raise Failure(at, "null is used as a struct")
+    return value
+
+
+def _owner(value: Any, node: s.Field) -> Struct:
+    owner = _struct(value, node.at)
+    member = owner.type and owner.type.members.get(node.symbol.name)
+    if member is None or node.member not in (None, member.symbol):
+        raise Failure(node.at, "this variant has no such field")
+    return owner
+
+
+def _shown(parameter: s.Symbol, uses: list[tuple[s.TypeName, Any]]) -> Any:
+    """The zero of a type parameter, as far as values of these declared types show it."""
+    direct = inner = None
+    for declared, value in uses:
+        for _ in declared.lengths:
+            value = (value[0] if value else value.zero) if isinstance(value, Row) else value
+        if declared.symbol is parameter:
+            direct = wider(value if direct is None else direct, value)
+        for argument, zero in zip(
+            declared.arguments, value.arguments if isinstance(value, Struct) else (), strict=False
+        ):
+            inner = zero if argument.symbol is parameter else inner
+    return inner if inner is not None and (direct is None or direct is False) else direct

@@ -11,7 +11,8 @@ from encoders.sketch.check import interpreter
 from encoders.sketch.decode.explanation import example_of
 from encoders.sketch.encode.encoding import Encoding, Obligation
 from encoders.sketch.encode.holes import Assignment
-from encoders.sketch.encode.values import literals_of, plain
+from encoders.sketch.encode.plain import plain
+from encoders.sketch.encode.values import literals_of
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.circuit import Circuit

@@ -15,8 +15,8 @@ from encoders.sketch.read.program import Program, Settings, deep_stack
 from idsolver.base.budget import Budget
 from idsolver.base.source import Source
 
-_Key = tuple[str | None, str, bool]
-_Declaration = s.Declare | s.Function
+_Key = tuple[str | None, str, type]
+_Declaration = s.Declare | s.Function | s.Struct
 
 
 class Verdict(NamedTuple):
@@ -38,6 +38,7 @@ def check_solution(sketch: Source, solution: Source, budget: Budget, settings: S
         wanted = Program(sketch, settings or Settings())
         folders = (*wanted.settings.folders, os.path.dirname(sketch.path or ""))
         given = Program(solution, replace(wanted.settings, bounds=asdict(wanted.bounds), folders=folders), True)
+        given.has_text = wanted.has_text
         if not wanted.obligations:
             raise sketch.error(len(sketch.text.rstrip()), "nothing to check: expected a harness, or implements")
         is_lowered = any(_is_lowered(function) for function in given.functions) and not any(
@@ -67,7 +68,7 @@ def _missing_obligation(wanted: Program, given: Program) -> str | None:
 
 def _by_name(program: Program) -> dict[_Key, _Declaration]:
     named = [each for each in program.declarations if isinstance(each, _Declaration)]
-    return {(each.symbol.package, each.symbol.name, isinstance(each, s.Function)): each for each in named}
+    return {(each.symbol.package, each.symbol.name, type(each)): each for each in named}
 
 
 def _merge(wanted: Program, given: Program) -> str | None:

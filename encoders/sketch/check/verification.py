@@ -9,7 +9,8 @@ from encoders.sketch import tuning
 from encoders.sketch.check import interpreter
 from encoders.sketch.decode.explanation import Example, Failure, example_of, failure_of
 from encoders.sketch.encode.encoding import Encoding, Obligation, Space
-from encoders.sketch.encode.values import literals_of, plain
+from encoders.sketch.encode.plain import plain
+from encoders.sketch.encode.values import literals_of
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.program import Program
 from encoders.sketch.read.tokens import Token

@@ -12,7 +12,7 @@ from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding
 from encoders.sketch.encode.evaluator import CHAR_BITS
 from encoders.sketch.encode.holes import Assignment, Instance
-from encoders.sketch.encode.values import Plain
+from encoders.sketch.encode.plain import Plain
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.names import is_function, paired
 from encoders.sketch.read.tokens import Token
@@ -115,6 +115,8 @@ class Completion:
             )
         if isinstance(node, s.Choice):
             return self._complete(node.options[scope.instance.pick(node, len(node.options), self._assignment)], scope)
+        if isinstance(node, s.Hole) and node.meaning:
+            return self._complete(node.meaning, scope)
         if isinstance(node, s.Hole):
             unknown = scope.instance.unknowns.get(node)
             return (
@@ -263,6 +265,7 @@ def _constant(at: Token, value: Plain, type_: s.Type) -> s.Expr:
     if isinstance(value, int):
         is_character = type_.base == "char" and value < 1 << CHAR_BITS
         return s.Literal(at, value).typed(s.CHAR) if is_character else s.literal(at, value)
+    assert isinstance(value, list)
     used = max((k + 1 for k, item in enumerate(value) if item != 0), default=0)
     used = used if len(value) - used >= tuning.TRAILING_ZEROS else len(value)
     items = [_constant(at, item, s.Type(type_.base, type_.lengths[1:])) for item in value[:used]]

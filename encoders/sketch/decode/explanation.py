@@ -9,8 +9,8 @@ from typing import NamedTuple
 from encoders.sketch import tuning
 from encoders.sketch.encode.encoding import Encoding, Obligation
 from encoders.sketch.encode.holes import Assignment, Instance, split_reorder
+from encoders.sketch.encode.plain import Plain, plain, show
 from encoders.sketch.encode.state import Check
-from encoders.sketch.encode.values import Plain, plain
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import flag
 from encoders.sketch.read.tokens import Position
@@ -62,11 +62,6 @@ class Conflict(NamedTuple):
     failures: list[Failure]
 
 
-def show(value: Plain) -> str:
-    """A value as Sketch writes it."""
-    return "{" + ", ".join(map(show, value)) + "}" if isinstance(value, list) else str(value)
-
-
 def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
     value = instance.unknowns[node].value(assignment)
     kind, text = "constant", show(value)
@@ -93,6 +88,10 @@ def _spelling(option: s.Expr, number: int) -> str:
         return option.symbol.name
     if isinstance(option, s.Literal):
         return str(option.value)
+    if isinstance(option, s.Null):
+        return "null"
+    if option.at.text in ("??", "new") and isinstance(option, s.New | s.Field):
+        return f"new {option.type}" if isinstance(option, s.New) else f".{option.symbol.name}"
     first, last = option.first, option.last
     is_plain = first.source is last.source and 0 <= last.offset - first.offset < tuning.LONGEST_TERM
     text = first.source.text[first.offset : last.offset + len(last.text)] if is_plain else ""

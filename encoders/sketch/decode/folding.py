@@ -26,6 +26,8 @@ class Purity:
                 return False
             if isinstance(node, s.Simple) and node.keyword in ("assume", "minimize"):
                 return False
+            if isinstance(node, s.New) and node.target.struct and not node.target.struct.immutable:
+                return False
             if isinstance(node, s.Call) and not self.of_function(_callee(node)):
                 return False
             stack += [child for child in node.children() if not isinstance(child, s.Function)]
@@ -59,10 +61,20 @@ def fold_expression(node: s.Expr, purity: Purity) -> s.Expr:
         return node.operand.operand
     if isinstance(node, s.Cast) and node.operand.type == node.type and None not in node.type.lengths:
         return node.operand
+    if isinstance(node, s.Cast) and isinstance(node.operand, s.ArrayLiteral) and purity.of(node.operand):
+        items, lengths = node.operand.items, node.type.lengths
+        if (
+            len(lengths) == 1
+            and lengths[0]
+            and lengths[0] <= len(items)
+            and node.type.base in ("int", "struct")
+            and not items[0].type.lengths
+        ):
+            return fold_expression(s.ArrayLiteral(node.at, items[: lengths[0]]), purity)
     if isinstance(node, s.Index) and isinstance(node.array, s.ArrayLiteral) and isinstance(node.index, s.Literal):
         items, index = node.array.items, node.index.value
-        if _is_scalar(node) and 0 <= index < len(items) and purity.of(node.array):
-            return items[index]
+        if 0 <= index < len(items) and not node.type.lengths and not node.type.is_unknown and purity.of(node.array):
+            return node if items[index].type == s.NULL else items[index]
     return node
 
 

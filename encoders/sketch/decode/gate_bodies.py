@@ -51,6 +51,7 @@ class _Writer:
     def __init__(self, circuit: Circuit, inputs: dict[int, str], roots: list[int], stem: str) -> None:
         self.lines: list[str] = []
         self._circuit = circuit
+        self._stem = stem
         self._terms = {FALSE: _Term("0"), FALSE ^ 1: _Term("1")}
         for literal, text in inputs.items():
             self._name(literal, text)
@@ -74,7 +75,10 @@ class _Writer:
         sign = bits.pop() if is_signed else FALSE
         while len(bits) > 1 and bits[-1] == sign:
             bits.pop()
-        text = "(int) {" + ", ".join(self.term(bit).text for bit in bits) + "}"
+        # MIT Sketch cannot cast an array literal.
+        name = f"{self._stem}{len(self.lines) + 1}"
+        self.lines.append(f"bit[{len(bits)}] {name} = {{{', '.join(self.term(bit).text for bit in bits)}}};")
+        text = f"(int) {name}"
         return text if sign == FALSE else f"{text} - {1 << len(bits)} * {self.term(sign).inside('')}"
 
     def _name(self, literal: int, text: str) -> None:

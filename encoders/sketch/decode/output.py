@@ -12,7 +12,8 @@ from encoders.sketch.decode.simplifier import Simplifier
 from encoders.sketch.encode.encoding import Encoding
 from encoders.sketch.encode.holes import Assignment
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.program import Unit
+from encoders.sketch.read.constants import constant
+from encoders.sketch.read.program import Program, Unit
 from encoders.sketch.read.tokens import Token
 
 _OPENS = frozenset({"(", "[", "{", ",", ";", "=", "+=", "-=", "*=", "/=", "::", "return", "assert", "assume"})
@@ -33,31 +34,54 @@ class _Output:
         self._program = program = solved.space.program
         self._completion = Completion(solved, assignment)
         symbols = [each.symbol for each in program.functions] + [each.symbol for each in program.globals]
+        symbols += [
+            each.symbol
+            for top in program.declarations
+            if isinstance(top, s.Struct)
+            for each in top.walk()
+            if isinstance(each, s.Struct)
+        ]
         packages = Counter(name for name, _ in {(symbol.name, symbol.package) for symbol in symbols})
         ambiguous = {name for name, count in packages.items() if count > 1}
-        self._simplifier = Simplifier(self._completion.copies, ambiguous)
+        self._simplifier = Simplifier(self._completion.copies, ambiguous, _library_constants(program))
         self._new = {old: self._simplifier.simplified(*new) for old, new in self._completion.edits.items()}
         self._dead = self._unused()
         self._taken = program.words()
         self._numbers: Counter[str] = Counter()
         self._name_copies()
+        self._ambiguous = ambiguous
         self._printer = Printer(self._dead, ambiguous)
 
     def text(self, bodies: Mapping[s.Function, list[str]]) -> str:
-        *included, main = self._program.units
-        patches = {unit: self._patches(unit, bodies) for unit in self._program.units}
+        *included, main = units = [unit for unit in self._program.units if not unit.is_library]
+        patches = {unit: self._patches(unit, bodies) for unit in units}
         if not any(patches[unit] for unit in included):
-            return _patched(main, patches[main])
+            return _patched(main, patches[main]) + self._library_copies()
         # A completed include file has nowhere else to go than into the output.
-        texts = []
+        texts, head = [], {}
         for unit, own in patches.items():
+            line = None if unit is main else unit.parsed.package_line
+            # These cannot stand between the braces of a package.
+            for each in unit.library_includes + unit.parsed.pragmas * bool(line):
+                words = [token.text for token in unit.parsed.tokens[each.first.index : each.last.index]]
+                head[" ".join(words) + ";\n"] = own[each.first] = each.last, ""
             own.update({include.first: (include.last, "") for include in unit.included})
             own.update({each.first: (each.last, "") for each in self._program.ignored & {*unit.parsed.declarations}})
-            line = None if unit is main else unit.parsed.package_line
             if line:
                 own[line.first] = line.last, f"package {unit.parsed.package} {{"
             texts.append(_patched(unit, own).strip("\n") + ("\n}\n" if line else "\n"))
-        return "\n".join(texts)
+        return "".join(head) + "\n".join(texts) + self._library_copies()
+
+    def _library_copies(self) -> str:
+        """The standard library stays included, and the copies of its generators follow the program."""
+        copies = [each for each in self._completion.copies if self._is_from_library(each) and each not in self._dead]
+        return "".join(
+            "\n" + "\n".join(Printer(self._dead, self._ambiguous, comments=False).statements(each)) + "\n"
+            for each in copies
+        )
+
+    def _is_from_library(self, function: s.Function) -> bool:
+        return self._completion.copies[function].origin.function in self._program.library
 
     def _unused(self) -> set[s.Node]:
         """The generators that nothing calls, and the variables of rewritten code that nothing reads."""
@@ -106,12 +130,14 @@ class _Output:
                 groups[copy.origin].append(function.symbol)
                 for (parameter, _), symbol in copy.forwarded.items():
                     groups[function, parameter].append(symbol)
-        for symbol in [symbol for group in groups.values() if len(group) > 1 for symbol in group]:
+        moved = {each.symbol for each in self._completion.copies if self._is_from_library(each)}
+        for symbol in [symbol for group in groups.values() for symbol in group if len(group) > 1 or symbol in moved]:
             symbol.name = self._fresh(symbol.name)
         for symbol in self._completion.invented:
             symbol.name = self._fresh(symbol.name)
 
     def _fresh(self, stem: str) -> str:
+        stem = stem.partition(".")[0]
         number = self._numbers[stem] = self._numbers[stem] + 1
         return self._fresh(stem) if f"{stem}_{number}" in self._taken else f"{stem}_{number}"
 
@@ -139,6 +165,12 @@ class _Output:
         self._printer.commented.add(node.first)
         lines = self._printer.statements(new)
         return _indented(lines if in_block else ["{", *(INDENT + line for line in lines), "}"], node.first)
+
+
+def _library_constants(program: Program) -> dict[s.Symbol, s.Expr]:
+    """Such as PLUS. A copy of a library's generator leaves its package, where the name may mean something else."""
+    values = {each: constant(s.Name(each.at, each.symbol)) for each in program.globals if each in program.library}
+    return {each.symbol: s.literal(each.at, value) for each, value in values.items() if value is not None}
 
 
 def _indented(lines: list[str], first: Token) -> str:

@@ -15,9 +15,10 @@ _SUMS = s.PRECEDENCE["+"]
 
 
 class Printer:
-    """Leaves out the `dead` declarations, and names the package of functions whose names are `ambiguous`."""
+    """Leaves out the `dead` declarations, and names the package of functions and structs that are `ambiguous`."""
 
-    def __init__(self, dead: Container[s.Node] = (), ambiguous: Container[str] = ()) -> None:
+    def __init__(self, dead: Container[s.Node] = (), ambiguous: Container[str] = (), comments: bool = True) -> None:
+        self._has_comments = comments
         self._dead = dead
         self._ambiguous = ambiguous
         self.commented: set[Token] = set()
@@ -38,7 +39,7 @@ class Printer:
         return comments + (self._braced("", node) if node.braces and self._declares(node) else self._inside(node))
 
     def _comments(self, token: Token) -> list[str]:
-        if token in self.commented:
+        if token in self.commented or not self._has_comments:
             return []
         self.commented.add(token)
         return [line.strip() for comment in _COMMENT.findall(token.lead) for line in comment.split("\n")]
@@ -70,6 +71,10 @@ class Printer:
             return lines[:-1] + otherwise if len(otherwise) > 2 else lines
         if isinstance(node, s.Loop):
             return self._loop(node)
+        if isinstance(node, s.Switch):
+            heads = [("default:" if case.variant is None else f"case {case.label}:", case.body) for case in node.cases]
+            lines = [INDENT + line for head, body in heads for line in self._braced(head, body)]
+            return [f"switch ({self.expression(node.subject)}) {{", *lines, "}"]
         if isinstance(node, s.Repeat) and node.count:
             counter = f"{node.counter.name} : " if node.counter else ""
             return self._braced(f"repeat ({counter}{self.expression(node.count)})", node.body)
@@ -91,7 +96,8 @@ class Printer:
         parameters = [self._clause(parameter) for parameter in node.parameters]
         if node.implicit:
             parameters[: node.implicit] = ["[" + ", ".join(parameters[: node.implicit]) + "]"]
-        head = f"{'generator ' * node.generator}{self._type(node.returns)} {node.symbol.name}({', '.join(parameters)})"
+        name = node.symbol.name + _angled([each.name for each in node.type_parameters])
+        head = f"{'generator ' * node.generator}{self._type(node.returns)} {name}({', '.join(parameters)})"
         return [*node.annotations, *(self._braced(head, node.body) if node.body else [head + ";"])]
 
     def _clause(self, node: s.Stmt | None) -> str:
@@ -114,7 +120,11 @@ class Printer:
         return node.symbol.name + (f" = {self.expression(node.value)}" if node.value else "")
 
     def _type(self, node: s.TypeName) -> str:
-        return node.base + "".join([f"[{self.expression(length)}]" for length in reversed(node.lengths)])
+        name = self._qualified(node.symbol, node.package) if node.symbol else node.base
+        name = (f"|{name}|" if node.base == "temporary" else name) + _angled(
+            [self._type(each) for each in node.arguments]
+        )
+        return name + "".join([f"[{self.expression(length)}]" for length in reversed(node.lengths)])
 
     def _list(self, nodes: list[s.Expr]) -> str:
         return ", ".join([self.expression(node) for node in nodes])
@@ -156,10 +166,24 @@ class Printer:
             return f"{self.expression(node.callee)}({self._list(node.arguments)})"
         if isinstance(node, s.ArrayLiteral):
             return node.at.text if node.at.kind == "string" else "{" + self._list(node.items) + "}"
+        if isinstance(node, s.Field):
+            return f"{self.expression(node.owner, PRIMARY)}.{node.symbol.name}"
+        if isinstance(node, s.New):
+            values = ", ".join([f"{each.name} = {self.expression(each.value)}" for each in node.values])
+            return f"{'new ' * (node.target.base == 'struct')}{self._type(node.target)}({values})"
+        if isinstance(node, s.Null):
+            return "null"
         assert isinstance(node, s.Name)
-        symbol = node.symbol
-        package = symbol.package if symbol.function and symbol.name in self._ambiguous else node.package
+        return self._qualified(node.symbol, node.package)
+
+    def _qualified(self, symbol: s.Symbol, package: str | None) -> str:
+        package = symbol.package if (symbol.function or symbol.struct) and symbol.name in self._ambiguous else package
         return f"{symbol.name}@{package}" if package else symbol.name
+
+
+def _angled(names: list[str]) -> str:
+    """MIT Sketch reads `>>` in few places."""
+    return f"<{', '.join(names)}{' ' * names[-1].endswith('>')}>" if names else ""
 
 
 def _literal(node: s.Literal) -> str:

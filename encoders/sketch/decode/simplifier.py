@@ -21,13 +21,17 @@ _Bindings = dict[s.Symbol, s.Expr]
 
 
 class Simplifier:
-    """`ambiguous` holds the names that several packages define."""
+    """`ambiguous` holds the names that several packages define, and `constants` the globals to write as numbers."""
 
-    def __init__(self, copies: dict[s.Function, Copy], ambiguous: set[str]) -> None:
+    def __init__(self, copies: dict[s.Function, Copy], ambiguous: set[str], constants: _Bindings) -> None:
         self.purity = Purity()
         self._copies = copies
         self._ambiguous = ambiguous
-        self._constants: _Bindings = {}
+        self._constants = constants
+        self._tables: dict[s.Symbol, list[s.Expr]] = {}
+        """The items of arrays of constants that never change."""
+        self._needs_type = 0
+        """Positive inside what a field is read from, or what is cast: null would have no type there."""
         self._started: set[s.Function] = set()
         self._declared: dict[s.Node, Counter[str]] = {}
         self._host: s.Node | None = None
@@ -45,7 +49,11 @@ class Simplifier:
             host = self._copies[function].host
             function.parameters = [self.simplified(parameter, host) for parameter in function.parameters]
             function.returns = self.simplified(function.returns, host)
+            outer, self._needs_type = self._needs_type, 0
             function.body = function.body and self.simplified(function.body, host)
+            self._needs_type = outer
+            if function.body and function.returns.base not in ("void", "any"):
+                _keep_a_return(function, function.body)
 
     def _visit(self, node: Any) -> Any:
         if isinstance(node, s.Name):
@@ -56,7 +64,13 @@ class Simplifier:
             return self._block(node)
         if isinstance(node, s.If | s.Conditional):
             return self._branch(node)
+        self._needs_type += isinstance(node, s.Field | s.Cast)
         result = node.rebuilt(self._visit)
+        self._needs_type -= isinstance(node, s.Field | s.Cast)
+        if isinstance(result, s.Index) and isinstance(result.array, s.Name) and not result.length:
+            items, index = self._tables.get(result.array.symbol, []), constant(result.index)
+            if index is not None and 0 <= index < len(items):
+                return items[index]
         if isinstance(result, s.Call):
             return self._call(result)
         if isinstance(result, s.Expr):
@@ -71,8 +85,14 @@ class Simplifier:
         return result
 
     def _note_constant(self, declaration: s.Declare, value: s.Expr) -> None:
-        if isinstance(value, s.Literal) and not (declaration.symbol.written or declaration.declared.lengths):
+        if declaration.symbol.written or declaration.declared.symbol:
+            return
+        if isinstance(value, s.Literal) and not declaration.declared.lengths:
             self._constants[declaration.symbol] = value
+        elif isinstance(value, s.ArrayLiteral) and len(declaration.declared.lengths) == 1:
+            self._tables[declaration.symbol] = (
+                value.items if all(isinstance(each, s.Literal) for each in value.items) else []
+            )
 
     def _block(self, node: s.Block) -> s.Block:
         body = []
@@ -87,10 +107,12 @@ class Simplifier:
     def _branch(self, node: s.If | s.Conditional) -> s.Node:
         condition = self._visit(node.condition)
         value = constant(condition)
-        if value is None:
+        taken = node.then if value else node.otherwise
+        if value is None or (
+            self._needs_type and isinstance(taken, s.Expr) and any(isinstance(n, s.Null) for n in taken.walk())
+        ):
             result = node.rebuilt(lambda child: condition if child is node.condition else self._visit(child))
             return fold_expression(result, self.purity) if isinstance(result, s.Expr) else result
-        taken = node.then if value else node.otherwise
         if isinstance(node, s.If):
             return s.Block(node.at, [self._visit(taken)] if taken else [])
         chosen: s.Node = self._visit(taken)
@@ -105,7 +127,7 @@ class Simplifier:
         if function.generator and function not in self._started:
             self._specialise(function, call, drops=is_direct and isinstance(callee, s.Name))
         self.finish(function)
-        call.type = declared_type(function.returns)
+        call.type = call.type if function.type_parameters else declared_type(function.returns)
         inlined = self._inline(function, call) if function.generator and is_direct else None
         return inlined or call
 
@@ -129,6 +151,8 @@ class Simplifier:
         if function.returns.base == "void" or body is None or any(p.by_reference for p in parameters):
             return None
         own = [node for node in function.walk() if node is not function]
+        if function.type_parameters or any(isinstance(node, s.TypeName) and node.base == "temporary" for node in own):
+            return None
         # Code that changes something may move only if it is one expression, and its arguments are constant.
         is_fixed = all(is_function(each) or isinstance(each, s.Literal) for each in call.arguments)
         is_plain = is_fixed and s.returned(function) and not any(p.symbol.written for p in parameters)
@@ -142,7 +166,8 @@ class Simplifier:
         if value is None or next(islice(value.walk(), room, None), None):
             return None
         result: s.Expr = self._visit(value)
-        return result if self._can_stand_here(result, call, own) else None
+        is_untyped = result.type.base == "null" and self._needs_type > 0
+        return result if self._can_stand_here(result, call, own) and not is_untyped else None
 
     def _as_expression(self, rest: list[s.Stmt], bindings: _Bindings, function: s.Function) -> s.Expr | None:
         """What a function returns, if it goes on with the statements on the stack `rest`."""
@@ -151,7 +176,7 @@ class Simplifier:
             if isinstance(node, s.Block):
                 rest += reversed(node.body)
             elif isinstance(node, s.Declare):
-                value = _substituted(node.value or s.literal(node.at, 0), bindings)
+                value = _substituted(node.value or _zero(node.declared), bindings)
                 bindings[node.symbol] = self._fitted(value, node.declared, bindings)
             elif isinstance(node, s.Assign) and isinstance(node.target, s.Name) and not node.target.type.lengths:
                 value = s.Binary(node.at, (node.operator,), node.target, node.value) if node.operator else node.value
@@ -165,7 +190,7 @@ class Simplifier:
                 return then and otherwise and s.Conditional(node.at, condition, then, otherwise)
             elif not isinstance(node, s.Function):
                 return None
-        return self._fitted(s.literal(function.at, 0), function.returns, bindings)
+        return self._fitted(_zero(function.returns), function.returns, bindings)
 
     def _fitted(self, value: s.Expr, declared: s.TypeName, bindings: _Bindings) -> s.Expr:
         """`value` as an assignment to that type would pad it."""
@@ -186,6 +211,9 @@ class Simplifier:
         passed = {node.symbol for node in given if isinstance(node, s.Name | s.Declare)}
         lambdas = {node.function for node in given if isinstance(node, s.Lambda)}
         for node in result.walk():
+            base = node.owner if isinstance(node, s.Field) else node.operand if isinstance(node, s.Cast) else None
+            if base and base.type == s.NULL:
+                return False
             if isinstance(node, s.Lambda) and node.function not in lambdas:
                 return False
             if isinstance(node, s.Call) and isinstance(node.callee, s.Lambda):
@@ -196,6 +224,26 @@ class Simplifier:
                 if symbol in inner or is_unclear or declared[symbol.name] > (symbol.package is None):
                     return False
         return True
+
+
+def _zero(declared: s.TypeName) -> s.Expr:
+    return s.Null(declared.at) if declared.base == "struct" else s.literal(declared.at, 0)
+
+
+def _keep_a_return(function: s.Function, body: s.Block) -> None:
+    """MIT Sketch refuses a function that gives a value and has no `return` at all."""
+    stack: list[s.Node] = [body]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, s.Simple) and node.keyword == "return":
+            return
+        stack += [] if isinstance(node, s.Function) else node.children()
+    declared, result = function.returns, s.Symbol("result")
+    if declared.base in (*s.SCALARS, "struct") and not declared.lengths:
+        body.body.append(s.Simple(function.at, "return", _zero(declared)))
+    else:
+        steps = [s.Declare(function.at, declared, result), s.Simple(function.at, "return", s.Name(function.at, result))]
+        body.body.append(s.Block(function.at, steps))
 
 
 def _symbol(callee: s.Expr) -> s.Symbol:
@@ -223,4 +271,6 @@ def _returns(node: s.Stmt | None) -> bool:
         return bool(node.body) and _returns(node.body[-1])
     if isinstance(node, s.If):
         return _returns(node.then) and _returns(node.otherwise)
+    if isinstance(node, s.Switch):
+        return False not in [_returns(case.body) for case in node.cases]
     return isinstance(node, s.Simple) and node.keyword == "return"

@@ -28,6 +28,12 @@ class Templates:
         """Whether the node is written anew as a whole."""
         if isinstance(node, s.Repeat) and self.varies(node.body):
             return True
+        if isinstance(node, s.Switch):
+            return node.repeated and self.varies(node)
+        if isinstance(node, s.Unary) and node.at.text in (".<=", ".>="):
+            return self.rewrites(node.operand)
+        if isinstance(node, s.Field):
+            return self.rewrites(node.owner)
         if isinstance(node, s.Simple) and not node.keyword and node.last.text == ";":
             return node.value is not None and self.rewrites(node.value)
         if isinstance(node, s.Block) and not node.braces:

@@ -11,8 +11,9 @@ from itertools import combinations, combinations_with_replacement, islice, permu
 from typing import NamedTuple
 
 from encoders.sketch import tuning
+from encoders.sketch.encode.plain import Plain
 from encoders.sketch.encode.ports import Ports, Sample, free_name
-from encoders.sketch.encode.values import Array, Plain
+from encoders.sketch.encode.values import Array
 
 _BITWISE: dict[str, Callable[[int, int], int]] = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 
@@ -45,7 +46,10 @@ def word_bodies(ports: Ports, samples: list[Sample], taken: set[str]) -> Iterato
 
 
 def _number(value: Plain) -> int:
-    return sum(_number(bit) << k for k, bit in enumerate(value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return sum(_number(bit) << k for k, bit in enumerate(value))
+    assert isinstance(value, int)
+    return value
 
 
 class _Vectors:

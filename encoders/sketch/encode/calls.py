@@ -9,16 +9,18 @@ from functools import partial
 from typing import NamedTuple
 
 from encoders.sketch import tuning
-from encoders.sketch.encode.evaluator import Closure, Evaluator, Place, Scope
+from encoders.sketch.encode.evaluator import Closure, Place, Scope
 from encoders.sketch.encode.holes import Assignment, Instance
+from encoders.sketch.encode.references import Record
 from encoders.sketch.encode.state import Cell
-from encoders.sketch.encode.values import Array, Value, Values, literals_of
+from encoders.sketch.encode.structs import StructEvaluator
+from encoders.sketch.encode.values import Array, Value, Values, is_constant
 from encoders.sketch.encode.words import Word
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.names import is_function, paired
 from encoders.sketch.read.tokens import Token
-from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.circuit import TRUE
 
 Argument = Value | Closure | list[Place]
 Opaque = Callable[[s.Function, list[Value], s.TypeName, Value], Value]
@@ -38,7 +40,7 @@ class _Return(NamedTuple):
     assumes: bool
 
 
-class Caller(Evaluator):
+class Caller(StructEvaluator):
     """Adds functions, closures and globals to expressions."""
 
     def __init__(
@@ -52,18 +54,16 @@ class Caller(Evaluator):
         self.returning = _Return(None, converts=False, assumes=False)
         self._active: dict[s.Function, list[_Activation]] = defaultdict(list)
         self._results: dict[tuple[object, ...], Value | None] = {}
-        self.impure = 0
-        """Counts the steps that keep the result of a call from being used again."""
 
     @abstractmethod
     def run(self, node: s.Stmt | None) -> None: ...
 
-    def variable(self, node: s.Name) -> Cell:
+    def variable(self, node: s.Name) -> Cell | list[Place]:
         cell = self.scope.names.get(node.symbol)
         if cell is None:
             cell = self.globals.get(node.symbol)
-            self.impure += node.symbol.written
-        if not isinstance(cell, Cell):
+            self.impure += node.symbol.written or node.symbol.type.struct is not None
+        if cell is None or isinstance(cell, Closure):
             raise node.at.error(f"expected a variable, found '{node.symbol.name}', which has no value here")
         return cell
 
@@ -88,6 +88,8 @@ class Caller(Evaluator):
             raise node.at.error(
                 f"'{function.symbol.name}' takes {len(parameters)} arguments, found {len(node.arguments)}"
             )
+        known = [self.known_blank(each, node.at) for each in node.inferred] or [None] * len(function.type_parameters)
+        typed = self._with_types(closure, known)
         arguments: list[Argument] = []
         for parameter, argument in zip(parameters, node.arguments, strict=True):
             if parameter.by_reference:
@@ -95,12 +97,27 @@ class Caller(Evaluator):
             elif parameter.declared.base == "fun" or is_function(argument):
                 arguments.append(self.closure(argument))
             elif argument.type.base == "any":
-                arguments.append(self.value(argument, self._expected(closure, parameters, arguments)))
+                arguments.append(self.value(argument, self._expected(typed, parameters, arguments)))
             else:
                 arguments.append(self.value(argument))
+        if None in known:
+            given = [self.load(each) if isinstance(each, list) else each for each in arguments]
+            uses = [(p.declared, v) for p, v in zip(parameters, given, strict=True) if not isinstance(v, Closure)]
+            found = self.type_arguments(function.type_parameters, known, uses)
+            found = self.type_arguments(
+                function.type_parameters, found, [] if like is None else [(function.returns, like)]
+            )
+            typed = self._with_types(closure, found)
         if len(parameters) < len(function.parameters):
             arguments[:0] = self._implicit(function, arguments, node.at)
-        return self.invoke(node, Closure(function.stand_in, closure.home), arguments, like)
+        return self.invoke(node, Closure(function.stand_in, typed.home), arguments, like)
+
+    def _with_types(self, closure: Closure, blanks: list[Value | None]) -> Closure:
+        """A generic function, with those of its type parameters bound that are known."""
+        function, home = closure
+        pairs = zip(function.type_parameters, blanks, strict=True)
+        bound = {symbol: self.state.cell(blank) for symbol, blank in pairs if blank is not None}
+        return Closure(function, Scope({**home.names, **bound}, home.instance)) if blanks else closure
 
     def _expected(self, closure: Closure, parameters: list[s.Declare], earlier: list[Argument]) -> Value | None:
         """The type of the next parameter, for a hole in its argument. Its lengths may name earlier ones."""
@@ -161,7 +178,8 @@ class Caller(Evaluator):
         if function.generator:
             may_go_on = False
         elif constants is None:
-            may_go_on = sum(each.constants is None for each in active) < bound
+            is_certain = self.state.path == TRUE and len(active) < tuning.CERTAIN_DEPTH
+            may_go_on = is_certain or sum(each.constants is None for each in active) < bound
         else:
             is_new = all(each.constants != constants for each in active[-bound:])
             may_go_on = is_new and (active[-1].path == self.state.path or len(active) < tuning.CONSTANT_DEPTH * bound)
@@ -182,11 +200,13 @@ class Caller(Evaluator):
             names[parameter.symbol] = cell = self.state.cell(value)
             if not isinstance(argument, list):
                 continue
-            if function.generator and len(argument) == 1 and not argument[0].path:
-                self.state.check(self.values.fits(value, argument[0].cell.value), at, "a ref has another length")
-                names[parameter.symbol] = argument[0].cell
-            else:
+            held = self.type_at(argument[0])
+            if not function.generator or isinstance(value, Record) != isinstance(held, Record):
                 references.append((argument, cell))
+                continue
+            self.state.check(self.values.fits(value, self.load(argument)), at, "a ref has another length")
+            is_whole = len(argument) == 1 and not argument[0].path
+            names[parameter.symbol] = argument[0].cell if is_whole else argument
         return references
 
     def _implicit(self, function: s.Function, arguments: list[Argument], at: Token) -> list[Argument]:
@@ -211,11 +231,11 @@ class Caller(Evaluator):
         if function.body:
             return self.state.call(lambda: self._to_end(function, like))
         self.impure += 1
-        cells = [self.variable(s.Name(p.at, p.symbol)) for p in function.parameters]
-        result = partial(self._opaque, function, [cell.value for cell in cells])
-        for parameter, cell in zip(function.parameters, cells, strict=True):
+        places = [self.places(s.Name(p.at, p.symbol)) for p in function.parameters]
+        result = partial(self._opaque, function, [self.load(each) for each in places])
+        for parameter, each in zip(function.parameters, places, strict=True):
             if parameter.by_reference:
-                self.state.write(cell, result(parameter.declared, self.values.blank_of(cell.value)))
+                self.store(each, result(parameter.declared, self.values.blank_of(self.load(each))), parameter.at)
         return None if like is None else result(function.returns, like)
 
     def _to_end(self, function: s.Function, like: Value | None) -> Value | None:
@@ -227,7 +247,7 @@ def _constants(arguments: list[Argument]) -> tuple[object, ...] | None:
     """The arguments as a key, if all are constant values."""
     found: list[object] = []
     for argument in arguments:
-        if isinstance(argument, list | Closure) or max(literals_of(argument), default=FALSE) > TRUE:
+        if isinstance(argument, list | Closure) or not is_constant(argument):
             return None
         found.append(_frozen(argument))
     return tuple(found)
@@ -236,4 +256,6 @@ def _constants(arguments: list[Argument]) -> tuple[object, ...] | None:
 def _frozen(value: Value) -> object:
     if isinstance(value, Array):
         return _frozen(value.blank), *[_frozen(item) for item in value.items]
+    if isinstance(value, Record):
+        return value.struct, *[_frozen(each) for each in value.fields.values()]
     return value.low if isinstance(value, Word) else value

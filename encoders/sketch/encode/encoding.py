@@ -12,12 +12,15 @@ from encoders.sketch.encode.calls import Argument
 from encoders.sketch.encode.evaluator import CHAR_BITS, Closure, Place
 from encoders.sketch.encode.executor import Executor
 from encoders.sketch.encode.holes import Assignment, Instance
+from encoders.sketch.encode.references import NULL
 from encoders.sketch.encode.state import Check, PathEnds
 from encoders.sketch.encode.values import Array, Refusal, Value, Values, literals_of
 from encoders.sketch.encode.words import Word
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.program import Program
+from encoders.sketch.read.tokens import Token
+from encoders.sketch.read.types import as_variant, field_type
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import TRUE, Circuit
 
@@ -144,8 +147,7 @@ class Encoding:
         self.obligations.append(obligation)
         state = run.restart()
         with contextlib.suppress(PathEnds):
-            for declaration in self.space.program.globals:
-                run.globals[declaration.symbol] = state.cell(run.initial(declaration))
+            self._initialise_globals()
             self._make_inputs(obligation)
             if function.implements:
                 self._compare(obligation)
@@ -153,34 +155,73 @@ class Encoding:
                 self._outputs(function, obligation, assumes=True)
         obligation.checks, obligation.assumed = state.checks, state.assumed
 
+    def _initialise_globals(self) -> None:
+        for declaration in self.space.program.globals:
+            self.run.globals[declaration.symbol] = self.run.state.cell(self.run.initial(declaration))
+
     def _make_inputs(self, obligation: Obligation) -> None:
         run, function = self.run, obligation.function
         for declaration in self.space.program.globals if function.implements else ():
-            if declaration.symbol.written:
+            if declaration.symbol.written and not declaration.declared.struct:
                 like = run.globals[declaration.symbol].value
-                obligation.inputs[declaration.symbol] = self._input(like, declaration.declared)
+                obligation.inputs[declaration.symbol] = self._input(
+                    like, declaration.symbol.type, declaration.declared.at
+                )
         sizes = {n.symbol for p in function.parameters for n in p.declared.walk() if isinstance(n, s.Name)}
         for parameter in function.parameters:
-            value = self._input(run.blank(parameter.declared), parameter.declared)
-            if parameter.symbol in sizes and isinstance(value, Word) and value.high > self.bounds.arr_size:
-                run.state.assume(self.values.less(value, self.values.constant(self.bounds.arr_size + 1)))
-                value = self.values.clamped(value, 0, self.bounds.arr_size)
+            value = self._input(run.blank(parameter.declared), parameter.symbol.type, parameter.declared.at)
+            value = self._as_length(value, TRUE) if parameter.symbol in sizes else value
             obligation.inputs[parameter.symbol] = value
             run.scope.names[parameter.symbol] = run.state.cell(value)
         run.scope.names.clear()
 
-    def _input(self, like: Value, declared: s.TypeName) -> Value:
-        widths = {"bit": 1, "char": CHAR_BITS}
+    def _as_length(self, value: Value, present: int) -> Value:
+        """An input that sizes an array, where it is `present`."""
+        most = self.bounds.arr_size
+        if not isinstance(value, Word) or value.high <= most:
+            return value
+        self.run.state.assume(self.circuit.implies(present, self.values.less(value, self.values.constant(most + 1))))
+        return self.values.clamped(value, 0, most)
+
+    def _input(self, like: Value, type_: s.Type, at: Token, depth: int = 0, present: int = TRUE) -> Value:
+        """Any value of a type, as a part of an input that lies inside `depth` structs."""
+        has_text = self.space.program.has_text
+        widths = {"bit": 1, "char": CHAR_BITS if has_text else min(CHAR_BITS, self.bounds.inbits)}
         if isinstance(like, Array):
-            if len(like.items) * widths.get(declared.base, self.space.program.bounds.inbits) > tuning.GATES:
-                raise declared.at.error(f"this input has more than the limit of {tuning.GATES:,} bits")
-            items = [self._input(like.blank, declared) for _ in like.items]
+            if len(like.items) * widths.get(type_.base, self.space.program.bounds.inbits) > tuning.GATES:
+                raise at.error(f"this input has more than the limit of {tuning.GATES:,} bits")
+            items = [self._input(like.blank, type_, at, depth, present) for _ in like.items]
             return Array(self.values.masked(items, like.length, like.blank), like.length, like.blank)
         self.values.spend(1)
-        self.has_int_inputs |= declared.base == "int"
-        bits = self.circuit.inputs(widths.get(declared.base, self.bounds.inbits))
+        if type_.struct is None:
+            self.has_int_inputs |= type_.base == "int" or (type_.base == "char" and not has_text)
+            bits = self._bits(widths.get(type_.base, self.bounds.inbits))
+            return bits[0] if type_.base == "bit" else self.values.unsigned(bits)
+        if type_.base == "temporary":
+            return self._struct_input(type_, at, depth, present)
+        result: Value = NULL
+        for variant in type_.struct.variants()[::-1] if depth < self.bounds.src_tuple_depth else ():
+            [chosen] = self._bits(1)
+            value = self._struct_input(as_variant(type_, variant), at, depth + 1, self.circuit.and_(present, chosen))
+            result = self.values.select(chosen, value, result)
+        return result
+
+    def _struct_input(self, type_: s.Type, at: Token, depth: int, present: int) -> Value:
+        struct, run = type_.struct, self.run
+        assert struct
+        sizes = {n.symbol for each in struct.members.values() for n in each.declared.walk() if isinstance(n, s.Name)}
+
+        def supply(member: s.Declare, like: Value) -> Value:
+            value = self._input(like, field_type(type_, member), at, depth, present)
+            return self._as_length(value, present) if member.symbol in sizes else value
+
+        arguments = [run.blank(s.type_name(at, each)) for each in type_.arguments]
+        return run.construct(struct, arguments, supply, at, type_.base == "temporary")
+
+    def _bits(self, count: int) -> list[int]:
+        bits = self.circuit.inputs(count)
         self.inputs += bits
-        return bits[0] if declared.base == "bit" else self.values.unsigned(bits)
+        return bits
 
     def _outputs(self, function: s.Function, obligation: Obligation, assumes: bool) -> dict[str, Value]:
         """Run a function on the obligation's inputs, and describe all that it leaves behind."""
@@ -201,7 +242,9 @@ class Encoding:
     def _compare(self, obligation: Obligation) -> None:
         function = obligation.function
         assert function.implements
-        wanted = self._outputs(function.stand_in, obligation, assumes=True)
+        wanted = self._outputs(function.specification, obligation, assumes=True)
+        if not function.replaceable:
+            self._initialise_globals()
         for name, value in self._outputs(function, obligation, assumes=False).items():
             what = f"{name} differs from that of '{function.implements.at.text}'"
             self.run.state.check(self.values.same(value, wanted[name]), function.implements.at, what)
@@ -215,7 +258,7 @@ class Encoding:
             matches.append(self.circuit.all_(map(self.values.same, arguments, call.arguments)))
             if matches[-1] == TRUE:
                 return call.result
-        result = self._input(like, declared)
+        result = self._input(like, s.Type(declared.base), declared.at)
         for match, call in zip(matches, earlier, strict=True):
             result = self.values.select(match, self.values.cast(call.result, like), result)
         earlier.append(Application(arguments, result, self.run.state.reached))

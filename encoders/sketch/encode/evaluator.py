@@ -1,14 +1,15 @@
-"""Symbolic evaluation of expressions. `calls.py` adds calls, and `executor.py` statements."""
+"""Symbolic evaluation of expressions. `structs.py` adds structs, `calls.py` calls, and `executor.py` statements."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from encoders.sketch import tuning
 from encoders.sketch.encode.holes import Assignment, Instance
+from encoders.sketch.encode.references import NULL, Record, Reference
 from encoders.sketch.encode.state import Action, Cell, State
 from encoders.sketch.encode.values import Array, Refusal, Value, Values
 from encoders.sketch.encode.words import Word
@@ -18,13 +19,17 @@ from encoders.sketch.read.tokens import Token
 from idsolver.logic.circuit import FALSE, TRUE
 
 CHAR_BITS = 8
-_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_COMPARISONS = ("==", "!=", "===", "<", "<=", ">", ">=")
+
+
+Names: TypeAlias = "dict[s.Symbol, Cell | Closure | list[Place]]"
+"""Places are what a generator's ref parameter stands for."""
 
 
 class Scope(NamedTuple):
     """The local names, and the instance whose holes the running code uses."""
 
-    names: dict[s.Symbol, Cell | Closure]
+    names: Names
     instance: Instance
 
 
@@ -33,12 +38,16 @@ class Closure(NamedTuple):
     home: Scope
 
 
+_Step = tuple[Word, Word | None] | s.Symbol
+"""An element, a slice, or a field of a temporary struct."""
+
+
 class Place(NamedTuple):
-    """A variable, or a part of one, that is the target of an assignment where `chosen` holds."""
+    """A variable or a field, or a part of one, that is the target of an assignment where `chosen` holds."""
 
     chosen: int
     cell: Cell
-    path: tuple[tuple[Word, Word | None], ...]
+    path: tuple[_Step, ...]
 
 
 class Evaluator(ABC):
@@ -57,10 +66,12 @@ class Evaluator(ABC):
         """Those that the run has reached, in order."""
         self.open_comparisons = 0
         """Counts comparisons of unknown numbers. Their ranges may decide one, but that does not make it static."""
+        self.impure = 0
+        """Counts the steps that keep the result of a call from being used again."""
         self._fixed = fixed
         self._methods: dict[type, Callable[[Any, Value | None], Value | None]] = {
             s.Literal: self._literal,
-            s.Name: lambda node, _: self.variable(node).value,
+            s.Name: self._name,
             s.Hole: self._hole,
             s.Choice: self._choice,
             s.Unary: self._unary,
@@ -71,6 +82,9 @@ class Evaluator(ABC):
             s.Cast: self._cast,
             s.Step: self._step,
             s.Call: self.call,
+            s.Null: lambda node, _: NULL,
+            s.Field: lambda node, _: self.field(node),
+            s.New: self.new,
             s.Lambda: lambda node, _: None,
         }
 
@@ -78,7 +92,29 @@ class Evaluator(ABC):
     def call(self, node: s.Call, like: Value | None) -> Value | None: ...
 
     @abstractmethod
-    def variable(self, node: s.Name) -> Cell: ...
+    def variable(self, node: s.Name) -> Cell | list[Place]: ...
+
+    @abstractmethod
+    def field(self, node: s.Field) -> Value: ...
+
+    @abstractmethod
+    def field_places(self, node: s.Field, chosen: int) -> list[Place]: ...
+
+    @abstractmethod
+    def new(self, node: s.New, like: Value | None) -> Value: ...
+
+    @abstractmethod
+    def any_new(self, node: s.Choice, selectors: list[int], like: Value | None) -> Value | None: ...
+
+    @abstractmethod
+    def element_blank(self, name: s.TypeName) -> Value: ...
+
+    @abstractmethod
+    def copied(self, value: Value, like: Value, at: Token) -> Value:
+        """A temporary copy of `value` if that is a reference and `like` is a temporary struct; else the value."""
+
+    @abstractmethod
+    def copy_into(self, reference: Reference, record: Record, at: Token) -> None: ...
 
     def evaluate(self, node: s.Expr, like: Value | None = None) -> Value | None:
         try:
@@ -104,7 +140,7 @@ class Evaluator(ABC):
 
     def blank(self, name: s.TypeName) -> Value:
         """The zero of a type, with its lengths as they are now."""
-        result: Value = FALSE if name.base == "bit" else self.values.zero
+        result = self.element_blank(name) if name.symbol else FALSE if name.base == "bit" else self.values.zero
         size = 1
         for node in reversed(name.lengths):
             length = self.word(node)
@@ -117,6 +153,9 @@ class Evaluator(ABC):
 
     def converted(self, value: Value, like: Value, at: Token) -> Value:
         """What assigning `value` to something of the type of `like` stores."""
+        if type(value) is type(like) and not isinstance(like, Array | Record):
+            return value
+        value = self.copied(value, like, at)
         self.state.check(self.values.fits(value, like), at, "an array is too long for its place")
         return self.values.cast(value, like, fits=True)
 
@@ -142,7 +181,10 @@ class Evaluator(ABC):
 
     def places(self, node: s.Expr, chosen: int = TRUE) -> list[Place]:
         if isinstance(node, s.Name):
-            return [Place(chosen, self.variable(node), ())]
+            variable = self.variable(node)
+            if isinstance(variable, Cell):
+                return [Place(chosen, variable, ())]
+            return [each._replace(chosen=self.circuit.and_(chosen, each.chosen)) for each in variable]
         if isinstance(node, s.Choice):
             found: list[Place] = []
             for selector, option in zip(self.selectors(node, len(node.options)), node.options, strict=True):
@@ -150,6 +192,8 @@ class Evaluator(ABC):
                     selector, self._collector(found, option, self.circuit.and_(chosen, selector)), nothing
                 )
             return found
+        if isinstance(node, s.Field):
+            return self.field_places(node, chosen)
         if not isinstance(node, s.Index):
             raise node.first.error("expected a variable for a ref parameter")
         arrays = self.places(node.array, chosen)
@@ -164,16 +208,19 @@ class Evaluator(ABC):
         result = None
         for place in places:
             value = place.cell.value
-            for start, length in place.path:
-                value = self.values.read(_as_array(value), start, length)
+            for step in place.path:
+                value = self._part(value, step)
             result = value if result is None else self.values.select(place.chosen, value, result)
         return FALSE if result is None else result
 
     def type_at(self, place: Place) -> Value:
         """Something of the type of a place, which is cheaper than its value."""
         like = place.cell.value
-        for _, length in place.path:
-            array = _as_array(like)
+        for step in place.path:
+            if isinstance(step, s.Symbol):
+                like = self._part(like, step)
+                continue
+            array, length = _as_array(like), step[1]
             like = array.blank
             if length is not None:
                 like = self.values.read(self.values.filled(like, array.length), self.values.zero, length)
@@ -191,8 +238,13 @@ class Evaluator(ABC):
         values = self.values
         if operator in _COMPARISONS and any(isinstance(each, Word) and not each.is_constant for each in (a, b)):
             self.open_comparisons += 1
-        if operator in ("==", "!="):
-            return values.same(a, b) ^ (operator == "!=")
+        if operator in ("==", "!=", "==="):
+            if isinstance(a, Reference | Record) or isinstance(b, Reference | Record):
+                a, b = self.copied(a, b, node.at), self.copied(b, a, node.at)
+                self.open_comparisons += isinstance(a, Reference)
+            if operator == "===" and isinstance(a, Reference) and isinstance(b, Reference):
+                return values.same_struct(a, b, by_fields=True)
+            return values.differs(a, b) if operator == "!=" else values.same(a, b)
         if operator in ("<<", ">>"):
             return self._shift(operator, a, values.as_word(b), node.at)
         if operator == "{|}":
@@ -222,9 +274,15 @@ class Evaluator(ABC):
 
     def _shift(self, operator: str, a: Value, amount: Word, at: Token) -> Value:
         values = self.values
-        self.state.check(amount.sign ^ 1, at, "a shift is negative")
         if isinstance(a, Array):
-            return values.shift(a, amount, left=operator == "<<")
+            is_left = operator == "<<"
+            forwards = values.shift(a, amount, is_left)
+            if amount.sign == FALSE:
+                return forwards
+            return values.select(
+                amount.sign, values.shift(a, values.add(values.zero, amount, -1), not is_left), forwards
+            )
+        self.state.check(amount.sign ^ 1, at, "a shift is negative")
         word = values.as_word(a)
         if operator == "<<" and len(word.bits) + amount.high > tuning.INT_BITS:
             raise at.error(f"this int may grow past the limit of {tuning.INT_BITS:,} bits")
@@ -233,26 +291,46 @@ class Evaluator(ABC):
     def _collector(self, found: list[Place], option: s.Expr, chosen: int) -> Action:
         return lambda: found.extend(self.places(option, chosen))
 
+    def _part(self, whole: Value, step: _Step) -> Value:
+        if isinstance(step, s.Symbol):
+            assert isinstance(whole, Record)
+            return whole.fields[step]
+        return self.values.read(_as_array(whole), *step)
+
     def _store(self, place: Place, value: Value, at: Token) -> None:
-        value = self.converted(value, self.type_at(place), at)
-        if not place.path:
-            self.state.write(place.cell, value)
+        like = self.type_at(place)
+        if isinstance(value, Record) and isinstance(like, Reference):
+            self.copy_into(self.values.as_reference(self.load([place])), value, at)
             return
-        arrays = [place.cell.value]
-        for start, length in place.path[:-1]:
-            arrays.append(self.values.read(_as_array(arrays[-1]), start, length))
-        for array, (start, length) in zip(reversed(arrays), reversed(place.path), strict=False):
-            value = self.values.write(_as_array(array), start, length, value)
+        value, wholes = self.converted(value, like, at), [place.cell.value]
+        for step in place.path[:-1]:
+            wholes.append(self._part(wholes[-1], step))
+        for whole, step in zip(reversed(wholes), reversed(place.path), strict=False):
+            if isinstance(step, s.Symbol):
+                assert isinstance(whole, Record)
+                value = Record(whole.struct, {**whole.fields, step: value})
+            else:
+                value = self.values.write(_as_array(whole), *step, value)
         self.state.write(place.cell, value)
+
+    def _name(self, node: s.Name, _: Value | None) -> Value:
+        variable = self.variable(node)
+        return variable.value if isinstance(variable, Cell) else self.load(variable)
 
     def _literal(self, node: s.Literal, _: Value | None) -> Value:
         return node.value if node.type is s.BIT else self.values.constant(node.value)
 
     def _hole(self, node: s.Hole, like: Value | None) -> Value:
+        if node.meaning:
+            return self.value(node.meaning, like)
         lengths = []
         while isinstance(like, Array):
             lengths.append(like.length.low if like.length.is_constant else None)
             like = like.blank
+        if isinstance(like, Reference | Record):
+            raise Refusal(
+                "the struct type of this hole shows only in a run; assign it to a variable of that type first"
+            )
         base = "bit" if isinstance(like, int) else "char" if node.is_char else "int"
         width = 1 if base == "bit" else node.width or (CHAR_BITS if base == "char" else self.bounds.cbits)
         bits = self.hole_bits(node, s.Type(base, () if None in lengths else tuple(lengths)), width)
@@ -264,6 +342,8 @@ class Evaluator(ABC):
         return items[0] if items else self.values.array([])
 
     def _choice(self, node: s.Choice, like: Value | None) -> Value | None:
+        if node.shared:
+            return self.any_new(node, self.selectors(node, len(node.options)), like)
         actions = [self._later(option, like) for option in node.options]
         return self.choose(self.selectors(node, len(actions)), actions)
 
@@ -287,11 +367,16 @@ class Evaluator(ABC):
         return self.choose(selectors, [partial(self.operate, operator, a, b, node) for operator in operators])
 
     def _lazily(self, operator: str, node: s.Binary) -> Action:
-        if operator == "&&":
-            return lambda: self.state.branch(self.bit(node.left), lambda: self.bit(node.right), lambda: FALSE)
-        if operator == "||":
-            return lambda: self.state.branch(self.bit(node.left), lambda: TRUE, lambda: self.bit(node.right))
-        return lambda: self.operate(operator, self.bit(node.left), self.bit(node.right), node)
+        def action() -> Value | None:
+            left = self.value(node.left, FALSE)
+            if operator not in ("&&", "||") or not isinstance(left, int):
+                eager = {"&&": "&", "||": "|"}.get(operator, operator)
+                return self.operate(eager, left, self.value(node.right, _bits_like(left)), node)
+            if operator == "&&":
+                return self.state.branch(left, lambda: self.bit(node.right), lambda: FALSE)
+            return self.state.branch(left, lambda: TRUE, lambda: self.bit(node.right))
+
+        return action
 
     def _operands(self, node: s.Binary, like: Value | None) -> tuple[Value, Value]:
         """Both operands. One that takes its type from its context goes second, and takes the other's."""
@@ -306,7 +391,7 @@ class Evaluator(ABC):
 
     def partner(self, operator: str, known: Value, outer: Value | None) -> Value | None:
         """The type of a hole whose fellow operand is `known`, in a context that expects `outer`."""
-        if operator in ("==", "!="):
+        if operator in ("==", "!=", "==="):
             return known if isinstance(known, Array) else None
         if operator in s.BITWISE or (operator == "+" and (isinstance(known, Array) or outer is not None)):
             return known if outer is None else self.values.join(known, outer)
@@ -328,7 +413,14 @@ class Evaluator(ABC):
 
     def _cast(self, node: s.Cast, _: Value | None) -> Value:
         like = self.blank(node.target)
-        return self.values.cast(self.value(node.operand, like), like)
+        value = self.copied(self.value(node.operand, like), like, node.at)
+        if isinstance(value, Reference) and isinstance(like, Reference) and node.target.struct:
+            holds = self.values.references.is_a(value, node.target.struct)
+            self.state.check(holds, node.at, f"a value that is cast is no {node.target.struct.symbol.name}")
+        if isinstance(value, Word) and _vector_like(like):
+            is_bit = self.circuit.and_(value.sign ^ 1, self.values.less(value, self.values.constant(2)))
+            self.state.check(is_bit, node.at, "an int that is cast to a bit array is neither 0 nor 1")
+        return self.values.cast(value, like)
 
     def _step(self, node: s.Step, _: Value | None) -> Value:
         places = self.places(node.target)

@@ -15,7 +15,7 @@ from encoders.sketch.encode.values import Refusal, Value, Values
 from encoders.sketch.encode.words import Word
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
-from idsolver.logic.circuit import TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 
 
 class Executor(Caller):
@@ -44,6 +44,7 @@ class Executor(Caller):
             s.Assign: self._assign,
             s.Simple: self._simple,
             s.If: self._if,
+            s.Switch: self._switch,
             s.Loop: self._loop,
             s.Repeat: self._repeat,
             s.Reorder: self._reorder,
@@ -125,6 +126,19 @@ class Executor(Caller):
 
     def _if(self, node: s.If) -> None:
         self.state.branch(self.bit(node.condition), self._later_run(node.then), self._later_run(node.otherwise))
+
+    def _switch(self, node: s.Switch) -> None:
+        references, subject = self.values.references, self.values.as_reference(self.value(node.subject))
+        self.state.check(references.is_null(subject) ^ 1, node.at, "a switch meets null")
+        left, selectors, actions = dict(references.variants(subject)), [], []
+        for case in node.cases:
+            taken = [each for each in left if each and (case.variant is None or case.variant in each.lineage())]
+            if taken:
+                selectors.append(self.circuit.any_([left.pop(each) for each in taken]))
+                actions.append(self._later_run(case.body))
+        missing = self.circuit.any_(literal for each, literal in left.items() if each)
+        self.state.check(missing ^ 1 if actions else FALSE, node.at, "a switch has no case for its value")
+        self.choose(selectors, actions)
 
     def _loop(self, node: s.Loop) -> None:
         self.run(node.start)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from encoders.sketch import tuning
-from encoders.sketch.encode.values import Plain
+from encoders.sketch.encode.plain import Plain
 from encoders.sketch.read import syntax as s
 from idsolver.logic.circuit import Circuit
 

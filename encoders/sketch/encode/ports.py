@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from encoders.sketch.encode.encoding import Application
-from encoders.sketch.encode.values import Array, Plain, Value, Values, plain
+from encoders.sketch.encode.plain import Plain, plain
+from encoders.sketch.encode.values import Array, Value, Values
 from encoders.sketch.encode.words import Word
 from encoders.sketch.read import syntax as s
 from idsolver.base.errors import LimitReached

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from encoders.sketch.encode.values import Value, Values
 from encoders.sketch.read.tokens import Token
@@ -22,6 +22,10 @@ class Cell:
     def __init__(self, value: Value, birth: int) -> None:
         self.value = value
         self.birth = birth
+
+
+_UNBORN = cast(Value, None)
+"""What a field holds on the paths that have not made its object. Merging passes over it."""
 
 
 class Check(NamedTuple):
@@ -78,6 +82,12 @@ class State:
 
     def cell(self, value: Value) -> Cell:
         return Cell(value, self._clock)
+
+    def heap_cell(self, value: Value) -> Cell:
+        """A cell that outlives the branch and the call that make it."""
+        cell = Cell(_UNBORN, -1)
+        self.write(cell, value)
+        return cell
 
     def write(self, cell: Cell, value: Value) -> None:
         self._log.setdefault(cell, cell.value)
@@ -152,7 +162,9 @@ class State:
         for cell in {cell: None for outcome in outcomes for cell in outcome.changes}:
             merged = last.changes.get(cell, cell.value)
             for outcome in others:
-                merged = select(outcome.chosen, outcome.changes.get(cell, cell.value), merged)
+                value = outcome.changes.get(cell, cell.value)
+                if value is not merged and value is not _UNBORN:
+                    merged = value if merged is _UNBORN else select(outcome.chosen, value, merged)
             self.write(cell, merged)
         result = last.value
         for outcome in others:

@@ -1,16 +1,19 @@
 """Symbolic values, and the operations on them that need no control flow.
 
-A bit is a literal, an int or a char is a `Word`. A type is represented by its zero value, its *blank*.
+A bit is a literal, an int or a char is a `Word`, and structs are in `references.py`.
+A type is represented by its zero value, its *blank*.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from encoders.sketch import tuning
+from encoders.sketch.encode.references import NULL, Either, Object, Record, Reference, References
 from encoders.sketch.encode.words import Arithmetic, Word
-from idsolver.logic.circuit import FALSE, TRUE
+from encoders.sketch.read import syntax as s
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
 
 class Array:
@@ -48,9 +51,7 @@ class Array:
         return newer
 
 
-Value: TypeAlias = int | Word | Array
-Plain: TypeAlias = "int | list[Plain]"
-"""A value with no unknowns, as results show it."""
+Value: TypeAlias = int | Word | Array | Reference | Record
 
 
 class Refusal(Exception):
@@ -60,18 +61,28 @@ class Refusal(Exception):
 def literals_of(value: Value, lengths: bool = True) -> list[int]:
     if isinstance(value, Array):
         return [*value.length.bits * lengths, *(bit for item in value.items for bit in literals_of(item, lengths))]
-    return list(value.bits) if isinstance(value, Word) else [value]
+    if isinstance(value, Either):
+        return [value.condition, *literals_of(value.then), *literals_of(value.otherwise)]
+    if isinstance(value, Object | Record):
+        return [bit for each in value.fields.values() if each is not None for bit in literals_of(each)]
+    return list(value.bits) if isinstance(value, Word) else [value] if isinstance(value, int) else []
 
 
-def plain(value: Value, holds: Callable[[int], bool]) -> Plain:
-    """What `value` is where `holds` gives each literal's truth."""
+def is_constant(value: Value) -> bool:
+    """Whether it has no unknowns, and nothing that can change."""
     if isinstance(value, Array):
-        return [plain(item, holds) for item in value.items[: number(value.length, holds)]]
-    return number(value, holds) if isinstance(value, Word) else int(holds(value))
+        return value.length.is_constant and all(map(is_constant, value.items))
+    if isinstance(value, Reference):
+        return value.is_constant
+    if isinstance(value, Record):
+        return all(map(is_constant, value.fields.values()))
+    return value.is_constant if isinstance(value, Word) else value <= TRUE
 
 
-def number(word: Word, holds: Callable[[int], bool]) -> int:
-    return sum(holds(bit) << k for k, bit in enumerate(word.bits)) - (holds(word.sign) << len(word.bits))
+def has_structs(value: Value) -> bool:
+    while isinstance(value, Array):
+        value = value.blank
+    return isinstance(value, Reference | Record)
 
 
 def bits_of(value: Value) -> list[int]:
@@ -86,10 +97,33 @@ def bits_of(value: Value) -> list[int]:
 class Values(Arithmetic):
     """Operations on values. Those that can fail also return the literal that says that they do not."""
 
+    def __init__(self, circuit: Circuit) -> None:
+        super().__init__(circuit)
+        self.references = References(circuit, self.select, self.spend)
+        self._equalities: dict[tuple[Reference, Reference], int] = {}
+        self._immutables: dict[tuple[object, ...], Object] = {}
+
+    def immutable(self, struct: s.Struct, arguments: tuple[Value, ...], fields: dict[s.Symbol, Value]) -> Object:
+        """Equal ones are one object, so that what is computed from them is shared."""
+        key = (struct, *arguments, *fields.values())
+        if key not in self._immutables:
+            self._immutables[key] = Object(struct, arguments)
+            self._immutables[key].fields.update(fields)
+            self._immutables[key].is_constant = all(map(is_constant, fields.values()))
+        return self._immutables[key]
+
     def as_word(self, value: Value) -> Word:
-        if isinstance(value, Array):
-            raise Refusal("expected a number, found an array")
-        return value if isinstance(value, Word) else self.word((value,), 0, 1)
+        if isinstance(value, Word):
+            return value
+        if not isinstance(value, int):
+            raise Refusal(f"expected a number, found {'an array' if isinstance(value, Array) else 'a struct'}")
+        return self.word((value,), 0, 1)
+
+    def as_reference(self, value: Value) -> Reference:
+        """The bit 0 counts as null: it is the element of `{}`, and the zero of a type that nothing tells."""
+        if not isinstance(value, Reference) and value != FALSE:
+            raise Refusal("expected a reference to a struct")
+        return value if isinstance(value, Reference) else NULL
 
     def filled(self, blank: Value, length: Word) -> Array:
         self.spend(length.high // tuning.COPIES_PER_OPERATION)
@@ -98,7 +132,9 @@ class Values(Arithmetic):
     def blank_of(self, value: Value) -> Value:
         if isinstance(value, Array):
             return self.filled(value.blank, value.length)
-        return self.zero if isinstance(value, Word) else FALSE
+        if isinstance(value, Record):
+            return Record(value.struct, {member: self.blank_of(each) for member, each in value.fields.items()})
+        return self.zero if isinstance(value, Word) else FALSE if isinstance(value, int) else NULL
 
     def array(self, items: list[Value]) -> Array:
         """The value of an array literal: shorter items are padded."""
@@ -110,7 +146,7 @@ class Values(Arithmetic):
     def join(self, a: Value, b: Value) -> Value:
         """The blank of the least type that holds both."""
         if not isinstance(a, Array) and not isinstance(b, Array):
-            return self.blank_of(a if isinstance(a, Word) else b)
+            return self.blank_of(b if isinstance(a, int) else a)
         a, b = self._lifted(a), self._lifted(b)
         return self.filled(self.join(a.blank, b.blank), self._longer(a.length, b.length))
 
@@ -120,6 +156,11 @@ class Values(Arithmetic):
         if isinstance(a, int) and isinstance(b, int):
             return self.circuit.ite(condition, a, b)
         if not isinstance(a, Array) and not isinstance(b, Array):
+            if isinstance(a, Record) or isinstance(b, Record):
+                fields = {member: self.select(condition, x, y) for member, x, y in _paired(a, b)}
+                return Record(a.struct, fields) if isinstance(a, Record) else a
+            if isinstance(a, Reference) or isinstance(b, Reference):
+                return self.references.either(condition, self.as_reference(a), self.as_reference(b))
             return self.mux(condition, self.as_word(a), self.as_word(b))
         a, b = self._lifted(a), self._lifted(b)
         size = max(len(a.items), len(b.items))
@@ -137,7 +178,7 @@ class Values(Arithmetic):
             return TRUE
         if not isinstance(like, Array):
             raise Refusal("expected a single value, found an array")
-        inner = self.fits(value.blank, like.blank)
+        inner = self.fits(value.blank, like.blank) if value.items or not has_structs(value) else TRUE
         return self.circuit.and_(self.less(like.length, value.length) ^ 1, inner)
 
     def cast(self, value: Value, like: Value, fits: bool = False) -> Value:
@@ -164,11 +205,61 @@ class Values(Arithmetic):
         if isinstance(a, int) and isinstance(b, int):
             return self.circuit.iff(a, b)
         if not isinstance(a, Array) and not isinstance(b, Array):
+            if isinstance(a, Record) or isinstance(b, Record):
+                return self.circuit.all_([self.same(x, y) for _, x, y in _paired(a, b)])
+            if isinstance(a, Reference) or isinstance(b, Reference):
+                return self.same_struct(self.as_reference(a), self.as_reference(b), by_fields=False)
             return self.equal(self.as_word(a), self.as_word(b))
         a, b = self._lifted(a), self._lifted(b)
         self._visit(len(a.items))
         result = self.circuit.and_(self.equal(a.length, b.length), self.same(a.blank, b.blank))
-        return result and self.circuit.all_([result, *map(self.same, a.items, b.items)])
+        return result and self.circuit.all_(
+            [result, *[self.same(x, y) for x, y in zip(a.items, b.items, strict=False)]]
+        )
+
+    def differs(self, a: Value, b: Value) -> int:
+        """Sketch's `!=`, which does pad."""
+        if isinstance(a, Array) or isinstance(b, Array):
+            like = self.join(a, b)
+            a, b = self.cast(a, like, fits=True), self.cast(b, like, fits=True)
+        return self.same(a, b) ^ 1
+
+    def same_struct(self, a: Reference, b: Reference, by_fields: bool) -> int:
+        """Mutable objects are equal if they are one, or with `by_fields`, like immutable ones: if their fields are."""
+        circuit, references = self.circuit, self.references
+        if a is b or NULL in (a, b):
+            return TRUE if a is b else references.is_null(b if a is NULL else a)
+        if not by_fields and (a, b) in self._equalities:
+            return self._equalities[a, b]
+        ours, theirs = references.variants(a), references.variants(b)
+        cases = []
+        for variant in (each for each in ours if each in theirs):
+            both = circuit.and_(ours[variant], theirs[variant])
+            if variant is None or variant.immutable or by_fields:
+                for member in variant.members.values() if variant else ():
+                    x, y = (self.field(each, member.symbol) if both else None for each in (a, b))
+                    both = FALSE if x is None or y is None else circuit.and_(both, self.same(x, y))
+                cases.append(both)
+        if not by_fields and any(variant and not variant.immutable for variant in ours):
+            others = references.objects(b)
+            cases += [
+                circuit.and_(here, others[each]) for each, here in references.objects(a).items() if each in others
+            ]
+        self.spend(1 + len(cases))
+        if not by_fields:
+            self._equalities[a, b] = circuit.any_(cases)
+        return circuit.any_(cases)
+
+    def field(self, reference: Reference, member: s.Symbol) -> Value | None:
+        """A field's value now, or None if the reference cannot be to an object that has it."""
+        if not member.written:
+            return self.references.constant_field(reference, member)
+        result = None
+        for each, chosen in self.references.objects(reference).items():
+            value = each.cells[member].value if member in each.cells else None
+            if value is not None:
+                result = value if result is None else self.select(chosen, value, result)
+        return result
 
     def within(self, array: Array, start: Word, length: Word | None) -> int:
         """Whether an element, or with a length a slice, lies inside the array."""
@@ -251,6 +342,10 @@ class Values(Arithmetic):
             return self._scalar(value.items[0] if value.items else value.blank, like)
         if isinstance(like, Word):
             return self.as_word(value)
+        if isinstance(like, Reference):
+            return self.as_reference(value)
+        if isinstance(like, Record):
+            return like if value == FALSE else Record(like.struct, {m: x for m, x, _ in _paired(value, like)})
         return value if isinstance(value, int) else self.equal(self.as_word(value), self.zero) ^ 1
 
     def _element(self, array: Array, start: Word, offset: int) -> Value:
@@ -266,6 +361,13 @@ class Values(Arithmetic):
                 above[k >> 1] = self.select(bit, item, above[k >> 1]) if k >> 1 in above else item
             level = above
         return level[0]
+
+
+def _paired(a: Value, b: Value) -> list[tuple[s.Symbol, Value, Value]]:
+    """The fields of two temporary structs."""
+    if not isinstance(a, Record) or not isinstance(b, Record) or a.struct is not b.struct:
+        raise Refusal("expected two temporary structs of one type")
+    return [(member, value, b.fields[member]) for member, value in a.fields.items()]
 
 
 def _padded(array: Array, size: int) -> list[Value]:

@@ -21,9 +21,15 @@ class Bounds:
     unroll_amnt: int = 8
     inline_amnt: int = 5
     arr_size: int = 32
+    src_tuple_depth: int = 2
+    guc_depth: int = 3
+
+    def named(self) -> dict[str, int]:
+        """Few programs depend on the two depths, so those are listed only if they were changed."""
+        return {k: n for k, n in asdict(self).items() if not k.endswith("_depth") or n != getattr(Bounds, k)}
 
     def __str__(self) -> str:
-        return " ".join(f"{flag(name)} {value}" for name, value in asdict(self).items())
+        return " ".join(f"{flag(name)} {value}" for name, value in self.named().items())
 
 
 RANGES = {
@@ -31,6 +37,7 @@ RANGES = {
     "unroll_amnt": range(tuning.ITERATIONS + 1),
     "inline_amnt": range(1, tuning.CALL_DEPTH + 1),
     "arr_size": range(tuning.ELEMENTS + 1),
+    **dict.fromkeys(("src_tuple_depth", "guc_depth"), range(1, tuning.CALL_DEPTH + 1)),
 }
 
 
@@ -38,12 +45,16 @@ def flag(name: str) -> str:
     return "--bnd-" + name.replace("_", "-")
 
 
+def words_of(pragma: Token) -> list[str]:
+    return re.split(r"[\s=]+", pragma.text[1:-1])
+
+
 def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> Bounds:
     """The defaults, then the pragmas in order, then the caller's word."""
     names = {flag(name): name for name in RANGES}
     values = {}
     for token in pragmas:
-        words = re.split(r"[\s=]+", token.text[1:-1])
+        words = words_of(token)
         for word, value in zip(words, [*words[1:], ""], strict=True):
             if word in names:
                 values[names[word]] = int(value) if re.fullmatch(r"[0-9]{1,9}", value) else -1

@@ -26,6 +26,7 @@ _OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "|": operator.or_,
     "^": operator.xor,
     "==": operator.eq,
+    "===": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
     "<=": operator.le,

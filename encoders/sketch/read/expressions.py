@@ -19,8 +19,11 @@ KEYWORDS = BASE_TYPES | {
     *("if", "else", "for", "while", "do", "return", "repeat", "minrepeat", "reorder"),
     *("assert", "assume", "generator", "harness", "implements", "ref", "true", "false"),
     *("include", "package", "pragma", "break", "continue"),
+    *("struct", "adt", "new", "null", "switch"),
 }
-_SPELLINGS = {"===": "==", "\\|": "|", "~": "!"}
+_OVERLOADS = {f".{operator}": s.PRECEDENCE[operator] for operator in ("+", "-", "*", "/", "%", "<", ">", "<=", ">=")}
+_OPERAND_STARTS = ("(", "{", "{|", "??", "!", "~", "$", "new", "null", "true", "false")
+_SPELLINGS = {"\\|": "|", "~": "!"}
 _CHARACTER = re.compile(r"\\([0-7]{1,3}|.)|(.)", re.DOTALL)
 _ESCAPES = {"n": 10, "r": 13, "t": 9, "b": 8, "f": 12, '"': 34, "'": 39, "\\": 92}
 
@@ -35,6 +38,8 @@ class ExpressionParser:
         self._depth = 0
         self._terms = 0
         self._in_choice = False
+        self._half_closed = False
+        """Whether the first half of a `>>` has closed a list of type arguments."""
 
     def peek(self, ahead: int = 1) -> Token:
         return self.tokens[min(self.place + ahead, len(self.tokens) - 1)]
@@ -83,18 +88,58 @@ class ExpressionParser:
             raise self.expected(f"',' or '{close}'")
         return items
 
+    def at_name(self, ahead: int = 0) -> bool:
+        return self.peek(ahead).kind == "name" and self.peek(ahead).text not in KEYWORDS
+
+    def after_type(self, ahead: int) -> int | None:
+        """How far ahead a type ends, if the tokens from `ahead` on look like one."""
+        is_temporary = self.peek(ahead).text == "|"
+        ahead += is_temporary
+        if not self.at_name(ahead) and self.peek(ahead).text not in BASE_TYPES:
+            return None
+        ahead += 3 if self.peek(ahead + 1).text == "@" else 1
+        if is_temporary and self.peek(ahead).text != "|":
+            return None
+        ahead += is_temporary
+        angles = brackets = 0
+        while angles > 0 or brackets or self.peek(ahead).text in ("<", "["):
+            token = self.peek(ahead)
+            is_inner = token.kind == "name" or token.text in ("<", ">", ">>", ",", "@", "|", "[")
+            if token.text in (";", "") or not (brackets or is_inner):
+                return None
+            angles += 0 if brackets else {"<": 1, ">": -1, ">>": -2}.get(token.text, 0)
+            brackets += (token.text == "[") - (token.text == "]")
+            ahead += 1
+        return None if angles else ahead
+
     def type_name(self) -> s.TypeName:
-        if self.token.text not in BASE_TYPES:
-            raise self.expected("a type (bit, char, int, void or fun)")
-        at = self.take()
-        lengths: list[s.Expr] = []
-        while self.accept("["):
+        first = self.token
+        result = s.TypeName(self.take(), first.text.replace("boolean", "bit")) if first.text in BASE_TYPES else None
+        result = result or self.nested(self._struct_name)
+        while not self._half_closed and self.accept("["):
             if self.token.text == "]":
                 raise self.expected("the length of the array")
-            lengths[:0] = self.listed(self.inner, "]")
-        if lengths and at.text in ("void", "fun"):
-            raise at.error(f"there are no arrays of {at.text}; expected bit, char or int")
-        return self.spanned(at, s.TypeName(at, at.text.replace("boolean", "bit"), lengths))
+            result.lengths[:0] = self.listed(self.inner, "]")
+        if result.lengths and first.text in ("void", "fun"):
+            raise first.error(f"there are no arrays of {first.text}; expected bit, char, int or a struct")
+        return self.spanned(first, result)
+
+    def _struct_name(self) -> s.TypeName:
+        is_temporary = self.accept("|")
+        name = self.reference("a type")
+        result = s.TypeName(name.at, "temporary" if is_temporary else "struct", [], name.symbol, name.package)
+        if is_temporary:
+            self.expect("|", "after the name of a temporary struct")
+        if self.accept("<"):
+            while not result.arguments or self.accept(","):
+                result.arguments.append(self.type_name())
+            if self.token.text != ">>":
+                self.expect(">", "after the type arguments")
+                return result
+            self._half_closed = not self._half_closed
+            if not self._half_closed:
+                self.take()
+        return result
 
     def expression(self) -> s.Expr:
         """A whole expression, as a statement holds it."""
@@ -144,11 +189,21 @@ class ExpressionParser:
             if not operators and at.text == "(" and s.PRECEDENCE.get(self.peek().text, 0) >= lowest:
                 left = self.spanned(first, self._endings(first, left))
                 continue
+            if _OVERLOADS.get(at.text, 0) >= lowest:
+                self._skip(1)
+                left = self.spanned(first, self._overloaded(first, at, left, self._binary(_OVERLOADS[at.text] + 1)))
+                continue
             level = min((s.PRECEDENCE.get(operator, 0) for operator in operators), default=0)
             if level < lowest:
                 return left
             self._skip(size)
             left = self.spanned(first, s.Binary(at, operators, left, self._binary(level + 1)))
+
+    def _overloaded(self, first: Token, at: Token, left: s.Expr, right: s.Expr) -> s.Expr:
+        """`a .+ b` calls `op.+`, and all comparisons call `op.<`."""
+        name = s.Name(at, s.Symbol("op" + at.text[:2].replace(">", "<")))
+        call = self.spanned(first, s.Call(at, name, [right, left] if at.text in (".>", ".<=") else [left, right]))
+        return s.Unary(at, "!", call) if at.text in (".<=", ".>=") else call
 
     def _skip(self, size: int) -> None:
         """Pass over an operator of `size` tokens."""
@@ -185,12 +240,24 @@ class ExpressionParser:
             self.take()
             target = self.nested(self._unary)
             return self.spanned(at, s.Step(at, target, 1 if at.text == "++" else -1, True))
-        if at.text == "(" and self.peek().text in BASE_TYPES:
+        if at.text == "(" and self._at_cast():
             self.take()
             target_type = self.type_name()
             self.expect(")", "after the type of a cast")
             return self.spanned(at, s.Cast(at, target_type, self.nested(self._unary)))
         return self._postfix(at, self._primary())
+
+    def _at_cast(self) -> bool:
+        """`(a)` is a cast only if an operand follows it."""
+        if self.peek().text in BASE_TYPES:
+            return True
+        end = self.after_type(1)
+        if end is None or self.peek(end).text != ")":
+            return False
+        following = self.peek(end + 1)
+        if self._in_choice and following.text == "(":
+            return self.peek(end + 2).kind == "name"
+        return self.at_name(end + 1) or following.text in _OPERAND_STARTS
 
     def _postfix(self, first: Token, node: s.Expr) -> s.Expr:
         while True:
@@ -202,11 +269,29 @@ class ExpressionParser:
                 self._skip(1)
                 node = self.spanned(first, s.Step(at, node, 1 if at.text == "++" else -1, False))
             elif at.text == ".":
-                raise at.error("'.' reads a field, and structs are not supported")
-            elif self._in_choice and at.text == "(" and self.peek().text in ("[", "."):
+                self._skip(1)
+                node = self.spanned(first, self._field(node))
+            elif self._at_selector(0):
                 node = self.spanned(first, self._endings(first, node))
             else:
                 return node
+
+    def _at_selector(self, ahead: int) -> bool:
+        """Inside a choice, whether a group like `(.next | .prev)` or `([0])` opens there."""
+        start = ahead
+        while self._in_choice and self.peek(ahead).text == "(":
+            ahead += 1
+        return ahead > start and self.peek(ahead).text in ("[", ".")
+
+    def _field(self, owner: s.Expr) -> s.Expr:
+        at = self.token
+        if self.accept("??"):
+            return s.Hole(at, given=s.Field(at, owner, s.Symbol("??")))
+        if self.accept("{"):
+            of_type = self.type_name()
+            self.expect("}", "after the type of the fields")
+            return s.Hole(at, given=s.Field(at, owner, s.Symbol("??")), of_type=of_type)
+        return s.Field(at, owner, s.Symbol(self.name("the name of a field").text))
 
     def _subscript(self, first: Token, at: Token, node: s.Expr) -> s.Expr:
         index, length = self.inner(), None
@@ -229,10 +314,10 @@ class ExpressionParser:
             operator = _SPELLINGS.get(self.token.text, self.token.text)
             if operator in s.PRECEDENCE:
                 options.append(s.Binary(self.take(), (operator,), node, self.nested(lambda: self._binary(1))))
-            elif operator in ("[", "."):
-                options.append(self._postfix(first, node))
+            elif operator in ("[", ".") or self._at_selector(0):
+                options.append(self.nested(lambda: self._postfix(first, node)))
             else:
-                raise self.expected("an operator or an index")
+                raise self.expected("an operator, a field or an index")
         self.expect(")")
         return s.Choice(at, [node] * self.accept("?") + options)
 
@@ -254,6 +339,15 @@ class ExpressionParser:
             plain = isinstance(node, s.Choice) and node.first.text not in ("{|", "$")
             options = node.options if plain and isinstance(node, s.Choice) else [node]
             return self.spanned(at, s.Choice(at, options))
+        if self.accept("null"):
+            return s.Null(at)
+        if self.accept("new") or (at.text == "|" and self.after_type(0)):
+            return self.spanned(at, self._new(at))
+        if (at.text, self.peek().text) == ("??", "(") and self.peek(2).text == "{":
+            self._skip(3)
+            given = s.ArrayLiteral(at, self.listed(self.inner, "}"))
+            self.expect(")")
+            return self.spanned(at, s.Hole(at, given=given))
         if self.accept("??") or self.accept("{*}"):
             return self.spanned(at, s.Hole(at, self._hole_width()))
         if self.accept("$"):
@@ -262,6 +356,18 @@ class ExpressionParser:
             self.expect(")")
             return self.spanned(at, s.Choice(at, [], of_type))
         return self._literal()
+
+    def _new(self, at: Token) -> s.Expr:
+        is_hole = self.accept("??")
+        target = s.TypeName(at, "any") if is_hole else self._struct_name()
+        self.expect("(", "after the type to make")
+        node = s.New(at, target, self.listed(self._initializer, ")"))
+        return s.Hole(at, given=node) if is_hole else node
+
+    def _initializer(self) -> s.Initializer:
+        at = self.name("the name of a field, as in new Node(value = 1)")
+        self.expect("=", "after the name of the field")
+        return self.spanned(at, s.Initializer(at, at.text, self.inner()))
 
     def _hole_width(self) -> int | None:
         if self.token.text != "(" or (self._in_choice and self._operators()[0]):
@@ -273,8 +379,8 @@ class ExpressionParser:
         self.expect(")")
         return width
 
-    def reference(self) -> s.Name:
-        at = self.name("a name")
+    def reference(self, what: str = "a name") -> s.Name:
+        at = self.name(what)
         package = self.name("a package name").text if self.accept("@") else None
         return self.spanned(at, s.Name(at, s.Symbol(at.text), package))
 
@@ -288,7 +394,7 @@ class ExpressionParser:
     def _at_arguments(self) -> bool:
         """Inside a choice, whether a bracket after a name opens a call."""
         text = self.peek().text
-        if self._operators()[0] or text in ("[", "."):
+        if self._operators()[0] or self._at_selector(0):
             return False
         if text != "-":
             return text not in s.PRECEDENCE

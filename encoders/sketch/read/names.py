@@ -3,25 +3,44 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 from encoders.sketch.read import syntax as s
+from encoders.sketch.read.structs import Structs, hint, resolve_cases
 from encoders.sketch.read.tokens import Token
 
 
-def resolve_names(declarations: list[s.Stmt]) -> None:
-    _Resolver(declarations).run()
+def resolve_names(declarations: list[s.Stmt], unsupported: Mapping[str, s.Unsupported]) -> None:
+    _Resolver(declarations, unsupported).run()
 
 
 def written_variables(target: s.Expr) -> list[s.Symbol] | None:
-    """The variables that an assignment to `target` may change, or None if it cannot be assigned."""
+    """The variables and fields that an assignment to `target` may change, or None if it cannot be assigned."""
     while isinstance(target, s.Index):
         target = target.array
     if isinstance(target, s.Name):
         return None if target.symbol.type == s.FUN else [target.symbol]
+    if isinstance(target, s.Field):
+        owners = written_variables(target.owner) or []
+        return [target.symbol, *(each for each in owners if each.type.base == "temporary")]
     if not isinstance(target, s.Choice):
         return None
     found = [written_variables(option) for option in target.options]
     return None if None in found else [symbol for symbols in found for symbol in symbols or ()]
+
+
+def reachable(roots: Iterable[s.Stmt], declarations: list[s.Stmt]) -> set[s.Stmt]:
+    """The roots, and the top-level declarations that they use, directly or not."""
+    waiting = {each.symbol: each for each in declarations if isinstance(each, s.Declare | s.Function)}
+    stack = list(roots)
+    found = set(stack)
+    while stack:
+        for node in stack.pop().walk():
+            name = node.implements if isinstance(node, s.Function) else node
+            if isinstance(name, s.Name) and name.symbol in waiting:
+                stack.append(waiting.pop(name.symbol))
+                found.add(stack[-1])
+    return found
 
 
 def paired(function: s.Function, count: int) -> list[s.Declare]:
@@ -39,8 +58,14 @@ def _as_function(value: s.Expr) -> s.Expr:
 
 
 class _Resolver:
-    def __init__(self, declarations: list[s.Stmt]) -> None:
+    def __init__(self, declarations: list[s.Stmt], unsupported: Mapping[str, s.Unsupported]) -> None:
         self._declarations = declarations
+        self._unsupported = unsupported
+        self._structs = Structs(declarations)
+        self._type_parameters: list[s.Symbol] = []
+        self._variants: dict[s.Symbol, s.Struct] = {}
+        """What the enclosing cases know of variables."""
+        self._fields: list[s.Symbol] = []
         self._globals: dict[str, list[s.Symbol]] = defaultdict(list)
         self._locals: dict[str, list[s.Symbol]] = defaultdict(list)
         self._scope: dict[str, s.Symbol] = {}
@@ -59,7 +84,10 @@ class _Resolver:
             if any((other.package, other.type == s.FUN) == kind for other in self._globals[symbol.name]):
                 raise each.at.error(f"'{symbol.name}' is already defined")
             self._globals[symbol.name].append(symbol)
-        for each in named:
+        for struct in self._structs.all:
+            self._struct(struct)
+        # Functions need the types of the globals, wherever those stand.
+        for each in sorted(named, key=lambda each: isinstance(each, s.Function)):
             self._package = each.symbol.package
             self._visit(each)
         for function in named:
@@ -68,6 +96,56 @@ class _Resolver:
         for argument in self._passed_on if self._passes_references else ():
             for symbol in written_variables(argument) or ():
                 symbol.written = True
+        self._structs.mark_written({symbol.name for symbol in self._fields if symbol.written})
+
+    def _struct(self, node: s.Struct) -> None:
+        self._package, self._type_parameters = node.symbol.package, list(node.type_parameters)
+        for member in node.members.values():
+            self._locals[member.symbol.name].append(member.symbol)
+        for member in node.fields:
+            self._visit(member.declared)
+            if member.declared.base in ("void", "fun", "temporary"):
+                raise member.declared.first.error("a field cannot be void, a function or a temporary struct")
+            for part in member.declared.walk():
+                if s.is_hole(part) or isinstance(part, s.Call | s.Step):
+                    raise part.at.error("the length of a field is made of constants and other fields only")
+        for name in node.members:
+            self._locals[name].pop()
+        self._type_parameters = []
+
+    def _type(self, node: s.TypeName) -> None:
+        assert node.symbol
+        name = node.symbol.name
+        variables = [each for each in self._type_parameters if each.name == name and not node.package]
+        if variables and (node.arguments or node.base == "temporary"):
+            raise node.at.error(f"expected a struct, but '{name}' is a type parameter")
+        if variables:
+            node.base, node.symbol = "variable", variables[-1]
+            return
+        # A type that the checker wrote out knows its package already.
+        found = self._structs.find(node, node.package or node.symbol.package, self._package)
+        if found is None:
+            self._refuse_unsupported(node.at, name)
+            raise node.at.error(f"unknown type '{name}'{self._structs.hint(name)}")
+        node.symbol = found.symbol
+
+    def _switch(self, node: s.Switch) -> None:
+        self._visit(node.subject)
+        symbol, outer = node.subject.symbol, self._variants
+        struct = node.subject.variant or symbol.type.struct
+        if struct is None or symbol.type.lengths or symbol.type.base != "struct":
+            raise node.subject.at.error(f"expected a variable of an ADT to switch on, found {symbol.type}")
+        resolve_cases(node, struct)
+        for case in node.cases:
+            self._variants = {**outer, symbol: case.variant or struct}
+            self._scoped([case.body])
+        self._variants = outer
+
+    def _refuse_unsupported(self, at: Token, name: str) -> None:
+        if found := self._unsupported.get(name):
+            if found.at.source is at.source:
+                raise found.at.error(found.cause)
+            raise at.error(f"{found.feature} are not supported, and '{name}' needs them")
 
     def _declare(self, at: Token, symbol: s.Symbol) -> None:
         if symbol.package is not None:
@@ -91,6 +169,9 @@ class _Resolver:
         if isinstance(node, s.Name):
             function = self._bind(node, wants_function=False).function
             self._passes_references |= bool(function and any(p.by_reference for p in function.parameters))
+            node.variant = self._variants.get(node.symbol)
+        elif isinstance(node, s.Switch):
+            self._switch(node)
         elif isinstance(node, s.Call):
             self._call(node)
         elif isinstance(node, s.Declare):
@@ -111,18 +192,22 @@ class _Resolver:
             for child in node.children():
                 self._visit(child)
             if isinstance(node, s.Assign | s.Step):
-                _write(node.target, "a variable or an array element to assign to")
+                _write(node.target, "a variable, a field or an array element to assign to")
+            elif isinstance(node, s.Field):
+                self._fields.append(node.symbol)
+            elif isinstance(node, s.TypeName) and node.symbol:
+                self._type(node)
 
     def _variable(self, node: s.Declare) -> None:
         if node.declared.base == "void":
-            raise node.declared.at.error("a variable cannot be void; expected bit, char or int")
+            raise node.declared.at.error("a variable cannot be void; expected bit, char, int or a struct")
         for child in node.children():
             self._visit(child)
         if node.declared.base == "fun":
             node.symbol.type = s.FUN
             node.value = node.value and _as_function(node.value)
         else:
-            node.symbol.type = s.Type(node.declared.base, (None,) * len(node.declared.lengths))
+            node.symbol.type = s.Type(node.declared.base, (None,) * len(node.declared.lengths), node.declared.symbol)
             node.symbol.initial = None if node.declared.lengths else node.value
         self._declare(node.at, node.symbol)
 
@@ -132,7 +217,9 @@ class _Resolver:
         self._declare(node.at, node.symbol)
         if node.implements:
             self._bind(node.implements, wants_function=True)
+        outer, self._type_parameters = self._type_parameters, [*self._type_parameters, *node.type_parameters]
         self._scoped(node.children())
+        self._type_parameters = outer
 
     def _call(self, node: s.Call) -> None:
         assert isinstance(node.callee, s.Name)
@@ -161,29 +248,26 @@ class _Resolver:
             found = [each for each in found if each.package == self._package] or found
             found = [each for each in found if each.type != s.FUN] or found
         if not found:
-            raise node.at.error(f"unknown {'function' if wants_function else 'name'} '{name}'{self._hint(name)}")
+            self._refuse_unsupported(node.at, name)
+            known = [other for table in (self._locals, self._globals) for other, symbols in table.items() if symbols]
+            raise node.at.error(f"unknown {'function' if wants_function else 'name'} '{name}'{hint(name, known)}")
         if len(found) > 1:
             raise node.at.error(f"'{name}' is in several packages; expected one like {name}@{found[0].package}")
         node.symbol = found[0]
         return node.symbol
 
-    def _hint(self, name: str) -> str:
-        import difflib
-
-        known = [other for table in (self._locals, self._globals) for other, symbols in table.items() if symbols]
-        close = difflib.get_close_matches(name, [other for other in known if other != name], n=1)
-        return f"; did you mean '{close[0]}'?" if close else ""
-
     def _in_scope(self, at: Token, wanted: s.TypeName) -> list[s.Expr]:
-        """The options of `$(T)`. The type checker drops arrays of the wrong length."""
-        order = ("bit", "char", "int")
-        if wanted.base not in order:
-            raise wanted.at.error("expected bit, char, int or an array of them")
-        bases = (wanted.base,) if wanted.lengths else order[: order.index(wanted.base) + 1]
+        """The options of `$(T)`. The type checker drops arrays of the wrong length, and other structs."""
+        if wanted.base not in (*s.SCALARS, "struct"):
+            raise wanted.at.error("expected bit, char, int, a struct or an array of them")
+        is_exact = wanted.lengths or wanted.base == "struct"
+        bases = (wanted.base,) if is_exact else s.SCALARS[: s.SCALARS.index(wanted.base) + 1]
         visible = [symbols[-1] for symbols in self._locals.values() if symbols]
+        fitting = [v for v in visible if v.type.base in bases and len(v.type.lengths) == len(wanted.lengths)]
+        zero = s.Null(at) if wanted.base == "struct" else s.literal(at, 0)
         return [
-            s.Cast(at, wanted, s.literal(at, 0)) if wanted.lengths else s.literal(at, 0),
-            *(s.Name(at, v) for v in visible if v.type.base in bases and len(v.type.lengths) == len(wanted.lengths)),
+            s.Cast(at, wanted, zero) if wanted.lengths else zero,
+            *(s.Name(at, symbol, variant=self._variants.get(symbol)) for symbol in fitting),
         ]
 
 
@@ -193,6 +277,8 @@ def _write(target: s.Expr, what: str) -> None:
         root = root.array
     if isinstance(root, s.Choice) and root.of_type:
         root.options = [option for option in root.options if isinstance(option, s.Name)]
+    if isinstance(target, s.Name):
+        target.variant = None
     symbols = written_variables(target)
     if not symbols:
         raise target.first.error(f"expected {what}")

@@ -7,18 +7,18 @@ declarations, casts, lambdas and `{| |}` each need more than one token of lookah
 from __future__ import annotations
 
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.expressions import BASE_TYPES, KEYWORDS, ExpressionParser
+from encoders.sketch.read.expressions import BASE_TYPES, ExpressionParser
 from encoders.sketch.read.tokens import Token
 
 DEFAULT_PACKAGE = "ANONYMOUS"
 
 _UNSUPPORTED = {
-    **dict.fromkeys(("struct", "new", "null"), "structs"),
-    **dict.fromkeys(("adt", "switch"), "algebraic data types (ADTs)"),
     **dict.fromkeys(("float", "double"), "floats"),
     **dict.fromkeys(("fork", "spmdfork", "parfor", "atomic"), "fork and other parallel constructs"),
 }
 _MODIFIERS = ("generator", "harness", "serial", "@")
+_CATCH_ALLS = ("default", "repeat_case")
+_AFTER_NAMES = ("(", "<", "=", ",", ";", "extends")
 _ASSERTS = ("assert", "h_assert", "hassert")
 _ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=")
 
@@ -32,17 +32,12 @@ class Parser(ExpressionParser):
         self.includes: list[s.Node] = []
         """Each spans its statement, and is `at` the file's name."""
         self.options: list[Token] = []
+        self.pragmas: list[s.Node] = []
         self.package = DEFAULT_PACKAGE
         self.package_line: s.Node | None = None
-        self._refuse_unsupported()
+        self._has_unsupported = any(map(self._missing_feature, range(len(tokens))))
         while self.token.kind != "end":
             self._top_level()
-
-    def _refuse_unsupported(self) -> None:
-        for token in self.tokens:
-            feature = "floats" if token.kind == "float" else _UNSUPPORTED.get(token.text)
-            if feature:
-                raise token.error(f"{feature} are not supported, and {token.shown} needs them")
 
     def _top_level(self) -> None:
         first = self.token
@@ -55,6 +50,7 @@ class Parser(ExpressionParser):
             if is_options or self.token.kind == "string":
                 self.options += [self._string("the options in quotes")] * is_options
             self.expect(";")
+            self.pragmas.append(self.spanned(first, s.Node(first)))
         elif self.accept("package"):
             self._package(first, self.name("a package name").text)
         elif not self.accept(";"):
@@ -73,30 +69,82 @@ class Parser(ExpressionParser):
         self.package_line = self.spanned(first, s.Node(first))
 
     def _global(self) -> None:
-        if self.token.text not in BASE_TYPES and self.token.text not in _MODIFIERS:
-            self._refuse_declaration()
-            raise self.expected("a function or a global variable")
-        declaration = self._declaration()
+        ahead = 0
+        while self.peek(ahead).text == "@":
+            ahead += 5 if self.peek(ahead + 3).kind == "string" else 4
+        is_struct = self.peek(ahead).text in ("struct", "adt")
+        declaration: s.Stmt | None = self._passed_over() if self._has_unsupported else None
+        if not (declaration or is_struct or self._at_declaration()):
+            raise self.expected("a function, a struct or a global variable")
+        declaration = declaration or (self._struct() if is_struct else self._declaration())
         for each in declaration.body if isinstance(declaration, s.Block) else [declaration]:
-            if isinstance(each, s.Declare | s.Function):
-                each.symbol.package = self.package
+            for named in each.walk() if is_struct else [each]:
+                if isinstance(named, s.Struct) or (named is each and isinstance(named, s.Declare | s.Function)):
+                    named.symbol.package = self.package
             self.declarations.append(each)
 
-    def _refuse_declaration(self) -> None:
-        """Name the feature behind a declaration that starts with no type of ours."""
-        if self.token.text in ("model", "stencil") and self.peek().kind == "name":
-            raise self.token.error(f"{self.token.text} functions are not supported")
-        if self.token.kind != "name" or self.token.text in KEYWORDS:
-            return
-        ahead = 1
-        while self.peek(ahead).text not in ("(", ";", "<", "=", ""):
-            ahead += 1
-        if self.peek(ahead).text == "<" and self.peek(ahead + 2).text in (">", ",", "["):
-            raise self.peek(ahead).error("generics are not supported")
-        if self.peek().kind == "name":
-            raise self.token.error(
-                f"unknown type {self.token.shown}; expected bit, char or int, as structs are not supported"
-            )
+    def _missing_feature(self, place: int) -> str | None:
+        token = self.tokens[place]
+        if token.text in ("model", "stencil"):
+            end = self.after_type(place + 1 - self.place)
+            return f"{token.text} functions" if end and self.at_name(end) else None
+        return "floats" if token.kind == "float" else _UNSUPPORTED.get(token.text)
+
+    def _passed_over(self) -> s.Unsupported | None:
+        """Skip the declaration ahead if it needs a missing feature, which matters only if something uses it."""
+        depth, end, has_value, names = 0, self.place, False, []
+        while self.tokens[end].kind != "end":
+            token, following = self.tokens[end : end + 2]
+            if token.kind == "name" and (following.text == "{" or (not depth and following.text in _AFTER_NAMES)):
+                names.append(token.text)
+            depth += (token.text in ("{", "(")) - (token.text in ("}", ")"))
+            has_value |= token.text == "=" and not depth
+            end += 1
+            if depth <= 0 and (token.text == ";" or (token.text == "}" and not has_value)):
+                break
+        for place in range(self.place, end):
+            if feature := self._missing_feature(place):
+                first, node = self.token, s.Unsupported(self.tokens[place], feature, names)
+                if any(self.take().text in ("harness", "implements") for _ in range(self.place, end)) or depth:
+                    raise node.at.error(node.cause)
+                return self.spanned(first, node)
+        return None
+
+    def _at_declaration(self) -> bool:
+        end = self.after_type(0)
+        return self.token.text in BASE_TYPES or self.token.text in _MODIFIERS or (end is not None and self.at_name(end))
+
+    def _struct(self, outer: s.Struct | None = None) -> s.Struct:
+        """A `struct`, an `adt`, or a variant inside the ADT `outer`."""
+        first, annotations = self.token, []
+        while self.accept("@"):
+            annotations.append(self._annotation())
+        is_adt = self.accept("adt")
+        if not is_adt and not outer:
+            self.expect("struct")
+        at = self.name("a name for the type")
+        node = s.Struct(at, s.Symbol(at.text), [], [], outer.type_parameters if outer else self._type_parameters())
+        node.symbol.struct, node.extends = node, outer.at if outer else None
+        if not is_adt and not outer and self.accept("extends"):
+            node.extends = self.name("the name of the parent struct")
+        self.expect("{")
+        while not self.accept("}"):
+            if self.accept("@"):
+                annotations.append(self._annotation())
+            elif is_adt and (self.token.text == "adt" or self.peek().text == "{"):
+                node.nested.append(self.nested(lambda: self._struct(node)))
+            elif not self.accept(";"):
+                declared = self.type_name()
+                names = self.listed(lambda: self.name("the name of a field"), ";")
+                if not names:
+                    raise declared.last.error("expected the name of a field after this type")
+                node.fields += [s.Declare(name, declared, s.Symbol(name.text)) for name in names]
+        node.immutable = is_adt or any(text.startswith("@Immutable(") for text in annotations)
+        return self.spanned(first, node)
+
+    def _type_parameters(self) -> tuple[s.Symbol, ...]:
+        names = self.listed(lambda: self.name("the name of a type parameter"), ">") if self.accept("<") else []
+        return tuple(s.Symbol(name.text) for name in names)
 
     def _string(self, what: str) -> Token:
         if self.token.kind != "string":
@@ -108,7 +156,6 @@ class Parser(ExpressionParser):
         modifiers: list[str] = []
         while self.token.text in _MODIFIERS:
             modifiers.append(self._annotation() if self.accept("@") else self.take().text)
-        self._refuse_declaration()
         declared = self.type_name()
         if modifiers or self.peek().text in ("(", "<"):
             return self.spanned(first, self._function(declared, modifiers))
@@ -135,8 +182,7 @@ class Parser(ExpressionParser):
 
     def _function(self, returns: s.TypeName, modifiers: list[str]) -> s.Function:
         at = self.name("the function's name")
-        if self.token.text == "<":
-            raise self.token.error("generics are not supported")
+        type_parameters = self._type_parameters()
         self.expect("(")
         implicit = self.listed(self._parameter, "]") if self.accept("[") else []
         if implicit:
@@ -144,7 +190,7 @@ class Parser(ExpressionParser):
         parameters = implicit + self.listed(self._parameter, ")")
         function = s.Function(at, s.Symbol(at.text, s.FUN), returns, parameters, None)
         function.symbol.function = function
-        function.implicit = len(implicit)
+        function.implicit, function.type_parameters = len(implicit), type_parameters
         function.annotations = tuple(text for text in modifiers if text[0] == "@")
         function.implements = self.reference() if self.accept("implements") else None
         if self.accept("fixes"):  # It only orders MIT Sketch's search.
@@ -184,7 +230,11 @@ class Parser(ExpressionParser):
         at, following = self.token, self.peek().text
         if at.text == "{":
             return self._block()
-        if at.text in BASE_TYPES or at.text in _MODIFIERS:
+        if at.text in ("struct", "adt"):
+            raise at.error("a type cannot be defined inside a function; move it to the top level")
+        if self.accept("switch"):
+            return self._switch(at)
+        if at.text not in _ASSERTS and self._at_declaration():
             return self._declaration()
         if self.accept(";"):
             return s.Block(at, [], braces=False)
@@ -219,13 +269,38 @@ class Parser(ExpressionParser):
             return s.Simple(at, keyword, condition, message)
         if (at.text, self.peek().text) == ("minimize", "("):
             return s.Simple(self.take(), "minimize", self._bracketed())
-        if self.peek().kind == "name" or (self.peek().text == "<" and self.peek(2).text in BASE_TYPES):
-            self._refuse_declaration()
         target = self.expression()
+        if self.token.text == ".=":
+            operator = self.take()
+            call = s.Call(operator, s.Name(operator, s.Symbol("op.=")), [target, self.expression()])
+            return s.Simple(at, "", self.spanned(at, call))
         if self.token.text not in _ASSIGNMENTS:
             return s.Simple(at, "", target)
         operator = self.take()
         return s.Assign(operator, target, operator.text[:-1] or None, self.expression())
+
+    def _switch(self, at: Token) -> s.Stmt:
+        self.expect("(")
+        node = s.Switch(at, self.reference("a variable to switch on"), [])
+        self.expect(")", "after the variable, as switch takes nothing else")
+        self.expect("{")
+        while not self.accept("}"):
+            if node.cases and node.cases[-1].label in _CATCH_ALLS:
+                raise self.expected(f"'}}', as {node.cases[-1].label} comes last")
+            if not self._at_case():
+                raise self.expected("case, default or repeat_case")
+            first = self.take()
+            label = self.name("the name of a variant") if first.text == "case" else first
+            self.expect(":")
+            body = [self._statement()]
+            while self.token.text != "}" and not self._at_case():
+                body.append(self._statement())
+            block = body[0] if len(body) == 1 else self.spanned(body[0].first, s.Block(label, body))
+            node.cases.append(self.spanned(first, s.Case(label, label.text, block)))
+        return node
+
+    def _at_case(self) -> bool:
+        return self.token.text == "case" or (self.token.text in _CATCH_ALLS and self.peek().text == ":")
 
     def _bracketed(self) -> s.Expr:
         self.expect("(")
@@ -244,7 +319,7 @@ class Parser(ExpressionParser):
             return loop
         self.expect("(")
         start = None
-        if self.token.text in BASE_TYPES:
+        if self._at_declaration():
             start = self._variables(self.type_name())
         elif self.token.text != ";":
             start = self._simple()

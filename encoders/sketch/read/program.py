@@ -13,12 +13,17 @@ from dataclasses import dataclass, field
 from encoders.sketch import tuning
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import read_bounds
-from encoders.sketch.read.names import resolve_names
+from encoders.sketch.read.checker import check_types
+from encoders.sketch.read.flags import pragma_warnings
+from encoders.sketch.read.names import reachable, resolve_names
 from encoders.sketch.read.parser import Parser
 from encoders.sketch.read.preprocessor import Expansion, Preprocessor
-from encoders.sketch.read.tokens import Token
-from encoders.sketch.read.types import check_types
+from encoders.sketch.read.tokens import HOLE_TOKENS, Token
+from encoders.sketch.read.unused import unused_declarations
 from idsolver.base.source import Source
+
+LIBRARY = os.path.join(os.path.dirname(__file__), "library")
+"""The folder of the standard library."""
 
 _lock = threading.Lock()
 _outer_limits: list[int] = []
@@ -40,6 +45,8 @@ class Unit:
     parsed: Parser
     expansions: list[Expansion]
     included: dict[s.Node, Unit | None]
+    is_library: bool
+    library_includes: list[s.Node] = field(default_factory=list)
 
 
 class Program:
@@ -56,23 +63,53 @@ class Program:
         self._seen = {os.path.realpath(source.path)} if source.path else set()
         self._loaded = 0
         self._read(source, 0)
-        self.bounds = read_bounds((token for unit in self.units for token in unit.parsed.options), settings.bounds)
-        self.ignored = _unused_library_generators(self.units)
-        """MIT Sketch checks a generator only where it is called, and libraries rely on that."""
-        self.link([each for unit in self.units for each in unit.parsed.declarations if each not in self.ignored])
+        pragmas = [token for unit in self.units for token in unit.parsed.options]
+        self.bounds = read_bounds(pragmas, settings.bounds)
+        self.warnings = pragma_warnings(pragmas)
+        written = [each for unit in self.units for each in unit.parsed.declarations]
+        self.ignored = unused_declarations(written, self.units[-1].parsed.declarations)
+        """What the program never uses, of its included files and of the code that needs a missing feature."""
+        self._unsupported = {name: each for each in written if isinstance(each, s.Unsupported) for name in each.names}
+        for each in self.units[-1].parsed.declarations:
+            tokens = self.units[-1].parsed.tokens
+            if isinstance(each, s.Unsupported) and any(
+                t.text in HOLE_TOKENS for t in tokens[each.first.index : each.last.index]
+            ):
+                raise each.at.error(each.cause)
+        self.library = {each for unit in self.units if unit.is_library for each in unit.parsed.declarations}
+        self.link([each for each in written if each not in self.ignored])
+        self.has_text = any(
+            (isinstance(node, s.Literal) and node.type == s.CHAR and node.value)
+            or (isinstance(node, s.Hole) and node.is_char)
+            for node in self.nodes()
+        )
+        """Without text, a char is only a small number, and as an input it is bounded like an int."""
 
     def link(self, declarations: list[s.Stmt]) -> None:
         """Make these the program's declarations."""
-        resolve_names(declarations)
-        check_types(declarations, lengths=not self._is_completed)
+        resolve_names(declarations, self._unsupported)
+        check_types(declarations, self.bounds, lengths=not self._is_completed)
+        # Names are bound now, so a library function that only shares its name with something in use can go.
+        used = (
+            reachable([each for each in declarations if each not in self.library], declarations) if self.library else ()
+        )
+        idle = {each for each in self.library if isinstance(each, s.Function) and each not in used}
+        self.ignored |= idle
+        declarations = [each for each in declarations if each not in idle]
         self.declarations = declarations
         self.functions = [each for each in declarations if isinstance(each, s.Function)]
         self.globals = _initialisation_order(declarations)
         self.obligations = [function for function in self.functions if function.is_obligation]
+        shared = {each for each in self.globals if each.symbol.type.base in ("struct", "temporary")}
+        for function in self.functions if shared else ():
+            # The comparison with a specification does not cover what globals refer to.
+            function.replaceable = not function.implements or shared.isdisjoint(reachable([function], declarations))
 
     def with_text(self, text: str) -> Program:
         """A completion of this program, read as if it stood in its place."""
-        return Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings, True)
+        completed = Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings, True)
+        completed.has_text = self.has_text
+        return completed
 
     def nodes(self) -> list[s.Node]:
         return [node for declaration in self.declarations for node in declaration.walk()]
@@ -85,12 +122,13 @@ class Program:
 
     def _read(self, source: Source, depth: int) -> Unit:
         text = Preprocessor(source, self._load, self.settings.macros)
-        unit = Unit(Parser(text.tokens), text.expansions, {})
+        unit = Unit(Parser(text.tokens), text.expansions, {}, _is_in_library(source))
         for include in unit.parsed.includes:
             if depth >= tuning.INCLUDE_DEPTH:
                 raise include.at.error(f"includes nest deeper than the limit of {tuning.INCLUDE_DEPTH}")
             other = self._load(include.at, include.at.text[1:-1])
             path = os.path.realpath(other.name)
+            unit.library_includes += [include] * _is_in_library(other)
             is_new = path not in self._seen
             self._seen.add(path)
             unit.included[include] = self._read(other, depth + 1) if is_new else None
@@ -101,28 +139,17 @@ class Program:
         self._loaded += 1
         if self._loaded > tuning.INCLUDES:
             raise at.error(f"the program is over the limit of {tuning.INCLUDES:,} includes")
-        for folder in (os.path.dirname(at.source.path or ""), *self.settings.folders):
+        for folder in (os.path.dirname(at.source.path or ""), *self.settings.folders, LIBRARY):
             path = os.path.join(folder, name)
             if os.path.isfile(path):
                 return Source.read(os.path.normpath(path))
-        raise at.error(f"cannot find '{name}' beside this file; --fe-inc names more folders to look in")
+        raise at.error(
+            f"cannot find '{name}' beside this file or in the standard library; --fe-inc names more folders to look in"
+        )
 
 
-def _unused_library_generators(units: list[Unit]) -> set[s.Node]:
-    """The generators of included files whose names no other code mentions."""
-    unused: dict[str, list[s.Node]] = {}
-    stack: list[s.Node] = []
-    for unit in units if len(units) > 1 else ():
-        for each in unit.parsed.declarations:
-            if isinstance(each, s.Function) and each.generator and unit is not units[-1]:
-                unused.setdefault(each.symbol.name, []).append(each)
-            else:
-                stack.append(each)
-    while stack:
-        for node in stack.pop().walk():
-            name = node.implements if isinstance(node, s.Function) else node
-            stack += unused.pop(name.symbol.name, []) if isinstance(name, s.Name) else []
-    return {function for functions in unused.values() for function in functions}
+def _is_in_library(source: Source) -> bool:
+    return os.path.dirname(source.path or "") == LIBRARY
 
 
 def _initialisation_order(declarations: list[s.Stmt]) -> list[s.Declare]:

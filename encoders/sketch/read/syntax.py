@@ -13,23 +13,43 @@ from encoders.sketch.read.tokens import Token
 class Type(NamedTuple):
     """A static type. `lengths` is outermost first, with None where only a run can tell.
 
-    The base "any" belongs to a value that came through a `fun` parameter, or to a hole.
+    The base "any" belongs to a value that came through a `fun` parameter, or to a hole. The bases "struct",
+    "temporary" (`|S|`) and "variable" (a type parameter) come with a `symbol`.
     """
 
     base: str
     lengths: tuple[int | None, ...] = ()
+    symbol: Symbol | None = None
+    arguments: tuple[Type, ...] = ()
+
+    @property
+    def struct(self) -> Struct | None:
+        return self.symbol.struct if self.symbol else None
+
+    @property
+    def is_unknown(self) -> bool:
+        """Whether only a run can tell what its elements are."""
+        return self.base in ("any", "variable")
+
+    def sized(self, *lengths: int | None) -> Type:
+        return self._replace(lengths=lengths)
 
     def __str__(self) -> str:
-        return self.base + "".join(f"[{'' if n is None else n}]" for n in reversed(self.lengths))
+        name = self.symbol.name if self.symbol else self.base
+        name += f"<{', '.join(map(str, self.arguments))}>" if self.arguments else ""
+        name = f"|{name}|" if self.base == "temporary" else name
+        return name + "".join(f"[{'' if n is None else n}]" for n in reversed(self.lengths))
 
 
 BIT, CHAR, INT = Type("bit"), Type("char"), Type("int")
-VOID, FUN, ANY = Type("void"), Type("fun"), Type("any")
+VOID, FUN, ANY, NULL = Type("void"), Type("fun"), Type("any"), Type("null")
+SCALARS = ("bit", "char", "int")
+"""Each can be assigned to the later ones."""
 
 PRECEDENCE = {
     operator: level
     for level, operators in enumerate(
-        ("||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ - {|}", "* / %"), start=1
+        ("||", "&&", "|", "^", "&", "== != ===", "< <= > >=", "<< >>", "+ - {|}", "* / %"), start=1
     )
     for operator in operators.split()
 }
@@ -84,7 +104,7 @@ class Node:
 
 @dataclass(eq=False, repr=False)
 class Symbol:
-    """What a name refers to. `package` is set on globals and top-level functions only."""
+    """What a name refers to. `package` is set on globals, structs and top-level functions only."""
 
     name: str
     type: Type = ANY
@@ -92,24 +112,34 @@ class Symbol:
     function: Function | None = None
     initial: Expr | None = None
     written: bool = False
+    struct: Struct | None = None
 
 
 @_node
 class TypeName(Node):
-    """A type as written; `lengths` is outermost first."""
+    """A type as written; `lengths` is outermost first. The other fields are as in `Type`."""
 
     base: str
     lengths: list[Expr] = field(default_factory=list)
-    parts = ("lengths",)
+    symbol: Symbol | None = None
+    package: str | None = None
+    arguments: list[TypeName] = field(default_factory=list)
+    parts = ("arguments", "lengths")
+
+    @property
+    def struct(self) -> Struct | None:
+        return self.symbol.struct if self.symbol else None
 
 
 class Expr(Node):
     type = ANY
     open = False
     """Whether it takes its type from its context, as `??` and `~??` do."""
+    least = ANY
+    """Its type if its holes are 0."""
 
     def typed(self, type_: Type) -> Expr:
-        self.type = type_
+        self.type = self.least = type_
         return self
 
 
@@ -119,23 +149,44 @@ class Literal(Expr):
 
 
 @_node
+class Null(Expr):
+    type = NULL
+
+
+@_node
 class Name(Expr):
+    """`variant` is what the enclosing case of a `switch` knows it to be."""
+
     symbol: Symbol
     package: str | None = None
+    variant: Struct | None = None
 
 
 @_node
 class Hole(Expr):
+    """`??`, or with something `given`, one of `e.??`, `e.{T}`, `new ??(...)` and `??({...})`.
+
+    Those, and a `??` of a struct type, are shorthands: the checker writes out their `meaning` once it knows the type.
+    """
+
     width: int | None = None
     is_char: bool = False
+    given: Field | New | ArrayLiteral | None = None
+    of_type: TypeName | None = None
+    meaning: Expr | None = None
+    parts = ("given", "of_type", "meaning")
 
 
 @_node
 class Choice(Expr):
-    """`{| a | b |}`. For `$(T)`, `of_type` is T and the checker fills in the options."""
+    """`{| a | b |}`. For `$(T)`, `of_type` is T and the checker fills in the options.
+
+    `shared` lists the values, with their types, that options which are each a `new` have in common.
+    """
 
     options: list[Expr]
     of_type: TypeName | None = None
+    shared: tuple[tuple[Expr, Type], ...] = ()
     parts = ("options",)
 
 
@@ -175,6 +226,34 @@ class Index(Expr):
 
 
 @_node
+class Field(Expr):
+    """`owner.symbol`. If the owner's type is known before a run, it is `within`, and `member` is the field."""
+
+    owner: Expr
+    symbol: Symbol
+    member: Symbol | None = None
+    within: Type = ANY
+    parts = ("owner",)
+
+
+@_node
+class Initializer(Node):
+    name: str
+    value: Expr
+    parts = ("value",)
+
+
+@_node
+class New(Expr):
+    """`new S(...)` or `|S|(...)`. `inferred` has the type arguments, with ANY where only a run can tell."""
+
+    target: TypeName
+    values: list[Initializer]
+    inferred: tuple[Type, ...] = ()
+    parts = ("target", "values")
+
+
+@_node
 class ArrayLiteral(Expr):
     items: list[Expr]
     parts = ("items",)
@@ -199,8 +278,11 @@ class Step(Expr):
 
 @_node
 class Call(Expr):
+    """`inferred` is as in `New`."""
+
     callee: Expr
     arguments: list[Expr]
+    inferred: tuple[Type, ...] = ()
     parts = ("callee", "arguments")
 
 
@@ -266,6 +348,26 @@ class If(Stmt):
 
 
 @_node
+class Case(Node):
+    """`label` is default, repeat_case, or the name of the `variant`."""
+
+    label: str
+    body: Stmt
+    variant: Struct | None = None
+    parts = ("body",)
+
+
+@_node
+class Switch(Stmt):
+    """With `repeated`, its `repeat_case` has been copied for each variant."""
+
+    subject: Name
+    cases: list[Case]
+    repeated: bool = False
+    parts = ("subject", "cases")
+
+
+@_node
 class Loop(Stmt):
     """`keyword` is for, while or do."""
 
@@ -313,6 +415,9 @@ class Function(Stmt):
     implements: Name | None = None
     hole: Token | None = None
     annotations: tuple[str, ...] = ()
+    type_parameters: tuple[Symbol, ...] = ()
+    replaceable: bool = True
+    """Whether its specification can stand in for it."""
     parts = ("parameters", "returns", "body")
 
     @property
@@ -321,12 +426,69 @@ class Function(Stmt):
         return (self.harness or self.implements is not None) and not skipped
 
     @property
-    def stand_in(self) -> Function:
-        """What a call runs: the specification, if the function implements one."""
+    def specification(self) -> Function:
+        """The last in the chain of `implements`."""
         function = self
         while function.implements and function.implements.symbol.function:
             function = function.implements.symbol.function
         return function
+
+    @property
+    def stand_in(self) -> Function:
+        """What a call runs."""
+        return self.specification if self.replaceable else self
+
+
+@_node
+class Struct(Stmt):
+    """A struct, an ADT, or a variant of one. `nested` has the variants that are written inside it."""
+
+    symbol: Symbol
+    fields: list[Declare]
+    nested: list[Struct]
+    type_parameters: tuple[Symbol, ...] = ()
+    immutable: bool = False
+    extends: Token | None = None
+    parent: Struct | None = None
+    heirs: list[Struct] = field(default_factory=list)
+    members: dict[str, Declare] = field(default_factory=dict)
+    """All its fields, the inherited ones first."""
+    parts = ("fields", "nested")
+
+    def lineage(self) -> list[Struct]:
+        """Itself and its ancestors, the root last."""
+        found = [self]
+        while found[-1].parent:
+            found.append(found[-1].parent)
+        return found
+
+    def variants(self) -> list[Struct]:
+        """The structs that a value of this type can be made as."""
+        return [variant for heir in self.heirs for variant in heir.variants()] or [self]
+
+
+@_node
+class Unsupported(Stmt):
+    """A top-level declaration that is passed over, because `at` needs a `feature` that is missing."""
+
+    feature: str
+    names: list[str]
+
+    @property
+    def cause(self) -> str:
+        return f"{self.feature} are not supported, and {self.at.shown} needs them"
+
+
+def clone(node: N) -> N:
+    """A copy with holes of its own, which declares symbols of its own. Names in it are not bound again."""
+    result = node.rebuilt(clone)
+    if isinstance(result, Declare | Function | Field):
+        result.symbol = copy.copy(result.symbol)
+    if isinstance(result, Function) and result.symbol.function:
+        result.symbol.function = result
+    if isinstance(result, Repeat):
+        result.counter = copy.copy(result.counter)
+    return result
 
 
 def lambda_of(at: Token, names: list[Token], value: Expr, written_out: bool = True) -> Lambda:
@@ -348,6 +510,13 @@ def returned(function: Function) -> Expr | None:
 
 def literal(at: Token, value: int) -> Expr:
     return Literal(at, value).typed(BIT if value in (0, 1) else INT)
+
+
+def type_name(at: Token, type_: Type) -> TypeName:
+    """How to write a type whose lengths are known."""
+    lengths = [literal(at, length or 0) for length in type_.lengths]
+    arguments = [] if ANY in type_.arguments else [type_name(at, each) for each in type_.arguments]
+    return TypeName(at, type_.base, lengths, type_.symbol, None, arguments)
 
 
 def is_hole(node: Node) -> bool:

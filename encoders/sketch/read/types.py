@@ -1,299 +1,147 @@
-"""The type checker. What depends on a run, such as a variable length, is checked when it runs."""
+"""Static types, and how they relate."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from itertools import zip_longest
+from operator import attrgetter
 
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.constants import constant
-from encoders.sketch.read.names import paired
-from encoders.sketch.read.syntax import ANY, BIT, FUN, INT, VOID, Type
+from encoders.sketch.read.syntax import ANY, BIT, FUN, INT, SCALARS, VOID, Type
 
-_ORDER = ("bit", "char", "int")
-_TESTS = ("==", "!=", "<", "<=", ">", ">=", "&&", "||")
-
-
-def check_types(declarations: list[s.Stmt], lengths: bool = True) -> None:
-    """Without `lengths`, an array that is too long for its place fails only in a run that gets there."""
-    checker = _Checker(lengths)
-    for declaration in declarations:
-        if isinstance(declaration, s.Declare):
-            declaration.symbol.type = declared_type(declaration.declared)
-    for declaration in declarations:
-        checker.visit(declaration)
+TESTS = ("==", "!=", "===", "<", "<=", ">", ">=", "&&", "||")
+REFERENCES = ("struct", "temporary", "null")
 
 
 def declared_type(name: s.TypeName) -> Type:
-    return Type(name.base, tuple(constant(length) for length in name.lengths))
+    arguments = tuple([declared_type(each) for each in name.arguments])
+    if name.struct and not arguments:
+        arguments = (ANY,) * len(name.struct.type_parameters)
+    return Type(name.base, tuple(constant(length) for length in name.lengths), name.symbol, arguments)
+
+
+def as_variant(type_: Type, variant: s.Struct) -> Type:
+    """Another type of the same family."""
+    return type_._replace(symbol=variant.symbol)
+
+
+def family(type_: Type) -> Type:
+    """The type of the root of a struct's family."""
+    return as_variant(type_, type_.struct.lineage()[-1]) if type_.struct and type_.base == "struct" else type_
+
+
+def substituted(type_: Type, bindings: Mapping[s.Symbol, Type]) -> Type:
+    if type_.base == "variable" and type_.symbol and type_.symbol in bindings:
+        bound = bindings[type_.symbol]
+        return bound.sized(*type_.lengths, *bound.lengths)
+    return type_._replace(arguments=tuple([substituted(each, bindings) for each in type_.arguments]))
+
+
+def field_type(owner: Type, member: s.Declare) -> Type:
+    assert owner.struct
+    pairs = (zip(each.type_parameters, owner.arguments, strict=False) for each in owner.struct.lineage())
+    return substituted(declared_type(member.declared), dict(pair for each in pairs for pair in each))
+
+
+def matches(formal: Type, actual: Type, is_inner: bool = False) -> Iterator[tuple[s.Symbol, Type, bool]]:
+    """What `actual` has where `formal` has a type parameter, and whether that is inside a struct's arguments."""
+    if formal.base == "variable" and formal.symbol and actual.base not in ("any", "null", "void", "fun"):
+        yield formal.symbol, actual.sized(*actual.lengths[len(formal.lengths) :]), is_inner
+    elif formal.struct and actual.struct:
+        for ours, theirs in zip(formal.arguments, actual.arguments, strict=False):
+            yield from matches(ours, theirs, True)
 
 
 def join(types: list[Type]) -> Type:
-    """The least type that all of them can be assigned to."""
+    """The least type that all of them can be assigned to; ANY if there is none, or only a run can tell."""
     if len(set(types)) == 1:
         return types[0]
-    if any(each.base not in _ORDER for each in types):
-        return ANY
     levels = zip_longest(*(each.lengths for each in types), fillvalue=1)
     lengths = tuple(None if None in level else max(n or 0 for n in level) for level in levels)
-    return Type(max((each.base for each in types), key=_ORDER.index, default="bit"), lengths)
+    types = [each for each in types if each.lengths[:1] != (0,)] or types
+    if all(each.base in SCALARS for each in types):
+        return Type(max((each.base for each in types), key=SCALARS.index, default="bit"), lengths)
+    lineages = [each.struct.lineage() for each in types if each.struct]
+    if any(each.base not in REFERENCES for each in types) or len({each[-1] for each in lineages}) > 1:
+        return ANY
+    if not lineages:
+        return Type("null", lengths)
+    common = next(struct for struct in lineages[0] if all(struct in each for each in lineages))
+    columns = zip(*(each.arguments for each in types if each.struct), strict=True)
+    arguments = tuple(join([each for each in column if each != ANY] or [ANY]) for column in columns)
+    base = "temporary" if any(each.base == "temporary" for each in types) else "struct"
+    return Type(base, lengths, common.symbol, arguments)
 
 
-def result_type(node: s.Expr) -> Type:
-    """The type of an expression, from those of its parts."""
+def fits(found: Type, wanted: Type) -> bool:
+    """Whether a value can be assigned to a place, as far as their types tell before a run."""
+    if found in (VOID, FUN) or wanted in (VOID, FUN):
+        return ANY in (found, wanted) or found == wanted
+    if any(each.is_unknown and not each.lengths for each in (found, wanted)):
+        return True
+    if len(found.lengths) > len(wanted.lengths) and not wanted.is_unknown:
+        return False
+    pairs = zip(found.lengths, wanted.lengths, strict=False)
+    if not all(have is None or room is None or have <= room for have, room in pairs):
+        return False
+    if found.is_unknown or wanted.is_unknown or found.lengths[:1] == (0,):
+        return True
+    if wanted.struct is None:
+        return found.base in SCALARS and (found.base == "bit" or wanted.base != "bit")
+    if found.struct is None:
+        return found.base == "null" and wanted.base == "struct"
+    return (
+        wanted.struct in found.struct.lineage()
+        and (found.base, wanted.base) != ("temporary", "struct")
+        and all(
+            fits(ours, theirs) and (wanted.struct.immutable or fits(theirs, ours))
+            for ours, theirs in zip(found.arguments, wanted.arguments, strict=True)
+        )
+    )
+
+
+def are_related(a: Type, b: Type) -> bool:
+    """Whether two values can be compared, or stand as alternatives: both numbers, or structs of one family."""
+    if a.is_unknown or b.is_unknown or 0 in (*a.lengths[:1], *b.lengths[:1]):
+        return True
+    if a.struct and b.struct:
+        return a.struct.lineage()[-1] is b.struct.lineage()[-1]
+    return (a.base in REFERENCES) == (b.base in REFERENCES) and {a.base, b.base} != {"null", "temporary"}
+
+
+def result_type(node: s.Expr, of: Callable[[s.Expr], Type] = attrgetter("type")) -> Type:
+    """The type of an expression, from those `of` its parts."""
     if isinstance(node, s.Binary):
-        return join([_binary_type(each, node.left.type, node.right.type) for each in node.operators])
+        return join([_binary_type(each, of(node.left), of(node.right)) for each in node.operators])
     if isinstance(node, s.Index):
-        base, lengths = node.array.type
-        sliced = (constant(node.length),) if node.length and lengths else ()
-        return Type(base, sliced + lengths[1:])
+        array = of(node.array)
+        sliced = (constant(node.length),) if node.length and array.lengths else ()
+        return array.sized(*sliced, *array.lengths[1:]) if array.lengths or not array.is_unknown else ANY
     if isinstance(node, s.Unary):
-        return INT if node.operator == "-" else node.operand.type
+        return INT if node.operator == "-" else of(node.operand)
     if isinstance(node, s.Conditional | s.Choice):
-        return join([each.type for each in _outcomes(node)])
+        return join([of(each) for each in outcomes(node)])
     if isinstance(node, s.ArrayLiteral):
-        base, lengths = join([item.type for item in node.items])
-        return Type(base, (len(node.items), *lengths))
+        item = join([of(item) for item in node.items])
+        return item.sized(len(node.items), *item.lengths)
     if isinstance(node, s.Cast):
-        return declared_type(node.target)
-    return node.type
+        target = declared_type(node.target)
+        has_left_out = ANY in target.arguments and node.operand.type.arguments
+        return target._replace(arguments=node.operand.type.arguments) if has_left_out else target
+    return of(node.meaning) if isinstance(node, s.Hole) and node.meaning else node.type
 
 
-def _outcomes(node: s.Conditional | s.Choice) -> list[s.Expr]:
+def outcomes(node: s.Conditional | s.Choice) -> list[s.Expr]:
     return node.options if isinstance(node, s.Choice) else [node.then, node.otherwise]
 
 
 def _binary_type(operator: str, left: Type, right: Type) -> Type:
-    if operator in _TESTS:
+    if operator in TESTS:
         return BIT
+    left, right = (ANY if each.base == "variable" else each for each in (left, right))
     if operator in ("<<", ">>"):
         return left if left.lengths or left == ANY else INT
     if operator in s.BITWISE or (operator == "+" and (left.lengths or right.lengths)):
         return join([left, right])
     return ANY if operator == "+" and ANY in (left, right) and {left, right} <= {ANY, BIT} else INT
-
-
-def _is_open(node: s.Expr) -> bool:
-    if isinstance(node, s.Binary):
-        if node.operators[0] in ("<<", ">>"):
-            return node.left.open
-        return node.left.open and node.right.open and node.operators[0] in (*s.BITWISE, "+")
-    if isinstance(node, s.Conditional | s.Choice):
-        return any(each.open for each in _outcomes(node))
-    if isinstance(node, s.ArrayLiteral):
-        return any(item.open for item in node.items)
-    return isinstance(node, s.Hole) or (isinstance(node, s.Unary) and node.operator == "!" and node.operand.open)
-
-
-def _padded(node: s.Expr, wanted: Type) -> s.Expr:
-    """One outcome of a conditional, padded to the length of the longer."""
-    is_settled = not node.open and (node.type.base == "any" or node.type.lengths == wanted.lengths)
-    if is_settled or not wanted.lengths or None in wanted.lengths:
-        return node
-    lengths = [s.literal(node.at, length or 0) for length in wanted.lengths]
-    return s.Cast(node.at, s.TypeName(node.at, wanted.base, lengths), node).typed(wanted)
-
-
-class _Checker:
-    def __init__(self, lengths: bool) -> None:
-        self._lengths = lengths
-        self._returns = VOID
-        self._done: set[s.Node] = set()
-
-    def visit(self, node: s.Node) -> None:
-        if node in self._done:
-            return
-        self._done.add(node)
-        if isinstance(node, s.Function):
-            self._function(node)
-            return
-        for child in node.children():
-            self.visit(child)
-        if isinstance(node, s.Expr):
-            self._expression(node)
-            node.type = result_type(node)
-            node.open = _is_open(node)
-        else:
-            self._statement(node)
-
-    def _function(self, node: s.Function) -> None:
-        outer, self._returns = self._returns, declared_type(node.returns)
-        if self._returns == FUN:
-            raise node.returns.at.error("a function cannot return a function")
-        for child in node.children():
-            self.visit(child)
-        self._returns = outer
-        for parameter in node.parameters:
-            if parameter.declared.base == "fun" and (node.is_obligation or not node.body or parameter.by_reference):
-                raise parameter.at.error(f"'{parameter.symbol.name}' cannot be a function here; expected a value")
-        sizes = [each for p in node.parameters for each in p.declared.lengths if isinstance(each, s.Name)]
-        for parameter in node.parameters[: node.implicit]:
-            is_length = any(size.symbol is parameter.symbol for size in sizes)
-            if parameter.symbol.type != INT or parameter.by_reference or not is_length:
-                raise parameter.at.error("an implicit parameter must be a plain int that is the length of a later one")
-        if node.implements:
-            _match_specification(node, node.stand_in, self._room)
-        if node.hole and (node.returns.base == "void" or any(p.by_reference for p in node.parameters)):
-            raise node.hole.error("a function hole must return a value and cannot have ref parameters")
-
-    def _statement(self, node: s.Node) -> None:
-        if isinstance(node, s.TypeName):
-            for length in node.lengths:
-                _expect(length, INT, "as a length")
-        elif isinstance(node, s.Declare):
-            node.symbol.type = declared_type(node.declared)
-            if node.value:
-                _expect(node.value, self._room(node.symbol.type), f"for '{node.symbol.name}'")
-        elif isinstance(node, s.Assign):
-            value = node.value
-            if node.operator:
-                value = s.Binary(node.at, (node.operator,), node.target, value)
-                self.visit(value)
-            _expect(value, self._room(node.target.type), "in this assignment")
-        elif isinstance(node, s.If | s.Loop) and node.condition:
-            _expect(node.condition, BIT, "as a condition")
-        elif isinstance(node, s.Repeat) and node.count:
-            _expect(node.count, INT, "as a count")
-        elif isinstance(node, s.Simple) and node.value and node.keyword:
-            has_value = node.value.type not in (VOID, ANY) or node.value.open or s.is_open_arithmetic(node.value)
-            if node.keyword == "return" and self._returns == VOID and has_value:
-                raise node.value.first.error("a void function returns no value; expected ';'")
-            wanted = {"return": self._room(self._returns), "minimize": INT}.get(node.keyword, BIT)
-            _expect(node.value, wanted, f"after {node.keyword}")
-
-    def _expression(self, node: s.Expr) -> None:
-        if isinstance(node, s.Name):
-            node.type = node.symbol.type
-        elif isinstance(node, s.Lambda):
-            node.type = FUN
-        elif isinstance(node, s.Call):
-            self._call(node)
-        elif isinstance(node, s.Conditional | s.Choice):
-            self._alternatives(node)
-        else:
-            for child in node.children():
-                if isinstance(child, s.Expr) and child.type in (VOID, FUN):
-                    raise child.first.error(f"expected a value, found {child.type}")
-            _operation(node)
-
-    def _alternatives(self, node: s.Conditional | s.Choice) -> None:
-        for each in _outcomes(node):
-            if each.type == FUN:
-                raise each.first.error("expected a value, found a function")
-        if isinstance(node, s.Conditional):
-            _expect(node.condition, BIT, "as a condition")
-            wanted = join([each.type for each in _outcomes(node) if not each.open])
-            node.then, node.otherwise = _padded(node.then, wanted), _padded(node.otherwise, wanted)
-            return
-        if node.of_type:
-            lengths = declared_type(node.of_type).lengths
-            node.options = [option for option in node.options if option.type.lengths == lengths]
-            if not node.options:
-                raise node.at.error("no variable of this type is in scope")
-
-    def _call(self, node: s.Call) -> None:
-        function = node.callee.symbol.function if isinstance(node.callee, s.Name) else None
-        if function is None:
-            return
-        node.type = declared_type(function.returns)
-        for parameter, argument in zip(paired(function, len(node.arguments)), node.arguments, strict=True):
-            wanted, purpose = self._room(declared_type(parameter.declared)), f"for parameter '{parameter.symbol.name}'"
-            _expect(argument, wanted, purpose)
-            if parameter.by_reference and not _fits(wanted, self._room(argument.type)):
-                raise argument.first.error(f"expected exactly {wanted} {purpose}, a ref, found {argument.type}")
-
-    def _room(self, wanted: Type) -> Type:
-        return wanted if self._lengths else Type(wanted.base, (None,) * len(wanted.lengths))
-
-
-def _operation(node: s.Expr) -> None:
-    if isinstance(node, s.Binary):
-        for operator in node.operators:
-            _operands(operator, node)
-    elif isinstance(node, s.Unary):
-        wanted = INT if node.operator == "-" else Type("bit", (None,) * min(1, len(node.operand.type.lengths)))
-        _expect(node.operand, wanted, f"after '{node.at.text}'")
-    elif isinstance(node, s.Step):
-        _expect(node.target, INT, f"with '{node.at.text}'")
-        node.type = node.target.type
-        if node.type == BIT:
-            raise node.at.error(f"expected int with '{node.at.text}', found bit")
-    elif isinstance(node, s.Index):
-        if not node.array.type.lengths and (node.array.open or node.array.type != ANY):
-            raise node.at.error(
-                f"expected an array before '[', found {'a hole' if node.array.type == ANY else node.array.type}"
-            )
-        for part in (node.index, node.length or node.index):
-            _expect(part, INT, "as an index")
-    elif isinstance(node, s.Cast):
-        if node.target.base == "char":
-            _make_characters(node.operand)
-        if node.target.base not in _ORDER:
-            raise node.at.error(f"nothing can be cast to {node.target.base}")
-        if node.target.base == "bit" and node.target.lengths and node.operand.type == INT:
-            raise node.at.error("an int cannot be cast to a bit array; write its bits, lowest first, as in {1, 0, 1}")
-
-
-def _operands(operator: str, node: s.Binary) -> None:
-    if "char" in (node.left.type.base, node.right.type.base) and operator in _TESTS:
-        _make_characters(node.left)
-        _make_characters(node.right)
-    if operator in ("==", "!="):
-        return
-    vector = Type("bit", (None,))
-    has_array = bool(node.left.type.lengths or node.right.type.lengths)
-    left = right = INT
-    if operator in ("&&", "||"):
-        left = right = BIT
-    elif operator in ("<<", ">>"):
-        left = vector if node.left.type.lengths else INT
-    elif operator in s.BITWISE or (operator == "+" and has_array):
-        left = right = vector
-    _expect(node.left, left, f"before '{operator}'")
-    _expect(node.right, right, f"after '{operator}'")
-
-
-def _fits(found: Type, wanted: Type) -> bool:
-    if ANY in (found, wanted) or wanted.base not in _ORDER or found in (VOID, FUN):
-        return ANY in (found, wanted) or found == wanted
-    pairs = zip(found.lengths, wanted.lengths, strict=False)
-    return (
-        (found.base in ("bit", "any") or wanted.base != "bit")
-        and len(found.lengths) <= len(wanted.lengths)
-        and all(have is None or room is None or have <= room for have, room in pairs)
-    )
-
-
-def _expect(node: s.Expr, wanted: Type, purpose: str) -> None:
-    if wanted.base == "char":
-        _make_characters(node)
-    is_shift = isinstance(node, s.Binary) and node.operators[0] in ("<<", ">>")
-    if isinstance(node, s.Binary) and is_shift and node.left.type == BIT and wanted.base == "bit" and wanted.lengths:
-        node.left = s.ArrayLiteral(node.left.at, [node.left]).typed(Type("bit", (1,)))
-        node.type = result_type(node)
-    if not _fits(node.type, wanted):
-        raise node.first.error(f"expected {wanted} {purpose}, found {node.type}")
-
-
-def _make_characters(node: s.Expr) -> None:
-    """Let the holes that `node` takes its type from range over all characters."""
-    if isinstance(node, s.Hole):
-        node.is_char = True
-    elif node.open and isinstance(node, s.Conditional | s.Choice | s.ArrayLiteral):
-        for part in node.items if isinstance(node, s.ArrayLiteral) else _outcomes(node):
-            _make_characters(part)
-
-
-def _match_specification(function: s.Function, specification: s.Function, room: Callable[[Type], Type]) -> None:
-    assert function.implements
-    ours, theirs = (
-        [(declared_type(p.declared), p.by_reference) for p in each.parameters] + [(declared_type(each.returns), False)]
-        for each in (function, specification)
-    )
-    agree = len(ours) == len(theirs) and all(
-        _fits(a, room(b)) and _fits(b, room(a)) and a_is_ref == b_is_ref
-        for (a, a_is_ref), (b, b_is_ref) in zip(ours, theirs, strict=True)
-    )
-    if not agree:
-        names = f"'{function.symbol.name}' and '{specification.symbol.name}'"
-        raise function.implements.at.error(f"expected {names} to have the same parameter and return types")

@@ -14,7 +14,7 @@ from encoders.job import Job
 from encoders.sketch import tuning
 from encoders.sketch.encode.encoding import Encoding, Space, TooLarge
 from encoders.sketch.encode.holes import Assignment
-from encoders.sketch.encode.values import number
+from encoders.sketch.encode.plain import number
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
 from encoders.toolbox.queries import Meaning, described

@@ -11,7 +11,8 @@ from encoders.sketch.check import interpreter
 from encoders.sketch.check.verification import first_hole
 from encoders.sketch.decode.output import completed_text
 from encoders.sketch.encode.encoding import Encoding, Space
-from encoders.sketch.encode.values import literals_of, number, plain
+from encoders.sketch.encode.plain import number, plain
+from encoders.sketch.encode.values import literals_of
 from encoders.sketch.encode.words import Arithmetic
 from encoders.sketch.read.program import Program, Settings, deep_stack
 from encoders.sketch.solve.search import hole_query

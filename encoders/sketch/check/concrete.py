@@ -1,0 +1,158 @@
+"""The interpreter's values. A bit is a `bool`, an int or a char an `int`, an array a `Row`, and a struct a `Struct`."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from encoders.sketch.read import syntax as s
+from encoders.sketch.read.tokens import Token
+
+_ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+_ON_INTS: dict[str, Callable[[int, int], int]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "<<": operator.lshift,
+    ">>": operator.rshift,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+class Failure(Exception):
+    """An assert, or something that fails like one."""
+
+    def __init__(self, at: Token, what: str) -> None:
+        super().__init__(f"{at.position}: {what}")
+
+
+class Row(list[Any]):
+    """An array, never changed once made. `zero` is what pads it."""
+
+    def __init__(self, items: Iterable[Any], zero: Any) -> None:
+        super().__init__(items)
+        self.zero = zero
+
+
+class Struct:
+    """An object, or a temporary struct, which is never changed once made. `arguments` are its type arguments' zeros."""
+
+    def __init__(
+        self, type_: s.Struct | None, fields: dict[str, Any], arguments: Sequence[Any], is_temporary: bool
+    ) -> None:
+        self.type, self.fields, self.arguments, self.is_temporary = type_, fields, arguments, is_temporary
+
+    def is_a(self, struct: s.Struct) -> bool:
+        return self.type is not None and struct in self.type.lineage()
+
+    def copy(self, /, **changes: Any) -> Struct:
+        """A temporary struct with these fields."""
+        return Struct(self.type, self.fields | changes, self.arguments, True)
+
+    def __repr__(self) -> str:
+        return f"a {self.type.symbol.name}" if self.type else "null"
+
+
+NULL = Struct(None, {}, (), False)
+
+
+def unwrapped(value: Any) -> Any:
+    return [unwrapped(item) for item in value] if isinstance(value, Row) else int(value)
+
+
+def zero_like(value: Any) -> Any:
+    if isinstance(value, Struct):
+        return value.copy(**{k: zero_like(each) for k, each in value.fields.items()}) if value.is_temporary else NULL
+    return Row([value.zero] * len(value), value.zero) if isinstance(value, Row) else type(value)()
+
+
+def row(value: Any) -> Row:
+    return value if isinstance(value, Row) else Row([value], zero_like(value))
+
+
+def wider(a: Any, b: Any) -> Any:
+    if isinstance(a, Row) or isinstance(b, Row):
+        zero = wider(row(a).zero, row(b).zero)
+        return Row([zero] * max(len(row(a)), len(row(b))), zero)
+    if isinstance(a, Struct) or isinstance(b, Struct):
+        return zero_like(a if isinstance(a, Struct) else b)
+    return False if isinstance(a, bool) and isinstance(b, bool) else 0
+
+
+def _number(bits: Row) -> int:
+    return sum(bit << k for k, bit in enumerate(bits))
+
+
+def reshaped(value: Any, model: Any) -> Any:
+    if isinstance(model, Row):
+        items = [reshaped(item, model.zero) for item in (value if isinstance(value, list) else [value])[: len(model)]]
+        return Row(items + [model.zero] * (len(model) - len(items)), model.zero)
+    if isinstance(value, Row) and value.zero is False and type(model) is int:
+        return _number(value)
+    if isinstance(value, Row):
+        return reshaped(value[0] if value else value.zero, model)
+    if isinstance(model, Struct):
+        return zero_like(model) if not isinstance(value, Struct) else value.copy() if model.is_temporary else value
+    return bool(value) if isinstance(model, bool) else int(value)
+
+
+def assigned(value: Any, model: Any, at: Token) -> Any:
+    if value is NULL and isinstance(model, Struct) and model.is_temporary:
+        raise Failure(at, "null is copied")
+    have, room = value, model
+    while isinstance(have, Row):
+        if not isinstance(room, Row) or len(have) > len(room):
+            raise Failure(at, "an array is too long for its place")
+        have, room = have.zero, room.zero
+    return reshaped(value, model)
+
+
+def equal(a: Any, b: Any) -> bool:
+    if isinstance(a, Row) or isinstance(b, Row):
+        a, b = row(a), row(b)
+        return len(a) == len(b) and equal(a.zero, b.zero) and all(map(equal, a, b))
+    if isinstance(a, Struct) or isinstance(b, Struct):
+        a, b = (NULL if each is False else each for each in (a, b))
+        is_value = a.is_temporary or b.is_temporary or (a.type and a.type.immutable)
+        return a is b or (bool(is_value) and _equal_fields(a, b))
+    return bool(a == b)
+
+
+def _equal_fields(a: Struct, b: Struct) -> bool:
+    return a.type is b.type and False not in [equal(value, b.fields[name]) for name, value in a.fields.items()]
+
+
+def applied(symbol: str, a: Any, b: Any, at: Token) -> Any:
+    if symbol in ("==", "!=", "==="):
+        return _compared(symbol, a, b, at)
+    is_shift = symbol in ("<<", ">>")
+    if is_shift and b < 0:
+        if not isinstance(a, Row):
+            raise Failure(at, "a shift is negative")
+        symbol, b = "<<" if symbol == ">>" else ">>", -b
+    if isinstance(a, Row) or isinstance(b, Row):
+        size = len(a) if is_shift else max(len(row(a)), len(row(b)))
+        result = {**_ON_BITS, **_ON_INTS}[symbol](_number(row(a)), min(b, size) if is_shift else _number(row(b)))
+        return Row([result >> k & 1 == 1 for k in range(size)], False)
+    if symbol not in ("/", "%"):
+        return _ON_BITS[symbol](a, b) if symbol in _ON_BITS else _ON_INTS[symbol](int(a), int(b))
+    if b == 0:
+        raise Failure(at, "a divisor is zero")
+    rest = abs(a) % abs(b) * (-1 if a < 0 else 1)
+    return rest if symbol == "%" else (a - rest) // b
+
+
+def _compared(symbol: str, a: Any, b: Any, at: Token) -> bool:
+    if isinstance(a, Struct) and isinstance(b, Struct):
+        if NULL in (a, b) and (a.is_temporary or b.is_temporary):
+            raise Failure(at, "null is copied")
+        if symbol == "===":
+            return _equal_fields(a, b)
+    if symbol != "!=":
+        return equal(a, b)
+    room = wider(a, b)
+    return not equal(reshaped(a, room), reshaped(b, room))
