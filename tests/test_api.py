@@ -69,6 +69,7 @@ EXCEPTIONS = [
 ]
 SHARED_FLAGS = "--timeout --memory --jobs --scheduler --seed --no-check --json -q --quiet -v --verbose"
 BOUNDS = "--bnd-inbits --bnd-cbits --bnd-mbits --bnd-unroll-amnt --bnd-inline-amnt --bnd-arr-size --fe-inc --fe-def"
+BOUNDS += " --bnd-src-tuple-depth --bnd-guc-depth"
 FORMULA = "-f --formula --ins --outs --moore -p --parameter"
 CIRCUIT = "-o --output --no-optimize --emit-qdimacs"
 STYLE = "--module --buses --clock"

@@ -278,7 +278,7 @@ class _Checker:
             _settle(node)
         if wanted not in (ANY, FUN, VOID):
             self._hand_down(node, wanted, purpose)
-        for found in (node.type, node.least):
+        for found in (node.least, node.type):
             if not fits(found, wanted):
                 raise node.first.error(f"expected {wanted} {purpose}, found {found}")
 

@@ -22,7 +22,7 @@ def inverse(width, encoded):
         ("int f(int y) = ??; harness void m(int x) { assert f(x) == 1000 * x * x; }", "return 1000 * y * y;"),
         (
             "int f(int y) = ??; harness void m(bit[3] x) { int y = (int) x - 4; assert f(y) == 9 % (y + 6) - 2; }",
-            "(int) {",
+            "return (int) t3",
         ),
         (
             "int s(int a, int b) { return a < b ? a : b; } int f(int a, int b) implements s = ??;",
