@@ -15,7 +15,7 @@ from encoders.game.encode.query import query_of
 from encoders.game.encode.reduce import reduce_game
 from encoders.game.read.syntcomp import game_of
 from encoders.job import Job
-from encoders.ltl.encode.bounded_game import BoundedGame, Player
+from encoders.ltl.encode.bounded_game import Player, StreettGame
 from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.tlsf import read_tlsf
 from encoders.sketch.decode.output import completed_text
@@ -93,7 +93,7 @@ def tlsf(gates: int) -> Iterator[str]:
     specification = read_tlsf(source)
     yield "read TLSF"
     goal = normal_form(specification.formulas, specification.formula(), Budget())
-    BoundedGame(specification.formulas, Player(goal, set(specification.outputs), False, True), 1, Budget()).board()
+    StreettGame(specification.formulas, Player(goal, set(specification.outputs), False, True), 1, Budget()).board()
     yield "encode TLSF as a game"
 
 

@@ -14,6 +14,10 @@ BOARD_EFFORT = 100  # a gate of a game, to build and reduce it
 
 # Translation
 WIDEST_GUARD = 10  # signals; a wider Boolean formula becomes a variable, as its diagram may be huge
+INVARIANT_EFFORT = 2_000_000  # to simplify a formula by its invariants; a larger one stays as it is
+NORMAL_GROWTH = 8  # times a formula's size, past which its normal form is left to the players' translations
+SMALL_FORMULA = 200  # subformulas that any normal form may have besides
+NESTED_UNTILS = 4  # with fewer, the sets of them are few too
 UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 
 # Fewest states
@@ -45,6 +49,7 @@ ESPRESSO_CUBES = 64  # and a guard with more is unreadable anyway
 
 # The check
 CASES_PER_PRODUCT = 64  # ways to fail that share a BDD manager; more slow its sifting
+FEW_CONJUNCTS = 24  # of a way to fail; with more, the search starts without them
 FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
 SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next
 SIFTING_SECONDS = 0.1  # at least, between two siftings

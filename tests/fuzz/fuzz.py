@@ -29,6 +29,7 @@ SEEDS = {
 }
 
 
+FORMULAS = b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)', b"H(Y a S O Go) AND NOT X[!] Z b T F[1:2!] a"
 REPORTED = set()
 
 
@@ -54,7 +55,7 @@ def reader(target):
         "qcir": lambda source: shortened(read_qcir(source)),
         "aiger": read_netlist,
         "tlsf": lambda source: read_tlsf(source, {}),
-        "formula": lambda source: formula_reader(source, "a", None, False)(),
+        "formula": lambda source: formula_reader(source, "a", None, False, len(source.data) % 2)(),
         "sketch": deep_stack()(lambda source: Program(source, Settings())),
     }[target]
 
@@ -76,7 +77,7 @@ def fuzz_parser(target, seconds, folder):
             report(error, data)
 
     seeds = [path.read_bytes() for path in EXAMPLES.rglob(SEEDS[target])] if SEEDS[target] else []
-    for k, seed in enumerate([*seeds, b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)']):
+    for k, seed in enumerate([*seeds, *FORMULAS]):
         Path(folder, f"seed{k}").write_bytes(seed)
     atheris.Setup([sys.argv[0], folder, f"-max_total_time={seconds}", "-timeout=60", "-max_len=2048"], one)
     atheris.Fuzz()

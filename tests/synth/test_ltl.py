@@ -75,7 +75,7 @@ def test_the_semantics_is_said_and_can_be_overridden():
 def test_a_verdict_alone_is_checked(monkeypatch, formula):
     result = synth.ltl_formula(formula, inputs="r", realizability=True)
     assert (result.checked, result.circuit, result.counter_strategy) == (True, None, None)
-    monkeypatch.setattr("encoders.ltl.solve.decision.normal_form", lambda *_: int(not result.solved))
+    monkeypatch.setattr("encoders.ltl.solve.decision.normal_unless_large", lambda *_: int(not result.solved))
     with pytest.raises(synth.CheckFailed):
         synth.ltl_formula(formula, inputs="r", realizability=True)
 

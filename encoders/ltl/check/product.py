@@ -7,12 +7,13 @@ A run that satisfies it is a fair path of the product with the circuit.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from encoders.ltl import tuning
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, Path, System
+from encoders.ltl.check.lassos import violated
 from encoders.ltl.read.formula import FALSE, JUNCTIONS, PAST, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import postorder
@@ -41,7 +42,7 @@ class Product:
     """A part of a circuit, ready to be searched for each of the `cases`.
 
     A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula
-    that is owed, p for a past operator's claim.
+    that is owed, x for one that is guessed, p for a past operator's claim.
     The latches come first in the order, so a relation is at worst a list of the circuit's transitions.
     """
 
@@ -56,7 +57,10 @@ class Product:
         self._outputs: dict[str, int] = {}
         self._unfolded: dict[int, Bdd] = {FALSE: bdds.false, TRUE: bdds.true}
         for case in cases:
-            self._unfold(case)
+            self._unfold(formulas.all(self._first_and_later(case)[0]))
+        for name in formulas.support(*cases):
+            self._signal(name)
+        self._needed: set[int] = set()
         self._reached = bdds.false
         self._circuit = self._circuit_system()
 
@@ -67,8 +71,44 @@ class Product:
         return bool(either_way & self._reached != bdds.false)
 
     def search(self, f: int) -> Lasso | None:
-        """A run of the circuit that satisfies `f`, if there is one."""
+        """A run of the circuit that satisfies `f`, if there is one.
+
+        A few of many conjuncts often show that there is none, so they join as runs that violate them turn up.
+        """
+        t = self._formulas
+        taken, waiting = self._first_and_later(f)
+        taken += (g for g in waiting if g in self._needed)
+        joining = 2
+        while found := self._fair_lasso(t.all(taken)):
+            read = t.support(*waiting)
+            broken = violated(t, waiting, [self._letter(step, read) for step in (*found[0], *found[1])], len(found[0]))
+            if not broken:
+                return Lasso(*map(_by_literal, found))
+            stride = max(1, len(broken) // joining)
+            taken += broken[stride // 2 :: stride]
+            self._needed.update(taken)
+            joining *= 2
+        return None
+
+    def _first_and_later(self, f: int) -> tuple[list[int], list[int]]:
+        """The conjuncts that the search starts with, and those that can wait."""
+        t = self._formulas
+        conjuncts: list[int] = []
+        for g in t.operands(Op.AND, f):
+            conjuncts += map(t.always, t.operands(Op.AND, t.args[g][1])) if t.is_always(g) else [g]
+        later = [g for g in conjuncts if t.is_always(g) and not (t.is_boolean(t.args[g][1]) or t.has_past(g))]
+        if len(later) <= tuning.FEW_CONJUNCTS:
+            return [f], []
+        waiting = set(later)
+        return [g for g in conjuncts if g not in waiting], later
+
+    def _letter(self, step: Mapping[str, bool], names: Iterable[str]) -> dict[str, bool]:
+        literals = {name: self._part.signals[name] for name in names}
+        return {name: step.get(f"o{x}", step.get(f"n{x & ~1}", False) != x & 1) for name, x in literals.items()}
+
+    def _fair_lasso(self, f: int) -> tuple[Path, Path] | None:
         t, bdds = self._formulas, self._bdds
+        self._unfold(f)
         owed = list(dict.fromkeys([*filter(None, map(self._owed_by, t.subformulas(f))), *self._conjuncts(f)]))
         at_first = set(self._conjuncts(f))
         initial = moves = bdds.true
@@ -76,6 +116,11 @@ class Product:
             variable = bdds.state_variable(f"f{g}")
             initial &= variable if g in at_first else ~variable
             moves = bdds.tended(moves & (~variable | self._unfolded[g]))
+        # What X says of a Boolean formula is guessed outright, which takes one variable for both signs.
+        guesses = list(dict.fromkeys(t.args[g][0] & ~1 for g in t.subformulas(f) if self._is_guessed(g)))
+        for g in guesses:
+            value = self._unfolded[g] if g in self._unfolded else ~self._unfolded[g ^ 1]
+            moves = bdds.tended(moves & bdds.variable(f"x{g}").equiv(value))
         claims = [g for g in t.subformulas(f) if t.op[g] in PAST]
         for g in reversed(claims):
             claimed = t.args[g][0] if len(t.args[g]) == 1 else g
@@ -87,9 +132,9 @@ class Product:
         eventualities = [g for g in owed if t.op[g] in STRONG]
         settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
         fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
-        tableau = System([*(f"f{g}" for g in owed), *(f"p{g}" for g in claims)], initial, moves)
-        found = Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
-        return None if found is None else Lasso(*map(_by_literal, found))
+        state = [f"{kind}{g}" for kind, some in zip("fxp", (owed, guesses, claims), strict=True) for g in some]
+        tableau = System(state, initial, moves)
+        return Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
 
     # The circuit
 
@@ -139,10 +184,14 @@ class Product:
         t, parts = self._formulas, self._formulas.operands(Op.AND, f)
         return [t.all(filter(t.is_boolean, parts)), *(g for g in parts if not t.is_boolean(g))]
 
+    def _is_guessed(self, f: int) -> bool:
+        t = self._formulas
+        return t.op[f] is Op.NEXT and t.is_boolean(t.args[f][0])
+
     def _owed_by(self, f: int) -> int | None:
         t = self._formulas
         if t.op[f] is Op.NEXT:
-            return t.args[f][0]
+            return None if self._is_guessed(f) else t.args[f][0]
         return None if t.op[f] in JUNCTIONS or t.op[f] in PAST or t.is_boolean(f) else f
 
     def _signal(self, name: str) -> Bdd:
@@ -164,6 +213,11 @@ class Product:
             if owed is not None:
                 bdds.state_variable(f"f{owed}")
                 later = bdds.variable(f"f{owed}'")
+            elif self._is_guessed(f):
+                [g] = t.args[f]
+                bdds.state_variable(f"x{g & ~1}")
+                later = bdds.variable(f"x{g & ~1}'")
+                later = ~later if g & 1 else later
             elif op in PAST:
                 later = bdds.state_variable(f"p{f}")  # Mirrored in time, these unfold as X, U and R do.
             if op in JUNCTIONS:

@@ -9,9 +9,10 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from encoders.ltl import tuning
+from encoders.ltl.encode.history import with_history
 from encoders.ltl.encode.monitor import Monitor
 from encoders.ltl.encode.normal_form import under_next
-from encoders.ltl.read.formula import JUNCTIONS, STRONG, Op
+from encoders.ltl.read.formula import JUNCTIONS, STRONG, Formulas, Op
 from encoders.toolbox.traversal import Call, run
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE
@@ -48,7 +49,23 @@ def objective(monitor: Monitor, normal: int, budget: Budget, most_clauses: float
 
     A disjunction multiplies the clauses of its operands. Past `most_clauses`, operands are strengthened instead.
     """
-    return _Builder(monitor, budget, most_clauses).objective(normal)
+    return _Builder(monitor, budget, most_clauses).objective(with_history(monitor.formulas, normal))
+
+
+def _never_guesses(t: Formulas, f: int) -> bool:
+    """Whether `f` nests many strong operators, no weak one, and has no choice between two things that are yet to come.
+
+    Then its own automaton has a state for each operator, and that of its negation one for each set of them.
+    """
+    nested = 0
+    for g in t.subformulas(f) if t.op[f] in STRONG and t.is_safety(f ^ 1) else ():
+        later = [part for part in t.args[g] if not t.is_boolean(part)]
+        if t.op[g] is Op.STRONG_RELEASE or (t.op[g] is Op.OR and len(later) > 1):
+            return False
+        if t.op[g] is Op.UNTIL and t.args[g][1] in later:
+            return False
+        nested += t.op[g] is Op.UNTIL
+    return nested > tuning.NESTED_UNTILS
 
 
 class _Builder:
@@ -74,7 +91,11 @@ class _Builder:
     def _is_watched(self, f: int) -> bool:
         """Whether `f` is a leaf that has a monitor itself, and not by way of its negation."""
         t = self._formulas
-        return t.is_boolean(f) or (t.op[f] not in JUNCTIONS and t.op[under_next(t, f)[1]] not in STRONG)
+        if t.is_boolean(f) or t.op[f] in JUNCTIONS:
+            return t.is_boolean(f)
+        inner = under_next(t, f)[1]
+        is_strong = t.op[inner] in STRONG
+        return is_strong == _never_guesses(t, inner ^ (not is_strong))
 
     def _condition(self, f: int) -> Call[_Condition]:
         if f not in self._conditions:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from encoders.game.read.model import Game
 from encoders.ltl.encode.acceptance import objective
 from encoders.ltl.encode.monitor import Monitor
+from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.formula import Formulas
 from encoders.toolbox.gates import influence
 from idsolver.base.budget import Budget
@@ -17,7 +19,7 @@ from idsolver.logic.netlist import Latch, Netlist, Signal
 
 
 class Player(NamedTuple):
-    """Wants `goal`, a formula in normal form, and sets the signals `writes`; before the other does if `moore`."""
+    """Wants `goal`, which has no past operator, and sets the signals `writes`; before the other does if `moore`."""
 
     goal: int
     writes: Collection[str]
@@ -77,58 +79,45 @@ def trimmed(netlist: Netlist) -> Netlist:
     return replace(netlist, latches=tuple(latch for latch in netlist.latches if latch.literal in needed))
 
 
-class BoundedGame:
+class BoundedGame(ABC):
     """A player's monitor, on which games with any bound are built.
 
-    Each Streett pair gets a counter of its requests since its last grant: these are the visits to
-    rejecting states of a universal co-Büchi automaton. A finite strategy that wins at all keeps them
-    below some bound, so some game in the series is won; and one that is won satisfies the formula.
+    A finite strategy that wins at all keeps its counts below some bound, so some game in the series is won;
+    and one that is won satisfies the formula.
     """
 
-    def __init__(self, formulas: Formulas, player: Player, most_clauses: int, budget: Budget) -> None:
-        self._monitor = Monitor(formulas, budget)
-        self._objective = objective(self._monitor, player.goal, budget, most_clauses)
-        self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
-        circuit, signals = self._monitor.circuit, self._monitor.signals
-        self._reads = {name: x for name, x in signals.items() if name not in player.writes}
-        self._writes = {name: x for name, x in signals.items() if name in player.writes}
-        self._started = circuit.input() if player.moore else None
-        self._ahead = {x: circuit.input() for x in self._writes.values() if player.moore}
+    def __init__(self, formulas: Formulas, player: Player, budget: Budget) -> None:
+        self._monitor, self._player = Monitor(formulas, budget), player
+        self._started = self._monitor.circuit.input() if player.moore else None
+        self._ahead: dict[int, int] = {}
         self.bound = 0
         self.order: Sequence[int] = ()
         """The variable order that the last game ended with, which spares the next one most of its reordering."""
-
-    @property
-    def is_coarse(self) -> bool:
+        self.is_coarse = False
         """Whether the games ask for more than the formula does, whatever the bound."""
-        return self._objective.coarse
-
-    @property
-    def is_exact(self) -> bool:
+        self.is_exact = False
         """With nothing to count, losing the game means that the formula cannot be had."""
-        return not self._objective.pairs and not self.is_coarse
 
     def raise_bound(self) -> None:
-        """Give each counter another bit."""
         self.bound = 2 * self.bound + 1
-        order = list(self.order)
-        for counter in self._counters:
-            place = order.index(counter[0]) if counter and counter[0] in order else 0
-            counter.insert(0, self._monitor.circuit.input())
-            order.insert(place, counter[0])
-        self.order = order
+
+    @abstractmethod
+    def _error(self) -> int:
+        """Holds when the formula is violated, or a count passes the bound."""
 
     def board(self) -> Board:
-        """The game in which no counter may pass the bound."""
+        """The game in which no count may pass the bound."""
         monitor, circuit = self._monitor, self._monitor.circuit
-        counted = zip(self._counters, self._objective.pairs, strict=True)
-        error = circuit.any_([self._objective.error, *(monitor.overflow(bits, *pair) for bits, pair in counted)])
+        error = self._error()
+        reads = {name: x for name, x in monitor.signals.items() if name not in self._player.writes}
+        writes = {name: x for name, x in monitor.signals.items() if name in self._player.writes}
+        self._ahead |= {x: circuit.input() for x in writes.values() if self._player.moore and x not in self._ahead}
         needed = sorted(influence(circuit, monitor.next, [error]))
         latches = [Latch(x, monitor.next[x]) for x in needed if x in monitor.next]
         names = {latch.literal: f"monitor latch {k}" for k, latch in enumerate(latches)}
-        names |= {x: f"input {name}" for name, x in self._reads.items()}
-        names |= {x: f"output {name}" for name, x in self._writes.items()}
-        controls = list(self._writes.values())
+        names |= {x: f"input {name}" for name, x in reads.items()}
+        names |= {x: f"output {name}" for name, x in writes.items()}
+        controls = list(writes.values())
         if self._started is not None:
             # A Moore player's signals are latches that it loads a step ahead. The first step only loads them.
             latches = [latch._replace(next=circuit.and_(self._started, latch.next)) for latch in latches]
@@ -136,5 +125,48 @@ class BoundedGame:
             names |= {self._started: "the first step is over"}
             names |= {choice: f"next {names[x]}" for x, choice in self._ahead.items()}
             error, controls = circuit.and_(self._started, error), list(self._ahead.values())
-        game = Game(circuit, list(self._reads.values()), controls, latches, error, self.order, names)
-        return Board(game, self._reads, self._writes, self._started)
+        game = Game(circuit, list(reads.values()), controls, latches, error, self.order, names)
+        return Board(game, reads, writes, self._started)
+
+
+class StreettGame(BoundedGame):
+    """From the normal form's deterministic monitor: each pair gets a counter of its requests since its last grant."""
+
+    def __init__(self, formulas: Formulas, player: Player, most_clauses: int, budget: Budget) -> None:
+        super().__init__(formulas, player, budget)
+        normal = normal_form(formulas, player.goal, budget)
+        self._objective = objective(self._monitor, normal, budget, most_clauses)
+        self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
+        self.is_coarse = self._objective.coarse
+        self.is_exact = not self._objective.pairs and not self.is_coarse
+
+    def raise_bound(self) -> None:
+        """Give each counter another bit."""
+        super().raise_bound()
+        order = list(self.order)
+        for counter in self._counters:
+            place = order.index(counter[0]) if counter and counter[0] in order else 0
+            counter.insert(0, self._monitor.circuit.input())
+            order.insert(place, counter[0])
+        self.order = order
+
+    def _error(self) -> int:
+        counted = zip(self._counters, self._objective.pairs, strict=True)
+        overflows = (self._monitor.overflow(bits, *pair) for bits, pair in counted)
+        return self._monitor.circuit.any_([self._objective.error, *overflows])
+
+
+class CoBuchiGame(BoundedGame):
+    """From one universal co-Büchi automaton for the whole goal: each of its states counts for the runs that are there.
+
+    That takes no normal form, so it suits small formulas that nest deeply.
+    """
+
+    def __init__(self, formulas: Formulas, player: Player, budget: Budget) -> None:
+        super().__init__(formulas, player, budget)
+        self._automaton = automaton = self._monitor.automaton(player.goal)
+        self.is_exact = not any(automaton.has_accepting_cycle(c) for c in automaton.components() if c != [TRUE])
+
+    def _error(self) -> int:
+        self.order = ()
+        return self._monitor.exceeds(self._automaton, self.bound)

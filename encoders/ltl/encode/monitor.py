@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from encoders.ltl.encode.alphabet import Alphabet, Wiring
 from encoders.ltl.encode.automaton import Automaton, Edge
-from encoders.ltl.encode.history import with_history
 from encoders.ltl.encode.tableau import Tableau
 from encoders.ltl.read.formula import Formulas, Op
 from encoders.toolbox.gates import select
@@ -48,10 +47,39 @@ class Monitor:
     def watch(self, conjuncts: tuple[int, ...]) -> Watch:
         """Follow all runs of the universal co-Büchi automaton of some recurrence formulas."""
         if conjuncts not in self._watches:
-            negations = [with_history(self.formulas, f) ^ 1 for f in conjuncts]
+            negations = [f ^ 1 for f in conjuncts]
             self._watches[conjuncts] = self._follow(self._tableau.automaton(negations))
             self._drive_registers()
         return self._watches[conjuncts]
+
+    def automaton(self, f: int) -> Automaton:
+        """The universal co-Büchi automaton of any formula."""
+        return self._tableau.co_buchi(f)
+
+    def exceeds(self, automaton: Automaton, bound: int) -> int:
+        """Holds when a run has taken more than `bound` rejecting edges within one component (Kupferman and Vardi)."""
+        c, home = self.circuit, {TRUE: TRUE}
+        reached: dict[tuple[int, int], int] = {}
+        for component in automaton.components():
+            home.update(dict.fromkeys(component, component[0]))
+            levels = range(1 + bound * automaton.has_accepting_cycle(component))
+            # A latch says that some run is in the state, and has taken at least so many.
+            reached |= {(q, k): self._latch(q in automaton.initial and not k) for q in component for k in levels}
+        entering = dict.fromkeys(reached, FALSE)
+        error = int(TRUE in automaton.initial)
+        for (q, k), here in reached.items():
+            for edge in automaton.edges[q] if q != TRUE else ():
+                taken = c.and_(here, self._taking([edge]))
+                inside = home[edge.target] == home[q]
+                for level in {k * inside, k * inside + (inside and not edge.promises)} if inside or not k else ():
+                    if edge.target == TRUE or level > bound:
+                        error = c.or_(error, taken)
+                    else:
+                        entering[edge.target, level] = c.or_(entering[edge.target, level], taken)
+        for key, latch in reached.items():
+            self._drive(latch, entering[key])
+        self._drive_registers()
+        return error
 
     def value(self, f: int) -> int:
         """The literal of a Boolean formula."""

@@ -7,14 +7,26 @@ system for the normalization of linear temporal logic"; the others split a formu
 
 from __future__ import annotations
 
+import contextlib
+
+from encoders.ltl import tuning
 from encoders.ltl.read.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.traversal import Call, postorder, run
 from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached
 
 
 def normal_form(formulas: Formulas, f: int, budget: Budget) -> int:
     """An equivalent formula whose leaves, under X, are bounded, weak and recurrence, or negations of such."""
     return run(_Normaliser(formulas, budget).normal(f))
+
+
+def normal_unless_large(t: Formulas, f: int, budget: Budget) -> int:
+    """The normal form, or `f` itself if that is many times larger."""
+    size = tuning.SMALL_FORMULA + tuning.NORMAL_GROWTH * len(list(t.subformulas(f)))
+    with contextlib.suppress(LimitReached):
+        return normal_form(t, f, budget.within(effort=size * tuning.OPTION_EFFORT))
+    return f
 
 
 def always_conjuncts(t: Formulas, body: int) -> list[int]:
@@ -53,6 +65,7 @@ class _Normaliser:
     def __init__(self, formulas: Formulas, budget: Budget) -> None:
         self._formulas = formulas
         self._budget = budget
+        self._counted = len(formulas.op)
         self._normal: dict[int, int] = {}
 
     def normal(self, f: int) -> Call[int]:
@@ -60,7 +73,8 @@ class _Normaliser:
         if t.is_bounded(f):
             return f
         if f not in self._normal:
-            self._budget.check()
+            self._budget.check(tuning.OPTION_EFFORT * (1 + len(t.op) - self._counted))
+            self._counted = len(t.op)
             if t.op[f] in JUNCTIONS:
                 parts = []
                 for part in t.args[f]:

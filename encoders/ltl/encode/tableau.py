@@ -10,7 +10,8 @@ from collections.abc import Iterable
 
 from encoders.ltl import tuning
 from encoders.ltl.encode.alphabet import Alphabet
-from encoders.ltl.encode.automaton import Automaton, Edge, reduced
+from encoders.ltl.encode.automaton import Automaton, Edge, degeneralised, reduced
+from encoders.ltl.encode.normal_form import always_conjuncts
 from encoders.ltl.read.formula import FALSE, STRONG, TRUE, Op
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
@@ -41,6 +42,12 @@ class Tableau:
         for _ in postorder(initial, successors):
             self._budget.check(tuning.STATE_EFFORT)
         return reduced(Automaton(initial, edges), self._guards)
+
+    def co_buchi(self, f: int) -> Automaton:
+        """The universal automaton of `f`: no run of a word of `f` takes edges without a promise infinitely often."""
+        t = self._formulas
+        split = (always_conjuncts(t, t.args[g][1]) if t.is_always(g) else [g] for g in t.operands(Op.AND, f))
+        return reduced(degeneralised(self.automaton(g ^ 1 for parts in split for g in parts)), self._guards)
 
     def edges(self, state: int) -> list[Edge]:
         for f in postorder([state], self._due_now, self._options):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import heapq
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,7 +18,7 @@ from encoders.game.solve.learning import learn
 from encoders.game.solve.schedule import outcome_of
 from encoders.job import IDSOLVER, Engine, Job, Task
 from encoders.ltl import tuning
-from encoders.ltl.encode.bounded_game import Board, BoundedGame, Player
+from encoders.ltl.encode.bounded_game import Board, BoundedGame, CoBuchiGame, Player, StreettGame
 from encoders.ltl.read.formula import Formulas
 from encoders.toolbox.bdds import missing_cudd
 from idsolver.base.budget import Budget
@@ -115,24 +117,27 @@ def _series(t: Formulas, player: Player, budget: Budget, clock: Callable[[], flo
 
     All objectives get the same effort in the long run, but a finer one waits until the coarser one has had a
     multiple of what its first game took, since a game is not broken off and a finer one is far harder.
+    If the first translation grows, the second one joins.
     """
     series: dict[int, BoundedGame] = {}
-    turns, allowed = [(0.0, 1)], tuning.TRANSLATION_EFFORT
+    # An objective goes by the most clauses that it may have. The co-Büchi automaton, which has none, is 0.
+    turns = [(0.0, 1)]
+    allowed: dict[int, int] = defaultdict(lambda: tuning.TRANSLATION_EFFORT)
     while True:
-        spent, most_clauses = heapq.heappop(turns)
+        spent, clauses = heapq.heappop(turns)
         start = clock()
-        if most_clauses in series:
-            series[most_clauses].raise_bound()
-        while most_clauses not in series:
-            try:
-                series[most_clauses] = BoundedGame(t, player, most_clauses, budget.within(effort=allowed))
-            except LimitReached:
-                budget.check()
-                allowed *= tuning.TRANSLATION_GROWTH
-                yield None
-        bounded = series[most_clauses]
-        yield bounded
+        if clauses in series:
+            series[clauses].raise_bound()
+        else:
+            with contextlib.suppress(LimitReached):
+                part = budget.within(effort=allowed[clauses])
+                series[clauses] = StreettGame(t, player, clauses, part) if clauses else CoBuchiGame(t, player, part)
+            budget.check()
+            if clauses == 1 and 1 not in series and len(allowed) == 1:
+                heapq.heappush(turns, (spent, 0))
+            allowed[clauses] *= tuning.TRANSLATION_GROWTH
+        yield (bounded := series.get(clauses))
         took = clock() - start
-        heapq.heappush(turns, (spent + 2 * took, most_clauses))
-        if bounded.is_coarse and bounded.bound == 1:
-            heapq.heappush(turns, (spent + tuning.REFINEMENT * took, most_clauses * tuning.REFINEMENT))
+        heapq.heappush(turns, (spent + 2 * took, clauses))
+        if bounded is not None and bounded.is_coarse and bounded.bound == 1:
+            heapq.heappush(turns, (spent + tuning.REFINEMENT * took, clauses * tuning.REFINEMENT))

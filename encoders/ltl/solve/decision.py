@@ -12,7 +12,8 @@ from encoders.ltl.decode.decision import Decision, Statistics, renamed, side_by_
 from encoders.ltl.decode.shrink import minimal_if_smaller, without_derived_latches
 from encoders.ltl.encode.bounded_game import Player
 from encoders.ltl.encode.finite import on_infinite_words
-from encoders.ltl.encode.normal_form import normal_form
+from encoders.ltl.encode.invariants import simplified_by_invariants
+from encoders.ltl.encode.normal_form import normal_unless_large
 from encoders.ltl.encode.parts import Family, fix_unate_signals, independent_parts
 from encoders.ltl.read.formula import TRUE
 from encoders.ltl.read.specification import Specification
@@ -32,7 +33,9 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     if s.finite:
         families = [Family(f, [{name: name for name in t.support(f)}])]
     else:
-        families = independent_parts(t, normal_form(t, f, job.budget), outputs)
+        families = independent_parts(
+            t, normal_unless_large(t, simplified_by_invariants(t, f, job.budget), job.budget), outputs
+        )
     endings: list[tuple[Ending, list[dict[str, str]]]] = []
     for part, renamings in families:
         players = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)

@@ -15,13 +15,11 @@ from encoders.ltl import tuning
 from encoders.ltl.check.no_machine import END, START, Edge, Evidence, check_no_machine
 from encoders.ltl.decode.decision import Decision, Statistics, side_by_side
 from encoders.ltl.encode.alphabet import Alphabet, Wiring
-from encoders.ltl.encode.automaton import Automaton, degeneralised, reduced
+from encoders.ltl.encode.automaton import Automaton, reduced
 from encoders.ltl.encode.finite import on_infinite_words
-from encoders.ltl.encode.normal_form import always_conjuncts
 from encoders.ltl.encode.parts import fix_unate_signals
 from encoders.ltl.encode.tableau import Tableau
 from encoders.ltl.encode.valuations import with_valuations
-from encoders.ltl.read.formula import Op
 from encoders.ltl.read.specification import Specification
 from encoders.toolbox.gates import select
 from encoders.toolbox.queries import Meaning, described
@@ -35,12 +33,7 @@ from idsolver.three_blocks import ThreeBlockQuery
 
 def co_buchi_automaton(alphabet: Alphabet, f: int, budget: Budget) -> Automaton:
     """The universal automaton of `f`: no run of a word of `f` takes edges without a promise infinitely often."""
-    t = alphabet.formulas
-    conjuncts = [
-        part for g in t.operands(Op.AND, f) for part in (always_conjuncts(t, t.args[g][1]) if t.is_always(g) else [g])
-    ]
-    automaton = with_valuations(Tableau(alphabet, budget).automaton(g ^ 1 for g in conjuncts), alphabet, budget)
-    return reduced(degeneralised(automaton), alphabet.guards)
+    return reduced(with_valuations(Tableau(alphabet, budget).co_buchi(f), alphabet, budget), alphabet.guards)
 
 
 class MachineSearch:
