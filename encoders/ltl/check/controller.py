@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -123,14 +123,19 @@ class _Runs:
     def find(self, cases: Iterable[int], reason: str) -> Violation | None:
         """A run that satisfies one of the formulas."""
         t, signals, budget = self._formulas, self.signals | self._free, self.job.budget
-        by_cone, unrolling = defaultdict(list), Unrolling(self.netlist, signals, t, budget)
+        unrolling = Unrolling(self.netlist, signals, t, budget)
+        cases = [case for case in cases if not unrolling.rules_out(case)]
+        # The circuit need not be followed where it breaks the assumptions that most cases share.
+        uses = Counter(g for case in cases for g in t.operands(Op.AND, case) if t.is_safety(g))
+        shared = {g for g, count in uses.items() if 2 * count > max(len(cases), 2)}
+        groups = defaultdict(list)
         for case in cases:
-            if not unrolling.rules_out(case):
-                by_cone[self._cone(t.support(case))].append(case)
-        for cone, alike in by_cone.items():
+            context = t.all(shared) if shared.issubset(t.operands(Op.AND, case)) else TRUE
+            groups[self._cone(t.support(case)), context].append(case)
+        for (cone, context), alike in groups.items():
             for start in range(0, len(alike), tuning.CASES_PER_PRODUCT):
                 batch = alike[start : start + tuning.CASES_PER_PRODUCT]
-                product = Product(Part(self.netlist.circuit, cone, signals), t, batch, budget)
+                product = Product(Part(self.netlist.circuit, cone, signals), t, batch, budget, context)
                 for case in batch:
                     if lasso := product.search(case):
                         return _replay(self.netlist, self.signals, lasso, reason)

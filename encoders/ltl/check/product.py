@@ -8,6 +8,7 @@ A run that satisfies it is a fair path of the product with the circuit.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from encoders.ltl import tuning
@@ -39,14 +40,16 @@ class Part(NamedTuple):
 
 
 class Product:
-    """A part of a circuit, ready to be searched for each of the `cases`.
+    """A part of a circuit, ready to be searched for each of the `cases`, all of which imply `context`.
 
     A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula
     that is owed, x for one that is guessed, p for a past operator's claim.
     The latches come first in the order, so a relation is at worst a list of the circuit's transitions.
     """
 
-    def __init__(self, part: Part, formulas: Formulas, cases: Sequence[int], budget: Budget) -> None:
+    def __init__(
+        self, part: Part, formulas: Formulas, cases: Sequence[int], budget: Budget, context: int = TRUE
+    ) -> None:
         self._part = part
         self._formulas = formulas
         self._bdds = bdds = StepDiagrams(budget)
@@ -56,13 +59,14 @@ class Product:
         self._inputs: list[str] = []
         self._outputs: dict[str, int] = {}
         self._unfolded: dict[int, Bdd] = {FALSE: bdds.false, TRUE: bdds.true}
+        self._guessed = {formulas.args[g][0] & ~1 for g in formulas.subformulas(*cases) if self._is_guessed(g)}
         for case in cases:
             self._unfold(formulas.all(self._first_and_later(case)[0]))
         for name in formulas.support(*cases):
             self._signal(name)
         self._needed: set[int] = set()
         self._reached = bdds.false
-        self._circuit = self._circuit_system()
+        self._circuit = self._circuit_system(self._tableau(context)[0])
 
     def reads_input(self, output: int) -> bool:
         """Whether the literal depends on the current inputs in some reachable state."""
@@ -108,33 +112,41 @@ class Product:
 
     def _fair_lasso(self, f: int) -> tuple[Path, Path] | None:
         t, bdds = self._formulas, self._bdds
+        tableau, owed = self._tableau(f)
+        # An eventuality that no G, R or W renews is paid before the loop, which is a small part of the product.
+        renewed = set(t.subformulas(*(g for g in t.subformulas(f) if t.op[g] in WEAK)))
+        eventualities = [g for g in owed if t.op[g] in STRONG]
+        settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
+        fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
+        return Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
+
+    def _tableau(self, f: int) -> tuple[System, list[int]]:
+        """The tableau of `f`, and the formulas that it may owe."""
+        t, bdds = self._formulas, self._bdds
         self._unfold(f)
-        owed = list(dict.fromkeys([*filter(None, map(self._owed_by, t.subformulas(f))), *self._conjuncts(f)]))
-        at_first = set(self._conjuncts(f))
+        at_first, always = self._conjuncts(f)
+        parts = list(t.subformulas(*at_first, *always))
+        owed = list(dict.fromkeys([*filter(None, map(self._owed_by, parts)), *at_first]))
         initial = moves = bdds.true
+        for g in reversed(always):
+            moves = bdds.tended(moves & self._unfolded[g])
         for g in reversed(owed):
             variable = bdds.state_variable(f"f{g}")
             initial &= variable if g in at_first else ~variable
             moves = bdds.tended(moves & (~variable | self._unfolded[g]))
         # What X says of a Boolean formula is guessed outright, which takes one variable for both signs.
-        guesses = list(dict.fromkeys(t.args[g][0] & ~1 for g in t.subformulas(f) if self._is_guessed(g)))
+        guesses = list(dict.fromkeys(t.args[g][0] & ~1 for g in parts if self._is_guessed(g)))
         for g in guesses:
             value = self._unfolded[g] if g in self._unfolded else ~self._unfolded[g ^ 1]
             moves = bdds.tended(moves & bdds.variable(f"x{g}").equiv(value))
-        claims = [g for g in t.subformulas(f) if t.op[g] in PAST]
+        claims = [g for g in parts if t.op[g] in PAST]
         for g in reversed(claims):
             claimed = t.args[g][0] if len(t.args[g]) == 1 else g
             moves = bdds.tended(moves & (~bdds.variable(f"p{g}'") | self._unfolded[claimed]))
             if t.op[g] in (Op.YESTERDAY, Op.SINCE):
                 initial &= ~bdds.variable(f"p{g}")
-        # An eventuality that no G, R or W renews is paid before the loop, which is a small part of the product.
-        renewed = set(t.subformulas(*(g for g in owed if t.op[g] in WEAK)))
-        eventualities = [g for g in owed if t.op[g] in STRONG]
-        settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
-        fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
         state = [f"{kind}{g}" for kind, some in zip("fxp", (owed, guesses, claims), strict=True) for g in some]
-        tableau = System(state, initial, moves)
-        return Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
+        return System(state, initial, moves), owed
 
     # The circuit
 
@@ -161,28 +173,34 @@ class Product:
                 built[node] = self._leaf(node)
         return [signed(literal) for literal in literals]
 
-    def _circuit_system(self) -> System:
-        """The transition relation is built on reachable states only, where it is far smaller than on all."""
+    def _circuit_system(self, context: System) -> System:
+        """The transition relation is built on the states that the context lets it reach, where it is far smaller."""
         bdds, latches = self._bdds, self._part.latches
         initial = bdds.manager.cube({f"n{x.literal}": x.reset for x in latches if x.reset is not None})
-        unprime = {name + "'": name for name in self._state}
+        unprime = {name + "'": name for name in (*self._state, *context.state)}
         defined = {f"n{latch.literal}'": latch.next for latch in latches} | self._outputs
-        moves, frontier = bdds.false, initial
+        moves, met, frontier = bdds.false, bdds.false, initial & context.initial
         while frontier != bdds.false:
-            self._reached |= frontier
-            leaving = frontier
-            for name, function in zip(defined, self._functions(list(defined.values()), frontier), strict=True):
+            met |= frontier
+            allowed = bdds.exists(context.state, frontier, context.moves)
+            states = bdds.exists(context.state, frontier)
+            leaving = bdds.exists((name + "'" for name in context.state), allowed)
+            self._reached |= states
+            for name, function in zip(defined, self._functions(list(defined.values()), states), strict=True):
                 leaving = bdds.tended(leaving & bdds.variable(name).equiv(function))
             moves = bdds.tended(moves | leaving)
-            entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving)
-            frontier = bdds.compose(entered, unprime) & ~self._reached
+            entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving, allowed)
+            frontier = bdds.compose(entered, unprime) & ~met
         return System(self._state, initial, moves)
 
     # The tableau
 
-    def _conjuncts(self, f: int) -> list[int]:
+    def _conjuncts(self, f: int) -> tuple[list[int], list[int]]:
+        """What is owed in the first step, and what is owed in all, which takes no variable."""
         t, parts = self._formulas, self._formulas.operands(Op.AND, f)
-        return [t.all(filter(t.is_boolean, parts)), *(g for g in parts if not t.is_boolean(g))]
+        always = [t.args[g][1] for g in parts if t.is_always(g)]
+        at_first = [g for g in parts if not (t.is_bounded(g) or t.is_always(g))]
+        return [t.all(filter(t.is_bounded, parts)), *at_first], always
 
     def _is_guessed(self, f: int) -> bool:
         t = self._formulas
@@ -207,7 +225,7 @@ class Product:
         The conjuncts of the root are owed one by one, so their conjunction needs no diagram.
         """
         t, bdds, unfolded = self._formulas, self._bdds, self._unfolded
-        for f in postorder(self._conjuncts(root), t.args.__getitem__, unfolded):
+        for f in postorder(chain(*self._conjuncts(root)), t.args.__getitem__, unfolded):
             op, parts = t.op[f], [unfolded[g] for g in t.args[f]]
             owed = self._owed_by(f)
             if owed is not None:
@@ -215,7 +233,6 @@ class Product:
                 later = bdds.variable(f"f{owed}'")
             elif self._is_guessed(f):
                 [g] = t.args[f]
-                bdds.state_variable(f"x{g & ~1}")
                 later = bdds.variable(f"x{g & ~1}'")
                 later = ~later if g & 1 else later
             elif op in PAST:
@@ -233,6 +250,8 @@ class Product:
             else:
                 signal = self._signal(t.names[f & ~1])
                 result = ~signal if f & 1 else signal
+            if f & ~1 in self._guessed:
+                bdds.state_variable(f"x{f & ~1}")  # It belongs beside what it guesses.
             unfolded[f] = result
 
     def _unfolded_goal(self, f: int) -> Bdd:
