@@ -10,7 +10,7 @@ from encoders.answer import Answer
 from encoders.game import tuning
 from encoders.game.check.counter_strategy import escape, misfit, played_by, strategy_fault
 from encoders.game.check.proof import loss_fault, region_fault, replay, win_fault
-from encoders.game.check.solution import check_solution, interface_fault
+from encoders.game.check.solution import check_solution, interface_fault, is_proved_by
 from encoders.game.decode.explain import explain_loss, free_start, named, raised, rising, with_fewest_errors
 from encoders.game.decode.solution import (
     controller_netlist,
@@ -120,11 +120,15 @@ def _controlled(file: AigerFile, netlist: Netlist, game: Game, outcome: Outcome,
     controller = controller_netlist(game, outcome.functions)
     before = len(solution_file(file, controller).gates) - len(file.gates)
     if shrink:
-        controller = optimize(controller, job, care=outcome.region)
+        controller = optimize(
+            controller, job, outcome.proof.rounds[-1] if isinstance(outcome.proof, Regions) else outcome.region
+        )
     solution = solution_file(file, controller)
     job.progress("checking the controller")
-    if job.check and (violation := check_solution(file, solution, region, job)):
-        _insist(violation.reason, "the controller")
+    if job.check:
+        is_proved = is_proved_by(outcome, game, file, solution, job)
+        violation = check_solution(file, solution, None if is_proved else region, job)
+        _insist(violation and violation.reason, "the controller")
     return GameAnswer(
         solved=True,
         circuit=solution.numbered_netlist(),

@@ -15,10 +15,11 @@ SMALLER_EFFORT = 2_000_000  # for making Skolem functions smaller, about what th
 # BDDs
 FORCE_ROUNDS = 30  # the order has mostly settled by then
 FORCE_VISITS = 100_000  # gates in all rounds, so that a large game gets fewer
-VISIBLE_LATCHES = 48  # with more, hiding the rest no longer pays
+HIDING_RATIO = 3  # latches for each that the error reads, from which hiding pays in a smaller game too
+VISIBLE_LATCHES = 48  # with more, hiding the rest no longer pays ...
+VISIBLE_SHARE = 0.3  # ... unless they are less than this share of all
 KEPT_NODES = 3000  # earlier regions explain a loss, but slow reordering; more go on a shelf
-SAT_PROOF_NODES = 3000  # a SAT proof from larger regions takes far longer than the game did
-LARGE_FUNCTION = 1000  # nodes of a control that is not worth adding to the care set
+LARGE_FUNCTION = 300  # nodes of a control that is not worth adding to the care set
 LARGE_CARE_SET = 60_000  # nodes at which the care set costs more time than it saves gates
 LARGE_INTERVAL = 60_000  # nodes at which dropping variables does
 

@@ -143,7 +143,7 @@ class Diagrams:
 
     def restrict(self, diagram: Bdd, care: Bdd) -> Bdd:
         """A diagram that agrees with this one on the care set, and is no larger."""
-        return self._cudd.restrict(diagram, care)
+        return diagram if self._cudd is None else self._cudd.restrict(diagram, care)
 
     def between(self, on: Bdd, off: Bdd, droppable: Iterable[int]) -> Bdd:
         """A function that holds on `on` and not on `off`, without as many of these variables as it can spare."""
@@ -155,13 +155,17 @@ class Diagrams:
 
     def pick(self, diagram: Bdd, variables: Iterable[int]) -> list[int]:
         """Literals of the variables that can hold together with the diagram, negative where there is a choice."""
-        raised = set()
+        raised = set(self.path(diagram))
+        return [x ^ (x not in raised) for x in variables]
+
+    def path(self, diagram: Bdd) -> list[int]:
+        """A cube inside the diagram."""
+        cube = []
         while diagram.var is not None:
             high, low = (~diagram.high, ~diagram.low) if diagram.negated else (diagram.high, diagram.low)
-            if low == self.false:
-                raised.add(diagram.var)
+            cube.append(diagram.var ^ (low != self.false))
             diagram = high if low == self.false else low
-        return [x ^ (x not in raised) for x in variables]
+        return cube
 
 
 class Shelf:

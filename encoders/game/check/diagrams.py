@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from encoders.game.read.model import Game
 from encoders.job import Job
@@ -16,7 +16,32 @@ def closure_fault(game: Game, region: int, job: Job) -> str | None:
         inside = steps.states(region)
         if not steps.holds_initially(inside):
             return "an initial state is outside the region"
-        return None if inside <= steps.staying(inside) else "an input has no answer inside the region"
+        return None if inside <= steps.staying(inside, inside) else "an input has no answer inside the region"
+
+
+def controller_fault(game: Game, region: int, functions: Mapping[int, int], job: Job) -> str | None:
+    """Why these controls do not keep every play in the region without error; None if they do.
+
+    The gate of a control stays a variable for the later ones, which keeps each diagram as small as it was found.
+    """
+    circuit, cuts, controls = game.circuit, dict[int, int](), dict[int, int]()
+    for control in sorted(game.controllable, key=functions.__getitem__):
+        function = functions[control]
+        [controls[control]] = circuit.copy(circuit, [function], dict(cuts))
+        if circuit.is_gate(function):
+            cuts.setdefault(function & ~1, control ^ (function & 1))
+    if not {*game.state, *game.uncontrollable}.issuperset(circuit.support(functions[x] for x in controls)):
+        return "a control reads more than the game's latches and inputs"
+    with memory_as_limit():
+        steps = _Steps(game, job)
+        inside = steps.states(region)
+        if not steps.holds_initially(inside):
+            return "an initial state is outside the region"
+        failing = inside & ~steps.entering(inside, inside)
+        steps.bdds.declare(controls)
+        for control, function in reversed(controls.items()):
+            failing = steps.bdds.compose(failing, {control: steps.states(function)})
+        return None if failing == steps.bdds.false else "a step raises the error or leaves the region"
 
 
 def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
@@ -30,7 +55,8 @@ def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
         for number, literal in enumerate(regions, 1):
             job.progress(f"checking region {number} of {len(regions)}")
             smaller = steps.states(literal)
-            if not region & steps.staying(region) <= smaller:
+            dropped = region & ~smaller
+            if not dropped <= ~steps.staying(region, dropped):
                 return f"region {number} lacks a state that is not lost"
             region = smaller
         return "the last region holds the initial states" if steps.holds_initially(region) else None
@@ -53,12 +79,17 @@ class _Steps:
     def holds_initially(self, states: Bdd) -> bool:
         return bool(self.bdds.cube(self._game.initial) <= states)
 
-    def staying(self, region: Bdd) -> Bdd:
-        """The states in which each input has an answer that raises no error and leads into the region."""
-        bdds, game, read = self.bdds, self._game, region.support
-        new = {x: following for x, following, *_ in game.latches if x in read and x not in self._following}
+    def entering(self, region: Bdd, care: Bdd) -> Bdd:
+        """The steps that raise no error and lead into the region; exact for those that start in `care`."""
+        bdds, read = self.bdds, region.support
+        new = {x: following for x, following, *_ in self._game.latches if x in read and x not in self._following}
         bdds.reorder_dynamically(True)
         self._following.update(zip(new, bdds.build(list(new.values())), strict=True))
         bdds.reorder_dynamically(False)
-        entering = bdds.compose(region, {x: self._following[x] for x in read})
-        return ~bdds.exists(game.uncontrollable, ~bdds.exists(game.controllable, entering, self._safe))
+        bdds.budget.check()
+        return self._safe & bdds.compose(region, {x: bdds.restrict(self._following[x], care) for x in read})
+
+    def staying(self, region: Bdd, care: Bdd) -> Bdd:
+        """The states in which each input has such a step."""
+        answered = self.bdds.exists(self._game.controllable, self.entering(region, care))
+        return ~self.bdds.exists(self._game.uncontrollable, ~answered)

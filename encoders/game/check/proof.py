@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from encoders.game import tuning
-from encoders.game.check.diagrams import closure_fault, regions_fault
+from encoders.game.check.diagrams import closure_fault, controller_fault, regions_fault
 from encoders.game.decode.verdict import Outcome, Regions, Trap
 from encoders.game.read.model import Game, Step
 from encoders.job import Job
@@ -124,6 +124,8 @@ def win_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
         if _reads_inputs(proof.game, proof.rounds):
             return "the region is no set of states"
         fault = reduction_fault(game, proof.game, outcome.invariant, job)
+        if outcome.functions:
+            return fault or controller_fault(proof.game, proof.rounds[-1], outcome.functions, job)
         return fault or closure_fault(proof.game, proof.rounds[-1], job)
     return region_fault(game.rebuilt(game.circuit, dict(outcome.functions)), outcome.region, job)
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from encoders.game.check.proof import region_fault
+from dataclasses import replace
+
+from encoders.game.check.proof import region_fault, win_fault
+from encoders.game.decode.verdict import Outcome, Regions
 from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import game_of, is_controllable
 from encoders.job import Job
@@ -25,6 +28,17 @@ def check_solution(game: AigerFile, solution: AigerFile, region: Netlist | None,
     if fault is None and region is not None:
         fault = region_fault(closed, inside, job)
     return None if fault is None else Violation(fault)
+
+
+def is_proved_by(outcome: Outcome, game: Game, file: AigerFile, solution: AigerFile, job: Job) -> bool:
+    """Whether the outcome's regions and variable order, as hints, prove the controls that the solution really has."""
+    if not (isinstance(outcome.proof, Regions) and _keeps_lines(file, solution)):
+        return False
+    netlist, literals = solution.build()
+    leaves = dict(zip(map(literals.__getitem__, solution.leaves()), [*game.uncontrollable, *game.state], strict=True))
+    controls = [literals[signal.literal] for signal in file.inputs if is_controllable(signal)]
+    functions = dict(zip(game.controllable, game.circuit.copy(netlist.circuit, controls, leaves), strict=True))
+    return win_fault(game, replace(outcome, functions=functions), job) is None
 
 
 def interface_fault(game: AigerFile, solution: AigerFile) -> str | None:

@@ -61,7 +61,7 @@ class Verdict:
     controller: Fragment | None = None
     play: Sequence[Step] = ()
     proof: TrapList | Fragment | None = None
-    """Of a loss: traps, or the regions after each round of a fixpoint."""
+    """Of a loss: traps from idsolver, or the regions after each round of a fixpoint."""
     order: Sequence[int] = ()
     query: Formula | None = None
 
@@ -105,7 +105,7 @@ class Outcome:
     play: Sequence[Step] = ()
     """A play in which the environment forces the error."""
     proof: Sequence[Trap] | Regions = ()
-    """Of a loss, or of a win without `functions`, given that `invariant` holds in all plays."""
+    """Of a loss, or of a win whose `functions` are none or come from BDDs, given that `invariant` holds in all plays."""
     invariant: int = TRUE
     order: Sequence[int] = ()
     """The variable order that the BDD engine ended with."""

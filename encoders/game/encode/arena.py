@@ -6,19 +6,24 @@ import collections
 import functools
 from collections.abc import Callable, Collection, Iterable
 
-from encoders.game.encode.ordering import first_order
+from encoders.game.encode.ordering import first_order, stored_inputs
 from encoders.game.read.model import Game
 from encoders.toolbox.bdds import Bdd, Diagrams
 from idsolver.base.budget import Budget
 
 
 class Arena(Diagrams):
-    def __init__(self, game: Game, budget: Budget, whole: bool = False) -> None:
-        """A `whole` arena has all its variables from the start, so that sifting moves them together."""
+    def __init__(self, game: Game, budget: Budget, whole: bool = False, tied: bool = False) -> None:
+        """A `whole` arena has all its variables from the start, so that sifting moves them together.
+
+        If it is also `tied`, a latch stays beside the input that it stores.
+        """
         super().__init__(game.circuit, first_order(game), budget)
         self.game = game
         if whole:
             self.declare(game.leaves)
+        if whole and tied and not game.order:
+            self.manager.group(dict.fromkeys(stored_inputs(game), 2))
         [self.safe] = self.build([game.error ^ 1])
         self._following = {latch.literal: latch.next for latch in game.latches}
         self._built: dict[int, Bdd] = {}

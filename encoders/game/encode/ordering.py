@@ -11,7 +11,12 @@ from encoders.game.read.model import Game
 def first_order(game: Game) -> list[int]:
     """The game's own order if it has one. Otherwise inputs and latches that meet in the logic come close together."""
     order = list(dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves]))
-    return order if game.order else _force(game, order)
+    if game.order:
+        return order
+    # Apart, a latch and the input that it stores drift into orders that sifting never brings together again.
+    stored = stored_inputs(game)
+    paired = set(stored.values())
+    return [y for x in _force(game, order) if x not in paired for y in ((x, stored[x]) if x in stored else (x,))]
 
 
 def _force(game: Game, order: list[int]) -> list[int]:
@@ -33,3 +38,14 @@ def _force(game: Game, order: list[int]) -> list[int]:
                 pull[node] += centre / degree[node]
         place = {node: k for k, node in enumerate(sorted(pull, key=pull.__getitem__))}
     return sorted(order, key=place.__getitem__)
+
+
+def stored_inputs(game: Game) -> dict[int, int]:
+    """For each input that a latch stores, that latch. It may also read one other latch, such as "has started"."""
+    circuit, inputs = game.circuit, {*game.uncontrollable, *game.controllable}
+    stored: dict[int, int] = {}
+    for latch in game.latches:
+        signals = {x & ~1 for x in (latch.next, *circuit.fanins(latch.next))}
+        if len(read := signals & inputs) == 1 and len(circuit.cone([latch.next])) <= 1:
+            stored.setdefault(read.pop(), latch.literal)
+    return stored

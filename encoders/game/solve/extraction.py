@@ -54,5 +54,11 @@ def _between(bdds: Diagrams, on: Bdd, off: Bdd, cheap: dict[int, int]) -> Bdd:
     """A function that holds on `on` and not on `off`. It reads few variables, and the cheap ones if it can."""
     if bdds.false in (on, off):
         return bdds.false if on == bdds.false else bdds.true
-    variables = on.support | off.support if len(on) + len(off) < tuning.LARGE_INTERVAL else ()
-    return bdds.between(on, off, sorted(variables, key=lambda x: (x in cheap, bdds.manager.level_of_var(x))))
+    guess = min(bdds.between(on, off, ()), ~bdds.between(off, on, ()), key=len)
+    if len(on) + len(off) > tuning.LARGE_INTERVAL:
+        return guess
+    # What the guess does without can go all at once.
+    kept = guess.support | cheap.keys()
+    on, off = (bdds.exists(side.support - kept, side) for side in (on, off))
+    order = sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.manager.level_of_var(x)))
+    return bdds.between(on, off, order)

@@ -7,28 +7,28 @@ against the worst that they could hold, which can prove a win early.
 
 from __future__ import annotations
 
-import itertools
-
 from encoders.game import tuning
-from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
+from encoders.game.decode.verdict import Fragment, Verdict, Wanted
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game, Step
-from encoders.game.solve.extraction import determinize
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Shelf, memory_as_limit
 
 
-def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job) -> Verdict:
+def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job, otherwise: bool = False) -> Verdict:
+    """`otherwise` is for a spare core: it hides no latches, and sifts in another way."""
     with memory_as_limit():
-        return _Fixpoint(game, job).solve(wanted)
+        return _Fixpoint(game, job, otherwise).solve(wanted)
 
 
 class _Fixpoint:
-    def __init__(self, game: Game, job: Job) -> None:
+    def __init__(self, game: Game, job: Job, otherwise: bool = False) -> None:
         self.game = game
         self.job = job
-        self.hidden = frozenset(game.state if len(game.latches) > tuning.MANY_LATCHES else ())
-        self.arena = Arena(game, job.budget, whole=not self.hidden)
+        watched = {*game.state}.intersection(game.circuit.support([game.error]))
+        hides = len(game.latches) > min(tuning.MANY_LATCHES, tuning.HIDING_RATIO * len(watched))
+        self.hidden = frozenset(game.state if hides and not otherwise else ())
+        self.arena = Arena(game, job.budget, whole=not self.hidden, tied=otherwise)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = [self.arena.true]  # before the first few rounds
         self.later_regions = Shelf(self.arena)
@@ -47,7 +47,7 @@ class _Fixpoint:
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
         regions[len(self.rounds) :] = [region, arena.shrink(region)]
-        proof = _proof(arena, regions) if wanted.proof else None
+        proof = Fragment(arena.circuit, arena.export(regions[1:])) if wanted.proof else None
         return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
 
     def fixpoint(self) -> tuple[bool, Bdd]:
@@ -88,14 +88,14 @@ class _Fixpoint:
         goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
         lost = region & ~exact
         while len(self.hidden) > goal and lost != arena.false:
-            cube = arena.pick(lost, sorted(lost.support))
+            cube = sorted(arena.path(lost))
             for literal in list(cube):
                 rest = [other for other in cube if other != literal]
                 if literal & ~1 in self.hidden and arena.cube(rest) <= lost:
                     cube = rest
             self.hidden -= {literal & ~1 for literal in cube}
             lost &= arena.exists(self.hidden, exact)
-        if total - len(self.hidden) > tuning.VISIBLE_LATCHES:
+        if total - len(self.hidden) > max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total):
             self.hidden = frozenset()
 
 
@@ -121,14 +121,3 @@ def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:
         steps.append(Step(state, inputs, arena.pick(replies, game.controllable)))
         state = game.successor(steps[-1])
     return steps
-
-
-def _proof(arena: Arena, regions: list[Bdd]) -> TrapList | Fragment:
-    if sum(map(len, regions)) > tuning.SAT_PROOF_NODES:
-        return Fragment(arena.circuit, arena.export(regions[1:]))
-    inputs = arena.game.uncontrollable
-    traps = []
-    for region, smaller in itertools.pairwise(regions):
-        move = determinize(arena, arena.unanswered(region, region), inputs, region & ~smaller)
-        traps.append(Trap(arena.export([arena.restrict(~smaller, region)]), move))
-    return TrapList(arena.circuit, traps)

@@ -31,9 +31,9 @@ def solve_game(game: Game, job: Job, engine: Engine, wanted: Wanted) -> Outcome:
         if warnings:
             return
         yield "bdd", partial(solve_by_fixpoint, reduced, wanted)
-        if job.jobs > 2 and not reduced.order:
-            # No first order suits all games, and nothing cheap tells which will, so a spare core tries another.
-            yield "bdd", partial(solve_by_fixpoint, replace(reduced, order=reduced.influence([reduced.error])), wanted)
+        if job.jobs > (1 if len(reduced.latches) <= tuning.MANY_LATCHES else 2):
+            # No way suits all games, and nothing cheap tells which will.
+            yield "bdd", partial(solve_by_fixpoint, reduced, wanted, otherwise=True)
 
     if engine == "bdd" and not missing_cudd():
         name, verdict = "bdd", solve_by_fixpoint(reduced, wanted, job)
@@ -61,12 +61,15 @@ def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, 
     if not verdict.realizable:
         return outcome
     outcome = replace(outcome, region=circuit.and_(reduction.invariant, region))
+    by_bdds = replace(outcome, proof=Regions(reduced, [region]), invariant=reduction.invariant)
     if not (wanted.controller or verdict.controller):
-        return replace(outcome, proof=Regions(reduced, [region]), invariant=reduction.invariant)
+        return by_bdds
     finder, found = (IDSOLVER, verdict.controller) if verdict.controller else _controller(reduced, region, job)
     statistics["controller from"] = "Skolem functions" if finder == IDSOLVER else finder
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
-    if wanted.small and finder == IDSOLVER:
+    if finder != IDSOLVER:
+        outcome = by_bdds
+    elif wanted.small:
         functions = smaller_controller(reduced, region, functions, job)
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
 

@@ -1,12 +1,13 @@
 """The checks accept what holds, and reject each way of being wrong."""
 
+import random
 from dataclasses import replace
 
 import pytest
 
 import synth
 from encoders.game import pipeline, tuning
-from encoders.game.check.diagrams import regions_fault
+from encoders.game.check.diagrams import controller_fault, regions_fault
 from encoders.game.check.proof import invariant_fault, reduction_fault, region_fault, replay, traps_fault
 from encoders.game.decode.verdict import Regions, Trap, Wanted
 from encoders.game.encode.reduce import reduce_game
@@ -93,8 +94,7 @@ def test_a_proof_of_loss_needs_every_part(job, examples):
     assert replay(game, verdict.play[:-1]) is None
 
 
-def test_a_proof_by_regions_needs_every_region(job, examples, monkeypatch):
-    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", 0)
+def test_a_proof_by_regions_needs_every_region(job, examples):
     game = game_of(read_netlist(Source.read(examples / "games/overflow.aag")))
     regions = fixpoint.solve_by_fixpoint(game, Wanted(proof=True), job).proof.paste(game.circuit)
     assert regions_fault(game, regions, job) is None
@@ -108,21 +108,40 @@ def test_hard_checks_agree_with_easy_ones(job, monkeypatch):
     assert "error can rise" in check_solution(file(GAME), file(SOLUTION), region(1), job).reason
 
 
-def test_a_broken_optimiser_is_caught(monkeypatch, examples):
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+def test_a_broken_optimiser_is_caught(monkeypatch, examples, engine):
     def negate(netlist, job, care):
         return replace(netlist, outputs=tuple(old._replace(literal=old.literal ^ 1) for old in netlist.outputs))
 
     monkeypatch.setattr("encoders.game.pipeline.optimize", negate)
     with pytest.raises(synth.CheckFailed):
-        synth.aiger(examples / "games/arbiter.aag", engine="qbf")
+        synth.aiger(examples / "games/arbiter.aag", engine=engine)
 
 
-@pytest.mark.parametrize(("engine", "nodes"), [("qbf", 0), ("bdd", 0), ("bdd", 10**6)])
-def test_a_corrupted_counter_strategy_is_caught(monkeypatch, examples, engine, nodes):
+def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist):
+    verdicts = set()
+    for seed in range(300):
+        netlist = random_netlist(seed, inputs=4, gates=6, outputs=1, latches=2)
+        inputs = tuple(old._replace(name=f"{'controllable_' * (k < 2)}{k}") for k, old in enumerate(netlist.inputs))
+        game, rng = game_of(replace(netlist, inputs=inputs)), random.Random(seed)
+        signals = [FALSE, *game.state, *game.uncontrollable]
+        for _ in range(4):
+            signals.append(game.circuit.and_(*(x ^ rng.randrange(2) for x in rng.sample(signals, 2))))
+        functions = {control: rng.choice(signals[-3:]) ^ rng.randrange(2) for control in game.controllable}
+        inside = game.circuit.any_(x ^ rng.randrange(2) for x in rng.choices(game.state, k=2))
+        hinted = replace(game, order=rng.sample(game.leaves, len(game.leaves)))
+        holds = region_fault(game.rebuilt(game.circuit, dict(functions)), inside, job) is None
+        assert (controller_fault(hinted, inside, functions, job) is None) == holds, seed
+        verdicts.add(holds)
+    assert verdicts == {True, False}
+    assert "reads more" in controller_fault(game, TRUE, {x: x for x in game.controllable}, job)
+
+
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+def test_a_corrupted_counter_strategy_is_caught(monkeypatch, examples, engine):
     def idle(netlist, job):
         return replace(netlist, outputs=tuple(old._replace(literal=FALSE) for old in netlist.outputs))
 
-    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", nodes)
     assert synth.aiger(examples / "games/overflow.aag", engine=engine, counter_strategy=True).checked
     monkeypatch.setattr(pipeline, "optimize", idle)
     with pytest.raises(synth.CheckFailed, match="game is lost"):

@@ -102,7 +102,6 @@ def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
     monkeypatch.setattr(toolbox_tuning, "SHELF_NODES", shelf)
     monkeypatch.setattr(tuning, "MANY_LATCHES", 0)
     monkeypatch.setattr(tuning, "KEPT_NODES", 4)
-    monkeypatch.setattr(tuning, "SAT_PROOF_NODES", 6)
     compare("bdd", 100)
 
 
