@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from idsolver.formats.vcd import Waveform
 from idsolver.logic.formula import Formula
 
 
@@ -19,3 +20,4 @@ class Answer:
     statistics: Mapping[str, int | float | str] = field(default_factory=dict)
     query: Formula | None = None
     engine: str | None = None
+    waveform: Waveform | None = None

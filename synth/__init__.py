@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from synth.problems.qbf import QbfResult, qbf
     from synth.problems.repair import RepairResult, repair
     from synth.problems.sketch import SketchResult, sketch
+    from synth.problems.verilog import VerilogResult, verilog
     from synth.result import Result, Status
     from synth.run import Options
     from synth.summary import BatchEntry
@@ -44,6 +45,7 @@ __all__ = [
     "SketchResult",
     "Status",
     "SynthError",
+    "VerilogResult",
     "WorkerError",
     "aiger",
     "batch",
@@ -57,6 +59,7 @@ __all__ = [
     "sketch",
     "to_aiger",
     "to_pyeda",
+    "verilog",
     "write",
 ]
 
@@ -76,6 +79,7 @@ if not TYPE_CHECKING:
             "synth.problems.qbf": ("qbf", "QbfResult"),
             "synth.problems.repair": ("repair", "RepairResult"),
             "synth.problems.sketch": ("sketch", "SketchResult"),
+            "synth.problems.verilog": ("verilog", "VerilogResult"),
             "synth.result": ("Result", "Status"),
             "synth.run": ("Options",),
             "synth.summary": ("BatchEntry",),

@@ -5,18 +5,19 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from operator import methodcaller
 from typing import Any
 
+from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger
 from idsolver.formats.aiger_writer import write_aiger
 from idsolver.formats.dot import write_dot
 from idsolver.formats.qbf import QCIR_MARK
-from idsolver.formats.verilog import Style, write_verilog
+from idsolver.formats.verilog import BLIF_START, Style, write_verilog
 from idsolver.logic.netlist import Netlist
 from synth.output import write_files
 
@@ -36,7 +37,8 @@ _TLSF = r"\bINFO\s*\{\s*[A-Z]+\s*:|\bMAIN\s*\{\s*[A-Z]+\s*\{"
 _SKETCH = r"\?\?|\{\||\bharness\s|\)\s*implements\s"
 _QDIMACS = r"(?m)^[ \t]*p[ \t]+cnf[ \t]"
 _HOA = rb"((UN)?REALIZABLE\s+)?HOA:"
-_ONLY_AIGER = "circuits are read from AIGER only"
+_VERILOG = r"(?m)\bendmodule[ \t]*$|^[ \t]*(endmodule\b|module[ \t]+\S+\s*[(#;])"
+CIRCUITS = ("aiger", "verilog", "blif")
 FORMATS = {
     "aiger": Format(
         "an AIGER file: use synth aiger, synth functional or synth repair",
@@ -49,16 +51,23 @@ FORMATS = {
     "qcir": Format("a QCIR file: use synth qbf, or synth functional", ".qcir", "qbf", QCIR_MARK),
     "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
     "tlsf": Format("a TLSF file: use synth ltl", ".tlsf", "ltl", _TLSF),
-    "sketch": Format("a Sketch program: use synth sketch", ".sk", "sketch", _SKETCH),
     "verilog": Format(
-        f"Verilog: {_ONLY_AIGER}, which Yosys can write",
-        ".v",
+        "Verilog: use synth verilog for its holes, or synth aiger, synth functional or synth repair",
+        ".v .sv",
+        "verilog",
+        _VERILOG,
         start=rb"(\s*(//|/\*).*\n)*+\s*module\s",
         circuit=lambda netlist, _, style: write_verilog(netlist, **style).encode(),
     ),
+    "blif": Format("BLIF: use synth aiger, synth functional or synth repair", ".blif", "aiger", rf"\A{BLIF_START}"),
+    "sketch": Format("a Sketch program: use synth sketch", ".sk", "sketch", _SKETCH),
     "dot": Format("", ".dot", circuit=lambda netlist, *_: write_dot(netlist).encode(), machine=methodcaller("dot")),
-    "hoa": Format(f"an automaton in HOA format: {_ONLY_AIGER}", ".hoa", start=_HOA, machine=methodcaller("hoa")),
-    "blif": Format(f"BLIF: {_ONLY_AIGER}, which ABC can write", start=rb"(#.*\n|\s)*+\.model\s"),
+    "hoa": Format(
+        "an automaton in HOA format: circuits are read from AIGER, Verilog and BLIF",
+        ".hoa",
+        start=_HOA,
+        machine=methodcaller("hoa"),
+    ),
     "zip": Format("a zip archive: unpack it first", start=rb"PK\x03\x04"),
     "xz": Format("compressed with xz: unpack it first, or use gzip", start=rb"\xfd7zXZ\x00"),
     "bzip2": Format("compressed with bzip2: unpack it first, or use gzip", start=rb"BZh"),
@@ -77,7 +86,9 @@ def kind_of(source: Source) -> str | None:
     for kind, each in FORMATS.items():
         if each.solver and (re.match(each.start, source.data) or re.search(each.mark, source.text)):
             return kind
-    return None
+    ending = os.path.splitext(source.name.lower().removesuffix(".gz"))[1]
+    # A file of macros, or one that is cut short, has no module.
+    return "verilog" if ending in (".v", ".sv", ".vh", ".svh") else None
 
 
 def explain_wrong_kind(error: InputError, source: Source, *expected: str) -> InputError:
@@ -105,13 +116,26 @@ def render(netlist: Netlist, ending: str = ".aag", style: Style | None = None) -
     return writer(netlist, ending, style or {})
 
 
-def read(path: str | os.PathLike[str]) -> Netlist:
-    """The circuit in an AIGER file. It keeps the file's numbers, so that a repair's targets can name its gates."""
+def read(
+    path: str | os.PathLike[str],
+    *,
+    top: str | None = None,
+    include: Sequence[str | os.PathLike[str]] = (),
+    define: Mapping[str, object] | None = None,
+) -> Netlist:
+    """The circuit in an AIGER, Verilog or BLIF file. AIGER keeps its numbers, so that a repair can name its gates."""
+    from synth.designs import Given
+
     source = Source.read(path)
     try:
-        netlist = read_aiger(source).numbered_netlist()
+        design = Given.of(source, {"top": top, "include": include, "define": define}).design(Budget())
+        netlist = (
+            read_aiger(source).numbered_netlist()
+            if design is None
+            else replace(design.netlist, interface=design.interface)
+        )
     except InputError as error:
-        raise explain_wrong_kind(error, source, "aiger") from None
+        raise explain_wrong_kind(error, source, *CIRCUITS) from None
     for warning in source.warnings:
         warnings.warn(warning, stacklevel=2)
     return netlist
@@ -121,12 +145,13 @@ def write(
     netlist: Netlist,
     path: str | os.PathLike[str],
     *,
-    module: str = "top",
+    module: str | None = None,
     buses: bool = False,
     clock: str | None = None,
 ) -> None:
     """Write a circuit, whole or not at all, in the format that the path's ending names.
 
     For Verilog, `module` and `clock` name those two, and `buses` joins ports such as `a[0]` and `a[1]`.
+    A circuit that comes from a Verilog design has its own name, ports and clock, and any other is called `top`.
     """
     write_files({os.fspath(path): render(netlist, ending_of(path), Style(module=module, buses=buses, clock=clock))})

@@ -9,6 +9,8 @@ from typing import TypeVar
 
 from encoders.answer import Answer
 from encoders.job import Job
+from idsolver.base.errors import InputError
+from idsolver.formats.vcd import Waveform, write_vcd
 from idsolver.logic.formula import Formula
 
 
@@ -37,10 +39,18 @@ class Result:
     """The last ∀∃ query, as a CNF with comments, if `keep_query` asked for it."""
     engine: str | None = None
     """What decided the problem: "qbf" for idsolver, else the name of the helper."""
+    waveform: Waveform | None = field(default=None, repr=False)
+    """A counterexample or a losing play, if there is one: `steps` has the bits of its signals in each step."""
 
     @property
     def solved(self) -> bool:
         return self.status is Status.SOLVED
+
+    def vcd(self) -> str:
+        """The `waveform` as the text of a VCD file."""
+        if self.waveform is None:
+            raise InputError("this result has no counterexample or losing play to show as a waveform")
+        return write_vcd(self.waveform)
 
     def __bool__(self) -> bool:
         # Otherwise `if synth.aiger(...)` would always pass, or would take a timeout for a "no".

@@ -32,6 +32,7 @@ from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.base.source import Source
 from idsolver.formats.aiger_file import AigerFile
 from idsolver.formats.aiger_reader import read_aiger
+from idsolver.formats.vcd import Waveform, waveform_of
 from idsolver.logic.circuit import TRUE
 from idsolver.logic.netlist import Netlist, Signal
 
@@ -90,7 +91,7 @@ def check(game: AigerFile, solution: AigerFile, region: Netlist | None, job: Job
     if not outcome.realizable:
         play = _losing_play(netlist, closed, outcome, job)
         reason = rising(raised(closed, error_signals(netlist), play[-1]), play) + free_start(closed, play[0])
-        return Violation(reason, tuple(named(closed, step.inputs) for step in play))
+        return Violation(reason, tuple(named(closed, step.inputs) for step in play), None, _waveform(netlist, play))
     if violation is None and job.check:
         _insist(region_fault(closed, outcome.region, job), "the region that model checking found")
     return violation
@@ -151,6 +152,7 @@ def _lost(netlist: Netlist, game: Game, outcome: Outcome, request: Request, job:
         explanation=explain_loss(game, play, errors),
         play=tuple(named(game, [*step.inputs, *step.controls]) for step in play),
         errors=errors,
+        waveform=_waveform(netlist, play),
         counter_strategy=strategy,
         statistics={} if strategy is None else {"gates": strategy.gate_count},
     )
@@ -191,6 +193,11 @@ def _losing_play(netlist: Netlist, game: Game, outcome: Outcome, job: Job) -> li
     if play is None:
         raise CheckFailed("the play that shows the loss does not end with the error")
     return with_fewest_errors(game, error_signals(netlist), play, job.budget)
+
+
+def _waveform(netlist: Netlist, play: list[Step]) -> Waveform:
+    inputs = [[step.values[x] for x, _ in netlist.inputs] for step in play]
+    return waveform_of(netlist, [~x & 1 for x in play[0].state], inputs)
 
 
 def _insist(fault: str | None, claim: str) -> None:

@@ -21,6 +21,7 @@ from encoders.ltl.solve.conflict import conflict_evidence, conflicting_guarantee
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.few_states import MachineSearch
 from encoders.ltl.solve.honesty import honest
+from encoders.ltl.solve.play import losing_play
 from encoders.toolbox.optimize.passes import optimize
 from encoders.toolbox.violation import Violation
 from idsolver.base.errors import CheckFailed, InputError, LimitReached
@@ -48,6 +49,7 @@ class Request:
     engine: Engine = "auto"
     optimize: bool = True
     keep_query: bool = False
+    waveform: bool = False
     done: str | None = None
     controller_ending: str = ""
     counter_strategy_ending: str = ""
@@ -90,6 +92,8 @@ def synthesise(read: Callable[[], Specification], request: Request, job: Job) ->
     if answer.solved:
         return replace(answer, states=decision.states)
     notes = []
+    if request.waveform and request.states is None and decision.strategy is not None:
+        answer = replace(answer, waveform=losing_play(s, decision.strategy, request.engine, job))
     if request.explain:
         entries = conflicting_guarantees(s, request.engine, job)
         if job.check:
@@ -113,7 +117,7 @@ def _decide(specification: Specification, request: Request, job: Job) -> Decisio
         return MachineSearch(specification, job).at_most(request.states, request.keep_query)
     wanted = Wanted(
         controller=job.check if request.realizability else not request.minimal,
-        counter_strategy=request.counter_strategy or job.check,
+        counter_strategy=request.counter_strategy or request.waveform or job.check,
         small=request.optimize,
         query=request.keep_query,
         engine=request.engine,

@@ -57,3 +57,4 @@ SMALL_GATE = 100  # nodes beyond those of the states; a larger gate is narrowed 
 UNROLLED_STEPS = 3  # enough for the bounded faults that people write
 UNROLLING_CONFLICTS = 100  # for one case; a harder one is left to BDDs
 UNROLLING_ASSIGNMENTS = 2_000_000  # in all satisfiable calls, which rule nothing out
+LONGEST_PLAY = 10_000  # steps in the waveform of a lost game; a longer play is cut off before it repeats

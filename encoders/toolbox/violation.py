@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from idsolver.formats.vcd import Waveform
+
 
 @dataclass(frozen=True)
 class Violation:
@@ -13,3 +15,5 @@ class Violation:
     """Values that show it, by name: one mapping for each step, or just one if there is no time."""
     loop: int | None = None
     """The step, counted from 0, that comes after the last one, if the run goes on for ever."""
+    waveform: Waveform | None = None
+    """If there is more to show than the `steps`."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.interface import Interface
 from idsolver.logic.netlist import Latch, Netlist, Signal, moved_latches, moved_signals
 
 
@@ -77,9 +78,9 @@ class AigerFile:
         new = self._moved(literals)
         return Netlist(circuit, new.inputs, new.outputs, new.latches, new.bad, new.constraints, new.comments), literals
 
-    def numbered_netlist(self) -> Netlist:
+    def numbered_netlist(self, interface: Interface | None = None) -> Netlist:
         """The file as a netlist that is written back to AIGER line for line."""
-        netlist = _Numbered(**vars(self.build()[0]))
+        netlist = _Numbered(**vars(replace(self.build()[0], interface=interface)))
         object.__setattr__(netlist, "file", self)
         return netlist
 

@@ -9,8 +9,11 @@ from typing import NamedTuple, TypedDict
 
 from idsolver.base.text import printable
 from idsolver.logic.buses import buses_of
+from idsolver.logic.interface import Bus, Interface
 from idsolver.logic.netlist import Latch, Netlist, Signal
 
+BLIF_START = r"(?:\s*#.*\n)*+\s*\.(?:model|inputs)\s"
+"""How a design starts that is not Verilog."""
 _SIMPLE = re.compile(r"(?!PATHPULSE\$)[A-Za-z_][A-Za-z0-9_$]*")
 # An escaped identifier may hold any printable ASCII but the space. Yet preprocessors act on macros, strings and
 # comments inside one, ABC on `(),;` and on the word `wire`, and Icarus Verilog takes a lone `#` for `super`.
@@ -44,7 +47,7 @@ _RESERVED = frozenset(_KEYWORDS.split())
 class Style(TypedDict, total=False):
     """How the module is to look from outside: the keywords of `write_verilog`."""
 
-    module: str
+    module: str | None
     buses: bool
     clock: str | None
 
@@ -57,31 +60,39 @@ class _Port(NamedTuple):
     """The range of a bus."""
 
 
-def write_verilog(netlist: Netlist, module: str = "top", buses: bool = False, clock: str | None = None) -> str:
+def write_verilog(netlist: Netlist, module: str | None = None, buses: bool = False, clock: str | None = None) -> str:
     """One module. With `buses`, ports such as `a[0]` and `a[1]` become one vector.
 
     Latches load on the rising edge of the input `clock`, which is added if there is none of that name.
     Bad states and constraints become outputs. A name that Verilog cannot hold, or that is taken,
     gets the nearest free identifier, and a comment gives the name as it was.
+
+    A netlist with a design's `interface` gets that name, ports, clock and resets, and its assertions stay such.
     """
+    design = netlist.interface or Interface("top")
     inputs, registers = _names("i", netlist.inputs), _names("l", netlist.latches)
-    outputs = _names("o", netlist.outputs) + _names("b", netlist.bad) + _names("c", netlist.constraints)
+    outputs = _names("o", netlist.outputs) + list(design.outputs)
+    shown = [signal.literal for signal in netlist.outputs] + list(design.outputs.values())
+    if netlist.interface is None:
+        outputs += _names("b", netlist.bad) + _names("c", netlist.constraints)
+        shown += [signal.literal for signal in (*netlist.bad, *netlist.constraints)]
     scope = _Scope([*inputs, *outputs, *registers])
-    input_ports, input_wires = _ports("input", inputs, outputs, buses, scope)
-    output_ports, output_wires = _ports("output", outputs, inputs, buses, scope)
-    ports = input_ports + output_ports
-    clock = clock or _own_clock(netlist)
+    input_ports, input_wires = _ports("input", inputs, _vectors(inputs, outputs, design, buses), scope)
+    output_ports, output_wires = _ports("output", outputs, _vectors(outputs, inputs, design, buses), scope)
+    rank = {bus.name: k for k, bus in enumerate(design.buses)}
+    ports = sorted(input_ports + output_ports, key=lambda port: rank.get(port.name, len(rank)))
+    clock = clock or design.clock or _own_clock(netlist)
     if clock in inputs:
         edge = input_wires[inputs.index(clock)]
     else:
         word = scope.fresh(clock or "clk")
-        edge = _spelt(word)
+        edge = spelt(word)
         ports[:0] = [_Port("input", word, clock or word)] if registers else []
 
     words = [scope.claim(name) for name in registers]
-    gates = netlist.circuit.cone(netlist.roots())
+    gates = netlist.circuit.cone([*netlist.roots(), *shown])
     wire = {signal.literal: text for signal, text in zip(netlist.inputs, input_wires, strict=True)}
-    wire |= {latch.literal: _spelt(word) for latch, word in zip(netlist.latches, words, strict=True)}
+    wire |= {latch.literal: spelt(word) for latch, word in zip(netlist.latches, words, strict=True)}
     wire |= {gate: scope.fresh(f"g{k}") for k, gate in enumerate(gates)}
     # ABC takes only a plain wire as a register's next value.
     following = [scope.fresh(f"next{k}") for k in range(len(words))]
@@ -89,17 +100,29 @@ def write_verilog(netlist: Netlist, module: str = "top", buses: bool = False, cl
     def value(literal: int) -> str:
         return f"1'b{literal}" if literal < 2 else "~" * (literal & 1) + wire[literal & ~1]
 
-    listed = ",\n".join(f"  {_spelt(port.word)}" for port in ports)
-    lines = [f"module {_spelt(_writable(module or 'top'))} (", *listed.splitlines(), ");"]
-    lines += [f"  {port.direction} {port.bits}{_spelt(port.word)};{_note(port.word, port.name)}" for port in ports]
-    lines += [f"  reg {_spelt(word)};{_note(word, name)}" for word, name in zip(words, registers, strict=True)]
+    listed = ",\n".join(f"  {spelt(port.word)}" for port in ports)
+    lines = [f"module {spelt(_writable(module or design.module))} (", *listed.splitlines(), ");"]
+    lines += [f"  {port.direction} {port.bits}{spelt(port.word)};{_note(port.word, port.name)}" for port in ports]
+    lines += [f"  reg {spelt(word)};{_note(word, name)}" for word, name in zip(words, registers, strict=True)]
     lines += [f"  wire {text};" for text in (*map(wire.get, gates), *following)]
     lines += [f"  assign {wire[gate]} = {' & '.join(map(value, netlist.circuit.fanins(gate)))};" for gate in gates]
-    driven = zip([*output_wires, *following], netlist.roots(), strict=True)
+    driven = zip([*output_wires, *following], [*shown, *(latch.next for latch in netlist.latches)], strict=True)
     lines += [f"  assign {text} = {value(literal)};" for text, literal in driven]
-    loads = [f"{wire[latch.literal]} <= {text};" for latch, text in zip(netlist.latches, following, strict=True)]
-    resets = [f"{wire[x]} = 1'b{reset:d};" for x, _, reset, _ in netlist.latches if reset is not None]
-    lines += _block(f"always @(posedge {edge})", loads) + _block("initial", resets)
+    edge, loads = f"{'negedge' if design.falling else 'posedge'} {edge}", []
+    for latch, name, text in zip(netlist.latches, registers, following, strict=True):
+        load = f"{wire[latch.literal]} <= {text};"
+        if (reset := design.resets.get(name)) is None:
+            loads.append(load)
+            continue
+        signal, sense = input_wires[inputs.index(reset.signal)], "posedge" if reset.level else "negedge"
+        cleared = f"if ({'!' * (not reset.level)}{signal}) {wire[latch.literal]} <= 1'b{reset.value:d};"
+        lines.append(f"  always @({edge} or {sense} {signal}) {cleared} else {load}")
+    starts = [f"{wire[x]} = 1'b{first:d};" for x, _, first, _ in netlist.latches if first is not None]
+    lines += _block(f"always @({edge})", loads) + _block("initial", starts)
+    if netlist.interface is not None and (netlist.bad or netlist.constraints):
+        claims = [_claim("assume", value(x), name, scope) for x, name in netlist.constraints]
+        claims += [_claim("assert", value(x ^ 1), name, scope) for x, name in netlist.bad]
+        lines += ["`ifdef FORMAL", *_block("always @*", claims), "`endif"]
     return "\n".join([*lines, "endmodule", ""])
 
 
@@ -107,25 +130,39 @@ def _names(prefix: str, signals: Sequence[Signal | Latch]) -> list[str]:
     return [signal.name or f"{prefix}{k}" for k, signal in enumerate(signals)]
 
 
+def _vectors(names: list[str], others: list[str], design: Interface, guess: bool) -> list[tuple[Bus, list[str]]]:
+    """The buses that are among the names whole, each with the names of its bits."""
+    if design.buses:
+        present = set(names)
+        return [(bus, bus.bits) for bus in design.buses if bus.left != bus.right and present.issuperset(bus.bits)]
+    found = buses_of(names, others) if guess else {}
+    # ABC cannot select a bit of an escaped identifier.
+    return [(Bus(stem, len(bits) - 1), bits) for stem, bits in found.items() if spelt(stem) == stem]
+
+
 def _ports(
-    direction: str, names: list[str], others: list[str], buses: bool, scope: _Scope
+    direction: str, names: list[str], vectors: list[tuple[Bus, list[str]]], scope: _Scope
 ) -> tuple[list[_Port], list[str]]:
     """The ports of one direction, each where its first signal was, and how to refer to each signal."""
-    found = buses_of(names, others) if buses else {}
-    # ABC cannot select a bit of an escaped identifier.
-    stem_of = {bit: stem for stem, bus in found.items() if _spelt(stem) == stem for bit in bus}
+    vector_of = {bit: (bus, bits) for bus, bits in vectors for bit in bits}
     ports, wires, selected = [], [], {}
     for name in names:
-        if name not in stem_of:
+        if name not in vector_of:
             ports.append(_Port(direction, scope.claim(name), name))
-            selected[name] = _spelt(ports[-1].word)
+            selected[name] = spelt(ports[-1].word)
         elif name not in selected:
-            bits = found[stem_of[name]]
-            word = scope.claim_bus(stem_of[name], bits)
-            ports.append(_Port(direction, word, stem_of[name], f"[{len(bits) - 1}:0] "))
-            selected |= {bit: f"{_spelt(word)}[{k}]" for k, bit in enumerate(bits)}
+            bus, bits = vector_of[name]
+            word = scope.claim_bus(bus.name, bits)
+            ports.append(_Port(direction, word, bus.name, f"{'signed ' * bus.signed}[{bus.left}:{bus.right}] "))
+            selected |= {bit: f"{spelt(word)}[{k}]" for k, bit in zip(bus.indices, bits, strict=True)}
         wires.append(selected[name])
     return ports, wires
+
+
+def _claim(kind: str, condition: str, name: str | None, scope: _Scope) -> str:
+    if name and _SIMPLE.fullmatch(name):
+        return f"{spelt(scope.fresh(name))}: {kind} ({condition});"
+    return f"{kind} ({condition});{_note('', name or '')}"
 
 
 def _own_clock(netlist: Netlist) -> str | None:
@@ -171,7 +208,8 @@ def _writable(name: str) -> str:
     return _UNWRITABLE.sub("_", name[:_LONGEST])
 
 
-def _spelt(word: str) -> str:
+def spelt(word: str) -> str:
+    """As an identifier: escaped, unless it is a simple one."""
     return word if _SIMPLE.fullmatch(word) and word not in _RESERVED else f"\\{word} "
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from idsolver.base.errors import InputError
 from idsolver.logic.buses import as_bits, as_words
 from idsolver.logic.circuit import Circuit
+from idsolver.logic.interface import Interface
 
 
 class Signal(NamedTuple):
@@ -40,6 +41,8 @@ class Netlist:
     bad: tuple[Signal, ...] = ()
     constraints: tuple[Signal, ...] = ()
     comments: tuple[str, ...] = ()
+    interface: Interface | None = None
+    """If it comes from a design: how that looks from outside, which is kept when it is written as Verilog."""
 
     def __repr__(self) -> str:
         counts = f"{len(self.inputs)} inputs, {len(self.latches)} latches, {len(self.outputs)} outputs"

@@ -21,7 +21,8 @@ BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
 # Listed here so that --help and --version import no front end.
 _COMMANDS = {
     "sketch": "Fill the holes of a Sketch program.",
-    "aiger": "Synthesise a controller for an AIGER safety game.",
+    "verilog": "Fill the holes of a Verilog design.",
+    "aiger": "Synthesise a controller for a safety game in AIGER or Verilog.",
     "ltl": "Synthesise a controller from TLSF or an LTL formula.",
     "functional": "Find functions that meet a Boolean relation.",
     "repair": "Patch a circuit to equal a golden one.",
@@ -111,7 +112,9 @@ def _exit_code(arguments: list[str]) -> int:
 
 def _unknown(command: str, cause: str) -> int:
     """Memory ran out before the command could be loaded, so nothing more may be imported."""
-    headline, code = {"qbf": ("s cnf -1 0 0\n", 30), "sketch": ("", 3), "batch": ("", 3)}.get(command, ("UNKNOWN\n", 3))
+    headline, code = {"qbf": ("s cnf -1 0 0\n", 30), "sketch": ("", 3), "verilog": ("", 3), "batch": ("", 3)}.get(
+        command, ("UNKNOWN\n", 3)
+    )
     with contextlib.suppress(OSError):
         print(headline, end="", flush=True)
         print(cause, file=sys.stderr)

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from encoders.job import Engine
 from idsolver.formats.verilog import Style
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, style_options
-from synth.cli.files import check_outputs, read
+from synth.cli.common import (
+    Invocation,
+    design_options,
+    emit_qdimacs_option,
+    no_optimize_option,
+    solving,
+    style_options,
+    vcd_option,
+)
+from synth.cli.files import check_outputs, read_all
 from synth.formats import ending_of, render
 from synth.problems.aiger import GameResult, aiger
 from synth.result import Status
@@ -16,7 +26,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
 
 
 @click.command(epilog="\b\nExample:\n  synth aiger examples/games/arbiter.aag -o controller.aag")
-@click.argument("game")
+@click.argument("game", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
 @click.option("--controller", metavar="FILE", help="Write the controller alone, which reads inputs and latches.")
 @click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")
@@ -28,40 +38,46 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
     default="auto",
     help="Forall-exists queries, a BDD fixpoint, or the first with the second joining later (the default).",
 )
+@vcd_option
+@design_options
 @style_options
 @no_optimize_option
 @emit_qdimacs_option
 @solving
 def command(
     invocation: Invocation,
-    game: str,
+    game: tuple[str, ...],
     output: str | None,
     controller: str | None,
     winning_region: str | None,
     counter_strategy: str | None,
     realizability: bool,
     engine: Engine,
+    vcd: str | None,
+    reading: dict[str, Any],
     style: Style,
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
-    """Synthesise a controller for the AIGER safety game GAME (- for standard input).
+    """Synthesise a controller for the safety game GAME: AIGER, BLIF, or files of Verilog (- for standard input).
 
-    The controller sets the inputs named controllable_*, so that the output stays 0 whatever the other inputs do.
+    The controller sets the inputs named controllable_*, so that no assertion fails whatever the other inputs do.
+    Without assertions or bad states, the outputs must stay 0.
     """
     if realizability and (output, controller) != (None, None):
         raise click.UsageError("--realizability builds no controller, so it cannot go with -o or --controller")
     paths = (output, controller, winning_region, counter_strategy)
-    check_outputs(*paths, emit_qdimacs, inputs=[game])
+    check_outputs(*paths, vcd, emit_qdimacs, inputs=game)
     endings = {path: ending_of(path) for path in paths if path is not None}
     with invocation.options() as options:
         result = aiger(
-            read(game),
+            read_all(game),
             engine=engine,
             realizability=realizability,
             counter_strategy=counter_strategy is not None,
             optimize=not no_optimize,
             keep_query=emit_qdimacs is not None,
+            **reading,
             **options,
         )
     circuits = zip(paths, (result.circuit, result.controller, result.region, result.counter_strategy), strict=True)
@@ -71,6 +87,7 @@ def command(
         body=render(result.circuit) if result.circuit and output is None else "",
         files={path: render(circuit, endings[path], style) for path, circuit in circuits if path and circuit},
         emit_qdimacs=emit_qdimacs,
+        vcd=vcd,
         report=_report(result),
         details={"play": result.play or None, "errors": result.errors or None},
     )

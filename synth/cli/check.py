@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from idsolver.base.source import Source
 from idsolver.base.text import table
-from synth.cli.common import Invocation, solving
-from synth.cli.files import read
+from synth.cli.common import Invocation, design_options, library_option, solving, vcd_option
+from synth.cli.files import check_outputs, read, read_all
 from synth.cli.ltl import parameter, semantics_options
 from synth.cli.sketch import sketch_options
 from synth.problems.check import CheckResult, check
@@ -30,6 +32,9 @@ Examples:
 @click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in place of SPEC.")
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs.")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs.")
+@vcd_option
+@design_options
+@library_option
 @semantics_options
 @sketch_options
 @solving
@@ -48,18 +53,23 @@ def command(
     moore: bool,
     finite: bool,
     done: str | None,
+    vcd: str | None,
+    reading: dict[str, Any],
+    libraries: tuple[str, ...],
     bounds: dict[str, int],
     include: tuple[str, ...],
     define: dict[str, object],
 ) -> int:
     """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
 
-    SPEC is a Sketch program, a game, a TLSF file, a relation, a QBF, or the golden circuit of a repair.
+    SPEC is a Sketch program, a Verilog design with holes, a game, a TLSF file, a relation, a QBF,
+    or the golden circuit of a repair.
     """
     if len(files) != (2 if formula is None else 1):
         raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")
     if [*files, winning_region, domain].count("-") > 1:
         raise click.UsageError("only one file can be standard input")
+    check_outputs(vcd, inputs=[*files, *libraries, *filter(None, (winning_region, domain))])
     with invocation.options() as options:
         result = check(
             read(files[0]) if formula is None else Source(formula, "<formula>"),
@@ -77,12 +87,17 @@ def command(
             finite=finite,
             done=done,
             bounds=bounds,
-            include=include,
-            define=define,
+            top=reading["top"],
+            reset=reading["reset"],
+            include=(*include, *reading["include"]),
+            define=define | reading["define"],
+            libraries=read_all(libraries),
             **options,
         )
     details = {"counterexample": result.counterexample, "loop": result.loop}
-    return invocation.finish(result, headline=_HEADLINES[result.status], body=_counterexample(result), details=details)
+    return invocation.finish(
+        result, headline=_HEADLINES[result.status], body=_counterexample(result), vcd=vcd, details=details
+    )
 
 
 def _counterexample(result: CheckResult) -> str:

@@ -41,6 +41,7 @@ _SHARED = (
     click.option("-v", "--verbose", is_flag=True, help="Print statistics too."),
 )
 emit_qdimacs_option = click.option("--emit-qdimacs", metavar="FILE", help="Write the last query as CNF.")
+vcd_option = click.option("--vcd", metavar="FILE", help="Write the counterexample or losing play as a waveform.")
 no_optimize_option = click.option("--no-optimize", is_flag=True, help="Do not shrink the circuit.")
 
 
@@ -56,6 +57,28 @@ def style_options(function: Callable[..., int]) -> Callable[..., int]:
         return function(style=style, **arguments)
 
     return wrapper
+
+
+def design_options(function: Callable[..., int]) -> Callable[..., int]:
+    """Give a command the options for the Verilog that it reads, as the library's keywords in its argument `reading`."""
+
+    @click.option("--top", metavar="MODULE", help="Verilog: the top module (default: the deepest hierarchy).")
+    @click.option("--reset", metavar="[!]SIGNAL", help="Verilog: this input is 1 (with !, 0) in the first cycle.")
+    @click.option("-D", "--define", "macros", multiple=True, metavar="NAME[=VALUE]", help="Verilog: define a macro.")
+    @click.option("-I", "--include", "folders", multiple=True, metavar="FOLDER", help="Verilog: include from here too.")
+    @functools.wraps(function)
+    def wrapper(*positional: Any, top: Any, reset: Any, macros: Any, folders: Any, **named: Any) -> int:
+        define = {name: value if equals else 1 for name, equals, value in (macro.partition("=") for macro in macros)}
+        return function(
+            *positional, reading={"top": top, "reset": reset, "define": define, "include": folders}, **named
+        )
+
+    return wrapper
+
+
+library_option = click.option(
+    "--library", "libraries", multiple=True, metavar="FILE", help="Verilog: modules that both designs may use."
+)
 
 
 @dataclass(frozen=True)
@@ -96,6 +119,7 @@ class Invocation:
         body: str | bytes = "",
         files: Mapping[str, str | bytes] | None = None,
         emit_qdimacs: str | None = None,
+        vcd: str | None = None,
         report: str = "",
         details: Mapping[str, object] | None = None,
     ) -> int:
@@ -110,6 +134,10 @@ class Invocation:
             outputs[emit_qdimacs] = write_qdimacs(result.query)
         elif emit_qdimacs is not None:
             warnings.append(f"no query decided the problem, so {emit_qdimacs} is not written")
+        if vcd is not None and result.waveform is not None:
+            outputs[vcd] = result.vcd()
+        elif vcd is not None and result.status is Status.NO_SOLUTION:
+            warnings.append(f"there is no run to show, so {vcd} is not written")
         signal.setitimer(signal.ITIMER_REAL, 0)
         write_files(outputs)
         data = body.encode(errors="replace") if isinstance(body, str) else body

@@ -18,6 +18,13 @@ def read(path: str) -> Source:
     return Source.read(path)
 
 
+def read_all(paths: Sequence[str]) -> list[Source]:
+    """The files of one design."""
+    if list(paths).count("-") > 1:
+        raise InputError("only one file can be standard input")
+    return [read(path) for path in dict.fromkeys(paths)]
+
+
 def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
     """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
     taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}

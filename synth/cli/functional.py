@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
 import click
 
 from idsolver.formats.verilog import Style
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, style_options
-from synth.cli.files import check_outputs, read
+from synth.cli.common import Invocation, design_options, emit_qdimacs_option, no_optimize_option, solving, style_options
+from synth.cli.files import check_outputs, read_all
 from synth.formats import ending_of, render
 from synth.problems.functional import functional
 
@@ -16,38 +16,42 @@ from synth.problems.functional import functional
 @click.command(
     "functional", epilog="\b\nExample:\n  synth functional relation.qdimacs -o functions.v --domain domain.aag"
 )
-@click.argument("spec")
+@click.argument("spec", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="OUT", help="Write the functions here: .aag, .aig, .v or .dot.")
 @click.option("--domain", metavar="FILE", help="Write a circuit that is 1 on the inputs that have a solution.")
 @click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")
+@design_options
 @style_options
 @no_optimize_option
 @emit_qdimacs_option
 @solving
 def command(
     invocation: Invocation,
-    spec: str,
+    spec: tuple[str, ...],
     output: str | None,
     domain: str | None,
     engine: Literal["auto", "qbf"],
+    reading: dict[str, Any],
     style: Style,
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
     """Find functions that meet the relation in SPEC on every input that has a solution.
 
-    SPEC is QDIMACS or QCIR, whose existentials are the functions to find, or combinational AIGER, whose inputs
-    named controllable_* are, and whose bad states, or one output, are 1 on error.
+    SPEC is QDIMACS or QCIR, whose existentials are the functions to find, or combinational AIGER, BLIF or files
+    of Verilog, whose inputs named controllable_* are. Failing assertions and bad states are errors; without those,
+    the one output is.
     """
-    check_outputs(output, domain, emit_qdimacs, inputs=[spec])
+    check_outputs(output, domain, emit_qdimacs, inputs=spec)
     endings = {path: ending_of(path) for path in (output, domain) if path}
     with invocation.options() as options:
         result = functional(
-            read(spec),
+            read_all(spec),
             domain=bool(domain),
             engine=engine,
             optimize=not no_optimize,
             keep_query=bool(emit_qdimacs),
+            **reading,
             **options,
         )
     if result.circuit is None:

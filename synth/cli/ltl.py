@@ -12,7 +12,7 @@ from encoders.job import Engine
 from encoders.ltl.pipeline import Request
 from encoders.ltl.read.specification import Specification
 from idsolver.base.source import Source
-from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving
+from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, vcd_option
 from synth.cli.files import check_outputs, read
 from synth.formats import BY_ENDING, ending_of, render
 from synth.problems.ltl import ENGINES, LtlResult, formula_reader, solve, tlsf_reader
@@ -45,6 +45,7 @@ class _Arguments:
     engine: Engine
     no_optimize: bool
     emit_qdimacs: str | None
+    vcd: str | None
 
     def refuse_conflicts(self) -> None:
         if (self.spec is None) == (self.formula is None):
@@ -93,6 +94,7 @@ class _Arguments:
             engine=self.engine,
             optimize=not self.no_optimize,
             keep_query=self.emit_qdimacs is not None,
+            waveform=self.vcd is not None,
             done=self.done,
             controller_ending=ending_of(self.output or "", machine=True),
             counter_strategy_ending=ending_of(self.counter_strategy or "", machine=True),
@@ -132,6 +134,7 @@ def semantics_options(function: Callable[..., int]) -> Callable[..., int]:
 @click.option("--counter-strategy", metavar="FILE", help="If unrealizable, write the environment's machine here.")
 @click.option("--explain", is_flag=True, help="If unrealizable, name a minimal set of conflicting guarantees.")
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="How to solve the games (default: auto).")
+@vcd_option
 @no_optimize_option
 @emit_qdimacs_option
 @solving
@@ -140,7 +143,13 @@ def command(invocation: Invocation, **given: Any) -> int:
     arguments = _Arguments(**given)
     arguments.refuse_conflicts()
     request = arguments.request()
-    check_outputs(arguments.output, arguments.counter_strategy, arguments.emit_qdimacs, inputs=[arguments.spec or "-"])
+    check_outputs(
+        arguments.output,
+        arguments.counter_strategy,
+        arguments.vcd,
+        arguments.emit_qdimacs,
+        inputs=[arguments.spec or "-"],
+    )
     file = None if arguments.spec is None else read(arguments.spec)
     reader = arguments.reader(file)
     with invocation.options() as options:
@@ -153,6 +162,7 @@ def command(invocation: Invocation, **given: Any) -> int:
         body=content if path is None else "",
         files={path: content} if path is not None and content else {},
         emit_qdimacs=arguments.emit_qdimacs,
+        vcd=arguments.vcd,
         report=_report(result, request),
         details={
             "semantics": result.semantics,

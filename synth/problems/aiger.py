@@ -1,17 +1,20 @@
-"""Safety games in AIGER."""
+"""Safety games in AIGER, Verilog or BLIF."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Unpack, get_args
 
-from encoders.game.pipeline import Request, synthesise
-from encoders.job import Engine, require_engine
+from encoders.game.pipeline import GameAnswer, Request, synthesise
+from encoders.job import Engine, Job, require_engine
 from idsolver.logic.netlist import Netlist
-from synth.exchange import CircuitLike, load_circuit
+from synth.designs import DesignOptions, Given, solving_options
+from synth.exchange import CircuitLike
+from synth.formats import CIRCUITS
 from synth.result import Result, result_of
-from synth.run import Options, run
+from synth.run import Text, run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,22 +36,33 @@ class GameResult(Result):
 
 
 def aiger(
-    game: CircuitLike,
+    game: CircuitLike | Sequence[Text],
     *,
     engine: Engine = "auto",
     realizability: bool = False,
     counter_strategy: bool = False,
     optimize: bool = True,
     keep_query: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[DesignOptions],
 ) -> GameResult:
     """Find logic for the inputs named `controllable_*` that keeps the circuit's error output 0 for ever.
 
     `engine` is "qbf" for idsolver alone, "bdd" for a BDD fixpoint, or "auto" for idsolver with BDDs joining later.
     With `realizability`, the game is only decided and no controller is given.
     With `counter_strategy`, a lost game comes with the environment's strategy.
+    A Verilog design may be a list of files, and its failing assertions are the errors.
     """
     require_engine(engine, *get_args(Engine))
-    source = load_circuit(game)
-    pipeline = partial(synthesise, source, Request(engine, not realizability, counter_strategy, optimize, keep_query))
-    return run(partial(result_of, GameResult, pipeline), GameResult, options, reads=[(source, ("aiger",))])
+    given, request = Given.of(game, options), Request(engine, not realizability, counter_strategy, optimize, keep_query)
+    task = partial(result_of, GameResult, partial(_pipeline, given, request))
+    return run(task, GameResult, solving_options(options), [(source, CIRCUITS) for source in given.sources])
+
+
+def _pipeline(given: Given, request: Request, job: Job) -> GameAnswer:
+    design = given.design(job.budget)
+    answer = synthesise(given.aiger(design), request, job)
+    if design is None:
+        return answer
+    from encoders.verilog.pipeline import game_answer
+
+    return game_answer(design, answer, job)

@@ -7,6 +7,7 @@ import functools
 import hashlib
 import math
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -28,7 +29,7 @@ from synth.summary import BAD_INPUT, FAULT, BatchEntry, FullEntry, append_entry,
 from synth.workers.cluster import on_cluster, reachable
 from synth.workers.supervisor import supervise
 
-_ANSWER_ENDINGS = (".aag", ".sk", ".txt")
+_ANSWER_ENDINGS = (".aag", ".sk", ".sv", ".v", ".txt")
 
 
 def batch(
@@ -83,6 +84,11 @@ def _kind_by_ending(path: Path) -> str | None:
 
 def _kind_by_content(source: Source, _: Job) -> str | None:
     return kind_of(source)
+
+
+def _solver_of_design(source: Source, _: Job) -> str:
+    code = re.sub(r"(?s)//[^\n]*|/\*.*?(\*/|\Z)", "", source.text)
+    return "verilog" if re.search(r"\b(anyconst|blackbox|rand)\b", code) else "aiger"
 
 
 def _solve_all(
@@ -171,15 +177,21 @@ def _output_stems(files: list[Path], earlier: dict[str, BatchEntry]) -> dict[Pat
 
 def _solve(source: Source, entry: FullEntry, stem: str, limits: Options, job: Job) -> tuple[FullEntry, bytes]:
     kind = _kind_by_ending(Path(source.name))
+    limited = replace(job, budget=Budget(limits["timeout"]))
     if kind is None:
-        limited = replace(job, budget=Budget(limits["timeout"]))
         kind = supervise(functools.partial(_kind_by_content, source), limited, limits["memory"])
     if kind is None:
-        raise InputError("expected a Sketch, TLSF, AIGER, QDIMACS or QCIR file", source.name)
-    result: Any = getattr(synth, FORMATS[kind].solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
+        raise InputError("expected a Sketch, Verilog, BLIF, TLSF, AIGER, QDIMACS or QCIR file", source.name)
+    solver = FORMATS[kind].solver
+    if kind == "verilog":
+        solver = supervise(functools.partial(_solver_of_design, source), limited, limits["memory"])
+    result: Any = getattr(synth, solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
-    if result.solved:
-        ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".aag", render(result.circuit))
+    if result.solved and solver in ("sketch", "verilog"):
+        ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".sv", result.design.encode())
+    elif result.solved:
+        ending = ".v" if kind == "verilog" else ".aag"
+        content = render(result.circuit, ending)
     elif isinstance(result, QbfResult) and result.status is Status.NO_SOLUTION:
         ending, content = ".txt", f"s cnf 0\n{value_lines(result)}".encode()
     entry = replace(

@@ -11,14 +11,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from encoders.job import Job
 from encoders.toolbox.matching import CONTROLLABLE
+from encoders.toolbox.violation import Violation
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger, read_netlist
+from idsolver.formats.aiger_writer import write_aiger
+from idsolver.formats.vcd import Waveform
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.prenex import EXISTS, FORALL
+from synth.designs import DesignOptions, Given, plain_design
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
-from synth.formats import kind_of
+from synth.formats import CIRCUITS, kind_of
 from synth.result import Result, Status
 from synth.run import Options, run
 
@@ -43,7 +47,7 @@ class CheckResult(Result):
         return self.solved
 
 
-class CheckOptions(Options, total=False):
+class CheckOptions(DesignOptions, total=False):
     """Each of these applies to one kind of problem."""
 
     region: CircuitLike | None
@@ -69,8 +73,6 @@ class CheckOptions(Options, total=False):
     """TLSF: values for the file's parameters."""
     bounds: Mapping[str, int] | None
     """Sketch: this, `include` and `define` are as for `sketch`."""
-    include: Sequence[str | os.PathLike[str]]
-    define: Mapping[str, object] | None
 
 
 def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOptions]) -> CheckResult:
@@ -86,9 +88,13 @@ def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOp
     own |= {name: names_of(own[name]) for name in ("inputs", "outputs") if not isinstance(own.get(name, ""), str)}
     is_text = own.get("formula") and isinstance(problem, str)
     source = Source(str(problem), "<formula>") if is_text else load_circuit(problem)
+    own |= Given.of(source, own).options
     task = _Task(source, load_circuit(solution), is_expression(problem), **own)
     return run(
-        functools.partial(_check, task), CheckResult, shared, [(each, [*_CHECKERS]) for each in (source, task.solution)]
+        functools.partial(_check, task),
+        CheckResult,
+        shared,
+        [(each, [*_CHECKERS, *CIRCUITS]) for each in (source, task.solution)],
     )
 
 
@@ -115,6 +121,9 @@ class _Task:
     bounds: Mapping[str, int] = field(default_factory=dict)
     include: Sequence[str | os.PathLike[str]] = ()
     define: Mapping[str, object] = field(default_factory=dict)
+    top: str | None = None
+    reset: str | None = None
+    libraries: Sequence[Source] = ()
 
     @property
     def is_counter(self) -> bool:
@@ -129,11 +138,15 @@ class _Task:
 
 def _check(task: _Task, job: Job) -> CheckResult:
     kind = "tlsf" if task.formula else kind_of(task.problem)
-    if kind is None and kind_of(task.solution) != "aiger":
+    if kind is None and kind_of(task.solution) not in CIRCUITS:
         kind = "sketch"
     if kind is None:
-        raise InputError("expected a problem in QDIMACS, QCIR, AIGER, TLSF or Sketch", task.problem.name, 1, 1)
-    return replace(_CHECKERS[kind](task, job), checked=True)
+        raise InputError("expected a problem in QDIMACS, QCIR, AIGER, Verilog, TLSF or Sketch", task.problem.name, 1, 1)
+    is_design = kind != "sketch" and any(Given([each], {}).is_design for each in (task.problem, task.solution))
+    result = _check_design(task, kind, job) if is_design else _CHECKERS[kind](task, job)
+    if result.waveform is None and result.counterexample and kind != "sketch":
+        result = replace(result, waveform=Waveform(result.counterexample, result.loop))
+    return replace(result, checked=True)
 
 
 def _holds(explanation: str) -> CheckResult:
@@ -143,6 +156,52 @@ def _holds(explanation: str) -> CheckResult:
 def _fails(reason: str, *steps: Mapping[str, object], loop: int | None = None) -> CheckResult:
     return CheckResult(
         status=Status.NO_SOLUTION, explanation=reason, counterexample=tuple(filter(None, steps)), loop=loop
+    )
+
+
+def _violated(violation: Violation) -> CheckResult:
+    return replace(_fails(violation.reason, *violation.steps, loop=violation.loop), waveform=violation.waveform)
+
+
+def _check_design(task: _Task, kind: str, job: Job) -> CheckResult:
+    """Where the problem or the solution is Verilog or BLIF. Most such pairs are checked as their AIGER is."""
+    from encoders.verilog.check import as_solution_of
+    from encoders.verilog.pipeline import check_beside, check_completion
+    from encoders.verilog.read.design import Design
+
+    problem, solution = (Given.of(each, vars(task)) for each in (task.problem, task.solution))
+    rest = replace(task, include=(), define={}, top=None, reset=None, libraries=())
+    design, wanted = None, read_netlist(task.problem) if kind == "aiger" else None
+    if kind in ("verilog", "blif"):
+        text = problem.elaborated(job.budget)
+        if (design := Design(text, arbitrary=True)).holes:
+            rest.allow("a design with holes")
+            violation = check_completion(design, task.solution, job)
+            return _violated(violation) if violation else _holds("only the holes differ, and no assertion ever fails")
+        design = plain_design(text)
+        kind, wanted, rest = "aiger", design.netlist, replace(rest, problem=problem.aiger(design))
+    if solution.is_design:
+        is_game = wanted is not None and any(name.startswith(CONTROLLABLE) for name in wanted.input_names)
+        # What we write for a game is one flat module that has its reset's rule in it.
+        options = {
+            name: value for name, value in solution.options.items() if not (is_game and name in ("top", "reset"))
+        }
+        given = plain_design(replace(solution, options=options).elaborated(job.budget), whole=True)
+        if given.undefined:
+            return _fails(f"the solution has undefined values: {', '.join(given.undefined)}")
+        found = given.netlist
+        controls = {name for name in wanted.input_names if name.startswith(CONTROLLABLE)} if wanted else set()
+        if wanted and controls and controls <= {*found.output_names} and (wanted.latches or found.latches or found.bad):
+            rest.allow("a controller in Verilog")
+            violation = check_beside(wanted, found, job, given.interface.clock)
+            return _violated(violation) if violation else _holds("no assertion ever fails, as model checking proves")
+        found = as_solution_of(wanted, found, given.interface.clock, task.problem.text if wanted is None else "")
+        rest = replace(rest, solution=Source(write_aiger(found), task.solution.name))
+    result = _CHECKERS[kind](rest, job)
+    if design is None or not result.counterexample:
+        return result
+    return replace(
+        result, waveform=(result.waveform or Waveform(result.counterexample))._replace(interface=design.interface)
     )
 
 
@@ -239,7 +298,7 @@ def _check_game(task: _Task, job: Job) -> CheckResult:
     region = None if task.region is None else read_netlist(task.region)
     violation = check(read_aiger(task.problem), read_aiger(task.solution), region, job)
     if violation is not None:
-        return _fails(violation.reason, *violation.steps)
+        return _violated(violation)
     return _holds("the error never rises, as " + ("model checking" if region is None else "the region") + " proves")
 
 

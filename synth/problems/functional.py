@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, Unpack
 
@@ -11,12 +11,12 @@ from encoders.answer import Answer
 from encoders.functional.pipeline import find_functions
 from encoders.functional.read import read
 from encoders.job import require_engine
-from idsolver.base.source import Source
 from idsolver.logic.netlist import Netlist
-from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
-from synth.formats import kind_of
+from synth.designs import DesignOptions, Given, solving_options
+from synth.exchange import CircuitLike, is_expression, names_of
+from synth.formats import CIRCUITS, kind_of
 from synth.result import Result, result_of
-from synth.run import Options, run
+from synth.run import Text, run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,14 +28,14 @@ class FunctionalResult(Result):
 
 
 def functional(
-    problem: CircuitLike,
+    problem: CircuitLike | Sequence[Text],
     *,
     outputs: Iterable[object] | None = None,
     domain: bool = False,
     engine: Literal["auto", "qbf"] = "auto",
     optimize: bool = True,
     keep_query: bool = False,
-    **options: Unpack[Options],
+    **options: Unpack[DesignOptions],
 ) -> FunctionalResult:
     """Find f such that, for all x, (∃y. R(x, y)) → R(x, f(x)). There always is one, so no result is "no solution".
 
@@ -44,17 +44,21 @@ def functional(
     With `engine` "qbf", idsolver gets no help from BDDs.
     """
     require_engine(engine, "auto", "qbf")
-    source = load_circuit(problem)
+    given = Given.of(problem, options)
     pipeline = partial(
-        _pipeline, source, names_of(outputs), is_expression(problem), engine, domain, optimize, keep_query
+        _pipeline, given, names_of(outputs), is_expression(problem), engine, domain, optimize, keep_query
     )
-    return run(
-        partial(result_of, FunctionalResult, pipeline),
-        FunctionalResult,
-        options,
-        [(source, ("qdimacs", "qcir", "aiger"))],
-    )
+    reads = [(source, ("qdimacs", "qcir", *CIRCUITS)) for source in given.sources]
+    return run(partial(result_of, FunctionalResult, pipeline), FunctionalResult, solving_options(options), reads)
 
 
-def _pipeline(source: Source, outputs: list[str] | None, expression: bool, *settings: Any) -> Answer:
-    return find_functions(read(source, kind_of(source), outputs, expression), *settings)
+def _pipeline(given: Given, outputs: list[str] | None, expression: bool, *settings: Any) -> Answer:
+    design = given.design(settings[-1].budget)
+    if design is None:
+        return find_functions(read(given.source, kind_of(given.source), outputs, expression), *settings)
+    from encoders.verilog.decode.circuits import companion, with_functions
+
+    answer = find_functions(read(given.aiger(design), "aiger", outputs and design.bits(outputs), False), *settings)
+    return replace(
+        answer, circuit=with_functions(design, answer.circuit), domain=companion(design, answer.domain, "domain")
+    )

@@ -68,6 +68,8 @@ class LtlOptions(Options, total=False):
     """The game engine: auto, qbf or bdd."""
     optimize: bool
     keep_query: bool
+    waveform: bool
+    """If it is unrealizable, give the result a losing play."""
     done: str | None
     """LTLf: the name of one more output, which is 1 in the step in which the formula is first met."""
 

@@ -1,0 +1,1 @@
+"""Verilog and BLIF designs, read through Yosys, and the holes in them."""

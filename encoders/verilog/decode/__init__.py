@@ -1,0 +1,1 @@
+"""From values of the holes to the completed text, and from a refutation to words."""

@@ -1,0 +1,1 @@
+"""From a design's files to gates, names and holes."""

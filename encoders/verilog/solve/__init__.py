@@ -1,0 +1,1 @@
+"""The search for constants and for the functions of black boxes."""

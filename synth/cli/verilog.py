@@ -1,0 +1,63 @@
+"""`synth verilog`."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import asdict
+from typing import Any, Literal
+
+import click
+
+from idsolver.base.text import table
+from synth.cli.common import Invocation, design_options, emit_qdimacs_option, solving, vcd_option
+from synth.cli.files import check_outputs, read_all
+from synth.problems.verilog import VerilogResult, verilog
+
+
+@click.command("verilog", epilog="\b\nExample:\n  synth verilog examples/verilog/divide.sv -o divide.done.sv")
+@click.argument("paths", nargs=-1, required=True, metavar="DESIGN.sv...")
+@click.option("-o", "--output", metavar="OUT.sv", help="Write the design here, not to standard output.")
+@design_options
+@vcd_option
+@click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")
+@emit_qdimacs_option
+@functools.partial(solving, unknown=(None, 3))
+def command(
+    invocation: Invocation,
+    paths: tuple[str, ...],
+    output: str | None,
+    reading: dict[str, Any],
+    vcd: str | None,
+    engine: Literal["auto", "qbf"],
+    emit_qdimacs: str | None,
+) -> int:
+    """Fill the holes of a Verilog design, so that its assertions hold on all inputs, in every cycle.
+
+    A hole is a constant marked (* anyconst *), or a module without a body marked (* blackbox *).
+    """
+    check_outputs(output, vcd, emit_qdimacs, inputs=paths)
+    with invocation.options() as options:
+        result = verilog(read_all(paths), engine=engine, keep_query=emit_qdimacs is not None, **reading, **options)
+    design = result.design or ""
+    holes = [{**vars(hole), "value": hole.value if hole.kind == "constant" else None} for hole in result.holes]
+    return invocation.finish(
+        result,
+        body="" if output else design,
+        files={output: design} if output and result.solved else {},
+        emit_qdimacs=emit_qdimacs,
+        vcd=vcd,
+        report=_table(result),
+        details={"holes": holes, "examples": [asdict(example) for example in result.examples]},
+    )
+
+
+def _table(result: VerilogResult) -> str:
+    rows = [
+        (
+            f"{hole.file}:{hole.line}",
+            hole.name,
+            hole.text if isinstance(hole.value, int) else f"{hole.value.gate_count} gates",
+        )
+        for hole in result.holes
+    ]
+    return table(("hole", "name", "value"), rows) if rows else ""
