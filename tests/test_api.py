@@ -11,23 +11,26 @@ import pytest
 import idsolver
 import synth
 
+DESIGN = "top reset include define libraries"
 # The names after * are keywords only.
 CALLS = {
-    "synth.aiger": "game * engine realizability optimize keep_query counter_strategy",
+    "synth.aiger": "game * engine realizability optimize keep_query counter_strategy " + DESIGN,
     "synth.batch": "problems output * report",
     "synth.check": "problem solution * region domain total outputs formula inputs moore parameters bounds include "
-    "define counter_strategy mealy finite done",
-    "synth.functional": "problem * outputs domain optimize keep_query",
+    "define counter_strategy mealy finite done " + DESIGN,
+    "synth.functional": "problem * outputs domain optimize keep_query " + DESIGN,
     "synth.ltl": "problem * parameters states minimal realizability counter_strategy explain engine optimize "
-    "keep_query mealy moore done",
+    "keep_query mealy moore done waveform",
     "synth.ltl_formula": "formula * inputs outputs moore states minimal realizability counter_strategy explain engine "
-    "optimize keep_query mealy finite done",
+    "optimize keep_query mealy finite done waveform",
     "synth.qbf": "problem * refinement expansion learning functions optimize trace counter_strategy",
-    "synth.read": "path *",
+    "synth.read": "path * top include define",
     "synth.repair": "faulty golden * targets optimize keep_query",
     "synth.sketch": "problem * bounds include define keep_query",
     "synth.to_aiger": "netlist *",
     "synth.to_pyeda": "netlist *",
+    "synth.verilog": "design * engine keep_query top reset include define",
+    "synth.Result.vcd": "self *",
     "synth.write": "netlist path *",
     "synth.Netlist.evaluate": "self inputs *",
     "synth.Netlist.step": "self inputs state *",
@@ -54,6 +57,7 @@ ATTRIBUTES = {
     "synth.GameResult": "circuit controller region play engine errors counter_strategy",
     "synth.LtlResult": "circuit states counter_strategy conflict semantics",
     "synth.SketchResult": "program holes bounds examples failures",
+    "synth.VerilogResult": "design holes examples waveform",
     "synth.FunctionalResult": "circuit domain",
     "synth.RepairResult": "circuit targets witnesses",
     "synth.QbfResult": "circuit refutation values counter_strategy",
@@ -73,16 +77,20 @@ BOUNDS += " --bnd-src-tuple-depth --bnd-guc-depth"
 FORMULA = "-f --formula --ins --outs --moore -p --parameter"
 CIRCUIT = "-o --output --no-optimize --emit-qdimacs"
 STYLE = "--module --buses --clock"
+READING = "--top --reset -D --define -I --include"
 FLAGS = {
-    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine --counter-strategy {STYLE}",
+    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine --counter-strategy {STYLE} "
+    f"{READING} --vcd",
     "batch": "-o --output",
-    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy --mealy --finite --done",
-    "functional": f"{CIRCUIT} --domain {STYLE}",
+    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy --mealy --finite --done "
+    f"{READING} --library --vcd",
+    "functional": f"{CIRCUIT} --domain {STYLE} {READING}",
     "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine "
-    "--mealy --finite --done",
+    "--mealy --finite --done --vcd",
     "qbf": "--skolem --no-ir --no-expansion --no-learning --trace --no-optimize --counter-strategy",
     "repair": f"{CIRCUIT} --target {STYLE}",
     "sketch": f"{BOUNDS} -o --output --emit-qdimacs",
+    "verilog": f"{READING} -o --output --vcd --engine --emit-qdimacs",
 }
 
 

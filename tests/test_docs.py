@@ -10,7 +10,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-COMMANDS = ["sketch", "aiger", "ltl", "functional", "repair", "qbf", "batch", "check"]
+MANUAL = [page for page in PAGES if "tutorial" not in page.name]  # test_tutorials.py follows those
+COMMANDS = ["sketch", "verilog", "aiger", "ltl", "functional", "repair", "qbf", "batch", "check"]
 MODULES = ["idsolver.query", "idsolver.solver", "idsolver.three_blocks", "synth.problems.ltl", "synth.problems.sketch"]
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -41,7 +42,7 @@ def test_docstring_examples(name):
     assert not result.failed
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "console")], ids=lambda page: page.name)
 def test_commands_print_the_first_line_that_is_shown(page, workspace, cli):
     sessions = re.findall(r"^\$ synth (.*)\n([^$\n].*)?", "".join(blocks(page, "console")), re.MULTILINE)
     assert sessions

@@ -65,7 +65,7 @@ def _proves(region: Netlist, netlist: Netlist, job: Job, in_order: bool = False)
 
 
 def beside(design: Netlist, solution: Netlist) -> Netlist | str:
-    """The design, with its controllable inputs driven by the solution's outputs of those names; or why the two do not fit.
+    """The design, with the solution's outputs on its controllable inputs; or why the two do not fit.
 
     Signals of one name are one signal, and it counts as a failing assertion if the solution computes one otherwise.
     """

@@ -66,8 +66,6 @@ def test_missing_clauses_get_a_warning(name, options):
     ("text", "cause"),
     [
         ("REALIZABLE\nHOA: v1\n", "HOA format"),
-        ("/* generated */\nmodule top ();\n", "Verilog"),
-        ("# generated\n.model top\n", "BLIF"),
         ("<!DOCTYPE html>\n", "web page"),
     ],
 )

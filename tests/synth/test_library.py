@@ -95,4 +95,4 @@ def test_read_keeps_a_files_numbers_and_says_what_is_odd(tmp_path):
     synth.write(netlist, tmp_path / "c.v", module="gate")
     assert (tmp_path / "c.v").read_text().startswith("module gate (")
     with pytest.raises(synth.InputError, match="this is Verilog"):
-        synth.read(tmp_path / "c.v")
+        synth.qbf(tmp_path / "c.v")
