@@ -399,12 +399,12 @@ class _Machine:
         arguments = [
             self._argument(p, argument, names) for p, argument in zip(parameters, node.arguments, strict=False)
         ]
-        lengths, uses = {}, []
+        lengths, uses = dict[s.Symbol, int](), []
         for parameter, argument in zip(parameters, arguments, strict=True):
             value = argument.get() if parameter.by_reference else argument
             uses.append((parameter.declared, value))
             for length in parameter.declared.lengths:
-                lengths.update({length.symbol: len(row(value))} if isinstance(length, s.Name) else {})
+                lengths = ({length.symbol: len(row(value))} if isinstance(length, s.Name) else {}) | lengths
                 value = row(value).zero
         arguments[:0] = [lengths[p.symbol] for p in function.parameters[: len(function.parameters) - len(parameters)]]
         home = dict(closure.names)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.constants import constant
 from encoders.sketch.read.names import written_variables
-from encoders.sketch.read.types import result_type
+from encoders.sketch.read.types import fits, result_type
 
 _NEUTRAL = {"+": 0, "*": 1, "|": 0, "^": 0, "&": 1, "&&": 1, "||": 0}
 _NEUTRAL_ON_THE_RIGHT = {**_NEUTRAL, "-": 0, "/": 1, "<<": 0, ">>": 0}
@@ -61,6 +61,8 @@ def fold_expression(node: s.Expr, purity: Purity) -> s.Expr:
         return node.operand.operand
     if isinstance(node, s.Cast) and node.operand.type == node.type and None not in node.type.lengths:
         return node.operand
+    if isinstance(node, s.Cast) and isinstance(node.operand, s.Cast) and _only_truncates(node):
+        node.operand = node.operand.operand
     if isinstance(node, s.Cast) and isinstance(node.operand, s.ArrayLiteral) and purity.of(node.operand):
         items, lengths = node.operand.items, node.type.lengths
         if (
@@ -76,6 +78,12 @@ def fold_expression(node: s.Expr, purity: Purity) -> s.Expr:
         if 0 <= index < len(items) and not node.type.lengths and not node.type.is_unknown and purity.of(node.array):
             return node if items[index].type == s.NULL else items[index]
     return node
+
+
+def _only_truncates(node: s.Cast) -> bool:
+    outer, inner = node.type, node.operand.type
+    is_plain = len(outer.lengths) == len(inner.lengths) == 1 and None not in (*outer.lengths, *inner.lengths)
+    return is_plain and outer.base == inner.base and fits(outer, inner)
 
 
 def _is_scalar(node: s.Expr) -> bool:

@@ -5,8 +5,9 @@ The result equals the original on every run that does not fail.
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 from encoders.sketch import tuning
@@ -30,6 +31,8 @@ class Simplifier:
         self._constants = constants
         self._tables: dict[s.Symbol, list[s.Expr]] = {}
         """The items of arrays of constants that never change."""
+        self._array_types: dict[s.Symbol, s.Type] = {}
+        """Lengths may have become constants."""
         self._needs_type = 0
         """Positive inside what a field is read from, or what is cast: null would have no type there."""
         self._started: set[s.Function] = set()
@@ -57,6 +60,8 @@ class Simplifier:
 
     def _visit(self, node: Any) -> Any:
         if isinstance(node, s.Name):
+            if node.symbol in self._array_types:
+                return copy.copy(node).typed(self._array_types[node.symbol])
             return self._constants.get(node.symbol, node)
         if node in self._copies:
             return node
@@ -77,6 +82,8 @@ class Simplifier:
             return fold_expression(result, self.purity)
         if isinstance(result, s.Assign) and not result.operator and _is_same_name(result.target, result.value):
             return s.Block(node.at, [], braces=False)
+        if isinstance(result, s.Declare) and result.declared.lengths:
+            self._array_types[result.symbol] = declared_type(result.declared)
         if isinstance(result, s.Declare) and result.value:
             self._note_constant(result, result.value)
         if isinstance(result, s.Simple) and result.value and result.keyword not in ("return", "minimize"):
@@ -89,10 +96,10 @@ class Simplifier:
             return
         if isinstance(value, s.Literal) and not declaration.declared.lengths:
             self._constants[declaration.symbol] = value
-        elif isinstance(value, s.ArrayLiteral) and len(declaration.declared.lengths) == 1:
-            self._tables[declaration.symbol] = (
-                value.items if all(isinstance(each, s.Literal) for each in value.items) else []
-            )
+        elif len(declaration.declared.lengths) == 1 and isinstance(value, s.Name):
+            self._tables[declaration.symbol] = self._tables.get(value.symbol, [])
+        elif len(declaration.declared.lengths) == 1 and isinstance(value, s.ArrayLiteral):
+            self._tables[declaration.symbol] = value.items * all(isinstance(each, s.Literal) for each in value.items)
 
     def _block(self, node: s.Block) -> s.Block:
         body = []
@@ -137,10 +144,14 @@ class Simplifier:
         for parameter, argument in pairs:
             self._note_constant(parameter, argument)
         for parameter in function.parameters[: len(function.parameters) - len(pairs)]:
-            for other, argument in pairs:
-                for name, length in zip(other.declared.lengths, argument.type.lengths, strict=False):
-                    if length is not None and isinstance(name, s.Name) and name.symbol is parameter.symbol:
-                        self._note_constant(parameter, s.literal(call.at, length))
+            lengths = [
+                length
+                for other, argument in pairs
+                for name, length in zip_longest(other.declared.lengths, argument.type.lengths)
+                if isinstance(name, s.Name) and name.symbol is parameter.symbol
+            ]
+            if lengths and lengths[0] is not None:
+                self._note_constant(parameter, s.literal(call.at, lengths[0]))
         if drops:
             call.arguments = [argument for parameter, argument in pairs if parameter.symbol not in self._constants]
             function.implicit -= sum(p.symbol in self._constants for p in function.parameters[: function.implicit])

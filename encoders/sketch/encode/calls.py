@@ -109,7 +109,7 @@ class Caller(StructEvaluator):
             )
             typed = self._with_types(closure, found)
         if len(parameters) < len(function.parameters):
-            arguments[:0] = self._implicit(function, arguments, node.at)
+            arguments[:0] = self._implicit(function, arguments)
         return self.invoke(node, Closure(function.stand_in, typed.home), arguments, like)
 
     def _with_types(self, closure: Closure, blanks: list[Value | None]) -> Closure:
@@ -209,8 +209,8 @@ class Caller(StructEvaluator):
             names[parameter.symbol] = argument[0].cell if is_whole else argument
         return references
 
-    def _implicit(self, function: s.Function, arguments: list[Argument], at: Token) -> list[Argument]:
-        """The lengths that a call has left out."""
+    def _implicit(self, function: s.Function, arguments: list[Argument]) -> list[Argument]:
+        """The lengths that a call has left out. The first array that has one decides, and later ones are padded."""
         values, found = self.values, dict[s.Symbol, Word]()
         implicit = [parameter.symbol for parameter in function.parameters[: function.implicit]]
         for parameter, argument in zip(function.parameters[function.implicit :], arguments, strict=True):
@@ -219,8 +219,7 @@ class Caller(StructEvaluator):
                 length = value.length if isinstance(value, Array) else values.constant(1)
                 value = value.blank if isinstance(value, Array) else value
                 if isinstance(name, s.Name) and name.symbol in implicit:
-                    agree = values.equal(found.setdefault(name.symbol, length), length)
-                    self.state.check(agree, at, f"the arguments disagree on the length '{name.symbol.name}'")
+                    found.setdefault(name.symbol, length)
         return [found[symbol] for symbol in implicit]
 
     def _body(self, function: s.Function, like: Value | None, assumes: bool) -> Value | None:

@@ -210,6 +210,8 @@ class Parser(ExpressionParser):
     def _parameter(self) -> s.Declare:
         first = self.token
         by_reference = self.accept("ref")
+        if self.token.text == "global" and self.at_name(self.after_type(1) or 2):  # MIT Sketch's output has it.
+            self.take()
         declared = self.type_name()
         at = self.name("a parameter name")
         return self.spanned(first, s.Declare(at, declared, s.Symbol(at.text), None, by_reference))
