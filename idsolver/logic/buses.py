@@ -13,6 +13,11 @@ from idsolver.base.errors import InputError
 _BIT = re.compile(r"(.+)(?:\[(0|[1-9][0-9]{0,8})\]|<(0|[1-9][0-9]{0,8})>|_(0|[1-9][0-9]{0,8}))", re.DOTALL)
 
 
+def bus_of(name: str) -> str | None:
+    """The bus that a signal of this name would be a bit of."""
+    return bit[1] if (bit := _BIT.fullmatch(name)) else None
+
+
 def buses_of(names: Sequence[str], others: Iterable[str] = ()) -> dict[str, list[str]]:
     """The bits of each bus, least significant first: `a[0]`, `a<0>` or `a_0` and up, with none missing or repeated.
 

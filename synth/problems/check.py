@@ -313,11 +313,12 @@ def _check_game_counter_strategy(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_equivalence(golden: Netlist, task: _Task, job: Job) -> CheckResult:
+    from encoders.repair.check.equivalence import Equivalence
     from encoders.repair.read.pair import Pair
 
     task.allow("an equivalence check")
     pair = Pair.of(read_aiger(task.solution), golden, (task.solution.name, task.problem.name))
-    assignment = pair.counterexample(job)
+    assignment = Equivalence(pair, job).difference(pair)
     if assignment is None:
         return replace(_holds("the circuits are equivalent"), warnings=pair.warnings)
     witness = pair.describe(assignment)

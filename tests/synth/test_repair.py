@@ -53,7 +53,7 @@ def test_only_the_faulty_line_changes(cli, examples):
     done = cli("repair", faulty, examples / "circuits/adder.aag")
     old, new = read_aiger(Source.read(faulty)), read_aiger(Source(done.stdout))
     [gate] = [gate for gate in new.gates if new.gates[gate] != old.gates[gate]]
-    assert done.returncode == 0 and f"new logic at gate {gate}:" in done.stderr
+    assert done.returncode == 0 and f"new logic at 'carry' (gate {gate}):" in done.stderr
 
 
 def test_two_faults_need_two_targets(cli, examples, tmp_path):
@@ -119,3 +119,10 @@ def test_many_targets_share_their_new_logic():
     blank = replace(golden, outputs=(Signal(FALSE),) * 13)
     result = synth.repair(blank, golden, targets=golden.output_names, optimize=False)
     assert synth.check(golden, result.circuit).holds and result.circuit.gate_count < 2 * golden.gate_count
+
+
+def test_max_targets_finds_both_faults(cli, examples, tmp_path):
+    files = examples / "circuits/adder_two_faults.aag", examples / "circuits/adder.aag"
+    done = cli("repair", *files, "--max-targets", 3, "--json", "-o", tmp_path / "out.aag")
+    assert len(json.loads(done.stdout)["targets"]) == 2 and synth.check(files[1], tmp_path / "out.aag").holds
+    assert cli("repair", *files, "--max-targets", 3, "--target", "carry").returncode == 2

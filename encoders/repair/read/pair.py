@@ -5,16 +5,15 @@ The first keeps its file's numbers and is never hashed: a fault may well have ma
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-from encoders.job import Job
 from encoders.toolbox.matching import match
-from encoders.toolbox.miter import satisfy
 from idsolver.base.errors import InputError
 from idsolver.formats.aiger_file import AigerFile
-from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Netlist, Signal
 
 Assignment = dict[int, bool]
@@ -27,6 +26,18 @@ class Witness:
 
     inputs: dict[str, bool]
     wrong: list[str]
+
+
+class Miter(NamedTuple):
+    """Both circuits in one."""
+
+    circuit: Circuit
+    literals: dict[int, int]
+    """Of the file's inputs and gates."""
+    holds: int
+    """All outputs are right."""
+    golden: Sequence[int]
+    """The signals of the golden circuit."""
 
 
 @dataclass(frozen=True)
@@ -83,68 +94,28 @@ class Pair:
         gates = {gate: self.file.gates[gate] for gate in self.order if gate in needed}
         return replace(self, file=replace(self.file, gates=gates))
 
-    def independent_of(self, gates: Iterable[int]) -> list[int]:
-        """The inputs and gates that a patch for these gates may read without closing a loop, in topological order."""
-        above = set(gates)
-        for gate in self.order:
-            a, b = self.file.gates[gate]
-            if a & ~1 in above or b & ~1 in above:
-                above.add(gate)
-        return [literal for literal in (*self.inputs, *self.order) if literal not in above]
-
-    def miter(self, cuts: Iterable[int] = ()) -> tuple[Circuit, dict[int, int], int]:
-        """Both in one circuit, the cut gates as inputs. Gives the file's literals there, and "an output differs"."""
-        circuit = Circuit()
-        literals = {FALSE: FALSE} | {leaf: circuit.input() for leaf in (*self.inputs, *cuts)}
-        for gate in self.order:
-            if gate not in literals:
-                a, b = self.file.gates[gate]
-                literals[gate] = circuit.and_(literals[a & ~1] ^ (a & 1), literals[b & ~1] ^ (b & 1))
-        expected = circuit.copy(self.golden, self.expected, {x: literals[y] for x, y in self.sources.items()})
-        actual = [literals[output & ~1] ^ (output & 1) for output in self.outputs]
-        return circuit, literals, circuit.any_(map(circuit.xor, actual, expected))
-
-    def first_differences(self) -> list[int]:
-        """The gates that the golden circuit lacks, though it has their fanins. In a copy with a fault, that is it."""
-        circuit = Circuit()
-        literals = {FALSE: FALSE} | {x: circuit.input() for x in self.inputs}
-        circuit.copy(self.golden, self.expected, {x: literals[y] for x, y in self.sources.items()})
-        shared, found = 2 * len(circuit), []
-        for gate in self.order:
-            a, b = (literals[fanin & ~1] ^ (fanin & 1) for fanin in self.file.gates[gate])
-            literals[gate] = circuit.and_(a, b)
-            if max(a, b) < shared <= literals[gate]:
+    def above(self, gates: Iterable[int]) -> list[int]:
+        """The other gates that depend on these, in topological order."""
+        reached, found, fanins = set(gates), [], self.file.gates
+        for gate in self.order if reached else ():
+            a, b = fanins[gate]
+            if (a & ~1 in reached or b & ~1 in reached) and gate not in reached:
+                reached.add(gate)
                 found.append(gate)
         return found
 
-    def counterexample(self, job: Job) -> Assignment | None:
-        """An input on which the circuits differ, or None if they are equivalent."""
-        circuit, literals, differ = self.miter()
-        model = satisfy(circuit, differ, job)
-        return None if model is None else {x: model.get(literals[x], False) for x in self.inputs}
-
-    def simulate(self, patterns: Mapping[int, int], mask: int, flips: Mapping[int, int]) -> dict[int, int]:
-        """The values of all even literals. Gates in `patterns` are forced, and those in `flips` negated there."""
-        values, gates = {FALSE: 0, **patterns}, self.file.gates
-        for gate in self.order:
-            if gate not in patterns:
-                a, b = gates[gate]
-                x, y = values[a & ~1], values[b & ~1]
-                value = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
-                values[gate] = value ^ flips[gate] if gate in flips else value
-        return values
-
-    def golden_values(self, patterns: Mapping[int, int], mask: int) -> list[int]:
-        return self.golden.simulate(self.expected, {x: patterns[y] for x, y in self.sources.items()}, mask)
-
-    def errors(self, values: Mapping[int, int], golden: list[int], mask: int) -> list[int]:
-        """For each output, the patterns on which it is wrong."""
-        return [values[x & ~1] ^ (mask * (x & 1)) ^ right for x, right in zip(self.outputs, golden, strict=True)]
+    def independent_of(self, gates: Sequence[int]) -> list[int]:
+        """The inputs and gates that a patch for these gates may read without closing a loop, in topological order."""
+        dependent = {*gates, *self.above(gates)}
+        return [literal for literal in (*self.inputs, *self.order) if literal not in dependent]
 
     def describe(self, assignment: Assignment) -> Witness:
-        errors = self.errors(self.simulate(assignment, 1, {}), self.golden_values(assignment, 1), 1)
+        netlist, literals = self.file.build()
+        actual = netlist.circuit.evaluate(netlist.roots(), {literals[x]: value for x, value in assignment.items()})
+        right = self.golden.evaluate(self.expected, {x: assignment[y] for x, y in self.sources.items()})
         named = {name or f"i{k}": assignment[literal] for k, (literal, name) in enumerate(self.file.inputs)}
-        return Witness(named, [name or f"o{k}" for k, (_, name) in enumerate(_shown(self.file)) if errors[k]])
+        shown = enumerate(_shown(self.file))
+        return Witness(named, [name or f"o{k}" for k, (_, name) in shown if actual[k] != right[k]])
 
 
 def _shown(circuit: AigerFile | Netlist) -> tuple[Signal, ...]:

@@ -2,80 +2,89 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from encoders.functional.read import Relation
 from encoders.functional.solve.schedule import synthesise
 from encoders.job import Job
 from encoders.repair import tuning
-from encoders.repair.decode import Repaired, Unrepairable, graft, over
-from encoders.repair.encode import relation_of
-from encoders.repair.read.pair import Pair
-from encoders.toolbox.miter import satisfy
+from encoders.repair.check.equivalence import Equivalence
+from encoders.repair.decode import Patch, Repaired, Unrepairable, graft, over
+from encoders.repair.encode.relation import relation_of
+from encoders.repair.read.pair import Miter, Pair
+from encoders.repair.solve.evidence import Evidence
+from encoders.repair.solve.shrinking import Hopeless, Shrinker
 from encoders.toolbox.optimize.passes import optimize
-from encoders.toolbox.sweep import Sweeper
-from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import FALSE, TRUE, Circuit
-from idsolver.logic.cover import cover
-from idsolver.logic.netlist import Netlist
+from idsolver.base.errors import CheckFailed
+from idsolver.logic.circuit import TRUE
 from idsolver.logic.sat import Sat
+from idsolver.preprocess.parts import split
 
 
-def patch(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Repaired | Unrepairable:
-    """A repair at these targets, or an input that no values there put right.
+class Patcher:
+    """Finds patches for these targets, which come in topological order: a patch may read what earlier patches feed."""
 
-    The targets come in topological order, so that a patch may read what earlier patches feed.
-    """
-    relation, literals = relation_of(pair, targets)
-    circuit = relation.circuit
-    found = synthesise(relation, job)
-    model = satisfy(circuit, found.domain ^ 1, job)
-    if model is not None:
-        return Unrepairable([{x: model.get(literals[x], False) for x in pair.inputs}], targets, found.engine)
-    functions = dict(zip(relation.unknowns, found.netlist.roots(), strict=True))
-    patched, saved = pair, 0
-    # The functions are a repair already. The rest only looks for smaller patches, so its effort is bounded.
-    polish = job.budget.within(tuning.POLISH_SHARE * job.budget.remaining())
-    for k, target in enumerate(targets):
-        share = replace(
-            job, budget=polish.within(effort=2 * (tuning.POLISH_EFFORT - polish.spent) / (len(targets) - k + 1))
-        )
-        available = patched.independent_of(targets[k:])
-        for gate in available:
-            if gate not in literals:
-                literals[gate] = circuit.all_(literals[x & ~1] ^ (x & 1) for x in patched.file.gates[gate])
-        divisors = circuit.copy(circuit, [literals[x] for x in available], dict(functions))
-        signals = dict(zip(divisors, available, strict=True))
-        unknown = literals[target]
-        options = [(functions[unknown], _swept(circuit, functions[unknown], signals, share))]
-        with contextlib.suppress(LimitReached):
-            for products in _products(relation, functions, unknown, divisors, share):
-                options.append((products, over(circuit, products, signals)))
-        functions[unknown], logic = min(options, key=lambda option: option[1].gate_count)
-        smaller = optimize(logic, replace(job, budget=polish)) if shrink else logic
-        saved += logic.gate_count - smaller.gate_count
-        patched = graft(patched, target, smaller)
-    return Repaired(patched, targets, found.engine, saved)
+    def __init__(self, pair: Pair, targets: Sequence[int], equivalence: Equivalence, shrink: bool, job: Job) -> None:
+        self._pair, self._targets, self._equivalence, self._shrink, self._job = pair, targets, equivalence, shrink, job
+        self._whole = equivalence.miter(pair, targets)
+        self._found = synthesise(relation_of(pair, self._whole, targets), job)
+        # The functions are a repair if there is any. The rest only looks for smaller patches, so its effort is bounded.
+        self._polish = job.budget.within(tuning.POLISH_SHARE * job.budget.remaining())
+
+    def patch(self, evidence: Evidence) -> Repaired | Unrepairable:
+        """A repair, or an input that no values at the targets put right."""
+        circuit, found = self._whole.circuit, self._found
+        inputs = {x: self._whole.literals[x] for x in self._pair.inputs}
+        sat = Sat(circuit, self._job.budget)
+        if sat.attempt([found.domain ^ 1], tuning.DOMAIN_CONFLICTS):
+            return Unrepairable([{x: sat.value(own) for x, own in inputs.items()}], self._targets, found.engine)
+        for hints in (*[evidence] * tuning.SHRINKING_ROUNDS, None):
+            try:
+                repaired = self._grafted(hints)
+                if (failure := self._equivalence.difference(repaired.pair)) is None:
+                    return repaired
+            except Hopeless as hopeless:
+                failure = {x: hopeless.args[0].get(own, False) for x, own in inputs.items()}
+            if circuit.evaluate([found.domain ^ 1], {inputs[x]: value for x, value in failure.items()})[0]:
+                return Unrepairable([failure], self._targets, found.engine)
+            evidence.add(failure)
+        raise CheckFailed("the Skolem functions do not repair the circuit")
+
+    def _grafted(self, hints: Evidence | None) -> Repaired:
+        """The circuit with a patch at each target. Without hints, the Skolem functions stay."""
+        pair, targets, job, polish, saved = self._pair, self._targets, self._job, self._polish, 0
+        skolem = dict(zip(targets, self._found.netlist.roots(), strict=True))
+        for k, target in enumerate(targets):
+            job.progress(f"making patch {k + 1} of {len(targets)} smaller")
+            miter = self._equivalence.miter(pair, targets[k:]) if k else self._whole
+            holds, group = _group_of(miter, targets[k:])
+            signals = {miter.literals[x]: x for x in reversed(pair.independent_of(targets[k:]))}
+            best = first = over(miter.circuit, skolem[target], signals) if target in skolem else None
+            if hints is not None and len(group) <= tuning.FREE_TARGETS and (first is None or first.cost()[0] > 1):
+                share = polish.within(effort=(tuning.POLISH_EFFORT - polish.spent) / (len(targets) - k))
+                unknowns = [miter.literals[x] for x in group]
+                shrinker = Shrinker(miter.circuit, holds, unknowns, signals, replace(job, budget=share))
+                patterns = {miter.literals[x]: pattern for x, pattern in hints.patterns.items()}
+                best = shrinker.smaller(first, miter.golden, patterns, hints.mask.bit_length())
+            if best is None:
+                again = synthesise(replace(relation_of(pair, miter, group), holds=holds), job)
+                skolem.update(zip(group, again.netlist.roots(), strict=True))
+                best = over(miter.circuit, skolem[target], signals)
+            elif best is not first:
+                # This changes what the other targets of the group must do.
+                skolem = {x: function for x, function in skolem.items() if x not in group}
+            if self._shrink:
+                smaller = best._replace(logic=optimize(best.logic, replace(job, budget=polish)))
+                saved += max(0, best.cost()[0] - smaller.cost()[0])
+                best = min(best, smaller, key=Patch.cost)
+            pair = graft(pair, target, best)
+        return Repaired(pair, targets, self._found.engine, saved)
 
 
-def _products(
-    relation: Relation, functions: dict[int, int], unknown: int, divisors: list[int], job: Job
-) -> Iterator[int]:
-    """Sums of products for one target, and for its negation, that use the freedom which the others' functions leave."""
-    circuit = relation.circuit
-    job.budget.check()
-    on, off = (circuit.copy(circuit, [relation.holds ^ 1], functions | {unknown: value})[0] for value in (FALSE, TRUE))
-    sat = Sat(circuit, job.budget)
-    for sign, (ones, zeros) in enumerate(((on, off), (off, on))):
-        if (found := cover(sat, ones, zeros, divisors[::-1], tuning.PATCH_CUBES, tuning.PATCH_CONFLICTS)) is not None:
-            yield found ^ sign
-
-
-def _swept(circuit: Circuit, function: int, signals: dict[int, int], job: Job) -> Netlist:
-    """The function, with each gate that equals an available signal replaced by it."""
-    inputs = circuit.support([function, *signals])
-    sweeper = Sweeper(len(inputs), job.budget, job.seed)
-    root, *copies = sweeper.copy(circuit, [function, *signals], dict(zip(inputs, sweeper.inputs, strict=True)))
-    return over(sweeper.circuit, root, dict(zip(copies, signals.values(), strict=True)))
+def _group_of(miter: Miter, targets: Sequence[int]) -> tuple[int, list[int]]:
+    """The targets that share outputs with the first, itself included, and that those outputs are right."""
+    unknowns = {miter.literals[target]: target for target in targets}
+    for holds, own in split(miter.circuit, miter.holds, list(unknowns)):
+        if unknowns[own[0]] == targets[0]:
+            return holds, [unknowns[unknown] for unknown in own]
+    return TRUE, [targets[0]]

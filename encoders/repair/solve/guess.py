@@ -9,7 +9,8 @@ from typing import NamedTuple
 from encoders.repair import tuning
 from encoders.repair.read.pair import Pair
 from encoders.repair.solve.evidence import Evidence
-from idsolver.logic.circuit import FALSE, TRUE
+from encoders.repair.solve.likeness import Likeness
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
 
 class Guess(NamedTuple):
@@ -32,54 +33,70 @@ class Guess(NamedTuple):
         )
 
 
-def guess(pair: Pair, evidence: Evidence, target: int, others: Sequence[int] = ()) -> Guess | None:
+def guess(pair: Pair, evidence: Evidence, likeness: Likeness, target: int, others: Sequence[int]) -> Guess | None:
     """The likeliest patch that leaves the other targets a way to be right on every pattern."""
     on, off = evidence.demands(pair, target, others)
     if on & off:
         return None
-    values = pair.simulate(evidence.patterns, evidence.mask, {})
+    values = evidence.values(pair)
     # Signals near the target come first: they fit by chance less often.
     nearest = sorted(pair.independent_of([target, *others]), key=lambda literal: abs(literal - target))
     signals = {literal: values[literal] for literal in (FALSE, *nearest)}
     old = pair.file.gates[target]
-    fitting = itertools.chain(
-        _missing(evidence, target, old, signals, on, off), _fitting(target, old, signals, on, off)
-    )
-    return min(fitting, default=None, key=lambda found: found.rank)
+    found = list(_missing(likeness, target, old, signals, on, off))
+    if all(each.rank >= 0 for each in found):
+        found += _fitting(target, old, signals, on, off)
+    return min(found, default=None, key=lambda each: each.rank)
+
+
+def first_differences(pair: Pair) -> list[int]:
+    """The gates that the golden circuit lacks, though it has their fanins. In a copy with a fault, that is it."""
+    circuit = Circuit()
+    literals = {FALSE: FALSE} | {x: circuit.input() for x in pair.inputs}
+    circuit.copy(pair.golden, pair.expected, {x: literals[y] for x, y in pair.sources.items()})
+    shared, found = 2 * len(circuit), []
+    for gate in pair.order:
+        a, b = (literals[fanin & ~1] ^ (fanin & 1) for fanin in pair.file.gates[gate])
+        literals[gate] = circuit.and_(a, b)
+        if max(a, b) < shared <= literals[gate]:
+            found.append(gate)
+    return found
 
 
 def _missing(
-    evidence: Evidence, target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int
+    likeness: Likeness, target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int
 ) -> Iterator[Guess]:
-    """Golden gates that fit, and of which the circuit has both fanins but not the gate. They rank first."""
-    by_value = {value ^ (evidence.mask * sign): x ^ sign for x, value in reversed(signals.items()) for sign in (0, 1)}
-    for left, right in evidence.golden_gates():
-        value = left & right
-        if value & (on | off) == on and value not in by_value and left in by_value and right in by_value:
-            a, b = by_value[left], by_value[right]
-            yield Guess(-1 - sum(x & ~1 in (a & ~1, b & ~1) for x in old), target, a, b)
+    """Golden gates that fit, and of which the circuit has both fanins but not the gate."""
+    kept, care = {x & ~1 for x in old}, on | off
+    for *values, is_astray in likeness.missing:
+        if values[0] & values[1] & care == on:
+            alike = ([x for x in likeness.alike(value) if x in signals] for value in values)
+            nodes = [min(xs, key=lambda x: (x not in kept, abs(x - target))) for xs in alike if xs]
+            if len(nodes) == 2:
+                a, b = (x ^ (signals[x] != value) for x, value in zip(nodes, values, strict=True))
+                shared = len(kept.intersection(nodes))
+                yield Guess(-shared - 3 * is_astray if shared else 8 - 2 * is_astray, target, a, b)
 
 
 def _fitting(target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int) -> Iterator[Guess]:
+    """The first patch of each kind that fits."""
     nodes = {old[0] & ~1, old[1] & ~1}
     for negated, ones, zeros in ((False, on, off), (True, off, on)):
         # The literals that hold on all of `ones`, each with the zeros that it lets through.
         covers = [(x, value & zeros) for x, value in signals.items() if value & ones == ones]
         covers += [(x ^ 1, value & zeros ^ zeros) for x, value in signals.items() if not value & ones]
         kept = [cover for cover in covers if cover[0] & ~1 in nodes]
-        for x, leak in covers:
-            if not leak and not negated:
-                yield Guess(4, target, x, TRUE)
+        yield from itertools.islice(
+            (Guess(4 + 3 * (x & ~1 not in nodes), target, x, TRUE) for x, leak in covers if not leak and not negated), 1
+        )
         tightest = sorted(covers, key=lambda cover: cover[1].bit_count())[: tuning.MOST_COVERS]
-        for firsts, seconds in ((kept, covers), (tightest, tightest)):
-            for a, leak in firsts:
-                for b, other_leak in seconds:
-                    if a != b and not leak & other_leak:
-                        rewired = (a & ~1 not in nodes) + (b & ~1 not in nodes)
-                        rank = (a not in old or b not in old) + 4 * rewired + negated
-                        yield Guess(rank, target, a, b, negated)
-    by_value = {value & (on | off): x for x, value in reversed(signals.items())}
-    for value, x in by_value.items():
-        for sign, wanted in enumerate((on, off)):
-            if value ^ wanted in by_value:
-                yield Guess(12, target, x, by_value[value ^ wanted] ^ sign, xor=True)
+        for firsts, seconds in ((kept, kept), (kept, covers), (tightest, tightest)):
+            pairs = ((a, b) for a, leak in firsts for b, other in seconds if a != b and not leak & other)
+            for a, b in itertools.islice(pairs, 1):
+                rewired = (a & ~1 not in nodes) + (b & ~1 not in nodes)
+                yield Guess((a not in old or b not in old) + 4 * rewired + negated, target, a, b, negated)
+    care = on | off
+    by_value = {value & care: x for x, value in reversed(signals.items())}
+    for sign, wanted in enumerate((on, off)):
+        pairs = ((x, by_value[value ^ wanted] ^ sign) for value, x in by_value.items() if value ^ wanted in by_value)
+        yield from (Guess(12, target, a, b, xor=True) for a, b in itertools.islice(pairs, 1))

@@ -2,93 +2,98 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 from encoders.job import Job
 from encoders.repair import tuning
+from encoders.repair.check.equivalence import Equivalence
 from encoders.repair.decode import Repaired, Unrepairable
-from encoders.repair.read.pair import Assignment, Pair
-from encoders.repair.solve.evidence import Evidence, curing
-from encoders.repair.solve.exact import patch
-from encoders.repair.solve.guess import guess
+from encoders.repair.read.pair import Pair
+from encoders.repair.solve.evidence import Evidence
+from encoders.repair.solve.exact import Patcher
+from encoders.repair.solve.guess import Guess, first_differences, guess
+from encoders.repair.solve.likeness import Likeness
+from encoders.repair.solve.location import Location
 
 
-def repair_at(pair: Pair, targets: Sequence[int], job: Job, shrink: bool) -> Repaired | Unrepairable:
-    """Give new logic to these gates."""
-    chosen = set(targets)
-    ordered = [gate for gate in pair.order if gate in chosen]
-    evidence = Evidence(pair, job.seed)
-    for _ in range(tuning.GUESSES if len(pair.order) << len(ordered) <= tuning.GUESS_VISITS else 0):
-        patched = _guess_all(pair, evidence, ordered)
-        if patched is None:
-            break
-        if (failure := patched.counterexample(job)) is None:
-            return Repaired(patched, ordered)
-        evidence.add(failure)
-    return patch(pair, ordered, job, shrink)
+class Search:
+    """It proposes repaired circuits to the equivalence check, and learns from the inputs that come back."""
 
+    def __init__(self, pair: Pair, equivalence: Equivalence, shrink: bool, job: Job) -> None:
+        self._pair, self._equivalence, self._shrink, self._job = pair, equivalence, shrink, job
+        self._evidence = Evidence(pair, job.budget, job.seed)
+        self._guesses = tuning.GUESSES
 
-def repair_anywhere(pair: Pair, job: Job, shrink: bool) -> Repaired | Unrepairable:
-    """Find one gate whose new logic repairs the circuit. Each input on which it fails rules gates out."""
-    failure = pair.counterexample(job)
-    if failure is None:
-        return Repaired(pair, [])
-    evidence = Evidence(pair, job.seed)
-    if len(pair.order) > tuning.LARGE_CIRCUIT and (repaired := _at_first_difference(pair, evidence, failure, job)):
-        return repaired
-    suspects = list(pair.order)
-    witnesses: list[Assignment] = []
-    guesses, last = tuning.GUESSES, Unrepairable([], suspects[-1:])
-    while True:
-        evidence.add(failure)
-        for assignment in itertools.islice(evidence.assignments(evidence.failing(pair, {})), tuning.FAILURES_PER_ROUND):
-            left = curing(pair, suspects, assignment, job.budget)
-            if len(left) < len(suspects) or not witnesses:
-                suspects = left
-                witnesses.append(assignment)
-        if not suspects:
-            return Unrepairable(_fewer(pair, witnesses, job), last.targets, last.engine)
-        job.progress(f"{len(suspects)} gates may be at fault")
-        tried = suspects[: 1 + tuning.ROUND_VISITS // (4 * len(pair.order))] if guesses else []
-        best = min(filter(None, (guess(pair, evidence, gate) for gate in tried)), default=None)
-        if best is not None:
-            guesses -= 1
-            patched = best.apply(pair)
-            if (failure := patched.counterexample(job)) is None:
-                return Repaired(patched, [best.target])
-        else:
-            outcome = patch(pair, suspects[:1], job, shrink)
+    def at(self, targets: Sequence[int]) -> Repaired | Unrepairable:
+        """Give new logic to these gates."""
+        chosen = set(targets)
+        ordered = [gate for gate in self._pair.order if gate in chosen]
+        while self._guesses and len(self._pair.order) << len(ordered) <= tuning.GUESS_VISITS:
+            guessed = self._rewired(ordered)
+            if guessed is None:
+                break
+            if self._holds(guessed):
+                return guessed
+        return self._patched(ordered)
+
+    def anywhere(self, most: int) -> Repaired | Unrepairable:
+        """Find the fewest gates whose new logic repairs the circuit. Each input on which it fails rules sets out."""
+        pair, evidence, location = self._pair, self._evidence, Location(self._pair, self._evidence, self._job)
+        if not evidence.hopeless(pair, ()) and self._holds(Repaired(pair, [])):
+            return Repaired(pair, [])
+        if len(pair.order) > tuning.LARGE_CIRCUIT and (repaired := self._at_first_difference()):
+            return repaired
+        last = Unrepairable([], pair.order[-1:])
+        while targets := location.targets(most):
+            if self._guesses and (guessed := self._rewired(targets, location)):
+                if self._holds(guessed):
+                    return replace(guessed, fewest=location.fewest)
+                continue
+            outcome = self._patched(targets)
             if isinstance(outcome, Repaired):
-                return outcome
-            [failure], last = outcome.witnesses, outcome
+                return replace(outcome, fewest=location.fewest)
+            last = outcome
+            evidence.add(*outcome.witnesses)
+        return replace(last, witnesses=location.witnesses)
 
+    def _patched(self, targets: list[int]) -> Repaired | Unrepairable:
+        return Patcher(self._pair, targets, self._equivalence, self._shrink, self._job).patch(self._evidence)
 
-def _at_first_difference(pair: Pair, evidence: Evidence, failure: Assignment, job: Job) -> Repaired | None:
-    """Ruling out each gate takes quadratic time, so a large circuit is first tried where its structure differs."""
-    evidence.add(failure)
-    for gate in curing(pair, pair.first_differences(), failure, job.budget)[: tuning.FIRST_DIFFERENCES]:
-        found = guess(pair, evidence, gate)
-        if found is not None and (patched := found.apply(pair)).counterexample(job) is None:
-            return Repaired(patched, [gate])
-    return None
+    def _holds(self, repaired: Repaired) -> bool:
+        failure = self._equivalence.difference(repaired.pair)
+        if failure is not None:
+            self._guesses = max(0, self._guesses - 1)
+            self._evidence.add(failure)
+        return failure is None
 
+    def _rewired(self, targets: list[int], location: Location | None = None) -> Repaired | None:
+        """Guessed patches that fit all patterns: at the targets, or at gates that the location lets stand in."""
+        pair = self._pair
+        chosen: list[int] = []
+        for k, target in enumerate(targets):
+            others, likeness = targets[k + 1 :], Likeness(pair, self._evidence)
+            gates = (
+                sorted(location.stand_ins(pair, others, chosen), key=likeness.doubt, reverse=True) if location else []
+            )
+            found: list[Guess] = []
+            for gate in dict.fromkeys([*gates[: 1 + tuning.ROUND_VISITS // (len(pair.order) << len(others))], target]):
+                found += filter(None, [guess(pair, self._evidence, likeness, gate, others)])
+                if found and (
+                    found[-1].rank < tuning.LIKELY_RANK or likeness.doubt(gate) < likeness.doubt(found[0].target)
+                ):
+                    break
+            if not found:
+                return None
+            best = min(found, key=lambda each: each.rank)
+            pair = best.apply(pair)
+            chosen.append(best.target)
+        return Repaired(pair, chosen)
 
-def _guess_all(pair: Pair, evidence: Evidence, targets: list[int]) -> Pair | None:
-    for k, target in enumerate(targets):
-        found = guess(pair, evidence, target, targets[k + 1 :])
-        if found is None:
-            return None
-        pair = found.apply(pair)
-    return pair
-
-
-def _fewer(pair: Pair, witnesses: list[Assignment], job: Job) -> list[Assignment]:
-    """Later witnesses ruled out what earlier ones could not, and may make those needless."""
-    suspects, needed = pair.order, []
-    for witness in reversed(witnesses):
-        left = curing(pair, suspects, witness, job.budget)
-        if len(left) < len(suspects):
-            suspects = left
-            needed.append(witness)
-    return needed or witnesses
+    def _at_first_difference(self) -> Repaired | None:
+        """Ruling out each gate takes quadratic time, so a large circuit is first tried where its structure differs."""
+        gates = first_differences(self._pair)
+        for gate in gates if len(gates) <= tuning.FIRST_DIFFERENCES else ():
+            if (guessed := self._rewired([gate])) and self._holds(guessed):
+                return guessed
+        return None

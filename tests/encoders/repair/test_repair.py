@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+import synth
 from encoders.repair import tuning
-from encoders.repair.check import confirm
+from encoders.repair.check.equivalence import Equivalence
+from encoders.repair.check.verdict import rule_out_any, rule_out_targets
+from encoders.repair.decode import Repaired, Unrepairable
 from encoders.repair.read.pair import Pair
-from encoders.repair.solve.search import Repaired, Unrepairable, repair_anywhere, repair_at
+from encoders.repair.solve.search import Search
 from encoders.toolbox.miter import satisfy
-from idsolver.base.errors import CheckFailed
 from idsolver.formats.aiger_file import AigerFile
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
@@ -50,24 +52,70 @@ def test_repairs_agree_with_brute_force(guesses, target_count, corrupted, job, m
         pair, golden = corrupted(seed, 1 + seed % 3)
         file, reference = pair.file, AigerFile.of(golden)
         targets = random.Random(seed + seed % 2).sample(sorted(file.gates), min(target_count, len(file.gates)))
-        outcome = repair_at(pair, targets, job, True) if targets else repair_anywhere(pair, job, True)
+        search = Search(pair, Equivalence(pair, job), True, job)
+        outcome = search.at(targets) if targets else search.anywhere(1)
         choices = [targets] if targets else [[], *([gate] for gate in file.gates)]
         assert isinstance(outcome, Repaired) == any(repairable(file, reference, choice) for choice in choices), seed
-        confirm(pair, targets, outcome, job)
         kinds.add(type(outcome))
         if isinstance(outcome, Repaired):
             patched = outcome.pair.file
             assert repairable(patched, reference, []), seed
             changed = {gate for gate in file.gates if patched.gates[gate] != file.gates[gate]}
             assert changed <= set(outcome.targets) and len(outcome.targets) <= max(1, target_count)
+        elif targets:
+            assert rule_out_targets(pair, targets, outcome.witnesses, job), seed
+        else:
+            assert rule_out_any(pair, 1, outcome.witnesses, job), seed
     assert kinds == {Repaired, Unrepairable}
 
 
-def test_wrong_verdicts_do_not_pass_the_check(corrupted, job):
-    pair = next(pair for seed in range(50) if (pair := corrupted(seed, 1)[0]).counterexample(job))
-    for outcome in (Repaired(pair, []), Unrepairable([pair.counterexample(job)], [])):
-        with pytest.raises(CheckFailed):
-            confirm(pair, [], outcome, job)
+def fewest_targets(pair, golden, most):
+    for count in range(most + 1):
+        if any(repairable(pair.file, golden, gates) for gates in itertools.combinations(pair.file.gates, count)):
+            return count
+    return None
+
+
+@pytest.mark.parametrize("guesses", [0, 40], ids=["synthesis", "guesses"])
+def test_the_fewest_targets_are_chosen(guesses, corrupted, job, monkeypatch):
+    monkeypatch.setattr(tuning, "GUESSES", guesses)
+    counts = set()
+    for seed in range(40):
+        pair, golden = corrupted(seed, 2 + seed % 4)
+        fewest = fewest_targets(pair, AigerFile.of(golden), 2)
+        outcome = Search(pair, Equivalence(pair, job), True, job).anywhere(2)
+        counts.add(fewest)
+        if fewest is None:
+            assert rule_out_any(pair, 2, outcome.witnesses, job), seed
+        else:
+            assert len(outcome.targets) == fewest and repairable(outcome.pair.file, AigerFile.of(golden), []), seed
+    assert counts >= {1, 2, None}
+
+
+def test_the_checks_agree_with_brute_force(corrupted, job):
+    verdicts = set()
+    for seed in range(40):
+        pair, golden = corrupted(seed, seed % 5)
+        fewest = fewest_targets(pair, AigerFile.of(golden), 2)
+        rows = [{x: bool(row >> k & 1) for k, x in enumerate(pair.inputs)} for row in range(32)]
+        assert (Equivalence(pair, job).difference(pair) is None) == (fewest == 0), seed
+        assert [rule_out_any(pair, most, rows, job) for most in (1, 2)] == [fewest in (2, None), fewest is None], seed
+        verdicts.add(fewest)
+    assert verdicts == {0, 1, 2, None}
+
+
+@pytest.mark.parametrize("options", [{}, {"max_targets": 2}, {"targets": ["sum0", "sum1", "carry"]}])
+@pytest.mark.parametrize("claim", ["repaired", "unrepairable"])
+def test_wrong_verdicts_do_not_pass_the_check(claim, options, examples, monkeypatch):
+    def lie(search, _):
+        pair = search._pair
+        failure = search._equivalence.difference(pair)
+        return Repaired(pair, []) if claim == "repaired" else Unrepairable([failure], [])
+
+    monkeypatch.setattr(Search, "at", lie)
+    monkeypatch.setattr(Search, "anywhere", lie)
+    with pytest.raises(synth.CheckFailed):
+        synth.repair(examples / "circuits/adder_faulty.aag", examples / "circuits/adder.aag", **options)
 
 
 @pytest.mark.parametrize("width", [4, 16, 80])
