@@ -10,7 +10,8 @@ from setuptools.command.build_ext import build_ext
 HOT = """
     calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
     calculus/unconflicted logic/backend logic/circuit logic/sat logic/tables logic/tseitin logic/xors
-    preprocess/gates preprocess/peeling refinement/answers refinement/following refinement/lean
+    preprocess/gates preprocess/occurrences preprocess/peeling proof/hints
+    refinement/answers refinement/following refinement/lean
 """.split()  # noqa: SIM905
 
 

@@ -11,6 +11,7 @@ from idsolver.calculus.domain import Case
 from idsolver.calculus.options import Options, Statistics
 from idsolver.logic.circuit import TRUE, Circuit
 from idsolver.logic.sat import Sat
+from idsolver.proof.hints import Hints
 from idsolver.query import Query
 
 
@@ -33,6 +34,7 @@ class Answer:
     refutation: list[bool] | None = None
     circuit: Circuit = field(default_factory=Circuit)
     functions: list[int] = field(default_factory=list)
+    hints: Hints | None = None
 
 
 def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budget) -> Answer:
@@ -48,7 +50,8 @@ def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budg
         return Answer(query.statistics, list(map(query.refutation().__getitem__, problem.forall)))
     own = Circuit()
     inputs = dict(zip(problem.forall, own.inputs(len(problem.forall)), strict=True))
-    return Answer(query.statistics, None, own, own.copy(circuit, query.functions().values(), inputs))
+    functions, hints = own.copy(circuit, query.functions().values(), inputs), None if cube else query.hints()
+    return Answer(query.statistics, None, own, functions, hints and hints.moved(circuit, own, inputs))
 
 
 class Split:
@@ -73,6 +76,7 @@ class Split:
         for clause in self.problem.restrictions:
             self._sat.add(clause)
         self._cases: list[Case] = []
+        self._hints: Hints | None = None
 
     def halves(self, cube: list[int]) -> list[list[int]]:
         """The cube split on the best leaf that it leaves open, or just the cube if there is none."""
@@ -95,10 +99,11 @@ class Split:
         conditions = [self._original[literal & ~1] ^ (literal & 1) for literal in cube]
         case = Case(conditions, matrix.circuit.copy(answer.circuit, answer.functions, inputs))
         self._cases = [*self._cases, case] if cube else [case]
+        self._hints = answer.hints and answer.hints.moved(answer.circuit, matrix.circuit, inputs)
 
     def finish(self) -> None:
         """The recorded cases cover the domain."""
-        self._query.adopt(self._cases, None)
+        self._query.adopt(self._cases, None, self._hints)
 
     def _ranked_leaves(self) -> list[int]:
         """Those that most gates read come first: making them constant simplifies most."""

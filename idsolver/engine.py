@@ -8,6 +8,7 @@ from idsolver.calculus.context import Context
 from idsolver.calculus.domain import Case, Domain, join
 from idsolver.calculus.matrix import Matrix
 from idsolver.calculus.search import CLOSED, CONFLICT, SAT, UNSAT, Search
+from idsolver.proof.hints import Hints
 from idsolver.refinement.answers import Answers
 from idsolver.refinement.following import Following
 from idsolver.refinement.lean import LeanAnswers
@@ -36,6 +37,7 @@ class Engine:
         self._following: Following | None = None
         self._lean: LeanAnswers | None = None
         self._cases: list[Case] = []
+        self._adopted: Hints | None = None
         self._assumed: list[int] = []
         self._verdict: bool | None = None
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
@@ -62,12 +64,26 @@ class Engine:
         self.search = self._lean = self._verdict = None
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
-    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None, hints: Hints | None) -> None:
         """Take an answer that was found elsewhere."""
         self._cases, self.refutation, self._verdict = cases, refutation or {}, refutation is None
+        self._adopted = hints
 
     def functions(self) -> list[int]:
         return join(self.matrix.circuit, self._cases, len(self.matrix.exists))
+
+    def hints(self) -> Hints | None:
+        """After a true answer of several copies, if those were hard to find: each copy makes the matrix hold."""
+        is_hard = self.domain.sat.effort() >= tuning.HINTED_EFFORT
+        if self._cases is not self.domain.cases or len(self._cases) < 2 or not is_hard:
+            return self._adopted
+        circuit, clauses = self.matrix.circuit, self.matrix.clauses
+        joined = dict(zip(self.matrix.exists, self.functions(), strict=True))
+        return Hints(
+            [circuit.any_(clause) ^ 1 for clause in self.restrictions],
+            [circuit.all_(case.conditions) for case in self._cases],
+            circuit.copy(circuit, [circuit.any_(clause) for clause in clauses], joined),
+        )
 
     def solve(self, effort: int = -1) -> bool | None:
         """The verdict, or None once `effort` is spent since the last new clause."""

@@ -16,6 +16,7 @@ from idsolver.engine import Engine
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
 from idsolver.preprocess.simplify import Simplified, is_promising
+from idsolver.proof.hints import Hints
 
 
 class Query:
@@ -110,6 +111,10 @@ class Query:
             functions = self.circuit.copy(self.circuit, self._simplified.functions, free)
         return dict(zip(self._exists, functions, strict=True))
 
+    def hints(self) -> Hints | None:
+        """After a true answer: what may help to check the functions."""
+        return self._engine.hints()
+
     def remaining(self, budget: Budget) -> Engine:
         """The engine that a further `solve` would run."""
         self._context.start(budget)
@@ -117,9 +122,9 @@ class Query:
             self._simplify()
         return self._engine
 
-    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None) -> None:
+    def adopt(self, cases: list[Case], refutation: dict[int, bool] | None, hints: Hints | None = None) -> None:
         """Take an answer to what is `remaining` that was found elsewhere."""
-        self._engine.adopt(cases, refutation)
+        self._engine.adopt(cases, refutation, hints)
         self._verdict = refutation is None
 
     def formula(self, names: Mapping[int, str] | None = None) -> Formula:

@@ -15,6 +15,7 @@ from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.xors import substitute_cancelling
 from idsolver.preprocess.gates import Recovered, recover
+from idsolver.proof.hints import Hints
 from idsolver.query import Query
 
 
@@ -109,6 +110,14 @@ class Solver:
             tuple(Signal(recovered.literal[x], str(x)) for x in self._universals),
             tuple(map(Signal, outputs, map(str, self._existentials))),
         ).compact()
+
+    def hints(self, functions: Netlist) -> Hints | None:
+        """After a true answer: what may help to check the result of `functions`, in that circuit."""
+        recovered, query = self._prepared(Budget())
+        named = {name: literal for literal, name in functions.inputs}
+        hints = query.hints()
+        inputs = {recovered.literal[x]: named[str(x)] for x in self._universals if str(x) in named}
+        return hints and hints.moved(recovered.circuit, functions.circuit, inputs)
 
     def _prepared(self, budget: Budget) -> tuple[Recovered, Query]:
         if self._state is None:

@@ -19,6 +19,7 @@ from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
 from idsolver.logic.xors import substitute_cancelling
 from idsolver.preprocess.simplify import Simplified
+from idsolver.proof.hints import Hints
 from idsolver.query import Query
 
 Functions = dict[int, int]
@@ -104,6 +105,11 @@ class ThreeBlockQuery:
             raise RuntimeError("counter-moves exist only after solve() has returned False")
         return self._method.counter_moves()
 
+    def hints(self) -> Hints | None:
+        """After an answer that has functions: what may help to check them."""
+        query = self._method and self._method.query
+        return query.hints() if query else None
+
     def formula(self, names: Mapping[int, str] | None = None) -> Formula:
         """The query as a CNF with the same verdict. `names` takes positive literals to descriptions."""
         query = self._flat()
@@ -134,7 +140,7 @@ class _Negation:
 
     def __init__(self, matrix: Matrix, outer: list[int], forall: list[int], context: Context) -> None:
         circuit = matrix.circuit
-        self._query = Query(circuit, outer, forall, context=context)
+        self.query = Query(circuit, outer, forall, context=context)
         turned = Matrix(circuit, outer, forall)
         for clause in matrix.clauses:
             turned.add(clause)
@@ -143,17 +149,17 @@ class _Negation:
             if any(map(turned.depends, clause)):
                 broken.append(circuit.any_(clause) ^ 1)
             else:
-                self._query.restrict(*clause)
-        self._query.require(*broken)
+                self.query.restrict(*clause)
+        self.query.require(*broken)
 
     def solve(self, decide: Decide) -> bool:
-        return not decide(self._query)
+        return not decide(self.query)
 
     def functions(self) -> Functions:
-        return _constants(self._query.refutation())
+        return _constants(self.query.refutation())
 
     def counter_moves(self) -> list[Functions]:
-        return [self._query.functions()]
+        return [self.query.functions()]
 
 
 class _Refinement:
@@ -180,7 +186,7 @@ class _Refinement:
             refining.options = replace(context.options, learning=False)
             self._engine, self._refining = Engine(matrix, refining), refining
         self._candidate: Functions | None = None if outer else {}
-        self._query: Query | None = None
+        self.query: Query | None = None
 
     def solve(self, decide: Decide) -> bool:
         while self._candidate is not None or self._next_candidate():
@@ -192,14 +198,14 @@ class _Refinement:
                 self._moves[:] = [move]
                 return False
             self._moves.append(move)
-            self._candidate = self._query = None
+            self._candidate = self.query = None
             self._context.statistics.refinements += 1
         return False
 
     def functions(self) -> Functions:
         assert self._candidate is not None
-        if self._query is not None:
-            return self._candidate | self._query.functions()
+        if self.query is not None:
+            return self._candidate | self.query.functions()
         assert self._engine is not None
         circuit = self._matrix.circuit
         functions = circuit.copy(circuit, self._engine.functions(), dict(self._candidate))
@@ -231,20 +237,20 @@ class _Refinement:
 
     def _refutation(self, decide: Decide) -> dict[int, bool] | None:
         """Values of the universals that have no answer under the candidate, if there are any."""
-        if self._query is None and self._engine is not None:
+        if self.query is None and self._engine is not None:
             self._refining.start(self._context.budget)
             verdict = self._engine.solve(
                 tuning.CANDIDATE_EFFORT + tuning.CANDIDATE_PASSES * self._engine.start_effort()
             )
             if verdict is not None:
                 return None if verdict else self._engine.refutation
-        if self._query is None:
+        if self.query is None:
             circuit = self._matrix.circuit
             # A context of its own, or each query would start the count of conflicts anew.
-            self._query = Query(circuit, self._forall, self._matrix.exists, context=copy.copy(self._context))
+            self.query = Query(circuit, self._forall, self._matrix.exists, context=copy.copy(self._context))
             for clause in self._copied(circuit, dict(self._candidate or {})):
-                self._query.require(*clause)
-        return None if decide(self._query) else self._query.refutation()
+                self.query.require(*clause)
+        return None if decide(self.query) else self.query.refutation()
 
     def _copied(self, target: Circuit, image: dict[int, int]) -> Iterable[tuple[int, ...]]:
         """The clauses that are left when inputs are replaced as `image` says."""

@@ -45,6 +45,7 @@ CALLS = {
     "idsolver.Solver.restrict": "self clause *",
     "idsolver.Solver.solve": "self budget *",
     "idsolver.Solver.as_query": "self budget *",
+    "idsolver.Solver.hints": "self functions *",
     "idsolver.Solver.functions": "self *",
     "idsolver.Solver.refutation": "self *",
     "idsolver.check_functions": "formula functions budget *",

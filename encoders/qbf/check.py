@@ -7,6 +7,7 @@ from encoders.toolbox.violation import Violation
 from idsolver.base.errors import InputError
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.prenex import EXISTS, FORALL, Prenex
+from idsolver.proof.hints import Hints
 from idsolver.proof.strategy import MOVE, check_strategy
 
 BEATEN = {
@@ -16,10 +17,12 @@ BEATEN = {
 """By the player whose strategy has failed."""
 
 
-def violation_of(formula: Prenex, player: str, strategy: Netlist, job: Job) -> Violation | None:
+def violation_of(
+    formula: Prenex, player: str, strategy: Netlist, job: Job, hints: Hints | None = None
+) -> Violation | None:
     job.progress("checking the answer")
     try:
-        play = check_strategy(formula, player, strategy, job.budget)
+        play = check_strategy(formula, player, strategy, job.budget, hints)
     except InputError as error:
         return Violation(error.cause)
     return None if play is None else Violation(BEATEN[player], [{formula.name(abs(x)): x > 0 for x in play}])

@@ -6,6 +6,7 @@ from encoders.qbf.encode import OnCircuit
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.prenex import EXISTS, Prenex, opponent
+from idsolver.proof.hints import Hints
 from idsolver.proof.strategy import MOVE
 from idsolver.solver import Solver
 
@@ -23,6 +24,16 @@ def strategy_of(file: Prenex, problem: Solver | OnCircuit, winner: str) -> Netli
     inputs, outputs = ({int(str(name)): x for x, name in side} for side in (functions.inputs, functions.outputs))
     named = _named(file, winner, functions.circuit, inputs, [outputs])
     return named if len(named.inputs) == len(inputs) else named.compact()
+
+
+def hints_for(file: Prenex, problem: Solver | OnCircuit, strategy: Netlist) -> Hints | None:
+    """The search's hints for the check of a strategy that `strategy_of` gave, in that circuit."""
+    if isinstance(problem, OnCircuit):
+        hints, source = problem.query.hints(), problem.query.circuit
+        literal = {file.name(variable): x for variable, x in problem.literal.items()}
+        inputs = {literal[name]: x for x, name in strategy.inputs if name in literal}
+        return hints and hints.moved(source, strategy.circuit, inputs)
+    return problem.hints(strategy)
 
 
 def _named(file: Prenex, winner: str, circuit: Circuit, inputs: dict[int, int], moves: list[dict[int, int]]) -> Netlist:

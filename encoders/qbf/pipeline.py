@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from encoders.answer import Answer
 from encoders.job import IDSOLVER, Job
+from encoders.qbf import tuning
 from encoders.qbf.check import BEATEN, violation_of
-from encoders.qbf.decode import has_several_moves, outer_values, strategy_of
+from encoders.qbf.decode import has_several_moves, hints_for, outer_values, strategy_of
 from encoders.qbf.encode import OnCircuit, after_move, encode, within_three_blocks
 from encoders.qbf.read import Claim, read_formula
 from encoders.qbf.solve import verdict_of, whole_refutation
@@ -65,22 +66,31 @@ def _answer(file: Prenex, name: str, request: Request, job: Job) -> QbfAnswer:
     if true and not (wanted or job.check or file.shape.startswith(EXISTS)):
         return found
     strategy = strategy_of(file, problem, winner)
+    hints = hints_for(file, problem, strategy) if job.check else None
     if wanted:
         statistics["gates before"] = strategy.gate_count
-        if request.optimize and statistics["gates before"]:
-            from encoders.toolbox.optimize.passes import optimize
-
-            strategy = optimize(strategy, job)
+        # Hints fit only the circuit as it was found, and without them its check takes many times the search.
+        strategy = _optimized(strategy, job) if request.optimize and hints is None else strategy
         statistics["gates"] = strategy.gate_count
     # Only Skolem functions carry over from the shortened prefix to the file's.
     against = file if true and not has_several_moves(strategy) else formula
-    if job.check and (violation := violation_of(against, winner, strategy, job)):
+    if job.check and (violation := violation_of(against, winner, strategy, job, hints)):
         raise CheckFailed(f"the answer is wrong: {violation.reason}")
     found = replace(found, values=outer_values(file, strategy, winner))
     if true:
         return replace(found, circuit=strategy if wanted else None)
     found = replace(found, counter_strategy=strategy if wanted else None)
     return found if file.names is not None else replace(found, refutation=_refutation(file, formula, strategy, job))
+
+
+def _optimized(strategy: Netlist, job: Job) -> Netlist:
+    """With no more effort than the search took, so that an easy formula stays quick."""
+    if not strategy.gate_count:
+        return strategy
+    from encoders.toolbox.optimize.passes import optimize
+
+    effort = max(job.budget.spent, tuning.OPTIMISING_EFFORT)
+    return optimize(strategy, replace(job, budget=job.budget.within(effort=effort)))
 
 
 def _refutation(file: Prenex, formula: Prenex, strategy: Netlist, job: Job) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""The tunable numbers of deciding a formula on many cores."""
+"""The tunable numbers of deciding a formula."""
 
 from typing import Final
 
@@ -13,3 +13,4 @@ CLOSED_TO_STOP_STRATEGIES: Final = 3  # cases that close before any runs long sh
 LONG_TO_STOP_CASES: Final = 2  # cases per core that run long before any closes show that it does not
 LOSSES: Final = 3  # of a task's worker; after more, the task is the likely cause
 EXTENSION_CONFLICTS: Final = 10_000  # to find values for the inner universals, which the verdict does not need
+OPTIMISING_EFFORT: Final = 300_000  # that the optimiser gets however easy the search was

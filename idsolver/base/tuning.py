@@ -81,6 +81,7 @@ SIMPLIFYING_ROUNDS = 3  # each is a pass over the matrix, and later ones rarely 
 CUT_NODES = 8  # most nodes under a clause that is proved by its truth table
 CUT_GATES = 12  # most gates between those and the clause
 GOAL_CONFLICTS = 60_000  # for a clause on its own, until some turn out hard and go together
+HINTED_EFFORT = 1_000_000  # in refinement's SAT solver; with less, the check is quick without hints
 LONG_CHAIN = 50  # cases from which SAT solving is slower than propagating each
 CHAIN_WIDTH = 2048  # cases that are propagated side by side; it bounds the memory
 

@@ -34,7 +34,11 @@ class Circuit:
         return len(self.left)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restore, (self.left, self.right)
+        return Circuit, (), (self.left, self.right)
+
+    def __setstate__(self, fanins: tuple[list[int], list[int]]) -> None:
+        left, right = self.left, self.right = fanins
+        self._gates = {_key(left[node], right[node]): 2 * node for node in range(len(left)) if left[node]}
 
     def input(self) -> int:
         self.left.append(0)
@@ -183,10 +187,3 @@ class Circuit:
 def _key(a: int, b: int) -> int:
     """One integer for a pair with a < b. Both show in its low bits, which is where dictionaries look first."""
     return (b * b >> 1) + a
-
-
-def _restore(left: list[int], right: list[int]) -> Circuit:
-    circuit = Circuit()
-    circuit.left, circuit.right = left, right
-    circuit._gates = {_key(left[node], right[node]): 2 * node for node in range(len(left)) if left[node]}
-    return circuit

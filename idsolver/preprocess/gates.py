@@ -16,8 +16,9 @@ from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
-from idsolver.logic.tables import tables_for
+from idsolver.logic.tables import MAX_VARIABLES, tables_for
 from idsolver.logic.xors import rejoin_selectors
+from idsolver.preprocess.occurrences import Occurrences
 from idsolver.preprocess.peeling import Peeling
 
 _UNDEFINED: Final = -1
@@ -47,135 +48,162 @@ def recover_into(
     circuit: Circuit, forall: list[int], formula: Formula, budget: Budget, pure_literals: bool
 ) -> Recovered:
     """As `recover`, in a given circuit, with its literals `forall` standing for the universals."""
-    return _Recovery(circuit, formula, budget, pure_literals).run(forall)
+    variables = [*formula.universals, *formula.existentials]
+    numbers, clauses = variables, formula.clauses
+    if max(variables, default=0) > 2 * len(variables):
+        numbers = list(range(1, len(variables) + 1))
+        number = dict(zip(variables, numbers, strict=True))
+        clauses = [[number[x] if x > 0 else -number[-x] for x in clause] for clause in clauses]
+    recovery = _Recovery(circuit, Occurrences(clauses, max(numbers, default=0)), budget, pure_literals)
+    exists = recovery.run(forall, numbers[: len(forall)], numbers[len(forall) :])
+    remaining, function, order, pure = recovery.remaining(), recovery.function, recovery.order, recovery.pure
+    del recovery  # Its tables are larger than all that follows.
+    if numbers is not variables:
+        order, pure = [variables[k - 1] for k in order], {variables[k - 1] for k in pure}
+    literal = dict(zip(variables, map(function.__getitem__, numbers), strict=True))
+    return Recovered(circuit, forall, exists, rejoin_selectors(circuit, remaining), literal, order[len(forall) :], pure)
+
+
+class _Side:
+    """The unique consequences of one literal: their numbers, and their other literals in the circuit."""
+
+    def __init__(self) -> None:
+        self.indices: list[int] = []
+        self.rests: list[list[int]] = []
 
 
 class _Recovery:
-    """Variables are numbered densely here, with literals 2v and 2v + 1 as in a circuit."""
+    """Literals are those of DIMACS here, and tables are indexed by them."""
 
-    def __init__(self, circuit: Circuit, formula: Formula, budget: Budget, pure_literals: bool) -> None:
+    def __init__(self, circuit: Circuit, table: Occurrences, budget: Budget, pure_literals: bool) -> None:
+        self.circuit = circuit
         self.budget = budget
         self.pure_literals = pure_literals
-        self.variables = [*formula.universals, *formula.existentials]
-        self.universals = len(formula.universals)
-        self.clauses = _renumbered(formula.clauses, self.variables)
-        count = len(self.variables)
-        self.occurrences: list[list[int]] = [[] for _ in range(2 * count)]
-        for index, clause in enumerate(self.clauses):
-            for literal in clause:
-                self.occurrences[literal].append(index)
-        self.circuit = circuit
-        self.function = [_UNDEFINED] * count
+        self.table, self.clauses, self.first, self.indices = table, table.clauses, table.first, table.indices
+        self.function = [_UNDEFINED] * (table.top + 1)
         self.undefined = [len(clause) for clause in self.clauses]
         self.alive = [True] * len(self.clauses)
-        # By literal: its live clauses that hold another undefined variable, and those that do not.
-        self.waiting = [len(indices) for indices in self.occurrences]
-        self.consequences: list[list[int]] = [[] for _ in range(2 * count)]
+        # By literal: how many of its live clauses hold another undefined variable, and how many do not.
+        self.waiting = table.counts
+        self.consequences = [0] * table.size
         self.units: list[int] = []
         self.changed: deque[int] = deque()
-        self.queued = [False] * count
-        self.retry_at = [0] * count
-        self.one_sided = [literal for literal in range(2 * count) if not self.occurrences[literal]]
+        self.queued = [False] * (table.top + 1)
+        self.retry_at = [2] * (table.top + 1)
+        self.one_sided: list[int] = []
         self.definitions: set[int] = set()
         self.order: list[int] = []
         self.pure: set[int] = set()
 
-    def run(self, forall: list[int]) -> Recovered:
-        for index, clause in enumerate(self.clauses):
-            if len(clause) == 1:
+    def run(self, forall: list[int], universals: list[int], existentials: list[int]) -> list[int]:
+        """Give each variable a function, and return the new inputs."""
+        self.one_sided = [literal for y in existentials for literal in [y, -y] if self.waiting[literal] == 0]
+        for index in range(len(self.clauses)):
+            if self.undefined[index] == 1:
                 self.became_consequence(index)
-        for variable, literal in enumerate(forall):
-            self.define(variable, literal)
+        for k in range(len(forall)):
+            self.define(universals[k], forall[k])
         self.propagate()
-        self.resolve_binaries()
+        self.resolve_binaries(existentials)
         self.propagate()
         exists: list[int] = []
-        for variable in self.bottom_up():
+        for variable in self.bottom_up([y for y in existentials if self.function[y] == _UNDEFINED]):
             if self.function[variable] == _UNDEFINED:
-                literal = 2 * variable + int(2 * variable + 1 in self.definitions)
-                if not (self.try_gate(variable) or self.try_pure(literal) or self.try_pure(literal ^ 1)):
+                literal = -variable if -variable in self.definitions else variable
+                if not (self.try_gate(variable) or self.try_pure(literal) or self.try_pure(-literal)):
                     exists.append(self.circuit.input())
                     self.define(variable, exists[-1])
                 self.propagate()
-        remaining: dict[tuple[int, ...], None] = {}
+        return exists
+
+    def remaining(self) -> list[list[int]]:
+        """The clauses that the functions do not settle, in the circuit."""
+        found: dict[tuple[int, ...], None] = {}
         for index in range(len(self.clauses)):
             rest = self.rest(index) if self.alive[index] else None
             if rest is not None:
-                remaining[tuple(rest)] = None
-        return Recovered(
-            self.circuit,
-            forall,
-            exists,
-            rejoin_selectors(self.circuit, [list(clause) for clause in remaining]),
-            dict(zip(self.variables, self.function, strict=True)),
-            [self.variables[variable] for variable in self.order[self.universals :]],
-            {self.variables[variable] for variable in self.pure},
-        )
+                found[tuple(rest)] = None
+        return [list(clause) for clause in found]
 
-    def resolve_binaries(self) -> None:
+    def value(self, literal: int) -> int:
+        """A literal in the circuit; negative if it has no function yet."""
+        return self.function[literal] if literal > 0 else self.function[-literal] ^ 1
+
+    def resolve_binaries(self, variables: list[int]) -> None:
         """(l ∨ a) and (l ∨ ¬a) give l. They are all that is left of a gate whose fanins contradict each other."""
-        pairs: set[tuple[int, int]] = set()
-        for index, clause in enumerate(self.clauses):
-            if len(clause) == 2 and self.alive[index] and self.undefined[index] == 2:
-                for literal, other in ((clause[0], clause[1]), (clause[1], clause[0])):
-                    pairs.add((literal, other))
-                    if (literal, other ^ 1) in pairs:
+        partner = [0] * self.table.size
+        for position in range(2 * len(variables)):
+            literal = -variables[position >> 1] if position & 1 else variables[position >> 1]
+            for k in range(self.first[literal], self.first[literal + 1] if self.waiting[literal] > 1 else 0):
+                index = self.indices[k]
+                clause = self.clauses[index]
+                if len(clause) == 2 and self.alive[index] and self.undefined[index] == 2:
+                    other = clause[0] + clause[1] - literal
+                    partner[other] = literal
+                    if partner[-other] == literal:
                         self.units.append(literal)
 
-    def bottom_up(self) -> list[int]:
-        """The undefined variables: those that look like inputs, then the gates above them."""
-        undefined = [function == _UNDEFINED for function in self.function]
-        live = [
-            self.clauses[index] for index in range(len(self.clauses)) if self.alive[index] and self.undefined[index]
-        ]
-        clauses = [
-            [literal for literal in clause if self.function[literal >> 1] not in (FALSE, TRUE)] for clause in live
-        ]
-        peeling = Peeling(clauses, [len(clauses[k]) < len(live[k]) for k in range(len(live))], undefined)
+    def bottom_up(self, variables: list[int]) -> list[int]:
+        """The variables that look like inputs, then the gates above them."""
+        if not variables:
+            return variables
+        clauses = list(self.clauses)
+        removed = [not self.alive[index] or self.undefined[index] == 0 for index in range(len(clauses))]
+        for variable in self.order:
+            if self.function[variable] <= TRUE:
+                false = -variable if self.function[variable] == TRUE else variable
+                for k in range(self.first[false], self.first[false + 1]):
+                    index = self.indices[k]
+                    if not removed[index] and clauses[index] is self.clauses[index]:
+                        clauses[index] = [literal for literal in clauses[index] if self.value(literal) != FALSE]
+        peeling = Peeling(self.table, clauses, removed, variables)
         self.definitions = peeling.one_sided
-        for variable in peeling.outputs:
-            undefined[variable] = False
-        return [variable for variable in range(len(undefined)) if undefined[variable]] + peeling.outputs[::-1]
+        return [variable for variable in variables if peeling.candidate[variable]] + peeling.outputs[::-1]
 
     def propagate(self) -> None:
         while True:
             if self.units:
                 literal = self.units.pop()
-                if self.function[literal >> 1] == _UNDEFINED:
-                    self.define(literal >> 1, TRUE ^ (literal & 1))
+                if self.value(literal) < 0:
+                    self.define(literal, TRUE)
             elif self.changed:
                 variable = self.changed.popleft()
                 self.queued[variable] = False
-                size = len(self.consequences[2 * variable]) + len(self.consequences[2 * variable + 1])
+                size = self.consequences[variable] + self.consequences[-variable]
                 if self.function[variable] == _UNDEFINED and size >= self.retry_at[variable]:
-                    self.retry_at[variable] = size + size // 4 if size > tuning.FEW_CONSEQUENCES else 0
+                    self.retry_at[variable] = size + size // 4 if size > tuning.FEW_CONSEQUENCES else 2
                     self.try_gate(variable)
             elif self.one_sided:
                 # Any pure literal is sound, but one that runs against its gate would turn the circuit over.
                 literal = self.one_sided.pop()
-                if literal in self.definitions or not self.consequences[literal]:
+                if self.consequences[literal] == 0 or literal in self.definitions:
                     self.try_pure(literal)
             else:
                 return
 
-    def define(self, variable: int, function: int) -> None:
-        self.function[variable] = function
+    def define(self, literal: int, function: int) -> None:
+        variable = literal if literal > 0 else -literal
+        self.function[variable] = function if literal > 0 else function ^ 1
         self.order.append(variable)
         if len(self.order) & 1023 == 0:
             self.budget.check()
-        for literal in (2 * variable, 2 * variable + 1):
-            satisfied = function ^ (literal & 1) == TRUE
-            for index in self.occurrences[literal]:
-                if not self.alive[index]:
-                    continue
-                self.undefined[index] -= 1
-                if satisfied:
-                    self.alive[index] = False
-                    for other in self.clauses[index]:
-                        if self.function[other >> 1] == _UNDEFINED:
-                            self.stop_waiting(other)
-                elif self.undefined[index] == 1:
-                    self.became_consequence(index)
+        self.visit(variable)
+        self.visit(-variable)
+
+    def visit(self, literal: int) -> None:
+        satisfied = self.value(literal) == TRUE
+        for k in range(self.first[literal], self.first[literal + 1]):
+            index = self.indices[k]
+            if not self.alive[index]:
+                continue
+            self.undefined[index] -= 1
+            if satisfied:
+                self.alive[index] = False
+                for other in self.clauses[index]:
+                    if self.value(other) < 0:
+                        self.stop_waiting(other)
+            elif self.undefined[index] == 1:
+                self.became_consequence(index)
 
     def stop_waiting(self, literal: int) -> None:
         self.waiting[literal] -= 1
@@ -185,26 +213,33 @@ class _Recovery:
     def became_consequence(self, index: int) -> None:
         last, unit = 0, True
         for literal in self.clauses[index]:
-            function = self.function[literal >> 1]
-            if function == _UNDEFINED:
+            value = self.value(literal)
+            if value < 0:
                 last = literal
-            elif function ^ (literal & 1) != FALSE:
+            elif value != FALSE:
                 unit = False
-        self.consequences[last].append(index)
+        self.consequences[last] += 1
         self.stop_waiting(last)
-        if unit and last >> 1 >= self.universals:
+        variable = last if last > 0 else -last
+        # A universal gets its function before any of these is looked at.
+        if unit:
             self.units.append(last)
-        elif not self.queued[last >> 1]:
-            self.queued[last >> 1] = True
-            self.changed.append(last >> 1)
+        elif not self.queued[variable]:
+            self.queued[variable] = True
+            self.changed.append(variable)
 
     def rest(self, index: int) -> list[int] | None:
-        """A clause's defined literals in the circuit, or None if they always satisfy it."""
+        """A clause's defined literals in the circuit, ascending, or None if they always satisfy it."""
         literals: list[int] = []
+        previous, is_plain = TRUE, True
         for literal in self.clauses[index]:
-            function = self.function[literal >> 1]
-            if function != _UNDEFINED:
-                literals.append(function ^ (literal & 1))
+            value = self.value(literal)
+            if value > FALSE:
+                literals.append(value)
+                is_plain = is_plain and value >> 1 > previous >> 1
+                previous = value
+        if is_plain:
+            return literals
         literals.sort()
         rest: list[int] = []
         previous = FALSE
@@ -216,19 +251,20 @@ class _Recovery:
                 previous = literal
         return rest
 
-    def rests(self, literal: int) -> list[list[int]]:
-        """The rests of a literal's unique consequences, which this trims to match one for one."""
-        indices: list[int] = []
-        rests: list[list[int]] = []
-        for index in self.consequences[literal]:
-            rest = self.rest(index)
-            if rest is None:
-                self.alive[index] = False
-            else:
-                indices.append(index)
-                rests.append(rest)
-        self.consequences[literal] = indices
-        return rests
+    def side(self, literal: int) -> _Side:
+        """This also drops the consequences that have turned out to hold anyway."""
+        side = _Side()
+        for k in range(self.first[literal], self.first[literal + 1]):
+            index = self.indices[k]
+            if self.alive[index] and self.undefined[index] == 1:
+                rest = self.rest(index)
+                if rest is None:
+                    self.alive[index] = False
+                    self.consequences[literal] -= 1
+                else:
+                    side.indices.append(index)
+                    side.rests.append(rest)
+        return side
 
     def forced(self, rests: list[list[int]]) -> int:
         """The paper's A: the antecedent of one of the clauses holds."""
@@ -236,103 +272,99 @@ class _Recovery:
 
     def try_pure(self, literal: int) -> bool:
         """If all clauses with the literal are unique consequences, it need hold only where they force it."""
-        if not self.pure_literals or self.waiting[literal] or self.function[literal >> 1] != _UNDEFINED:
+        if not self.pure_literals or self.waiting[literal] or self.value(literal) >= 0:
             return False
-        function = self.forced(self.rests(literal))
-        for index in self.consequences[literal]:
+        side = self.side(literal)
+        for index in side.indices:
             self.alive[index] = False
-        self.pure.add(literal >> 1)
-        self.define(literal >> 1, function ^ (literal & 1))
+        self.pure.add(abs(literal))
+        self.define(literal, self.forced(side.rests))
         return True
 
     def try_gate(self, variable: int) -> bool:
-        literal = 2 * variable
-        positive, negative = self.rests(literal), self.rests(literal + 1)
+        positive, negative = self.side(variable), self.side(-variable)
         return (
-            self.try_and(literal, positive, negative)
-            or self.try_and(literal + 1, negative, positive)
-            or self.try_table(literal, positive, negative)
+            self.try_and(variable, positive, negative)
+            or self.try_and(-variable, negative, positive)
+            or self.try_table(variable, positive, negative)
         )
 
-    def try_and(self, literal: int, own: list[list[int]], opposite: list[list[int]]) -> bool:
+    def try_and(self, literal: int, own: _Side, opposite: _Side) -> bool:
         """Find literal ↔ a ∧ b ∧ … among the unique consequences; the others stay as constraints."""
-        implied = {rest[0] for rest in opposite if len(rest) == 1}
-        if any(fanin ^ 1 in implied for fanin in implied):
-            # The fanins have turned out contradictory, which made the long clause a tautology.
-            self.define(literal >> 1, FALSE ^ (literal & 1))
-            return True
-        for position, rest in enumerate(own):
+        implied: set[int] = set()
+        for rest in opposite.rests:
+            if len(rest) == 1:
+                if rest[0] ^ 1 in implied:
+                    # The fanins have turned out contradictory, which made the long clause a tautology.
+                    self.define(literal, FALSE)
+                    return True
+                implied.add(rest[0])
+        for position, rest in enumerate(own.rests):
             if len(rest) <= len(implied) and all(other ^ 1 in implied for other in rest):
-                self.alive[self.consequences[literal][position]] = False
-                fanins = {other ^ 1 for other in rest}
-                for k, other_rest in enumerate(opposite):
-                    if not fanins.isdisjoint(other_rest):
-                        self.alive[self.consequences[literal ^ 1][k]] = False
-                self.define(literal >> 1, self.circuit.any_(rest) ^ 1 ^ (literal & 1))
+                self.alive[own.indices[position]] = False
+                fanins = implied if len(rest) == len(implied) else {other ^ 1 for other in rest}
+                for k, other_rest in enumerate(opposite.rests):
+                    if any(other in fanins for other in other_rest):
+                        self.alive[opposite.indices[k]] = False
+                function = TRUE
+                for other in rest:
+                    function = self.circuit.and_(function, other ^ 1)
+                self.define(literal, function)
                 return True
         return False
 
-    def try_table(self, literal: int, positive: list[list[int]], negative: list[list[int]]) -> bool:
+    def try_table(self, variable: int, positive: _Side, negative: _Side) -> bool:
         """Any function of a few variables. Failing that, one over the variables of a single clause, as XOR is."""
-        if len(positive) + len(negative) < 2:
+        count = len(positive.rests) + len(negative.rests)
+        if count < 2:
             return False
-        if len(positive) + len(negative) > 4:
-            for rest in positive[: tuning.FEW_CONSEQUENCES]:
+        if count > 4:
+            for rest in positive.rests[: tuning.FEW_CONSEQUENCES]:
                 nodes = {other >> 1 for other in rest}
-                if 1 < len(nodes) < 5 and self.try_table_within(literal, positive, negative, nodes):
+                if 1 < len(nodes) < 5 and self.try_sides(
+                    variable, [_within(positive, nodes), _within(negative, nodes)]
+                ):
                     return True
-        return self.try_table_within(literal, positive, negative, None)
+        return self.try_sides(variable, [positive, negative])
 
-    def try_table_within(
-        self, literal: int, positive: list[list[int]], negative: list[list[int]], nodes: set[int] | None
-    ) -> bool:
-        chosen = [_within(positive, nodes), _within(negative, nodes)]
-        sides = [[positive[k] for k in chosen[0]], [negative[k] for k in chosen[1]]]
-        tables = tables_for(sides[0], sides[1])
+    def try_sides(self, variable: int, sides: list[_Side]) -> bool:
+        if not _may_cover(sides[0].rests + sides[1].rests):
+            return False
+        tables = tables_for(sides[0].rests, sides[1].rests)
         if tables is None:
             return False
-        rows = [tables.falsifying_any(sides[0]), tables.falsifying_any(sides[1])]
+        rows = [tables.falsifying_any(sides[0].rests), tables.falsifying_any(sides[1].rests)]
         if rows[0] | rows[1] != tables.everything:
             return False
-        side = 0 if sum(map(len, sides[0])) <= sum(map(len, sides[1])) else 1
+        side = 0 if sum(map(len, sides[0].rests)) <= sum(map(len, sides[1].rests)) else 1
         parity = tables.parity()
         if rows[side] == parity or rows[side] == parity ^ tables.everything:
             function = FALSE if rows[side] == parity else TRUE
             for node in sorted(tables.nodes):
                 function = self.circuit.xor(function, 2 * node)
         else:
-            function = self.forced(sides[side])
-        for k in chosen[side]:
-            self.alive[self.consequences[literal + side][k]] = False
-        for k, rest in zip(chosen[1 - side], sides[1 - side], strict=True):
+            function = self.forced(sides[side].rests)
+        for index in sides[side].indices:
+            self.alive[index] = False
+        for k, rest in enumerate(sides[1 - side].rests):
             if tables.falsifying(rest) & rows[side] == 0:
-                self.alive[self.consequences[literal + 1 - side][k]] = False
-        self.define(literal >> 1, function ^ side)
+                self.alive[sides[1 - side].indices[k]] = False
+        self.define(variable, function ^ side)
         return True
 
 
-def _within(rests: list[list[int]], nodes: set[int] | None) -> list[int]:
-    if nodes is None:
-        return list(range(len(rests)))
-    return [k for k in range(len(rests)) if all(literal >> 1 in nodes for literal in rests[k])]
+def _may_cover(rests: list[list[int]]) -> bool:
+    """Whether the shares of a truth table in which each is false add up to the whole."""
+    rows = 0
+    for rest in rests:
+        rows += (1 << MAX_VARIABLES) >> min(len(rest), MAX_VARIABLES)
+    return rows >= 1 << MAX_VARIABLES
 
 
-def _renumbered(clauses: list[list[int]], variables: list[int]) -> list[list[int]]:
-    """The clauses in dense literals, without tautologies and repeated literals."""
-    dense: dict[int, int] = {}
-    for k, variable in enumerate(variables):
-        dense[variable], dense[-variable] = 2 * k, 2 * k + 1
-    seen = [-1] * (2 * len(variables))
-    result: list[list[int]] = []
-    for index, clause in enumerate(clauses):
-        literals: list[int] = []
-        for number in clause:
-            literal = dense[number]
-            if seen[literal ^ 1] == index:
-                break
-            if seen[literal] != index:
-                seen[literal] = index
-                literals.append(literal)
-        else:
-            result.append(literals)
-    return result
+def _within(side: _Side, nodes: set[int]) -> _Side:
+    part = _Side()
+    for k, rest in enumerate(side.rests):
+        if all(literal >> 1 in nodes for literal in rest):
+            part.indices.append(side.indices[k])
+            part.rests.append(rest)
+    return part

@@ -11,6 +11,7 @@ from typing import Final
 
 from idsolver.base import tuning
 from idsolver.logic.tables import MAX_VARIABLES, tables_for
+from idsolver.preprocess.occurrences import Occurrences
 
 # What a clause looks like. The earlier its kind, the sooner it is taken as a constraint.
 _SHORTENED: Final = 0
@@ -20,36 +21,45 @@ _GATE: Final = 3
 
 
 class Peeling:
-    """Literals are 2v and 2v + 1. `shortened` marks the clauses that lost a literal to a constant."""
+    """`clauses` are the table's, but for literals that have become false. Those that are `removed` do not count."""
 
-    def __init__(self, clauses: list[list[int]], shortened: list[bool], undefined: list[bool]) -> None:
+    def __init__(self, table: Occurrences, clauses: list[list[int]], removed: list[bool], variables: list[int]) -> None:
         self.outputs: list[int] = []
-        """The variables that came off, the topmost first."""
+        """Those of the variables that came off, the topmost first."""
         self.one_sided: set[int] = set()
         """The literals whose clauses alone define their variable."""
-        self._clauses = clauses
-        self._occurrences: list[list[int]] = [[] for _ in range(2 * len(undefined))]
-        for index, clause in enumerate(clauses):
-            for literal in clause:
-                self._occurrences[literal].append(index)
-        self._candidate = list(undefined)
-        self._removed = [False] * len(clauses)
-        self._left = [len(indices) for indices in self._occurrences]
-        self._used = [False] * len(self._occurrences)
-        self._stack = [variable for variable in range(len(undefined)) if undefined[variable]]
-        self._run(_kinds(clauses, shortened))
-
-    def _run(self, kinds: list[int]) -> None:
+        self.candidate = [False] * (table.top + 1)
+        """By variable: whether it has not come off."""
+        for variable in variables:
+            self.candidate[variable] = True
+        self._table, self._first, self._indices = table, table.first, table.indices
+        self._clauses, self._removed = clauses, removed
+        self._left = [0] * table.size
+        for index in range(len(clauses)):
+            if not removed[index]:
+                for literal in clauses[index]:
+                    self._left[literal] += 1
+        self._used = [False] * table.size
+        self._marks = [0] * table.size
+        self._mark = 0
+        self._stack = list(variables)
+        kinds = self._kinds()
         self._peel()
-        # A long clause is likely the top disjunction. Among gates, encoders number the top ones last.
+        for kind in (_SHORTENED, _PLAIN, _EQUIVALENCE, _GATE):
+            self._remove_all(kind, kinds)
+
+    def _remove_all(self, kind: int, kinds: list[int]) -> None:
+        """A long clause is likely the top disjunction. Among gates, encoders number the top ones last."""
+        clauses = self._clauses
         ranked = [
-            (kinds[index], -len(clause) if kinds[index] <= _PLAIN else -max(clause), index)
-            for index, clause in enumerate(self._clauses)
+            (-len(clauses[index]) if kind <= _PLAIN else -max([abs(literal) for literal in clauses[index]]), index)
+            for index in range(len(clauses))
+            if kinds[index] == kind and not self._removed[index]
         ]
         ranked.sort()
         for entry in ranked:
-            if not self._removed[entry[2]]:
-                self._remove(entry[2])
+            if not self._removed[entry[1]]:
+                self._remove(entry[1])
                 self._peel()
 
     def _remove(self, index: int) -> None:
@@ -57,83 +67,128 @@ class Peeling:
         for literal in self._clauses[index]:
             self._left[literal] -= 1
             self._used[literal] = True
-            if self._candidate[literal >> 1]:
-                self._stack.append(literal >> 1)
+            variable = literal if literal > 0 else -literal
+            if self.candidate[variable]:
+                self._stack.append(variable)
 
     def _peel(self) -> None:
         while self._stack:
             variable = self._stack.pop()
-            if self._candidate[variable] and self._is_output(2 * variable):
-                self._candidate[variable] = False
+            if self.candidate[variable] and self._is_output(variable):
+                self.candidate[variable] = False
                 self.outputs.append(variable)
-                for index in self._remaining(2 * variable) + self._remaining(2 * variable + 1):
-                    self._remove(index)
+                self._remove_with(variable)
+                self._remove_with(-variable)
 
-    def _remaining(self, literal: int) -> list[int]:
-        return [index for index in self._occurrences[literal] if not self._removed[index]]
+    def _remove_with(self, literal: int) -> None:
+        for k in range(self._first[literal], self._first[literal + 1]):
+            if not self._removed[self._indices[k]]:
+                self._remove(self._indices[k])
 
-    def _longest(self, literal: int) -> int:
-        longest = 0
-        for index in self._occurrences[literal]:
-            if not self._removed[index]:
-                longest = max(longest, len(self._clauses[index]))
-        return longest
+    def _remaining(self, literal: int) -> list[list[int]]:
+        found: list[list[int]] = []
+        for k in range(self._first[literal], self._first[literal + 1]):
+            if not self._removed[self._indices[k]]:
+                found.append(self._clauses[self._indices[k]])
+        return found
 
-    def _rests(self, literal: int) -> list[list[int]]:
-        return [[other for other in self._clauses[index] if other != literal] for index in self._remaining(literal)]
-
-    def _is_output(self, literal: int) -> bool:
-        positive, negative = self._left[literal], self._left[literal + 1]
+    def _is_output(self, variable: int) -> bool:
+        positive, negative = self._left[variable], self._left[-variable]
         if positive == 0 or negative == 0:
-            side = literal if positive else literal + 1
+            side = variable if positive else -variable
             if positive + negative == 0 or self._used[side]:
                 return False
             self.one_sided.add(side)
             return True
-        few, many = (literal, literal + 1) if positive <= negative else (literal + 1, literal)
-        # Lengths are looked at before any copy, or each literal of a long clause would cost as much as the clause.
-        if self._left[few] == 1:
-            width = self._longest(few) - 1
-            if width <= self._left[many] <= 2 * width and self._longest(many) == 2:
-                rests = self._rests(many)
-                if all(rests) and {other[0] ^ 1 for other in rests} == set(self._rests(few)[0]):
-                    return True
-        if (
-            positive + negative > tuning.GATE_CLAUSES
-            or max(self._longest(few), self._longest(many)) > MAX_VARIABLES + 1
-        ):
+        few = variable if positive <= negative else -variable
+        is_small = positive + negative <= tuning.GATE_CLAUSES
+        if not is_small and self._left[few] > 1:
             return False
-        first, second = self._rests(few), self._rests(many)
+        first = self._remaining(few)
+        # Lengths are looked at first, or each literal of a long clause would cost as much as the clause.
+        may_be_and = len(first) == 1 and len(first[0]) - 1 <= self._left[-few] <= 2 * len(first[0]) - 2
+        if not (may_be_and or is_small):
+            return False
+        second = self._remaining(-few)
+        if may_be_and and self._is_and(few, first[0], second):
+            return True
+        if not (is_small and _are_short(first) and _are_short(second)):
+            return False
         # Most variables fail on one resolvent, which is cheaper than a table.
-        if not any(other ^ 1 in second[-1] for other in first[0]):
+        if not any(other != few and -other in second[-1] for other in first[0]):
             return False
-        tables = tables_for(first, second)
-        return tables is not None and tables.falsifying_any(first) ^ tables.falsifying_any(second) == tables.everything
+        ours, theirs = _rests(first, few), _rests(second, -few)
+        tables = tables_for(ours, theirs)
+        return tables is not None and tables.falsifying_any(ours) ^ tables.falsifying_any(theirs) == tables.everything
 
+    def _is_and(self, output: int, long: list[int], binaries: list[list[int]]) -> bool:
+        marks, fanins = self._marks, 0
+        self._mark += 2
+        for literal in long:
+            marks[-literal] = self._mark
+        for clause in binaries:
+            if len(clause) != 2:
+                return False
+            fanin = clause[0] + clause[1] + output
+            if marks[fanin] < self._mark:
+                return False
+            if marks[fanin] == self._mark:
+                marks[fanin] += 1
+                fanins += 1
+        return fanins == len(long) - 1
 
-def _kinds(clauses: list[list[int]], shortened: list[bool]) -> list[int]:
-    kinds = [_SHORTENED if flag else _PLAIN for flag in shortened]
-    partners: dict[int, dict[int, int]] = {}
-    triples: set[tuple[int, int, int]] = set()
-    for index, clause in enumerate(clauses):
-        if len(clause) == 2:
-            partners.setdefault(clause[0], {})[clause[1]] = index
-            partners.setdefault(clause[1], {})[clause[0]] = index
-        elif len(clause) == 3:
-            a, b, c = sorted(clause)
-            triples.add((a, b, c))
-    for index, clause in enumerate(clauses):
-        if len(clause) == 3:
-            # XOR gates and multiplexers are made of pairs that say "if this holds, those two are equal".
-            a, b, c = sorted(clause)
-            if (a, b ^ 1, c ^ 1) in triples or (a ^ 1, b, c ^ 1) in triples or (a ^ 1, b ^ 1, c) in triples:
-                kinds[index] = _GATE
-        for output in clause:
-            implied = partners.get(output ^ 1)
-            if implied is None or len(implied) < len(clause) - 1:
+    def _kinds(self) -> list[int]:
+        clauses, table = self._clauses, self._table
+        kinds = [_PLAIN if clauses[k] is table.clauses[k] else _SHORTENED for k in range(len(clauses))]
+        binary = [0] * table.size
+        for variable in range(1, table.top + 1):
+            self._mark_ands(variable, binary, kinds)
+            self._mark_ands(-variable, binary, kinds)
+        # XOR gates and multiplexers are made of pairs that say "if this holds, those two are equal".
+        ternary = [
+            k for k in range(len(clauses)) if len(clauses[k]) == 3 and kinds[k] != _GATE and not self._removed[k]
+        ]
+        triples = {_triple(clauses[k][0], clauses[k][1], clauses[k][2]) for k in ternary}
+        for k in ternary:
+            a, b, c = clauses[k]
+            if _triple(a, -b, -c) in triples or _triple(-a, b, -c) in triples or _triple(-a, -b, c) in triples:
+                kinds[k] = _GATE
+        return kinds
+
+    def _mark_ands(self, output: int, binary: list[int], kinds: list[int]) -> None:
+        """`binary` takes a marked literal to the clause by which the output implies it."""
+        if self._left[output] == 0 or self._left[-output] == 0:
+            return
+        clauses, indices, marks, implied = self._clauses, self._indices, self._marks, 0
+        self._mark += 2
+        mark = self._mark
+        for k in range(self._first[-output], self._first[1 - output]):
+            clause = clauses[indices[k]]
+            if len(clause) == 2 and not self._removed[indices[k]]:
+                marks[clause[0] + clause[1] + output] = mark
+                binary[clause[0] + clause[1] + output] = indices[k]
+                implied += 1
+        if implied == 0:
+            return
+        for k in range(self._first[output], self._first[output + 1]):
+            clause = clauses[indices[k]]
+            if len(clause) > implied + 1 or self._removed[indices[k]]:
                 continue
-            if all(literal == output or literal ^ 1 in implied for literal in clause):
-                kind = _GATE if len(clause) > 2 else _EQUIVALENCE
-                for member in [index] + [implied[literal ^ 1] for literal in clause if literal != output]:
-                    kinds[member] = max(kinds[member], kind)
-    return kinds
+            if all(literal == output or marks[-literal] == mark for literal in clause):
+                for literal in clause:
+                    member = indices[k] if literal == output else binary[-literal]
+                    kinds[member] = max(kinds[member], _GATE if len(clause) > 2 else _EQUIVALENCE)
+
+
+def _triple(a: int, b: int, c: int) -> tuple[int, int, int]:
+    low, high = min(a, min(b, c)), max(a, max(b, c))
+    return low, a + b + c - low - high, high
+
+
+def _are_short(clauses: list[list[int]]) -> bool:
+    return all(len(clause) <= MAX_VARIABLES + 1 for clause in clauses)
+
+
+def _rests(clauses: list[list[int]], literal: int) -> list[list[int]]:
+    """The other literals of each, numbered as in a circuit."""
+    return [[2 * other if other > 0 else 1 - 2 * other for other in clause if other != literal] for clause in clauses]

@@ -11,14 +11,19 @@ from idsolver.logic.tables import locally_valid
 from idsolver.proof.chains import without_chain
 
 
-def falsify_one(circuit: Circuit, clauses: list[list[int]], budget: Budget) -> Sat | None:
-    """A solver with a model in which a clause is false, if there is any. Most are easy, so each goes alone."""
+def falsify_one(circuit: Circuit, clauses: list[list[int]], facts: list[list[int]], budget: Budget) -> Sat | None:
+    """A solver with a model in which a clause is false, if there is any. `facts` are clauses known to be valid.
+
+    Most clauses are easy, so each goes alone.
+    """
     open_ = (clause for clause in clauses if not locally_valid(circuit, clause))
     cubes = sorted({tuple(sorted((literal ^ 1 for literal in clause), reverse=True)) for clause in open_})
-    if (settled := without_chain(circuit, cubes, budget)) is not None:
+    if not facts and (settled := without_chain(circuit, cubes, budget)) is not None:
         return satisfy_all(circuit, settled, budget)
     quick = Sat(circuit, budget)
-    quick.load(literal for cube in cubes for literal in cube)
+    quick.load(literal for literals in (*cubes, *facts) for literal in literals)
+    for fact in facts:
+        quick.add(fact)
     hard: list[int] = []
     for cube in cubes:
         found = quick.attempt(cube, tuning.GOAL_CONFLICTS // (1 + len(hard)) ** 2 + 1)
@@ -26,7 +31,7 @@ def falsify_one(circuit: Circuit, clauses: list[list[int]], budget: Budget) -> S
             return quick
         if found is None:
             hard.append(circuit.all_(cube))
-    return satisfy_all(circuit, [hard], budget)
+    return satisfy_all(circuit, [hard, *facts], budget) if hard else None
 
 
 def satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget) -> Sat | None:

@@ -8,18 +8,21 @@ from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.prenex import EXISTS, Prenex, opponent
 from idsolver.proof.goals import falsify_one, satisfy_all
+from idsolver.proof.hints import Hints, proved
 
 MOVE = "#"
 """In a strategy of several moves, the output `x#2` is the variable x in move 2. No variable's name has this sign."""
 
 
-def check_strategy(formula: Prenex, player: str, strategy: Netlist, budget: Budget) -> list[int] | None:
+def check_strategy(
+    formula: Prenex, player: str, strategy: Netlist, budget: Budget, hints: Hints | None = None
+) -> list[int] | None:
     """None if the strategy wins for the player of that quantifier; else literals of the opponent that beat it.
 
     A move gives each of the player's variables a function of the opponent's earlier ones. The player may choose among
     the moves after the opponent's first block, if that is outermost. So to beat them all, the opponent has one
     value for each variable of that block, and for each later one a value for each move.
-    Raises `InputError` if the circuit is no strategy.
+    `hints` are in the strategy's circuit. Raises `InputError` if the circuit is no strategy.
     """
     circuit, other = Circuit(), opponent(player)
     first = {x: circuit.input() for kind, block in formula.blocks[:1] if kind == other for x in block}
@@ -28,10 +31,15 @@ def check_strategy(formula: Prenex, player: str, strategy: Netlist, budget: Budg
         play = {x: first.get(x) or circuit.input() for x in formula.quantified(other)}
         plays.append(play)
         copies.append(formula.built(circuit, play | _functions(formula, player, strategy, outputs, circuit, play)))
+    facts: list[list[int]] = []
+    if hints is not None:
+        named = {formula.name(x): literal for x, literal in plays[0].items()}
+        image = {x: named[name] for x, name in strategy.inputs if name in named}
+        facts = proved(circuit, hints.moved(strategy.circuit, circuit, image), budget)
     if player != EXISTS:
-        sat = satisfy_all(circuit, [clause for clauses in copies for clause in clauses], budget)
+        sat = satisfy_all(circuit, [clause for clauses in (*copies, facts) for clause in clauses], budget)
     elif len(copies) == 1:
-        sat = falsify_one(circuit, copies[0], budget)
+        sat = falsify_one(circuit, copies[0], facts, budget)
     else:
         sat = satisfy_all(circuit, [[circuit.any_(clause) ^ 1 for clause in clauses] for clauses in copies], budget)
     return None if sat is None else [x if sat.value(literal) else -x for x, literal in plays[0].items()]
