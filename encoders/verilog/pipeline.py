@@ -25,7 +25,7 @@ from encoders.verilog.solve.functions import blank
 from encoders.verilog.solve.search import Outcome, search
 from idsolver.base.errors import CheckFailed, InputError
 from idsolver.base.source import Source
-from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.circuit import TRUE
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.sat import Sat
 
@@ -75,7 +75,8 @@ def complete(sources: Sequence[Source], reading: Reading, engine: Engine, keep_q
 def check_completion(design: Design, solution: Source, job: Job) -> Violation | None:
     """Check any tool's completion: the original must hold with its constants and boxes, and then behave as it does."""
     problem, reading = _apart(problem_of(design)), replace(design.text.reading, top=design.interface.module)
-    given = Design(Elaborated([solution], reading, job.budget), arbitrary=True)
+    wires = [use.wire.name for constant in problem.constants for use in constant.uses if use.wire]
+    given = Design(Elaborated([solution], reading, job.budget), arbitrary=True, kept=wires)
     if given.holes:
         return Violation("the solution still has holes")
     if missing := set(design.netlist.output_names).difference(given.netlist.output_names):
@@ -86,7 +87,9 @@ def check_completion(design: Design, solution: Source, job: Job) -> Violation | 
     for constant in problem.constants:
         if (wire := constant.uses[0].wire) is None:
             raise constant.place.error("a check finds a constant by its name: assign this one to a wire of its width")
-        values.append([signals.get(bit, FALSE) for bit in wire.bits])
+        if missing := set(wire.bits).difference(signals):
+            return Violation(f"the solution lacks the wire {min(missing)}, which is to hold a constant")
+        values.append([signals[bit] for bit in wire.bits])
         if max(values[-1]) > TRUE:
             return Violation(f"{wire.name} is not a constant")
     for box in problem.boxes:

@@ -69,7 +69,21 @@ def refutation_of(posed: HoleQuery, bodies: Sequence[Netlist], budget: Budget) -
     for passes in list(needed) if len(needed) <= 2 * tuning.SHOWN_EXAMPLES else ():
         if not sat.solve(x for x in needed if x != passes):
             needed.remove(passes)
-    return Refutation(unknowns, [cases[x].trace for x in needed], [cases[x] for x in needed], True)
+    shown = {x: cases[x] for x in needed}
+    for passes in needed if len(needed) <= tuning.SHOWN_EXAMPLES else ():
+        # A trace is shown up to its first failure, so it gets the filling that lasts longest on it.
+        case = shown.pop(passes)
+        if sat.solve(shown):
+            case = Case(case.trace, unknowns.filling(sat.value, bodies))
+        for length in range(1, len(case.trace.inputs)):
+            part = Run(case.trace.start, case.trace.inputs[:length])
+            lasts = unknowns.judged(part)[0] ^ 1
+            if not sat.solve([*shown, lasts]):
+                case, passes = Case(part, case.filling), lasts
+                break
+            case = Case(case.trace, unknowns.filling(sat.value, bodies))
+        shown[passes] = case
+    return Refutation(unknowns, [case.trace for case in shown.values()], [*shown.values()], True)
 
 
 def simulate(problem: Problem, case: Case, signals: Mapping[str, int]) -> list[dict[str, bool]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from encoders.verilog.read.yosys import Elaborated, Place
@@ -91,7 +91,7 @@ class Cells:
             start = zip(net["bits"], reversed(net["attributes"].get("init", "")), strict=False)
             self._initial.update((bit, value == "1") for bit, value in start if value in "01")
         self._drivers: defaultdict[Bit, list[Cell | None]] = defaultdict(list)
-        self._buffered: dict[Bit, Bit] = {}
+        self._buffered: defaultdict[Bit, list[Bit]] = defaultdict(list)
         self._index()
         self._seen: set[int] = set()
         self._pending: list[int] = []
@@ -119,11 +119,16 @@ class Cells:
     def name(self, bit: Bit) -> str | None:
         return self._named[bit][0] if bit in self._named else None
 
-    def wire_of(self, bits: Sequence[Bit]) -> Net | None:
-        """The named wire to which just these bits are assigned."""
-        targets = [self._buffered.get(bit) for bit in bits]
-        net = self._named[targets[0]][1] if targets[0] is not None and targets[0] in self._named else None
-        return net if net and net.bits == targets else None
+    def wire_of(self, hole: Cell) -> Net | None:
+        """The named wire to which just the cell's output is assigned; of several, the one that declares it."""
+        bits, declared = hole["connections"]["Y"], plain(hole["attributes"].get("reg", "").strip())
+        firsts = [self._named[bit][1] for bit in self._buffered[bits[0]] if bit in self._named]
+        whole = [
+            net
+            for net in firsts
+            if len(net.bits) == len(bits) and all(y in self._buffered[a] for a, y in zip(bits, net.bits, strict=True))
+        ]
+        return min(whole, key=lambda net: not f".{net.bus.name}".endswith(f".{declared}"), default=None)
 
     def is_signed(self, bits: Sequence[Bit]) -> bool:
         return any(net.get("signed") and net["bits"] == bits for net in self._every_net)
@@ -149,13 +154,18 @@ class Cells:
             if any(cell and _FLIP_FLOP.fullmatch(cell["type"]) for cell in self._drivers[bit]):
                 self.literal(bit)
 
+    def keep_wires(self, names: Collection[str]) -> None:
+        for bit in (bit for net in self.nets if net.bus.name in names for bit in net.bits):
+            self.literal(bit)
+
     def properties(self, kind: str) -> list[Signal]:
         """For each assert, or each assume, in the order of the text: whether it fails in this cycle."""
         found = []
         for cell in self.cells:
             flavour = cell["parameters"]["FLAVOR"].strip() if cell["type"] == "$check" else cell["type"][1:]
             if flavour in ("live", "fair") and cell["type"][0] == "$":
-                raise self._design.place(cell).error("liveness (s_eventually) is not supported: use synth ltl")
+                place = self._design.place(cell, "eventually")
+                raise place.error("liveness (s_eventually) is not supported: use synth ltl")
             if flavour == kind and cell["type"][0] == "$":
                 place = self._design.place(cell, kind)
                 name = f"{kind} at {place}" if cell["hide_name"] else cell["name"]
@@ -175,7 +185,7 @@ class Cells:
                 for bit in cell["connections"].get(port, ()) if direction != "input" else ():
                     self._drivers[bit].append(cell)
             if cell["type"] == "$_BUF_":
-                self._buffered.setdefault(cell["connections"]["A"][0], cell["connections"]["Y"][0])
+                self._buffered[cell["connections"]["A"][0]] += cell["connections"]["Y"]
 
     def _fresh(self) -> int:
         self._top += 1
@@ -259,9 +269,9 @@ class Cells:
             case "$initstate":
                 return self.started() ^ 1
             case "$anyseq" | "$allseq":
-                self.free.append(Signal(2 * bit, self.name(self._buffered.get(bit, bit))))
+                self.free.append(Signal(2 * bit, self.name(self._nearest_named(bit))))
             case "$allconst":
-                latch = Latch(2 * bit, 2 * bit, None, self.name(self._buffered.get(bit, bit)))
+                latch = Latch(2 * bit, 2 * bit, None, self.name(self._nearest_named(bit)))
                 self.registers.append(Register(latch, self._design.place(cell), None))
             case _ if _FLIP_FLOP.fullmatch(kind):
                 following, loads = self._step(cell, self._design.place(cell))
@@ -285,8 +295,11 @@ class Cells:
         ]
         return self._all(product ^ 1 for product in products) ^ 1
 
+    def _nearest_named(self, bit: Bit) -> Bit:
+        return next((each for each in (bit, *self._buffered[bit]) if each in self._named), bit)
+
     def _refusal(self, bit: Bit, what: str) -> InputError:
-        bit = bit if bit in self._named else self._buffered.get(bit, bit)
+        bit = self._nearest_named(bit)
         return self.place(bit).error(f"{self._named[bit][1].bus.name if bit in self._named else 'this'} is {what}")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,10 +30,12 @@ class Design:
     """In `netlist`, bad states are failing asserts, and constraints are assumes that hold.
 
     An undefined value that matters is an input if `arbitrary`, and else 0. With `whole`, the netlist also has the
-    registers that nothing reads.
+    registers that nothing reads. The `kept` wires are among its `signals` even if nothing reads them.
     """
 
-    def __init__(self, text: Elaborated, arbitrary: bool = False, whole: bool = False) -> None:
+    def __init__(
+        self, text: Elaborated, arbitrary: bool = False, whole: bool = False, kept: Collection[str] = ()
+    ) -> None:
         self.text, self.name, budget = text, text.sources[0].name, text.budget
         module, top = self._top()
         self.cells = cells = Cells(self.text, top)
@@ -50,6 +52,7 @@ class Design:
         bad, constraints = self._properties(inputs, text.reading.reset)
         if whole:
             cells.keep_registers()
+        cells.keep_wires(kept)
         holes = self._holes(every=arbitrary)
         leaves = [
             Signal(x) for cell, pins in holes for port, bits in pins.items() if _is_output(cell, port) for x in bits
@@ -64,10 +67,10 @@ class Design:
         watched = replace(built, outputs=()) if arbitrary else built
         self.undefined = _that_matter(undefined, [*watched.roots(), *read], built, budget)
         """Names for the undefined values that something depends on."""
-        kept = undefined if arbitrary and self.undefined else ()
-        self._zeros = {signal.literal: FALSE for signal in undefined if not kept}
+        open_ = undefined if arbitrary and self.undefined else ()
+        self._zeros = {signal.literal: FALSE for signal in undefined if not open_}
         self._zeros |= {latch.literal: latch.literal for latch in built.latches}
-        free = (*built.inputs[: len(inputs) + len(cells.free)], *_numbered([Signal(x) for x, _ in kept], "undefined"))
+        free = (*built.inputs[: len(inputs) + len(cells.free)], *_numbered([Signal(x) for x, _ in open_], "undefined"))
         self.netlist = replace(copied(replace(built, inputs=()), built.circuit, self._zeros), inputs=free)
         self.holes = [
             HoleCell(cell, {port: self.literals(bits) for port, bits in pins.items()}) for cell, pins in holes
@@ -102,7 +105,7 @@ class Design:
     def hole_place(self, cell: Cell) -> Place:
         if cell["type"] != "$anyconst":
             return self.text.place(self.text.modules[cell["type"]])
-        wire = self.cells.wire_of(cell["connections"]["Y"])
+        wire = self.cells.wire_of(cell)
         return self.text.place(wire.item if wire and "reg" in cell["attributes"] else cell)
 
     def _live_bits(self) -> dict[str, int]:
@@ -161,8 +164,10 @@ class Design:
                 found[cell["name"]] = HoleCell(cell, pins)
                 cells.complete()
         for net in cells.nets:
-            if self.text.refusal and net.item["attributes"].keys() & {"anyconst", "anyseq", "allconst", "allseq"}:
-                raise self.text.refusal  # slang would leave it undefined
+            # Yosys takes such a mark off where it acts on it. Slang never does.
+            for mark in sorted(net.item["attributes"].keys() & {"anyconst", "anyseq", "allconst", "allseq"}):
+                cause = f"Yosys ignores the {mark} on {net.bus.name}: declare it outside the ports, and without a value"
+                raise self.text.refusal or self.text.place(net.item).error(cause)
         return [found[name] for name in sorted(found, key=natural)]
 
     def _latches(self) -> tuple[Latch, ...]:

@@ -128,7 +128,7 @@ class _Reader:
 
     def constant(self, hole: HoleCell) -> None:
         cell, place = hole.cell, self._design.hole_place(hole.cell)
-        net = self._design.cells.wire_of(cell["connections"]["Y"])
+        net = self._design.cells.wire_of(cell)
         index: tuple[int, ...] = ()
         if "reg" in cell["attributes"] and net is not None:
             site = self._text(place).declaration(place, plain(cell["attributes"]["reg"].strip()))

@@ -38,7 +38,7 @@ for command in sys.argv[3].split(";"):
 # Nothing is optimised, and each assignment becomes a buffer, so every wire and register keeps a net and a name of
 # its own. Instances lose their place, which flattening would mix into that of all that they hold.
 _LOWER = (
-    "proc -noopt -norom; opt_expr -keepdc t:$pow; memory_collect; memory_map; insbuf; "
+    "proc -noopt -norom; opt_expr -keepdc t:$pow t:$meminit*; memory_collect; memory_map; insbuf; "
     "setattr -unset src c:* t:$* %d t:$paramod* %u; setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; "
     "flatten -wb; dffunmap; techmap t:$sop %n"
 )
@@ -218,14 +218,15 @@ class Elaborated:
         if _AROUND in cause:
             return InputError(f"there is no module {self.reading.top!r} to be the top", self.sources[0].name)
         if path and int(line):
-            return self._place(path, int(line)).error(cause)
+            is_cut = "end of file" in cause
+            return self._place(path, sys.maxsize if is_cut and _PATH.fullmatch(path) else int(line)).error(cause)
         if blif := re.search(r" in line (\d+)", cause):
             return Place(self.sources[0].name, int(blif[1]), 0, self.sources[0]).error(cause.replace(blif[0], ""))
         return self._first_mention(cause).error(cause)
 
     def _first_mention(self, cause: str) -> Place:
         """For a message without a line: where the first name in it occurs."""
-        names = re.findall(r"'([^']+)'", cause) + re.findall(r"include file (\S+)", cause)
+        names = re.findall(r"(?<!\w)'([^']+)'", cause) + re.findall(r"include file (\S+)", cause)
         for name, source in ((name, source) for name in names for source in self.sources):
             if found := re.search(rf"(?m)^(?:(?!//).)*?(?<!\w){re.escape(name)}(?!\w)", source.text):
                 return Place(source.name, source.position(found.start())[0], 0, source)

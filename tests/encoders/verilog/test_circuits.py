@@ -9,7 +9,8 @@ from vcd.reader import TokenKind, tokenize
 import synth
 from synth.formats import render
 
-ECHO = """module echo(input d, input signed [0:1] a, input clk, input [2:1] controllable_y, output reg [1:0] y, output z);
+ECHO = """\
+module echo(input d, input signed [0:1] a, input clk, input [2:1] controllable_y, output reg [1:0] y, output z);
   initial y = 0;
   always @(negedge clk) y <= a;
   assign z = controllable_y[2] ^ d;
@@ -32,7 +33,9 @@ LOST = """module w(input clk, input [1:0] a, input controllable_y);
   end
 endmodule
 """
-INVERT = "module inv(input [1:0] a, controllable_y, output y); assign y = ^controllable_y;\nassert property (controllable_y == ~a); endmodule\n"
+INVERT = """module inv(input [1:0] a, controllable_y, output y); assign y = ^controllable_y;
+assert property (controllable_y == ~a); endmodule
+"""
 
 
 def verilog(netlist):

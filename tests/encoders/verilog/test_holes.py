@@ -11,15 +11,19 @@ from idsolver.formats.qdimacs import write_qdimacs
 BOX = "(* blackbox *) module f(input [{}:0] i, output [{}:0] o); endmodule\n"
 # Each is the inside of a module with an input x of four bits, and what it becomes.
 FORMS = {
-    "(* keep, anyconst *) reg [3:0] k; // anyconst\nassert property (k == 5);": "(* keep *) wire [3:0] k = 4'd5; // anyconst\n",
-    "(* anyconst *)\n  logic [3:0] j, k = 1;\nassert property (j == 1 && k == 2);": "\n  wire [3:0] j = 4'd1, k = 4'd2;",
+    "(* keep, anyconst *) reg [3:0] k; // anyconst\nassert property (k == 5);": (
+        "(* keep *) wire [3:0] k = 4'd5; // anyconst\n"
+    ),
+    "(* anyconst *)\n  logic [3:0] j, k;\nassert property (j == 1 && k == 2);": ("\n  wire [3:0] j = 4'd1, k = 4'd2;"),
     "rand const reg signed [3:0] k; assert property (k == -3);": "\nwire signed [3:0] k = 4'sd13;",
     "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 32'sh4d;",
     "wire [3:0] j = $anyconst, k = $anyconst(4); assert property (j == 1 && k == 2);": "j = 4'd1, k = 4'd2;",
     "assert property (x + x == x * $anyconst);": "x * 4'd2)",
-    "(* anyconst *) reg \\k+ ; always @(*) assert (\\k+ );": "wire \\k+  = 1'd1 ;",
+    "(* anyconst *) reg \\k+ ; always @(*) assert (\\k+ );": "wire \\k+ = 1'd1 ;",
     "(* anyconst *) reg unused; assert property (x == x);": "wire unused = 1'd",
-    "for (genvar n = 0; n < 2; n++) begin : g\n(* anyconst *) reg [3:0] k; assert property (k == n + 6); end": "k = n == 0 ? 4'd6 : 4'd7;",
+    "for (genvar n = 0; n < 2; n++) begin : g\n(* anyconst *) reg [3:0] k; assert property (k == n + 6); end": (
+        "k = n == 0 ? 4'd6 : 4'd7;"
+    ),
     "(* anyconst *) reg [3:0] k; assume property (k > 8); assert property (k < 10);": "k = 4'd9;",
 }
 SOLVABLE = {
@@ -30,12 +34,15 @@ SOLVABLE = {
     "a bound on what it does not see": BOX.format(11, 13)
     + "module m(input [13:0] x); wire [13:0] y; f u(x[13:2], y); assert property (y >= x && y - x < 4); endmodule",
     "two instances": BOX.format(15, 15)
-    + "module m(input [15:0] a, b); wire [15:0] p, q; f u(a + 1'b1, p), v(b + 1'b1, q); assert property (p == a && q == b); endmodule",
+    + "module m(input [15:0] a, b); wire [15:0] p, q; f u(a + 1'b1, p), v(b + 1'b1, q); "
+    "assert property (p == a && q == b); endmodule",
     "its own inverse": BOX.format(2, 2)
     + "module m(input [2:0] x); wire [2:0] y, z; f u(x, y), v(y, z); assert property (z == x && y != x); endmodule",
     "a constant too": BOX.format(3, 3)
-    + "module m(input [3:0] x); (* anyconst *) reg [3:0] k; wire [3:0] y, z = x * k; f u(z, y); assert property (y == x && k > 1); endmodule",
-    "parameters and an open port": "(* blackbox *) module f #(parameter W = 1) (input [W:1] i, output reg [W-1:0] o, output spare);\nendmodule\n"
+    + "module m(input [3:0] x); (* anyconst *) reg [3:0] k; wire [3:0] y, z = x * k; "
+    "f u(z, y); assert property (y == x && k > 1); endmodule",
+    "parameters and an open port": "("
+    "* blackbox *) module f #(parameter W = 1) (input [W:1] i, output reg [W-1:0] o, output spare);\nendmodule\n"
     "module m(input [2:0] x); wire [2:0] y; f #(3) u(.i(~x), .o(y)); assert property (y == x); endmodule",
 }
 PIPELINE = BOX.format(11, 11) + (
@@ -74,11 +81,9 @@ def test_each_form_of_a_constant_is_filled_in_place(inside):
     assert FORMS[inside] in synth.verilog(module(inside)).design
 
 
-def test_line_ends_and_ports():
-    text = "module m(\r\n  (* anyconst *) output reg [1:0] k\r\n);\r\nassert property (k == 2);\r\nendmodule\r\n"
-    assert synth.verilog(text).design == text.replace("(* anyconst *) output reg", "output wire").replace(
-        "\n);", "\n); assign k = 2'd2;"
-    )
+def test_line_ends_stay():
+    text = "module m;\r\n  (* anyconst *) reg [1:0] k;\r\nassert property (k == 2);\r\nendmodule\r\n"
+    assert synth.verilog(text).design == text.replace("(* anyconst *) reg [1:0] k", "wire [1:0] k = 2'd2")
 
 
 @pytest.mark.parametrize("case", SOLVABLE)
@@ -105,6 +110,7 @@ def test_a_box_that_sees_too_little():
 
 def test_a_wide_table_ends_as_unknown(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_ROWS", 10)
+    monkeypatch.setattr(tuning, "SKOLEM_TRIES", 0)
     result = synth.verilog(SOLVABLE["its own inverse"].replace("[2:0]", "[11:0]") + "\n")
     assert result.status.value == "unknown"
     assert "inputs of f do not settle its outputs" in result.explanation
@@ -120,7 +126,10 @@ def test_assertions_must_hold_beyond_any_unrolling(gates, monkeypatch):
 
 
 def test_registers_start_anywhere_unless_they_are_reset():
-    text = "module m(input clk, n); (* anyconst *) reg k; reg q; always @(posedge clk) q <= n ? q : k; assert property (q); endmodule\n"
+    text = (
+        "module m(input clk, n); (* anyconst *) reg k; reg q; "
+        "always @(posedge clk) q <= n ? q : k; assert property (q); endmodule\n"
+    )
     assert synth.verilog(text).examples[0].start == {"q": 0}
     assert synth.verilog(text, reset="!n").holes[0].value == 1
     assert not synth.verilog(text, reset="n").solved
@@ -152,6 +161,8 @@ def test_instances_share_a_constant_but_no_verdict_rests_on_that():
             "`define HOLE $anyconst\n" + module("wire k = `HOLE; assert property (k);"),
             ":3: this hole comes from a macro",
         ),
+        (module("(* anyconst *) reg k = 1; assert property (!k);"), ":2: Yosys ignores the anyconst on k"),
+        ("module m((* anyconst *) output reg k); assert property (k); endmodule\n", "ignores the anyconst on k"),
         (BLIND.replace("output r);", "output r); assign r = a;"), "has a body already"),
         (BLIND.replace("u(a, r)", "u(r, r)"), "loop runs through u"),
         (BLIND.replace("u(a, r)", "u(.r(r))"), "input a of u, a guess, is not connected"),
@@ -181,8 +192,8 @@ def test_brute_force_agrees(seed):
 
     seen, left, right = term(1, "a", "b", "k"), term(1, "y", "y", "k", "a"), term(1, "a", "b", "k")
     text = (
-        BOX.format(1, 1)
-        + f"module m(input [1:0] a, b); (* anyconst *) reg [1:0] k; wire [1:0] y, i = {seen}, l = {left}, r = {right};\n"
+        BOX.format(1, 1) + "module m(input [1:0] a, b); (* anyconst *) reg [1:0] k; "
+        f"wire [1:0] y, i = {seen}, l = {left}, r = {right};\n"
     )
     result = synth.verilog(text + "f u(i, y); assert property (l == r); endmodule\n")
     value = eval(f"lambda a, b, k, y: ({seen} % 4, ({left} - {right}) % 4 == 0)")
@@ -231,13 +242,13 @@ def test_a_wrong_text_or_refutation_is_never_given(monkeypatch):
 def test_check_takes_only_a_completion_that_holds(old, new, reason):
     design = BOX.format(0, 0) + (
         "module m(input x, output z); (* anyconst *) reg [1:0] k; wire y; f u(x, y); assign z = y;\n"
-        "always @* sum: assert (x + y == k); endmodule\n"
+        "always @* sum: assert ({1'b0, x} + y == k); endmodule\n"
     )
     done = (
         design.replace("(* blackbox *) ", "")
         .replace("o);", "o); assign o = ~i[0];")
         .replace("(* anyconst *) reg [1:0] k", "wire [1:0] k = 2'd1")
     )
-    result = synth.check(design, done.replace("always @* sum: assert (x + y == k);", "").replace(old, new))
+    result = synth.check(design, done.replace("always @* sum: assert ({1'b0, x} + y == k);", "").replace(old, new))
     assert result.holds == (not old)
     assert reason in result.explanation

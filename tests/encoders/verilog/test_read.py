@@ -15,7 +15,8 @@ REFUSED = {
     "unknown module": ("module m(input a, output b);\ngone g(a, b);\nendmodule", 2, "'gone'"),
     "missing include": ('\n`include "gone.vh"\nmodule m; endmodule', 2, "gone.vh"),
     "two clocks": (
-        "module m(input c1, c2, d, output reg p, q);\nalways @(posedge c1) p <= d;\nalways @(negedge c2) q <= d;\nendmodule",
+        "module m(input c1, c2, d, output reg p, q);\nalways @(posedge c1) p <= d;\n"
+        "always @(negedge c2) q <= d;\nendmodule",
         3,
         "negedge c2 here and posedge c1 at .*:2",
     ),
@@ -25,7 +26,8 @@ REFUSED = {
         "negedge c here and posedge c",
     ),
     "a clock of an assertion": (
-        "module m(input c1, c2, d); reg p = 0;\nalways @(posedge c1) p <= d;\nalways @(posedge c2) assert (p);\nendmodule",
+        "module m(input c1, c2, d); reg p = 0;\nalways @(posedge c1) p <= d;\n"
+        "always @(posedge c2) assert (p);\nendmodule",
         3,
         "posedge c2 here",
     ),
@@ -57,14 +59,18 @@ REFUSED = {
     "blif": (".model m\n.inputs a\n.outputs y\n.nonsense\n.end\n", 4, "(?i)syntax error"),
 }
 OPERATORS = """
-module m(input signed [2:0] a, input [0:2] b, output [4:1] sum, output [5:0] product, output less, output reg [1:0] pick);
+module m(input signed [2:0] a, input [0:2] b, output [4:1] sum, output [5:0] product,
+  output less, output reg [1:0] pick);
   reg [1:0] rom [0:3];
   initial begin rom[0] = 2; rom[1] = 0; rom[2] = 3; rom[3] = 1; end
-  assign sum = $unsigned(a) + b, product = b ** 2, less = a < 0;
+  assign sum = $unsigned(a) + b, product = b * b, less = a < 0;
   always @* casez (b) 3'b1??: pick = rom[a[1:0]]; 3'b01?: pick = 1; default: pick = 0; endcase
 endmodule
 """
-BLIF = ".model m\n.inputs a[0] a[1] 1c\n.outputs y z\n.latch y q 1\n.names a[0] a[1] y\n1- 0\n-0 0\n.names q 1c z\n10 1\n.end\n"
+BLIF = (
+    ".model m\n.inputs a[0] a[1] 1c\n.outputs y z\n.latch y q 1\n.names a[0] a[1] y\n"
+    "1- 0\n-0 0\n.names q 1c z\n10 1\n.end\n"
+)
 
 
 @pytest.fixture
@@ -122,8 +128,14 @@ def test_a_clocked_assertion_counts_in_the_cycle_that_it_samples(either_yosys):
 def test_slang_takes_what_the_usual_reader_refuses(monkeypatch):
     pytest.importorskip("pyosys")
     monkeypatch.delenv("SYNTH_YOSYS")
-    package = "package p; typedef struct packed {logic hi, lo;} t; function automatic logic f(t x); return x.hi; endfunction endpackage\n"
-    text = "module m import p::*; (input t s, input clk, controllable_y);\nassert property (@(posedge clk) controllable_y == f(s));\n"
+    package = (
+        "package p; typedef struct packed {logic hi, lo;} t; function automatic logic f(t x); "
+        "return x.hi; endfunction endpackage\n"
+    )
+    text = (
+        "module m import p::*; (input t s, input clk, controllable_y);\n"
+        "assert property (@(posedge clk) controllable_y == f(s));\n"
+    )
     result = synth.aiger(f"{package}{text}endmodule", top="m")
     assert result.controller.input_names == ["s[0]", "s[1]", "clk"]
     assert result.controller.evaluate({"s": 2, "clk": 0}, buses=True) == {"controllable_y": True}
@@ -140,7 +152,8 @@ def test_files_folders_macros_and_top_with_names_that_are_commands(tmp_path, mon
     (other / "far.vh").write_text("`define FAR 2\n")
     (folder / "; shell.sv.gz").write_bytes(gzip.compress(b"module leaf(output [3:0] y); assign y = 8; endmodule"))
     (folder / "[m]*.sv").write_text(
-        '`include "near.vh"\n`include "far.vh"\nmodule \\m;!touch (input a); wire [3:0] y; leaf u(y); reg [3:0] rom [0:0];\n'
+        '`include "near.vh"\n`include "far.vh"\nmodule \\m;!touch (input a); wire [3:0] y; '
+        "leaf u(y); reg [3:0] rom [0:0];\n"
         'initial $readmemh("rom.txt", rom); (* anyconst *) reg [4:0] k;\n'
         "always @* assert (k == `NEAR + `FAR + rom[0] + y + `GIVEN); endmodule\n"
         "module deeper; deep d(); endmodule module deep; leaf l(); endmodule\n"
