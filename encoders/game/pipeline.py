@@ -121,15 +121,14 @@ def _controlled(file: AigerFile, netlist: Netlist, game: Game, outcome: Outcome,
     controller = controller_netlist(game, outcome.functions)
     before = len(solution_file(file, controller).gates) - len(file.gates)
     if shrink:
-        controller = optimize(
-            controller, job, outcome.proof.rounds[-1] if isinstance(outcome.proof, Regions) else outcome.region
-        )
+        care = outcome.proof.rounds[-1] if isinstance(outcome.proof, Regions) else outcome.region
+        controller = optimize(controller, job, care)
     solution = solution_file(file, controller)
     job.progress("checking the controller")
     if job.check:
         is_proved = is_proved_by(outcome, game, file, solution, job)
         violation = check_solution(file, solution, None if is_proved else region, job)
-        _insist(violation and violation.reason, "the controller")
+        _insist(violation.reason if violation else None, "the controller")
     return GameAnswer(
         solved=True,
         circuit=solution.numbered_netlist(),

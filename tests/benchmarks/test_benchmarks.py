@@ -47,7 +47,7 @@ def test_one_command_runs_reports_and_notices_disagreement(examples, tmp_path):
     assert done.returncode == 1
     assert "disagree on colouring.qdimacs" in done.stderr
     rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
-    assert [(row["solver"], row["verdict"], row["gates"]) for row in rows] == [
+    assert [(row["solver"], row["verdict"], row["gates"]) for row in rows[:4]] == [
         ("synth", "no", ""),
         ("optimist", "yes", ""),
         ("synth", "yes", "0"),

@@ -52,11 +52,10 @@ def test_bad_options_are_refused(options):
         synth.ltl_formula("G g", inputs=[], **options)
 
 
-def test_a_table_past_the_limit_is_unknown():
-    formula = "G(g <-> " + " & ".join(f"r{k}" for k in range(20)) + ")"
-    result = synth.ltl_formula(formula, outputs="g", states=1)
-    assert result.status is synth.Status.UNKNOWN
-    assert "65,536 table rows" in result.explanation
+def test_many_inputs_need_no_table():
+    parity = " xor ".join(f"r{k}" for k in range(32))
+    result = synth.ltl_formula(f"G(X g <-> ({parity}))", outputs="g", minimal=True)
+    assert (result.states, result.checked) == (2, True)
 
 
 def test_the_semantics_is_said_and_can_be_overridden():

@@ -105,7 +105,7 @@ class Outcome:
     play: Sequence[Step] = ()
     """A play in which the environment forces the error."""
     proof: Sequence[Trap] | Regions = ()
-    """Of a loss, or of a win whose `functions` are none or come from BDDs, given that `invariant` holds in all plays."""
+    """Of a loss, or of a win with no `functions` or with those of BDDs, given that `invariant` holds in all plays."""
     invariant: int = TRUE
     order: Sequence[int] = ()
     """The variable order that the BDD engine ended with."""

@@ -47,8 +47,11 @@ class Monitor:
     def watch(self, conjuncts: tuple[int, ...]) -> Watch:
         """Follow all runs of the universal co-Büchi automaton of some recurrence formulas."""
         if conjuncts not in self._watches:
-            negations = [f ^ 1 for f in conjuncts]
-            self._watches[conjuncts] = self._follow(self._tableau.automaton(negations))
+            t = self.formulas
+            # G F of a Boolean formula needs no automaton.
+            goals = {f: goal for f in conjuncts if t.is_recurring(f) and t.is_boolean(goal := t.args[t.args[f][1]][1])}
+            violation, recurring = self._follow(self._tableau.automaton(f ^ 1 for f in conjuncts if f not in goals))
+            self._watches[conjuncts] = Watch(violation, (*recurring, *map(self.value, goals.values())))
             self._drive_registers()
         return self._watches[conjuncts]
 

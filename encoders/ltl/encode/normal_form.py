@@ -25,8 +25,25 @@ def normal_unless_large(t: Formulas, f: int, budget: Budget) -> int:
     """The normal form, or `f` itself if that is many times larger."""
     size = tuning.SMALL_FORMULA + tuning.NORMAL_GROWTH * len(list(t.subformulas(f)))
     with contextlib.suppress(LimitReached):
-        return normal_form(t, f, budget.within(effort=size * tuning.OPTION_EFFORT))
+        return normal_form(t, _with_weak_untils(t, f), budget.within(effort=size * tuning.OPTION_EFFORT))
     return f
+
+
+def _with_weak_untils(t: Formulas, f: int) -> int:
+    """Tools that lack W write `a U b | G a`, which hides that it is a safety formula."""
+    new: dict[int, int] = {}
+    for g in postorder([f], lambda g: () if t.is_bounded(g) else t.args[g]):
+        sign = int(t.op[g] is Op.AND)
+        args = [new.get(part, part) for part in t.args[g]]
+        if t.op[g] in JUNCTIONS:
+            choices = {part ^ sign for part in args}
+            kept = {t.args[x][1]: x for x in choices if t.is_always(x)}
+            for x in sorted(choices):
+                if t.op[x] is Op.UNTIL and t.args[x][0] in kept:
+                    choices = choices - {x, kept[t.args[x][0]]} | {t.weak_until(*t.args[x])}
+            args = [x ^ sign for x in choices]
+        new[g] = t.build(t.op[g], args) if args and not t.is_bounded(g) else g
+    return new[f]
 
 
 def always_conjuncts(t: Formulas, body: int) -> list[int]:

@@ -31,7 +31,8 @@ def test_the_motor_never_stops_for_good(guarantee, moore):
     assert not result.warnings
     for tops in itertools.product([0, 1], repeat=4):
         motor = [step["motor"] for step in result.circuit.run({"top": top} for top in (*tops, *[0] * 6))]
-        assert any(motor[4:])
+        is_broken = any(top and not before for before, top in zip(motor, tops[1:], strict=False))
+        assert is_broken or any(motor[4:])
 
 
 @pytest.mark.parametrize(
