@@ -17,6 +17,7 @@ WIDEST_GUARD = 10  # signals; a wider Boolean formula becomes a variable, as its
 INVARIANT_EFFORT = 2_000_000  # to simplify a formula by its invariants; a larger one stays as it is
 NORMAL_GROWTH = 8  # times a formula's size, past which its normal form is left to the players' translations
 SMALL_FORMULA = 200  # subformulas that any normal form may have besides
+REMEMBERING_COST = 2  # obligations that are worth one remembered signal, whose diagrams are larger
 NESTED_UNTILS = 4  # with fewer, the sets of them are few too
 UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 

@@ -6,17 +6,23 @@ import collections
 
 from encoders.game import tuning
 from encoders.game.read.model import Game
+from idsolver.logic.circuit import FALSE
 
 
 def first_order(game: Game) -> list[int]:
-    """The game's own order if it has one. Otherwise inputs and latches that meet in the logic come close together."""
-    order = list(dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves]))
-    if game.order:
-        return order
+    """Inputs and latches that meet in the logic come close together. Those in the game's own order keep to that."""
+    if {*game.order}.issuperset(game.leaves):
+        return list(game.order)
     # Apart, a latch and the input that it stores drift into orders that sifting never brings together again.
     stored = stored_inputs(game)
     paired = set(stored.values())
-    return [y for x in _force(game, order) if x not in paired for y in ((x, stored[x]) if x in stored else (x,))]
+    forced = _force(game, list(dict.fromkeys([*game.influence([game.error]), *game.leaves])))
+    runs: dict[int, list[int]] = {x: [] for x in (FALSE, *game.order)}
+    run = runs[FALSE]
+    for leaf in (y for x in forced if x not in paired for y in ((x, stored[x]) if x in stored else (x,))):
+        run = runs.get(leaf, run)
+        run.append(leaf)
+    return [x for head, run in runs.items() for x in run or [head] * (head != FALSE)]
 
 
 def _force(game: Game, order: list[int]) -> list[int]:

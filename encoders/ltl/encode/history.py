@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+from encoders.ltl import tuning
 from encoders.ltl.encode.normal_form import after, under_next
 from encoders.ltl.read.formula import JUNCTIONS, Formulas, Op
 from encoders.toolbox.traversal import components, postorder
@@ -59,7 +60,7 @@ def _body(t: Formulas, leaf: int) -> int | None:
 
 
 def _cheaper_by_signal(t: Formulas, bodies: list[int]) -> set[int]:
-    """The groups of bodies for which remembering their signals takes fewer latches than each one's own needs do."""
+    """The groups of bodies for which remembering their signals takes far fewer latches than each one's own needs do."""
     signals = {body: _remembered(t, body, by_signal=True) for body in bodies}
     links: dict[int | _Timed, list[int | _Timed]] = defaultdict(list)
     for body, remembered in signals.items():
@@ -70,7 +71,7 @@ def _cheaper_by_signal(t: Formulas, bodies: list[int]) -> set[int]:
     for group in components(list(links), links.__getitem__):
         members = [body for body in group if isinstance(body, int)]
         own = {need for body in members for need in _needs(t, body)}
-        if len(group) - len(members) < len(own):
+        if tuning.REMEMBERING_COST * (len(group) - len(members)) < len(own):
             cheaper.update(members)
     return cheaper
 
