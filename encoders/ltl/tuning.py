@@ -18,6 +18,7 @@ INVARIANT_EFFORT = 2_000_000  # to simplify a formula by its invariants; a large
 NORMAL_GROWTH = 8  # times a formula's size, past which its normal form is left to the players' translations
 SMALL_FORMULA = 200  # subformulas that any normal form may have besides
 REMEMBERING_COST = 2  # obligations that are worth one remembered signal, whose diagrams are larger
+REMEMBERED_STEPS = 3  # a longer delay is better as a chain of obligations, which rules with one trigger share
 NESTED_UNTILS = 4  # with fewer, the sets of them are few too
 UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 
@@ -26,8 +27,8 @@ TABLE_INPUTS = 4  # with no more, refinement starts from all their values as a t
 
 # Warnings and hints, which must cost little
 ANALYSIS_EFFORT = 2_000_000  # to see whether the assumptions can hold, and again whether a controller lets them
-NODE_EFFORT = 5  # a node of a diagram that this makes
-HONEST_EFFORT = 10_000_000  # for each search for a controller that lets them; only suspect specifications pay it
+NODE_EFFORT = 12  # a node of a diagram that this makes
+HONEST_EFFORT = 5_000_000  # for each search for a controller that lets them; only suspect specifications pay it
 MEALY_EFFORT = 1_000_000  # to see whether Mealy semantics would do where Moore's does not
 SHOWN_ENTRIES = 8  # assumptions that a warning lists
 SHOWN_TEXT = 200  # characters of each

@@ -35,7 +35,7 @@ class _Fixpoint:
 
     def solve(self, wanted: Wanted) -> Verdict:
         arena = self.arena
-        won, region = self.fixpoint()
+        won, region = self.fixpoint(keep=wanted.play or wanted.proof)
         statistics = {"rounds": len(self.rounds) + 1, "region nodes": len(region)}
         fragment = Fragment(self.game.circuit, arena.export([region]))
         if won or not (wanted.play or wanted.proof):
@@ -50,8 +50,8 @@ class _Fixpoint:
         proof = Fragment(arena.circuit, arena.export(regions[1:])) if wanted.proof else None
         return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
 
-    def fixpoint(self) -> tuple[bool, Bdd]:
-        """Whether the game is won, and the last region that holds the initial states."""
+    def fixpoint(self, keep: bool) -> tuple[bool, Bdd]:
+        """Whether the game is won, and the last region that holds the initial states. A loss needs all: `keep`."""
         arena = self.arena
         region, nodes = arena.true, 0
         while (exact := arena.shrink(region)) != region:
@@ -64,9 +64,9 @@ class _Fixpoint:
             region = arena.exists(self.hidden, exact)
             self.rounds.append(self.hidden)
             nodes += len(region)
-            if nodes < tuning.KEPT_NODES:
+            if keep and nodes < tuning.KEPT_NODES:
                 self.regions.append(region)
-            else:
+            elif keep:
                 self.later_regions.put(region)
             self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
         return True, region

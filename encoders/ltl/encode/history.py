@@ -62,6 +62,7 @@ def _body(t: Formulas, leaf: int) -> int | None:
 def _cheaper_by_signal(t: Formulas, bodies: list[int]) -> set[int]:
     """The groups of bodies for which remembering their signals takes far fewer latches than each one's own needs do."""
     signals = {body: _remembered(t, body, by_signal=True) for body in bodies}
+    signals = {body: own for body, own in signals.items() if all(age <= tuning.REMEMBERED_STEPS for _, age in own)}
     links: dict[int | _Timed, list[int | _Timed]] = defaultdict(list)
     for body, remembered in signals.items():
         for value in remembered:
