@@ -67,7 +67,7 @@ def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
     kind, text = "constant", show(value)
     if isinstance(node, s.Choice):
         kind, value = "choice", instance.pick(node, len(node.options), assignment)
-        text = _spelling(node.options[value], value)
+        text = _spelling(node, instance, assignment) or f"alternative {value + 1}"
     elif isinstance(node, s.Binary) and len(node.operators) > 1:
         kind, value = "operator", instance.pick(node, len(node.operators), assignment)
         text = node.operators[value]
@@ -83,19 +83,27 @@ def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
     return Hole(node.at.position, kind, value, text, str(instance))
 
 
-def _spelling(option: s.Expr, number: int) -> str:
+def _spelling(option: s.Expr, instance: Instance, assignment: Assignment) -> str:
+    """What was chosen, in a few words. Empty if it has no short text of its own."""
+    while isinstance(option, s.Choice) and option in instance.unknowns:
+        option = option.options[instance.pick(option, len(option.options), assignment)]
     if isinstance(option, s.Name):
         return option.symbol.name
     if isinstance(option, s.Literal):
         return str(option.value)
     if isinstance(option, s.Null):
         return "null"
-    if option.at.text in ("??", "new") and isinstance(option, s.New | s.Field):
-        return f"new {option.type}" if isinstance(option, s.New) else f".{option.symbol.name}"
+    if isinstance(option, s.New):
+        return f"new {option.type}"
+    if isinstance(option, s.Field):
+        return f"{_spelling(option.owner, instance, assignment)}.{option.symbol.name}"
+    if isinstance(option, s.Index) and option.length is None:
+        array, index = (_spelling(each, instance, assignment) for each in (option.array, option.index))
+        return array and index and f"{array}[{index}]"
     first, last = option.first, option.last
     is_plain = first.source is last.source and 0 <= last.offset - first.offset < tuning.LONGEST_TERM
     text = first.source.text[first.offset : last.offset + len(last.text)] if is_plain else ""
-    return " ".join(text.split()) or f"alternative {number + 1}"
+    return " ".join(text.split()) if text.count("(") == text.count(")") else ""
 
 
 def example_of(obligation: Obligation, holds: Callable[[int], bool]) -> Example:
