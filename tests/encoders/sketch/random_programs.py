@@ -1,6 +1,7 @@
 """Seeded random Sketch programs over two 2-bit ints and a 3-bit vector."""
 
 import itertools
+import re
 
 PRAGMA = 'pragma options "--bnd-inbits 2 --bnd-cbits 2 --bnd-inline-amnt 2";\n'
 HARNESS = "harness void main(int x, int y, bit[3] v)"
@@ -21,14 +22,17 @@ class Writer:
         """Fill one of the forms: I is an int, B a bit, V a vector, S a statement and L an int variable."""
         form = self.dice.choice(forms)
         self.count += 1
-        parts = {"I": self.int, "B": self.bit, "V": self.vector, "S": self.statement, "L": self.variable}
+        parts = self.parts()
         form = form.replace("#", str(self.count))
         self.depth += 1
-        text = "".join(parts[letter]() if letter in parts else letter for letter in form)
+        text = re.sub(r"\b[A-Z]\b", lambda letter: parts[letter[0]](), form)
         self.depth -= 1
         return text
 
     depth = 0
+
+    def parts(self):
+        return {"I": self.int, "B": self.bit, "V": self.vector, "S": self.statement, "L": self.variable}
 
     def is_leaf(self):
         return self.depth > 3 or self.dice.random() < 0.2 * self.depth

@@ -20,6 +20,7 @@ from idsolver import Budget
 from idsolver.base.source import Source
 from idsolver.logic.circuit import Circuit
 from tests.encoders.sketch.random_programs import INPUTS, Writer
+from tests.encoders.sketch.random_structs import StructWriter
 
 COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 
@@ -133,12 +134,22 @@ def test_random_programs_agree_with_enumeration(seed):
     assert not result.solved or result.program in solutions
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_completed_text_does_what_the_circuit_does(seed):
+@pytest.mark.parametrize("seed", range(30))
+def test_random_programs_with_structs_run_alike_in_the_circuit_and_the_interpreter(seed):
+    with deep_stack():
+        program = read(StructWriter(random.Random(seed)).program())
+        for inputs, failed in runs(Encoding(Space(program, Budget()), program.bounds)):
+            assert passes(program, inputs) == (failed is None), (inputs, failed)
+
+
+@pytest.mark.parametrize(
+    ("writer", "seed"), [*((Writer, k) for k in range(40)), *((StructWriter, k) for k in range(20))]
+)
+def test_completed_text_does_what_the_circuit_does(writer, seed):
     """For any hole values, not only solutions: this holds resolving, simplifying and printing to the encoding."""
     dice = random.Random(seed)
     with deep_stack():
-        program = read(Writer(dice, sugar=True).program())
+        program = read(writer(dice, sugar=True).program())
         space = Space(program, Budget())
         encoding = Encoding(space, program.bounds)
         for _ in range(1000):
