@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from synth.run import Options
     from synth.summary import BatchEntry
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BatchEntry",
     "CheckFailed",

@@ -11,26 +11,22 @@ import pytest
 import idsolver
 import synth
 
-DESIGN = "top reset include define libraries"
 # The names after * are keywords only.
 CALLS = {
-    "synth.aiger": "game * engine realizability optimize keep_query counter_strategy " + DESIGN,
+    "synth.aiger": "game * engine realizability optimize keep_query",
     "synth.batch": "problems output * report",
     "synth.check": "problem solution * region domain total outputs formula inputs moore parameters bounds include "
-    "define counter_strategy mealy finite done " + DESIGN,
-    "synth.functional": "problem * outputs domain optimize keep_query " + DESIGN,
+    "define",
+    "synth.functional": "problem * outputs domain optimize keep_query",
     "synth.ltl": "problem * parameters states minimal realizability counter_strategy explain engine optimize "
-    "keep_query mealy moore done waveform",
+    "keep_query",
     "synth.ltl_formula": "formula * inputs outputs moore states minimal realizability counter_strategy explain engine "
-    "optimize keep_query mealy finite done waveform",
-    "synth.qbf": "problem * refinement expansion learning functions optimize trace counter_strategy",
-    "synth.read": "path * top include define",
+    "optimize keep_query",
+    "synth.qbf": "problem * refinement expansion learning functions optimize trace",
     "synth.repair": "faulty golden * targets optimize keep_query",
     "synth.sketch": "problem * bounds include define keep_query",
     "synth.to_aiger": "netlist *",
     "synth.to_pyeda": "netlist *",
-    "synth.verilog": "design * engine keep_query top reset include define",
-    "synth.Result.vcd": "self *",
     "synth.write": "netlist path *",
     "synth.Netlist.evaluate": "self inputs *",
     "synth.Netlist.step": "self inputs state *",
@@ -44,8 +40,6 @@ CALLS = {
     "idsolver.Solver.add_clause": "self clause *",
     "idsolver.Solver.restrict": "self clause *",
     "idsolver.Solver.solve": "self budget *",
-    "idsolver.Solver.as_query": "self budget *",
-    "idsolver.Solver.hints": "self functions *",
     "idsolver.Solver.functions": "self *",
     "idsolver.Solver.refutation": "self *",
     "idsolver.check_functions": "formula functions budget *",
@@ -55,13 +49,12 @@ SHARED_OPTIONS = "timeout memory jobs seed check progress client"
 ATTRIBUTES = {
     "synth.Result": "status solved explanation warnings checked seconds statistics query",
     "synth.Status": "SOLVED NO_SOLUTION UNKNOWN",
-    "synth.GameResult": "circuit controller region play engine errors counter_strategy",
-    "synth.LtlResult": "circuit states counter_strategy conflict semantics",
+    "synth.GameResult": "circuit controller region play engine",
+    "synth.LtlResult": "circuit states counter_strategy conflict",
     "synth.SketchResult": "program holes bounds examples failures",
-    "synth.VerilogResult": "design holes examples waveform",
     "synth.FunctionalResult": "circuit domain",
     "synth.RepairResult": "circuit targets witnesses",
-    "synth.QbfResult": "circuit refutation values counter_strategy",
+    "synth.QbfResult": "circuit refutation",
     "synth.CheckResult": "holds counterexample loop",
     "synth.BatchEntry": "file status kind output explanation checked seconds sha256 skipped decided",
     "synth.Netlist": "input_names output_names gate_count latch_count",
@@ -74,25 +67,65 @@ EXCEPTIONS = [
 ]
 SHARED_FLAGS = "--timeout --memory --jobs --scheduler --seed --no-check --json -q --quiet -v --verbose"
 BOUNDS = "--bnd-inbits --bnd-cbits --bnd-mbits --bnd-unroll-amnt --bnd-inline-amnt --bnd-arr-size --fe-inc --fe-def"
-BOUNDS += " --bnd-src-tuple-depth --bnd-guc-depth"
 FORMULA = "-f --formula --ins --outs --moore -p --parameter"
 CIRCUIT = "-o --output --no-optimize --emit-qdimacs"
+FLAGS = {
+    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine",
+    "batch": "-o --output",
+    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total",
+    "functional": f"{CIRCUIT} --domain",
+    "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine",
+    "qbf": "--skolem --no-ir --no-expansion --no-learning --trace --no-optimize",
+    "repair": f"{CIRCUIT} --target",
+    "sketch": f"{BOUNDS} -o --output --emit-qdimacs",
+}
+
+# What 0.2.0 added.
+DESIGN = "top reset include define libraries"
+CALLS_0_2 = {
+    "synth.aiger": f"game * counter_strategy {DESIGN}",
+    "synth.check": f"problem solution * counter_strategy mealy finite done {DESIGN}",
+    "synth.functional": f"problem * engine {DESIGN}",
+    "synth.ltl": "problem * mealy moore done waveform",
+    "synth.ltl_formula": "formula * mealy finite done waveform",
+    "synth.qbf": "problem * counter_strategy",
+    "synth.read": "path * top include define",
+    "synth.repair": f"faulty golden * max_targets {DESIGN}",
+    "synth.verilog": "design * engine keep_query top reset include define",
+    "synth.write": "netlist path * module buses clock",
+    "synth.Netlist.evaluate": "self inputs * buses",
+    "synth.Netlist.step": "self inputs state * buses",
+    "synth.Netlist.run": "self trace * buses",
+    "synth.Result.vcd": "self *",
+    "idsolver.Formula": "universals existentials clauses names * comments outer",
+    "idsolver.Solver.as_query": "self budget *",
+    "idsolver.Solver.hints": "self functions *",
+}
+ATTRIBUTES_0_2 = {
+    "synth.Result": "engine waveform",
+    "synth.GameResult": "errors counter_strategy",
+    "synth.LtlResult": "semantics",
+    "synth.VerilogResult": "design holes examples",
+    "synth.QbfResult": "values counter_strategy",
+    "synth.BatchEntry": "warnings",
+}
 STYLE = "--module --buses --clock"
 READING = "--top --reset -D --define -I --include"
-FLAGS = {
-    "aiger": f"{CIRCUIT} --controller --winning-region --realizability --engine --counter-strategy {STYLE} "
-    f"{READING} --vcd",
-    "batch": "-o --output",
-    "check": f"{BOUNDS} {FORMULA} --winning-region --domain --total --counter-strategy --mealy --finite --done "
-    f"{READING} --library --vcd",
-    "functional": f"{CIRCUIT} --domain {STYLE} {READING}",
-    "ltl": f"{CIRCUIT} {FORMULA} --states --minimal --realizability --counter-strategy --explain --engine "
-    "--mealy --finite --done --vcd",
-    "qbf": "--skolem --no-ir --no-expansion --no-learning --trace --no-optimize --counter-strategy",
-    "repair": f"{CIRCUIT} --target {STYLE}",
-    "sketch": f"{BOUNDS} -o --output --emit-qdimacs",
+DEPTHS = "--bnd-src-tuple-depth --bnd-guc-depth"
+FLAGS_0_2 = {
+    "aiger": f"{READING} {STYLE} --counter-strategy --vcd",
+    "check": f"{READING} {DEPTHS} --library --counter-strategy --mealy --finite --done --vcd",
+    "functional": f"{READING} {STYLE} --engine",
+    "ltl": "--mealy --finite --done --vcd",
+    "qbf": "--counter-strategy",
+    "repair": f"{READING} {STYLE} --library --max-targets",
+    "sketch": DEPTHS,
     "verilog": f"{READING} -o --output --vcd --engine --emit-qdimacs",
 }
+
+
+def entries(*tables):
+    return pytest.mark.parametrize(("path", "entry"), [entry for table in tables for entry in table.items()])
 
 
 def find(path):
@@ -103,9 +136,9 @@ def find(path):
     return found
 
 
-@pytest.mark.parametrize("path", CALLS)
-def test_calls_take_their_arguments(path):
-    positional, keywords = (part.split() for part in CALLS[path].split("*"))
+@entries(CALLS, CALLS_0_2)
+def test_calls_take_their_arguments(path, entry):
+    positional, keywords = (part.split() for part in entry.split("*"))
     parameters = inspect.signature(find(path)).parameters
     assert list(parameters)[: len(positional)] == positional
     taken = set(parameters)
@@ -116,11 +149,11 @@ def test_calls_take_their_arguments(path):
     assert taken >= set(keywords)
 
 
-@pytest.mark.parametrize("path", ATTRIBUTES)
-def test_classes_have_their_attributes(path):
+@entries(ATTRIBUTES, ATTRIBUTES_0_2)
+def test_classes_have_their_attributes(path, entry):
     kind = find(path)
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    assert {*dir(kind), *fields} >= set(ATTRIBUTES[path].split())
+    assert {*dir(kind), *fields} >= set(entry.split())
 
 
 @pytest.mark.parametrize("path", EXCEPTIONS)
@@ -129,15 +162,15 @@ def test_exceptions_share_a_base(path):
 
 
 def test_nothing_becomes_public_unnoticed():
-    listed = {".".join(path.split(".")[:2]) for path in (*CALLS, *ATTRIBUTES, *EXCEPTIONS)}
+    listed = {".".join(path.split(".")[:2]) for path in (*CALLS, *CALLS_0_2, *ATTRIBUTES, *ATTRIBUTES_0_2, *EXCEPTIONS)}
     public = {f"{package.__name__}.{name}" for package in (synth, idsolver) for name in package.__all__}
     assert public == listed | {"synth.Options", "idsolver.Netlist"}
 
 
-@pytest.mark.parametrize("name", FLAGS)
-def test_commands_take_their_flags(name):
-    command = importlib.import_module(f"synth.cli.{name}").command
-    assert {flag for option in command.params for flag in option.opts} >= {*FLAGS[name].split(), *SHARED_FLAGS.split()}
+@entries(FLAGS, FLAGS_0_2)
+def test_commands_take_their_flags(path, entry):
+    command = importlib.import_module(f"synth.cli.{path}").command
+    assert {flag for option in command.params for flag in option.opts} >= {*entry.split(), *SHARED_FLAGS.split()}
 
 
 def test_a_summary_of_format_1_is_read_whole(tmp_path):
