@@ -5,6 +5,7 @@ from __future__ import annotations
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.calculus.matrix import Matrix
+from idsolver.logic.sat import Sat
 from idsolver.preprocess.gates import recover_into
 
 
@@ -23,6 +24,9 @@ class Simplified:
             if not (split and self._drop_guards()):
                 break
             self._propagate(budget)
+        self._distribute(budget)
+        if self.guards:
+            self._drop_implied(budget)
 
     def _drop_guards(self) -> bool:
         """Most queries are implications with a premise on the universals. Without it, the conclusion propagates.
@@ -35,6 +39,32 @@ class Simplified:
             clauses = [matrix.disjuncts(clause) for clause in matrix.clauses]
             self._replace(matrix.exists, [[x for x in clause if x not in guards] for clause in clauses])
         return bool(guards)
+
+    def _distribute(self, budget: Budget) -> None:
+        """As two clauses, a ∨ (y ∧ z) gives unique consequences for y and z. That stays if it defines a variable."""
+        matrix, functions, circuit = self.matrix, self.functions, self.matrix.circuit
+        free, clauses = set(matrix.exists), list[list[int]]()
+        for clause in matrix.clauses:
+            cubes = [x for x in clause if not x & 1 and all(y & ~1 in free for y in circuit.fanins(x))]
+            rest = [x for x in clause if x not in cubes]
+            clauses += [[*rest, y] for y in circuit.fanins(cubes[0])] if len(cubes) == 1 else [clause]
+        if len(clauses) > len(matrix.clauses):
+            self._replace(matrix.exists, clauses)
+            self._propagate(budget)
+        if len(self.matrix.exists) >= len(matrix.exists):
+            self.matrix, self.functions = matrix, functions
+
+    def _drop_implied(self, budget: Budget) -> None:
+        """Without this, each copy of the matrix has to show anew that such a clause holds outside the guards."""
+        sat, kept = Sat(self.matrix.circuit, budget), list[list[int]]()
+        for guard in self.guards:
+            sat.add([guard ^ 1])
+        for tried, clause in enumerate(self.matrix.clauses):
+            is_worthwhile = len(kept) < tuning.IMPLICATION_FAILURES + tried - len(kept)
+            if not is_worthwhile or sat.attempt([x ^ 1 for x in clause], tuning.IMPLICATION_CONFLICTS) is not False:
+                kept.append(clause)
+        if len(kept) < len(self.matrix.clauses):
+            self._replace(self.matrix.exists, kept)
 
     def _propagate(self, budget: Budget) -> None:
         """Find the constants and definitions that the clauses imply, and the pure literals."""
