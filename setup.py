@@ -11,7 +11,7 @@ HOT = """
     calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
     calculus/unconflicted logic/backend logic/circuit logic/sat logic/tables logic/tseitin logic/xors
     preprocess/gates preprocess/occurrences preprocess/peeling proof/hints
-    refinement/answers refinement/following refinement/lean
+    refinement/answers refinement/following refinement/lean refinement/walk
 """.split()  # noqa: SIM905
 
 

@@ -19,7 +19,7 @@ class Tuning:
     effort_per_gate: int = 60  # what setting up the search or simplifying costs; refinement gets as much first
     refinement_share: int = 2  # the effort of refinement for each unit that learning gets
     lean_delay: int = 1_000_000  # effort before lean answers are first tried, so that easy queries never pay for them
-    lean_share: float = 6.0  # the effort of lean answers for each unit that all else gets, while their cubes are short
+    lean_share: float = 10.0  # the effort of lean answers for each unit that all else gets, while their cubes are short
     probing_share: float = 0.02  # the same, while they are not
     hard_call: int = 60_000  # SAT conflicts after which a call moves from the back end that starts fast to CaDiCaL
 
@@ -30,6 +30,7 @@ CLAUSE_EFFORT = 10  # handing a clause to a SAT solver
 VARIABLE_EFFORT = 30  # a variable of a SAT solver, with its clauses
 STEP_EFFORT = 50  # a step of the engine, so that one with no other cost still uses up its turn
 LEAN_CALL_EFFORT = 100  # a SAT call that shortens a lean answer
+WALK_VISITS = 3  # to variables and clauses in local search, for one unit
 LEAN_NODE_EFFORT = 20  # a node of the dual-rail circuit
 
 # The shares of learning and refinement
@@ -66,6 +67,10 @@ LEAN_CONFLICTS = 100  # to drop one literal; keeping it only makes the case narr
 LONG_CUBE = 24  # a cube with more literals covers too little to be worth shortening
 SHORT_CUBE = 13  # a few thousand cubes this short can cover everything
 LEAN_MEMORY = 30  # answers over which their length is averaged
+WALK_VARIABLES = 200  # most existentials for local search, which looks at them all for each flip
+WALK_FLIPS = 10  # for each existential, in one answer
+WALK_WEIGHT = 3  # of a clause that must hold, beside one that costs a literal; more makes the search stick
+WALK_TENURE = 6  # a flipped variable stays for about one flip in this many existentials
 
 # SAT calls are cut into slices of conflicts. Between two, limits are looked at and Ctrl-C gets through.
 FIRST_SLICE = 2000  # enough for nearly all calls

@@ -12,6 +12,7 @@ from idsolver.calculus.domain import Case, Domain
 from idsolver.calculus.matrix import Matrix
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
+from idsolver.refinement.walk import Walk, plain_clauses
 
 
 class LeanAnswers:
@@ -29,12 +30,14 @@ class LeanAnswers:
             disjuncts = [x for literal in matrix.clauses[0] for x in matrix.disjuncts([literal])]
             if 0 < len(disjuncts) <= tuning.LEAN_ALTERNATIVES:
                 self._alternatives = [[[disjunct]] for disjunct in disjuncts]
-        self._parts: list[_Part] = []
+        self._walks: dict[int, Walk | None] = {}
+        self._parts: dict[int, _Part] = {}
         self._turn = 0
         self._length = 0.0
 
     def effort(self) -> int:
-        return self.domain.effort() + sum([part.effort() for part in self._parts])
+        walked = sum([walk.effort() for walk in self._walks.values() if walk is not None])
+        return self.domain.effort() + walked + sum([part.effort() for part in self._parts.values()])
 
     def is_promising(self) -> bool:
         """Whether the recent cubes were short."""
@@ -44,9 +47,16 @@ class LeanAnswers:
         """A cube around the model of `domain`, with constants that answer all of it; None if none turns up."""
         k = self._turn % len(self._alternatives)
         self._turn += 1
-        if k == len(self._parts):
-            self._parts.append(_Part(self._matrix, self._alternatives[k]))
-        case = self._parts[k].answer(self.domain.sat, self._context)
+        matrix, clauses, model = self._matrix, self._alternatives[k], self.domain.sat
+        if k not in self._walks:
+            plain = plain_clauses(matrix, clauses) if 0 < len(matrix.exists) <= tuning.WALK_VARIABLES else None
+            self._walks[k] = None if plain is None else Walk(matrix, plain)
+        walk = self._walks[k]
+        case = None if walk is None else walk.answer(model, self._context)
+        if case is None:
+            if k not in self._parts:
+                self._parts[k] = _Part(matrix, clauses)
+            case = self._parts[k].answer(model, self._context)
         length = tuning.LONG_CUBE if case is None else len(case.conditions)
         self._length += (length - self._length) / min(self._turn, tuning.LEAN_MEMORY)
         return case
