@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from encoders.answer import Answer
-from encoders.functional.check import Statement, check_functions
+from encoders.functional.check.functions import Statement, check_functions
 from encoders.functional.decode import settled_domain
 from encoders.functional.encode import MEANING, formula
 from encoders.functional.read import Relation, relation_of_formula

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -56,7 +57,7 @@ class Netlist:
     def output_names(self) -> list[str]:
         return [f"o{k}" if name is None else name for k, (_, name) in enumerate(self.outputs)]
 
-    @property
+    @functools.cached_property
     def gate_count(self) -> int:
         return len(self.circuit.cone(self.roots()))
 

@@ -27,7 +27,7 @@ from synth.result import Result, Status
 from synth.run import Options, run
 
 if TYPE_CHECKING:
-    from encoders.functional.check import Statement
+    from encoders.functional.check.functions import Statement
 
 _VERDICT_LINE = re.compile(rb"\A\s*((?:UN)?REALIZABLE|s cnf 1[ 0-9]*)[ \t]*(?=\r?\n|\Z)")
 _REGION_LINE = re.compile(rb"\nWINNING_REGION\r?\n")
@@ -218,7 +218,7 @@ def _circuit(solution: Source) -> Source:
 
 
 def _check_qbf(task: _Task, job: Job) -> CheckResult:
-    from encoders.functional.check import Statement
+    from encoders.functional.check.functions import Statement
     from encoders.functional.read import relation_of_formula, stated_by
     from encoders.qbf.check import player_of
     from encoders.qbf.pipeline import check_circuit, check_claim
@@ -253,7 +253,7 @@ def _check_qbf(task: _Task, job: Job) -> CheckResult:
 
 
 def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult:
-    from encoders.functional.check import check_functions
+    from encoders.functional.check.functions import check_functions
 
     domain = None if task.domain is None else read_netlist(task.domain)
     violation = check_functions(statement, read_netlist(_circuit(task.solution)), job, domain, task.total)
@@ -263,7 +263,7 @@ def _check_functions(statement: Statement, task: _Task, job: Job) -> CheckResult
 
 
 def _check_aiger(task: _Task, job: Job) -> CheckResult:
-    from encoders.functional.check import Statement
+    from encoders.functional.check.functions import Statement
     from encoders.functional.read import relation_of_aiger
     from encoders.game.read.syntcomp import is_game
 

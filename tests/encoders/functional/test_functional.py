@@ -5,11 +5,12 @@ from functools import partial
 import pytest
 
 from encoders.functional import tuning
-from encoders.functional.check import Statement, check_functions
+from encoders.functional.check.functions import Statement, check_functions
+from encoders.functional.check.propagation import possible_inputs
 from encoders.functional.read import Relation, relation_of_formula
 from encoders.functional.solve.diagram import by_diagram
 from encoders.functional.solve.schedule import synthesise
-from idsolver import Formula, Netlist, Options
+from idsolver import Budget, Formula, Netlist, Options
 from idsolver.base.tuning import Tuning
 from idsolver.calculus.context import Context
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -196,3 +197,20 @@ def test_a_bdd_joins_after_the_first_turn(job, monkeypatch):
     found = synthesise(whole, job)
     assert found.engine == "bdd"
     assert check_functions(Statement.of_relation(whole), found.netlist, job) is None
+
+
+def test_propagation_leaves_out_no_input_that_has_a_model():
+    exact = 0
+    for seed in range(300):
+        rng = random.Random(seed)
+        inputs, choices, other = [2, 4], [6, 8, 10], 12
+        clauses = []
+        for output, signals in ((other, choices), (2, [*choices, other]), (4, [*choices, other])):
+            a, b = (x ^ rng.getrandbits(1) for x in rng.sample(signals, 2))
+            clauses += [[output ^ 1, a], [output ^ 1, b], [output, a ^ 1, b ^ 1]]
+        clauses = rng.sample(clauses, 9 - seed % 2) + [rng.sample(range(14), 2) for _ in range(2)]
+        models = [n for n in range(0, 128, 2) if all(any(n >> (x >> 1) & 1 != x & 1 for x in c) for c in clauses)]
+        found = possible_inputs(clauses, choices, inputs, Budget())
+        assert found is None or found >= {n >> 1 & 3 for n in models}, seed
+        exact += found == {n >> 1 & 3 for n in models}
+    assert exact > 150

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from encoders.functional import tuning
+from encoders.functional.check.propagation import possible_inputs
 from encoders.functional.read import Relation
 from encoders.job import Job
 from encoders.toolbox.matching import match
@@ -15,7 +16,7 @@ from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.sat import Sat
-from idsolver.logic.tables import columns, locally_valid
+from idsolver.logic.tables import locally_valid
 from idsolver.preprocess.parts import dependence
 
 
@@ -23,8 +24,8 @@ from idsolver.preprocess.parts import dependence
 class Statement:
     """A relation just as its file states it: clauses over a circuit's inputs and unknowns.
 
-    `fixed` and `free` are hints, on which no verdict rests: the unknowns that seem to follow from the inputs
-    alone, and the others, each after those that it reads.
+    The rest are hints, on which no verdict rests: the unknowns that seem `fixed` by the inputs alone, the `free`
+    ones, each after those that it reads, and among those the `choices`, which the others seem to follow from.
     """
 
     circuit: Circuit
@@ -33,11 +34,12 @@ class Statement:
     clauses: list[list[int]]
     fixed: list[int]
     free: list[int]
+    choices: list[int]
 
     @classmethod
     def of_relation(cls, relation: Relation) -> Statement:
         clauses = [[factor] for factor in relation.circuit.conjuncts(relation.holds)]
-        return cls(relation.circuit, relation.inputs, relation.outputs, clauses, [], relation.unknowns)
+        return cls(relation.circuit, relation.inputs, relation.outputs, clauses, [], relation.unknowns, [])
 
     @classmethod
     def of_formula(cls, formula: Formula, recovered: Relation) -> Statement:
@@ -52,7 +54,9 @@ class Statement:
         order = sorted(gates, key=gates.__getitem__)
         clauses = [[literal[abs(x)] ^ (x < 0) for x in clause] for clause in formula.clauses]
         fixed, free = ([y for y in order if (gates[y] in dependent) == side] for side in (False, True))
-        return cls(circuit, inputs, unknowns, clauses, fixed, free)
+        stands_for = {gate: y for y, gate in gates.items()}
+        choices = [stands_for[unknown] for unknown in recovered.unknowns if unknown in stands_for]
+        return cls(circuit, inputs, unknowns, clauses, fixed, free, choices)
 
 
 def check_functions(
@@ -102,7 +106,7 @@ def _falsify(
     for clause in assumed:
         sat.add(clause)
     if _is_enumerable(statement):
-        return _enumerate(statement, goals, sat)
+        return _enumerate(statement, assumed, goals, sat)
     lemmas = _equalities(statement, given, sat) if given else []
     hard: list[int] = []
     for goal in goals:
@@ -126,17 +130,20 @@ def _is_enumerable(statement: Statement) -> bool:
     return len(statement.inputs) <= tuning.ENUMERATED_INPUTS and len(statement.circuit) > 1 << len(statement.inputs)
 
 
-def _enumerate(statement: Statement, goals: list[list[int]], sat: Sat) -> set[int] | None:
-    """For functions as large as their truth tables: simulate every input, and ask only about those that fail."""
+def _enumerate(statement: Statement, assumed: list[list[int]], goals: list[list[int]], sat: Sat) -> set[int] | None:
+    """For functions as large as their truth tables: simulate the inputs, and ask only about those that fail."""
     circuit, inputs = statement.circuit, [signal.literal for signal in statement.inputs]
-    rows = 1 << len(inputs)
-    patterns = dict(zip(inputs, columns(len(inputs)), strict=True))
+    has_few_choices = 0 < len(statement.choices) <= tuning.ENUMERATED_CHOICES
+    possible = possible_inputs(assumed, statement.choices, inputs, sat.budget) if has_few_choices else None
+    rows = range(1 << len(inputs)) if possible is None else sorted(possible)
     broken = circuit.all_(map(circuit.any_, goals)) ^ 1
-    size = min(rows, tuning.ROWS_AT_ONCE)
-    mask = (1 << size) - 1
-    for start in range(0, rows, size):
-        [failing] = circuit.simulate([broken], {x: column >> start & mask for x, column in patterns.items()}, mask)
-        for row in (start + k for k in range(size) if failing >> k & 1):
+    passes = max(1, round(len(rows) / tuning.ROWS_AT_ONCE))
+    for batch in (rows[start::passes] for start in range(passes if rows else 0)):
+        sat.budget.check()
+        digits = zip(*(format(row, f"0{len(inputs)}b") for row in reversed(batch)), strict=True)
+        patterns = {x: int("".join(column), 2) for x, column in zip(reversed(inputs), digits, strict=False)}
+        [failing] = circuit.simulate([broken], patterns, (1 << len(batch)) - 1)
+        for row in (row for k, row in enumerate(batch) if failing >> k & 1):
             if sat.solve(x ^ (~row >> k & 1) for k, x in enumerate(inputs)):
                 return _model(statement, sat)
     return None

@@ -1,0 +1,1 @@
+"""Checks of functions against the relation as its file states it."""
