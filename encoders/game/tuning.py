@@ -8,6 +8,11 @@ MANY_LATCHES = 64  # with more, BDDs lose their lead, and hiding latches pays
 
 # idsolver's side
 MERGING_GATES = 300_000  # copied in the search for equal latches; long pipelines need more, and have none
+CLUTTER = 2  # clauses in the solvers for each that is still needed, and ...
+SPARE_CLAUSES = 30  # ... this many more, after which new solvers are quicker
+RELOADING_EFFORT = 10_000  # for each clause, that must be spent between two such starts
+TRAPS_BEFORE_CONJECTURE = 16  # literals that so many cubes share are no accident
+CONJECTURE_EFFORT = 8_000_000  # for trying those literals, each in a query
 CONSTANT_GUESSES = 8  # at controls that are constant: they are found at once or do not exist
 GUESSING_EFFORT = 1_000_000  # for all those guesses
 SMALLER_EFFORT = 2_000_000  # for making Skolem functions smaller, about what the optimiser takes
@@ -18,13 +23,13 @@ FORCE_VISITS = 100_000  # gates in all rounds, so that a large game gets fewer
 HIDING_RATIO = 3  # latches for each that the error reads, from which hiding pays in a smaller game too
 VISIBLE_LATCHES = 48  # with more, hiding the rest no longer pays ...
 VISIBLE_SHARE = 0.3  # ... unless they are less than this share of all
-KEPT_NODES = 3000  # earlier regions explain a loss, but slow reordering; more go on a shelf
 LARGE_FUNCTION = 300  # nodes of a control that is not worth adding to the care set
 LARGE_CARE_SET = 60_000  # nodes at which the care set costs more time than it saves gates
 LARGE_INTERVAL = 60_000  # nodes at which dropping variables does
 
 # Answers
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
+MANY_CLAUSES = 20  # of a region, from which each is proved on its own
 MOST_GAPS = 1_000_000  # unused numbers become dummy gates so that M = I + L + A, unless there are more
 LONGEST_ESCAPE = 1000  # steps of a play against a wrong counter-strategy; nobody reads a longer one
 CONSTRAINT_DELAY = 2  # steps by which latches may delay a constraint, as they do a clocked assumption

@@ -68,6 +68,12 @@ class Sat:
         failed = set(self._backend.core(loaded))
         return [self._assumptions[k] for k in range(len(loaded)) if loaded[k] in failed]
 
+    def refute(self, assumptions: list[int]) -> list[int] | None:
+        """The core of the assumptions, or None if they can hold. It keeps no model, which saves copying one."""
+        is_satisfiable = self.solve(assumptions)
+        self._stale = False
+        return None if is_satisfiable else self.core()
+
     def prefer(self, literals: Iterable[int]) -> None:
         """Have the search try these values first."""
         self._fetch()

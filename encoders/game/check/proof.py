@@ -24,7 +24,7 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
     faults = {
         "an initial state is outside the region": [*game.initial, region ^ 1],
         "the error can rise inside the region": [region, game.error],
-        "a step leaves the region": [region, game.error ^ 1, game.after_step(region) ^ 1],
+        "a step leaves the region": [region, game.error ^ 1, _undecided(game, region, job) ^ 1],
     }
     sat = Sat(game.circuit, job.budget, CADICAL)
     for fault, literals in faults.items():
@@ -36,6 +36,25 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
         if found:
             return fault
     return None
+
+
+def _undecided(game: Game, region: int, job: Job) -> int:
+    """The region after a step, without the conjuncts that are quickly proved. Clauses are far easier one by one."""
+    circuit = game.circuit
+    conjuncts = circuit.conjuncts(region)
+    if len(conjuncts) < tuning.MANY_CLAUSES:
+        return game.after_step(region)
+    sat, left = Sat(circuit, job.budget), list[int]()
+    for conjunct in [*conjuncts, game.error ^ 1]:
+        sat.add([x ^ 1 for x in circuit.conjuncts(conjunct ^ 1)])
+    following = {latch.literal: latch.next for latch in game.latches}
+    for conjunct in conjuncts:
+        cube = circuit.copy(circuit, circuit.conjuncts(conjunct ^ 1), following)
+        if sat.attempt(cube, tuning.PROOF_CONFLICTS // (1 + len(left)) ** 2 + 1) is False:
+            sat.add([x ^ 1 for x in cube])
+        else:
+            left.append(circuit.all_(cube) ^ 1)
+    return circuit.all_(left)
 
 
 def _by_plain_sat(circuit: Circuit, literal: int, job: Job) -> bool:

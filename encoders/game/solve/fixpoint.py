@@ -30,8 +30,7 @@ class _Fixpoint:
         self.hidden = frozenset(game.state if hides and not otherwise else ())
         self.arena = Arena(game, job.budget, whole=not self.hidden, tied=otherwise)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
-        self.regions = [self.arena.true]  # before the first few rounds
-        self.later_regions = Shelf(self.arena)
+        self.regions = Shelf(self.arena)  # after each of those rounds; they explain a loss
 
     def solve(self, wanted: Wanted) -> Verdict:
         arena = self.arena
@@ -42,7 +41,7 @@ class _Fixpoint:
             return Verdict(won, statistics, fragment, order=arena.order())
         self.job.progress("bdd: the game is lost, finding out how")
         arena.reorder_dynamically(False)
-        regions = self.regions + self.later_regions.take()
+        regions = [arena.true, *self.regions.take()]
         # Those that the shelf had no room for are computed again.
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
@@ -53,7 +52,7 @@ class _Fixpoint:
     def fixpoint(self, keep: bool) -> tuple[bool, Bdd]:
         """Whether the game is won, and the last region that holds the initial states. A loss needs all: `keep`."""
         arena = self.arena
-        region, nodes = arena.true, 0
+        region = arena.true
         while (exact := arena.shrink(region)) != region:
             if not arena.holds_initially(exact):
                 return False, region
@@ -63,11 +62,8 @@ class _Fixpoint:
                 self.reveal(region, exact)
             region = arena.exists(self.hidden, exact)
             self.rounds.append(self.hidden)
-            nodes += len(region)
-            if keep and nodes < tuning.KEPT_NODES:
-                self.regions.append(region)
-            elif keep:
-                self.later_regions.put(region)
+            if keep:
+                self.regions.put(region)
             self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
         return True, region
 
@@ -88,15 +84,24 @@ class _Fixpoint:
         goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
         lost = region & ~exact
         while len(self.hidden) > goal and lost != arena.false:
-            cube = sorted(arena.path(lost))
-            for literal in list(cube):
-                rest = [other for other in cube if other != literal]
-                if literal & ~1 in self.hidden and arena.cube(rest) <= lost:
-                    cube = rest
-            self.hidden -= {literal & ~1 for literal in cube}
+            self.hidden -= self.needed(sorted(arena.path(lost)), lost)
             lost &= arena.exists(self.hidden, exact)
         if total - len(self.hidden) > max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total):
             self.hidden = frozenset()
+
+    def needed(self, cube: list[int], lost: Bdd) -> set[int]:
+        """The hidden latches of a cube inside `lost` that it cannot do without."""
+        arena, hidden = self.arena, [literal for literal in cube if literal & ~1 in self.hidden]
+        later = [arena.true]
+        for literal in reversed(hidden):
+            later.append(later[-1] & arena.cube([literal]))
+        later.pop()
+        kept, found = arena.cube({*cube} - {*hidden}), set[int]()
+        for literal in hidden:
+            if not kept & later.pop() <= lost:
+                kept &= arena.cube([literal])
+                found.add(literal & ~1)
+        return found
 
 
 def _play(arena: Arena, regions: list[Bdd]) -> list[Step]:

@@ -23,11 +23,18 @@ class Generalizer:
     def __init__(self, game: Game, budget: Budget) -> None:
         self._game = game
         self._following = {latch.literal: latch.next for latch in game.latches}
-        self._answers = Sat(game.circuit, budget, MINISAT)
-        self._answers.add([game.error ^ 1])
-        self._entries = Entries(game, budget)
-        self._read = set(game.circuit.support([game.error]))
+        self._budget = budget
         self._uses: collections.Counter[int] = collections.Counter()
+        self.forget()
+
+    def forget(self) -> None:
+        """Start again with all states as the region."""
+        game = self._game
+        self._answers = Sat(game.circuit, self._budget, MINISAT)
+        self._answers.add([game.error ^ 1])
+        self._entries = Entries(game, self._budget)
+        self._read = set(game.circuit.support([game.error]))
+        self._uses.clear()
 
     def cube(self, refutation: Mapping[int, bool]) -> tuple[list[int], list[int]]:
         """A cube around the refuting state, and the input that wins in it."""
@@ -67,7 +74,5 @@ class Generalizer:
 
 
 def _core(sat: Sat, fixed: list[int], cube: list[int]) -> list[int] | None:
-    if sat.solve(fixed + cube):
-        return None
-    core = set(sat.core())
-    return [literal for literal in cube if literal in core]
+    core = sat.refute(fixed + cube)
+    return None if core is None else [literal for literal in cube if literal in core]

@@ -33,24 +33,21 @@ def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
 
 def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
     """None after each refutation, so that several games can take turns, and then the verdict."""
-    circuit = game.circuit
-    query = query_of(game, seed=job.seed)
-    generalizer = Generalizer(game, job.budget)
-    initial = set(game.initial)
+    circuit, region, initial = game.circuit, _Region(game, job), set(game.initial)
     traps: list[Trap] = []
     lost = False
-    while not lost and not query.solve(job.budget):
-        cube, inputs = generalizer.cube(query.refutation())
+    while not lost and not region.query.solve(job.budget):
+        cube, inputs = region.generalizer.cube(region.query.refutation())
         traps.append(Trap(cube, {literal & ~1: FALSE if literal & 1 else TRUE for literal in inputs}))
-        clause = [literal ^ 1 for literal in cube]
-        lost = initial.isdisjoint(clause)
+        lost = initial.isdisjoint(literal ^ 1 for literal in cube)
         if not lost:
-            query.restrict(*clause)
-            query.require(*generalizer.block(clause))
+            region.drop(cube)
+        if not lost and len(traps) == tuning.TRAPS_BEFORE_CONJECTURE:
+            region.conjecture()
         job.progress(f"idsolver: {len(traps)} clauses")
         yield None
-    statistics = {"clauses": len(traps), **dataclasses.asdict(query.statistics)}
-    inside = _outside(game, traps[:-1] if lost else traps)
+    query, inside = region.query, region.literal()
+    statistics = {"clauses": len(region.cubes), **dataclasses.asdict(query.statistics)}
     yield Verdict(
         not lost,
         statistics,
@@ -60,6 +57,51 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
         proof=TrapList(circuit, traps) if wanted.proof and lost else None,
         query=described(query, game.names, MEANING, not lost) if wanted.query else None,
     )
+
+
+class _Region:
+    """The states outside some cubes, with the query and the generalizer that know of them."""
+
+    def __init__(self, game: Game, job: Job) -> None:
+        self.cubes: list[frozenset[int]] = []
+        """None is a part of another."""
+        self.generalizer = Generalizer(game, job.budget)
+        self.query = query_of(game, seed=job.seed)
+        self._game, self._job = game, job
+        self._loaded = 0
+        self._loaded_at = job.budget.spent
+
+    def literal(self) -> int:
+        circuit = self._game.circuit
+        return circuit.all_(circuit.all_(sorted(cube)) ^ 1 for cube in self.cubes)
+
+    def drop(self, cube: list[int]) -> None:
+        """Most cubes end up inside a later one. They slow every SAT call, so now and then the solvers start afresh."""
+        new = frozenset(cube)
+        self.cubes = [old for old in self.cubes if not new <= old] + [new]
+        is_cluttered = self._loaded > tuning.CLUTTER * len(self.cubes) + tuning.SPARE_CLAUSES
+        if is_cluttered and self._job.budget.spent - self._loaded_at > tuning.RELOADING_EFFORT * len(self.cubes):
+            self.generalizer.forget()
+            self.query, self._loaded, self._loaded_at = (
+                query_of(self._game, seed=self._job.seed),
+                0,
+                self._job.budget.spent,
+            )
+        for each in self.cubes if not self._loaded else [new]:
+            clause = [literal ^ 1 for literal in sorted(each)]
+            self.query.restrict(*clause)
+            self.query.require(*self.generalizer.block(clause))
+            self._loaded += 1
+
+    def conjecture(self) -> None:
+        """Cubes that all share some literals are counting towards one of those. Try the region without it."""
+        game, job = self._game, self._job
+        budget = job.budget.within(effort=tuning.CONJECTURE_EFFORT)
+        with contextlib.suppress(LimitReached):
+            for literal in sorted(frozenset.intersection(*self.cubes), reverse=True):
+                if literal ^ 1 in game.initial and (query := query_of(game, literal ^ 1, job.seed)).solve(budget):
+                    self.cubes, self.query = [frozenset([literal])], query
+                    return
 
 
 def controller_by_skolem(game: Game, region: int, job: Job) -> Fragment:
@@ -99,10 +141,6 @@ def _constant_controls(game: Game, region: int, job: Job) -> list[int] | None:
     return None
 
 
-def _outside(game: Game, traps: list[Trap]) -> int:
-    return game.circuit.all_(game.circuit.all_(sorted(trap.states)) ^ 1 for trap in traps)
-
-
 def _play(game: Game, traps: list[Trap], job: Job) -> list[Step]:
     """The environment plays the move of the earliest trap that it is in. The controller makes for the latest one."""
     sat = Sat(game.circuit, job.budget)
@@ -122,7 +160,7 @@ def _play(game: Game, traps: list[Trap], job: Job) -> list[Step]:
         while sat.solve([*avoided, *state, *inputs]):
             entered = earliest([latch.literal ^ (not sat.value(latch.next)) for latch in game.latches])
             replies[entered] = [x ^ (not sat.value(x)) for x in game.controllable]
-            avoided.append(game.after_step(_outside(game, [traps[entered]])))
+            avoided.append(game.after_step(game.circuit.all_(sorted(traps[entered].states)) ^ 1))
         steps.append(Step(state, inputs, replies[max(replies)]))
         state = game.successor(steps[-1])
     return steps

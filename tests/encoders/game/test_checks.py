@@ -118,7 +118,9 @@ def test_a_broken_optimiser_is_caught(monkeypatch, examples, engine):
         synth.aiger(examples / "games/arbiter.aag", engine=engine)
 
 
-def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist):
+@pytest.mark.parametrize("many_clauses", [0, 99])
+def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist, monkeypatch, many_clauses):
+    monkeypatch.setattr("encoders.game.tuning.MANY_CLAUSES", many_clauses)
     verdicts = set()
     for seed in range(300):
         netlist = random_netlist(seed, inputs=4, gates=6, outputs=1, latches=2)
@@ -129,6 +131,7 @@ def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist):
             signals.append(game.circuit.and_(*(x ^ rng.randrange(2) for x in rng.sample(signals, 2))))
         functions = {control: rng.choice(signals[-3:]) ^ rng.randrange(2) for control in game.controllable}
         inside = game.circuit.any_(x ^ rng.randrange(2) for x in rng.choices(game.state, k=2))
+        inside = inside if seed % 2 else game.circuit.all_(game.initial)
         hinted = replace(game, order=rng.sample(game.leaves, len(game.leaves)))
         holds = region_fault(game.rebuilt(game.circuit, dict(functions)), inside, job) is None
         assert (controller_fault(hinted, inside, functions, job) is None) == holds, seed

@@ -101,7 +101,6 @@ def test_engines_agree_with_explicit_states(engine, games, monkeypatch):
 def test_hidden_latches_with_shelved_or_recomputed_regions(monkeypatch, shelf):
     monkeypatch.setattr(toolbox_tuning, "SHELF_NODES", shelf)
     monkeypatch.setattr(tuning, "MANY_LATCHES", 0)
-    monkeypatch.setattr(tuning, "KEPT_NODES", 4)
     compare("bdd", 100)
 
 
@@ -150,3 +149,10 @@ def assert_play_loses(game, result):
     for step in result.play:
         states = {game.step(state, tuple(step.values())) for state in states - {"void", "error"}}
     assert "error" in states
+
+
+def test_solvers_that_start_afresh_and_conjectures_change_no_verdict(monkeypatch):
+    for name in ("CLUTTER", "SPARE_CLAUSES", "RELOADING_EFFORT", "MANY_CLAUSES"):
+        monkeypatch.setattr(tuning, name, 0)
+    monkeypatch.setattr(tuning, "TRAPS_BEFORE_CONJECTURE", 1)
+    compare("qbf", 300)
