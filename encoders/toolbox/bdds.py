@@ -95,10 +95,12 @@ class Diagrams:
             diagram = built[node] if uses[node] else built.pop(node)
             return ~diagram if literal & 1 else diagram
 
-        for gate in reversed(gates):
-            self.budget.check(tuning.BDD_EFFORT)
+        size = 0
+        for number, gate in enumerate(reversed(gates), 1):
+            self.budget.check(tuning.BDD_EFFORT + size)
             a, b = circuit.fanins(gate)
             built[gate] = take(a) & take(b)
+            size = size if number % tuning.GATES_PER_COUNT else len(built[gate])
         return [take(root) for root in roots]
 
     def export(self, diagrams: Sequence[Bdd], meaning: Mapping[int, int] | None = None) -> list[int]:

@@ -7,6 +7,7 @@ SWEEP_GATE_EFFORT = 60  # copying a gate into the sweeper
 CASE_GATE_EFFORT = 10  # copying a gate of a relation, and perhaps loading it
 MODEL_EFFORT = 1  # fetching a variable of a model
 BDD_EFFORT = 100  # an operation on small BDDs
+GATES_PER_COUNT = 32  # large ones cost their nodes too, and counting those for each gate would be slow
 
 # BDDs
 TABLE_BYTES = 2**27  # no limit: it sizes tables that are cleared up front
