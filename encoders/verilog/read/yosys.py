@@ -40,8 +40,28 @@ for command in sys.argv[3].split(";"):
 _LOWER = (
     "proc -noopt -norom; opt_expr -keepdc t:$pow t:$meminit*; memory_collect; memory_map; insbuf; "
     "setattr -unset src c:* t:$* %d t:$paramod* %u; setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; "
-    "flatten -wb; dffunmap; techmap t:$sop %n"
+    "flatten -wb; dffunmap; techmap -map {narrow} t:$div t:$mod; techmap t:$sop %n"
 )
+# In `x / 10` the constant has 32 bits, and Yosys would take seconds to lay out a divider of that width.
+_NARROW = """
+(* techmap_celltype = "$div $mod" *)
+module narrow(A, B, Y);
+  parameter A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  parameter _TECHMAP_CELLTYPE_ = "", _TECHMAP_CONSTMSK_B_ = 0, _TECHMAP_CONSTVAL_B_ = 0;
+  (* force_downto *) input [A_WIDTH-1:0] A;
+  (* force_downto *) input [B_WIDTH-1:0] B;
+  (* force_downto *) output [Y_WIDTH-1:0] Y;
+  localparam [A_WIDTH-1:0] DIVISOR = _TECHMAP_CONSTVAL_B_;
+  localparam IS_KNOWN = &_TECHMAP_CONSTMSK_B_ && DIVISOR != 0 && DIVISOR == _TECHMAP_CONSTVAL_B_;
+  wire _TECHMAP_FAIL_ = A_SIGNED || B_SIGNED || A_WIDTH == 0 || B_WIDTH <= A_WIDTH || IS_KNOWN !== 1'b1;
+  wire [A_WIDTH-1:0] result;
+  generate
+    if (_TECHMAP_CELLTYPE_ == "$div") assign result = A / DIVISOR;
+    else assign result = A % DIVISOR;
+  endgenerate
+  assign Y = result;
+endmodule
+"""
 _AROUND = "synth$around"
 _MESSAGE = r"(?m)^(?:(/dev/fd/[^:\n]+):(\d+)[-.:\d]*: )?(?:{}): ?(.*)"
 _PATH = re.compile(r"/dev/fd/(\d+)(?:/#(\d+)|(/))?")
@@ -121,7 +141,8 @@ class Elaborated:
             # Slang follows a descriptor to its file's name.
             self._new_file: Any = tempfile.NamedTemporaryFile if slang else tempfile.TemporaryFile
             output = self._file("")
-            script = f"{self._reads(slang)}; {_LOWER}; write_json {_path(output)}"
+            lower = _LOWER.format(narrow=_path(self._file(_NARROW)))
+            script = f"{self._reads(slang)}; {lower}; write_json {_path(output)}"
             code, log = _execute(script, self._passed, self.budget)
             if code:
                 raise self._failure(log, code)

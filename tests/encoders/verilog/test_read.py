@@ -216,3 +216,14 @@ def test_yosys_ends_with_the_run():
     deadline = time.monotonic() + 30
     while started[0].is_running() and started[0].status() != psutil.STATUS_ZOMBIE:
         assert time.monotonic() < deadline
+
+
+def test_division_by_a_wide_constant_has_verilogs_value(either_yosys, tmp_path):
+    (tmp_path / "m.sv").write_text(
+        "module m(input [3:0] x, output [7:0] q, r, big, s); assign q = x / 3, r = x % 5, big = x % 19,"
+        " s = $signed(x) / 3; endmodule"
+    )
+    netlist = synth.read(tmp_path / "m.sv")
+    for x in range(16):
+        wanted = {"q": x // 3, "r": x % 5, "big": x, "s": int((x - 16 * (x > 7)) / 3) % 256}
+        assert netlist.evaluate({"x": x}, buses=True) == wanted
