@@ -22,7 +22,8 @@ OPERATIONS: Final = 2_000_000  # statements and operators in one encoding; long 
 STACK_FRAMES: Final = 1_000_000  # what walking a program within the limits above can need
 
 # Encoding
-LINEAR_TERMS: Final = 40  # longer linear forms cost more to compare than they save
+POLYNOMIAL_TERMS: Final = 64  # longer polynomials cost more to compare than they save
+POLYNOMIAL_DEGREE: Final = 8  # stops repeated squaring
 BITS_PER_OPERATION: Final = 32  # bits of an int that take as long as one small operator
 ITEMS_PER_OPERATION: Final = 8  # likewise, elements of an array that are visited
 COPIES_PER_OPERATION: Final = 256  # likewise, elements that are only copied

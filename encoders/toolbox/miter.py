@@ -7,10 +7,12 @@ import random
 from encoders.job import Job
 from encoders.toolbox import tuning
 from encoders.toolbox.sweep import Sweeper
+from idsolver.base.budget import Budget
 from idsolver.logic.backend import CADICAL
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import columns
+from idsolver.proof.goals import satisfy_all
 
 _WIDTH = 1 << tuning.WORD_INPUTS
 _MASK = (1 << _WIDTH) - 1
@@ -26,6 +28,13 @@ def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
     generator = random.Random(job.seed)
     patterns = {x: generator.getrandbits(tuning.RANDOM_PATTERNS) for x in inputs}
     return _try(circuit, miter, patterns, (1 << tuning.RANDOM_PATTERNS) - 1) or _prove(circuit, miter, inputs, job)
+
+
+def model_of(circuit: Circuit, literal: int, budget: Budget) -> Sat | None:
+    """A solver with a model of the literal, if it has one. MiniSat starts faster, and CaDiCaL lasts longer."""
+    sat = Sat(circuit, budget)
+    found = sat.attempt([literal], tuning.QUICK_CONFLICTS)
+    return satisfy_all(circuit, [[literal]], budget) if found is None else sat if found else None
 
 
 def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> dict[int, bool] | None:

@@ -27,6 +27,7 @@ RANDOM_PATTERNS = 1024  # a look for a difference that costs one pass over the g
 WORD_INPUTS = 13  # whose values are simulated at once; a kilobyte for each gate
 EXHAUSTIVE_STEPS = 4_000_000  # gate evaluations that trying every input may take; it proves multipliers
 MITER_CONFLICTS = 500  # before a miter is swept; easy ones end sooner
+QUICK_CONFLICTS = 20_000  # before a single proof moves to CaDiCaL
 SWEEP_CONFLICTS = 200  # to prove two gates equal; giving up only keeps both
 
 # The optimiser, which takes about half a second in all

@@ -14,6 +14,7 @@ from encoders.sketch.encode.values import literals_of
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.program import Program
 from encoders.sketch.read.tokens import Token
+from encoders.toolbox.miter import model_of
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.circuit import FALSE, TRUE
@@ -38,14 +39,14 @@ def first_hole(program: Program) -> Token | None:
 def verify(program: Program, budget: Budget) -> Counterexample | None:
     """An input on which the program fails, if there is one within its bounds."""
     encoding = Encoding(Space(program, budget), program.bounds)
-    sat = Sat(encoding.circuit, budget)
-    if sat.solve([encoding.fails]):
+    if sat := model_of(encoding.circuit, encoding.fails, budget):
         obligation, check = next(
             (o, check) for o in encoding.obligations for check in o.checks if sat.value(check.fails)
         )
         return Counterexample(example_of(obligation, sat.value), failure_of(check))
+    witnesses = Sat(encoding.circuit, budget)
     for obligation in encoding.obligations:
-        _run_samples(encoding, obligation, sat)
+        _run_samples(encoding, obligation, witnesses)
     return None
 
 

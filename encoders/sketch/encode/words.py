@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 
 from encoders.sketch import tuning
 from encoders.sketch.read.constants import quotient
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
-_Sum = dict["Word | None", int]
-"""A linear form: the coefficient of each word, and under None the constant."""
+_Sum = dict[tuple["Word", ...], int]
+"""A polynomial: the coefficient of each product of words. The empty product has the constant."""
 
 
 class Word:
@@ -44,13 +45,13 @@ def width_of(low: int, high: int) -> int:
 
 
 class Arithmetic:
-    """Builds words in one circuit. Equal words are one object, also when their sums were taken in another order."""
+    """Builds words in one circuit. Words with the same bits or the same polynomial are one object."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self._constants: dict[int, Word] = {}
         self._words: dict[tuple[tuple[int, ...], int, int], Word] = {}
-        self._sums: dict[frozenset[tuple[Word | None, int]], Word] = {}
+        self._sums: dict[frozenset[tuple[tuple[Word, ...], int]], Word] = {}
         self._divisions: dict[tuple[Word, Word], tuple[Word, Word]] = {}
         self.operations = 0
         """The work so far, in units of about one operator on small values."""
@@ -133,7 +134,7 @@ class Arithmetic:
             return self.constant(a.low * b.low)
         if a.is_constant or (not b.is_constant and (len(a.bits), a.bits) < (len(b.bits), b.bits)):
             a, b = b, a
-        form = {term: factor * b.low for term, factor in _sum_of(a).items() if b.low} if b.is_constant else None
+        form = _expand(a, b)
         known = self._known(form)
         if known:
             return known
@@ -223,24 +224,24 @@ class Arithmetic:
     def _known(self, form: _Sum | None) -> Word | None:
         if form is None:
             return None
-        if form.keys() <= {None}:
-            return self.constant(form.get(None, 0))
-        if list(form.values()) == [1]:
-            return next(iter(form))
+        if form.keys() <= {()}:
+            return self.constant(form.get((), 0))
+        if list(form.values()) == [1] and len(term := next(iter(form))) == 1:
+            return term[0]
         return self._sums.get(frozenset(form.items()))
 
     def _remember(self, form: _Sum | None, word: Word) -> Word:
-        if form is not None and len(form) <= tuning.LINEAR_TERMS:
+        if form is not None and len(form) <= tuning.POLYNOMIAL_TERMS:
             self._sums[frozenset(form.items())] = word
-            if word.sum is None and word not in form:
+            if word.sum is None and not any(word in term for term in form):
                 word.sum = form
         return word
 
 
 def _sum_of(a: Word) -> _Sum:
     if a.is_constant:
-        return {None: a.low} if a.low else {}
-    return a.sum or {a: 1}
+        return {(): a.low} if a.low else {}
+    return a.sum or {(a,): 1}
 
 
 def _combine(a: Word, b: Word, sign: int) -> _Sum:
@@ -252,9 +253,22 @@ def _combine(a: Word, b: Word, sign: int) -> _Sum:
     return form
 
 
+def _expand(a: Word, b: Word) -> _Sum | None:
+    """The polynomial of a * b, unless it is too large."""
+    left, right = _sum_of(a), _sum_of(b)
+    degree = sum(max(map(len, side), default=0) for side in (left, right))
+    if len(left) * len(right) > tuning.POLYNOMIAL_TERMS or degree > tuning.POLYNOMIAL_DEGREE:
+        return None
+    form: _Sum = {}
+    for (s, m), (t, n) in itertools.product(left.items(), right.items()):
+        term = tuple(sorted(s + t, key=lambda word: (word.bits, word.low, word.high)))
+        form[term] = form.get(term, 0) + m * n
+    return {term: factor for term, factor in form.items() if factor}
+
+
 def _difference(a: Word, b: Word) -> int | None:
-    """a - b, if their linear forms show it to be constant."""
+    """a - b, if their polynomials show it to be constant."""
     if a.sum is None and b.sum is None:
         return 0 if a is b else None
     form = _combine(a, b, -1)
-    return form.get(None, 0) if form.keys() <= {None} else None
+    return form.get((), 0) if form.keys() <= {()} else None

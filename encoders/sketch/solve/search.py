@@ -17,13 +17,13 @@ from encoders.sketch.encode.holes import Assignment
 from encoders.sketch.encode.plain import number
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
+from encoders.toolbox.miter import model_of
 from encoders.toolbox.queries import Meaning, described
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 from idsolver.calculus.options import Options
 from idsolver.logic.circuit import TRUE
 from idsolver.logic.formula import Formula
-from idsolver.logic.sat import Sat
 from idsolver.query import Query
 
 
@@ -101,7 +101,7 @@ class _Attempt:
             found = self.query.refutation()
             solved = Encoding(space, self._full, found)
             is_narrow = solved.has_int_inputs and bounds.inbits < self._full.inbits
-            if is_narrow and Sat(solved.circuit, self._job.budget).solve([solved.rejected]):
+            if is_narrow and model_of(solved.circuit, solved.rejected, self._job.budget):
                 self._pose(Encoding(space, replace(bounds, inbits=min(self._full.inbits, 2 * bounds.inbits - 1))))
                 return False
             self.solved, self.assignment = solved, found

@@ -174,3 +174,21 @@ def test_narrow_and_shallow_attempts_do_not_change_the_verdict(seed, job):
         program = Program(Source(text), Settings(bounds))
         whole = Encoding(Space(program, Budget()), program.bounds)
     assert synth.sketch(text, bounds=bounds).solved != hole_query(whole, whole.hole_literals(), job).solve()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_products_that_share_a_polynomial_have_its_value(seed):
+    dice = random.Random(seed)
+
+    def term(depth):
+        if depth == 0:
+            return dice.choice(["x", "y", "2", "-1", "(x < y)"])
+        return f"({term(depth - 1)} {dice.choice('+-**')} {term(dice.randrange(depth))})"
+
+    a, b, c = term(2), term(1), term(2)
+    forms = f"{a} * ({b} + {c}), {c} * {a} + {a} * {b}, {a} * {b} - {c} * {a}, ({b} - {c}) * {a}"
+    assert_circuit_equals_interpreter(
+        'pragma options "--bnd-inbits 2";'
+        f"harness void m(int x, int y, int k, int guess) {{ int[4] all = {{{forms}}};"
+        "assert all[0] == all[1] && (all[k] % 4 + 4) % 4 == guess; }"
+    )
