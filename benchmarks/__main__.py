@@ -66,6 +66,7 @@ def main(
         problems = [
             path for path in sorted(folder.iterdir()) if ending(path) in SYNTH_COMMANDS and re.search(only, path.name)
         ]
+    problems = [path for path in problems if not paper or SYNTH_COMMANDS[ending(path)].startswith("qbf")]
     if not problems:
         raise click.UsageError("no problem file matches")
     usable = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else list(range(cores))

@@ -1,4 +1,4 @@
-"""Scalable ∀∃ formulas, all true, for runs without a folder of problems."""
+"""Scalable ∀∃ formulas, all true, and the files of all families, for runs without a folder of problems."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks.programs import PROGRAMS
 from idsolver import Formula
 from idsolver.formats.qdimacs import write_qdimacs
 from idsolver.logic.circuit import FALSE, Circuit
@@ -59,6 +60,12 @@ def generate(folder: Path, wanted: Callable[[str], object]) -> list[Path]:
             path = folder / f"{family.__name__}-{width}.qdimacs"
             if wanted(path.name):
                 path.write_text(write_qdimacs(family(width)))
+                paths.append(path)
+    for program, (ending, widths) in PROGRAMS.items():
+        for width in widths:
+            path = folder / f"{program.__name__}-{width}{ending}"
+            if wanted(path.name):
+                path.write_text(program(width).lstrip())
                 paths.append(path)
     return paths
 

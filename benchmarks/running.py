@@ -18,10 +18,12 @@ import psutil
 
 SYNTH_COMMANDS = {
     ".qdimacs": "qbf {} --skolem {out}",
+    ".qcir": "qbf {} --skolem {out}",
     ".aag": "aiger {} -o {out}",
     ".aig": "aiger {} -o {out}",
     ".tlsf": "ltl {} -o {out}",
     ".sk": "sketch {}",
+    ".sv": "verilog {}",
 }
 _POLL_SECONDS = 0.02
 

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from benchmarks import families, growth, report
+import synth
+from benchmarks import families, growth, programs, report
 from benchmarks.running import Contestant, Run, run
 from idsolver import check_functions
 from tests.idsolver.formulas import solver_for
@@ -17,6 +18,15 @@ def test_the_families_are_true(family):
     solver = solver_for(formula)
     assert solver.solve()
     assert check_functions(formula, solver.functions()) is None
+
+
+@pytest.mark.parametrize("family", programs.PROGRAMS)
+def test_the_programs_have_solutions(family, program, tmp_path):
+    ending = programs.PROGRAMS[family][0]
+    if ending == ".sv":
+        program("yosys")
+    (path := tmp_path / f"small{ending}").write_text(family(4))
+    assert (synth.sketch if ending == ".sk" else synth.verilog)(path).solved
 
 
 def test_the_table_counts_and_averages():
