@@ -113,8 +113,8 @@ def semantics_options(function: Callable[..., int]) -> Callable[..., int]:
     for option in (
         click.option("--done", metavar="NAME", help="LTLf: an output that is 1 when the formula is first met."),
         click.option("--finite", is_flag=True, help="The formula is LTLf: some prefix of each run must meet it."),
-        click.option("--moore", is_flag=True, help="LTL: outputs may not depend on the current inputs."),
-        click.option("--mealy", is_flag=True, help="LTL: outputs may, whatever a TLSF file says."),
+        click.option("--moore", is_flag=True, help="LTL: outputs may read earlier inputs only."),
+        click.option("--mealy", is_flag=True, help="LTL: outputs may read the current inputs, whatever the file says."),
     ):
         function = option(function)
     return function

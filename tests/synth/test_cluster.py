@@ -145,7 +145,7 @@ print(synth.ltl_formula("G(r <-> X g)", inputs=["r"], client=client, jobs=1).che
 def test_batch_runs_on_the_cluster(cluster, cli, examples, tmp_path):
     done = cli("batch", examples / "qbf", "-o", tmp_path, "--scheduler", cluster.address)
     assert done.returncode == 0
-    assert [line.split("\t")[0] for line in done.stdout.splitlines()] == ["no solution", "solved"]
+    assert [line.split("\t")[0] for line in done.stdout.splitlines()] == ["no solution", *["solved"] * 3]
 
 
 def test_another_version_on_a_worker_is_named(cluster, examples):

@@ -220,8 +220,8 @@ def test_yosys_ends_with_the_run():
 
 def test_division_by_a_wide_constant_has_verilogs_value(either_yosys, tmp_path):
     (tmp_path / "m.sv").write_text(
-        "module m(input [3:0] x, output [7:0] q, r, big, s); assign q = x / 3, r = x % 5, big = x % 19,"
-        " s = $signed(x) / 3; endmodule"
+        "module m(input [3:0] x, output [7:0] q, r, big, s); assign q = x / 3, r = x % 5, big = x % 6'd19,"
+        " s = $signed(x) / 5'sd3; endmodule"
     )
     netlist = synth.read(tmp_path / "m.sv")
     for x in range(16):
