@@ -28,7 +28,9 @@ def workspace(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
-def test_python_snippets(page, workspace):
+def test_python_snippets(page, workspace, program):
+    if any("examples/verilog" in block for block in blocks(page, "pycon")):
+        program("yosys")
     test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
     result = doctest.DocTestRunner().run(test)
     assert result.attempted
@@ -43,13 +45,25 @@ def test_docstring_examples(name):
 
 
 @pytest.mark.parametrize("page", [page for page in MANUAL if blocks(page, "console")], ids=lambda page: page.name)
-def test_commands_print_the_first_line_that_is_shown(page, workspace, cli):
+def test_commands_print_the_first_line_that_is_shown(page, workspace, cli, program):
     sessions = re.findall(r"^\$ synth (.*)\n([^$\n].*)?", "".join(blocks(page, "console")), re.MULTILINE)
     assert sessions
+    if any("examples/verilog" in arguments for arguments, _ in sessions):
+        program("yosys")
     for arguments, shown in sessions:
         done = cli(*shlex.split(arguments), cwd=workspace)
         assert done.returncode in (0, 1, 10, 20), done.stderr
         assert not shown or shown in (done.stdout + done.stderr).splitlines(), arguments
+
+
+def test_the_readme_shows_an_example_as_it_is_and_its_table_of_commands_runs(workspace, cli, program):
+    program("yosys")
+    readme = ROOT / "README.md"
+    assert blocks(readme, "systemverilog")[0] in (ROOT / "examples/verilog/divide.sv").read_text()
+    commands = re.findall(r"\| `synth (\w+ examples/.*?)` \|", readme.read_text())
+    assert commands
+    for arguments in commands:
+        assert cli(*shlex.split(arguments), cwd=workspace).returncode in (0, 10), arguments
 
 
 @pages
