@@ -104,7 +104,7 @@ def oddly_named():
 
 
 def test_names_stay_text_in_hoa(oddly_named):
-    spot = pytest.importorskip("spot", reason="Spot (spottl) is not installed")
+    spot = pytest.importorskip("spot", reason="Spot is not installed")
     assert [name.ap_name() for name in spot.automaton(oddly_named.hoa()).ap()] == ODD_NAMES
 
 
