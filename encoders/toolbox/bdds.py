@@ -123,6 +123,10 @@ class Diagrams:
         return [known[diagram] for diagram in diagrams]
 
     def compose(self, diagram: Bdd, functions: Mapping[Any, Bdd]) -> Bdd:
+        # CUDD would compose both branches below a variable, and only then see that it is constant.
+        constants = {x: f == self.true for x, f in functions.items() if f.var is None}
+        if constants and len(functions) > 1:
+            diagram = self.manager.let(constants, diagram)
         return self.manager.let(functions, diagram) if functions else diagram
 
     def cube(self, literals: Iterable[int]) -> Bdd:

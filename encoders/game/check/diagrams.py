@@ -16,7 +16,7 @@ def closure_fault(game: Game, region: int, job: Job) -> str | None:
         inside = steps.states(region)
         if not steps.holds_initially(inside):
             return "an initial state is outside the region"
-        return None if inside <= steps.staying(inside) else "an input has no answer inside the region"
+        return None if inside <= steps.staying(inside, inside) else "an input has no answer inside the region"
 
 
 def controller_fault(game: Game, region: int, functions: Mapping[int, int], job: Job) -> str | None:
@@ -37,7 +37,7 @@ def controller_fault(game: Game, region: int, functions: Mapping[int, int], job:
         inside = steps.states(region)
         if not steps.holds_initially(inside):
             return "an initial state is outside the region"
-        failing = inside & ~steps.entering(inside)
+        failing = inside & ~steps.entering(inside, inside)
         steps.bdds.declare(controls)
         for control, function in reversed(controls.items()):
             failing = steps.bdds.compose(failing, {control: steps.states(function)})
@@ -55,7 +55,8 @@ def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
         for number, literal in enumerate(regions, 1):
             job.progress(f"checking region {number} of {len(regions)}")
             smaller = steps.states(literal)
-            if not region & ~smaller <= ~steps.staying(region, sift=True):
+            dropped = region & ~smaller
+            if not dropped <= ~steps.staying(region, dropped, sift=True):
                 return f"region {number} lacks a state that is not lost"
             region = smaller
         return "the last region holds the initial states" if steps.holds_initially(region) else None
@@ -78,17 +79,17 @@ class _Steps:
     def holds_initially(self, states: Bdd) -> bool:
         return bool(self.bdds.cube(self._game.initial) <= states)
 
-    def entering(self, region: Bdd, sift: bool = False) -> Bdd:
-        """The steps that raise no error and lead into the region; exact for those that start in it."""
+    def entering(self, region: Bdd, care: Bdd, sift: bool = False) -> Bdd:
+        """The steps that raise no error and lead into the region; exact for those that start in the care set."""
         bdds, read = self.bdds, region.support
         new = {x: following for x, following, *_ in self._game.latches if x in read and x not in self._following}
         bdds.reorder_dynamically(True)
         self._following.update(zip(new, bdds.build(list(new.values())), strict=True))
         bdds.reorder_dynamically(sift)
         bdds.budget.check()
-        return self._safe & bdds.compose(region, {x: bdds.restrict(self._following[x], region) for x in read})
+        return self._safe & bdds.compose(region, {x: bdds.restrict(self._following[x], care) for x in read})
 
-    def staying(self, region: Bdd, sift: bool = False) -> Bdd:
+    def staying(self, region: Bdd, care: Bdd, sift: bool = False) -> Bdd:
         """The states in which each input has such a step."""
-        answered = self.bdds.exists(self._game.controllable, self.entering(region, sift))
+        answered = self.bdds.exists(self._game.controllable, self.entering(region, care, sift))
         return ~self.bdds.exists(self._game.uncontrollable, ~answered)

@@ -21,6 +21,8 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
     """Why the region does not prove that the error never rises, whatever the inputs; None if it does."""
     if _reads_inputs(game, [region]):
         return "the region is no set of states"
+    if equal := _equalities(game.circuit, region):
+        game = game.rebuilt(game.circuit, equal)
     faults = {
         "an initial state is outside the region": [*game.initial, region ^ 1],
         "the error can rise inside the region": [region, game.error],
@@ -36,6 +38,14 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
         if found:
             return fault
     return None
+
+
+def _equalities(circuit: Circuit, region: int) -> dict[int, int]:
+    """Latches that the region's own clauses equate with a constant or an earlier latch. SAT is slow to use that."""
+    conjuncts = circuit.conjuncts(region)
+    pairs = {circuit.fanins(x) for x in conjuncts if circuit.is_gate(x)}
+    equal = {b: a ^ 1 for a, b in sorted(pairs) if not b & 1 and not circuit.is_gate(b) and (a ^ 1, b ^ 1) in pairs}
+    return equal | {x & ~1: ~x & 1 for x in conjuncts if x != FALSE and not circuit.is_gate(x)}
 
 
 def _undecided(game: Game, region: int, job: Job) -> int:

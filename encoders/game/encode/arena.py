@@ -33,6 +33,12 @@ class Arena(Diagrams):
         """The states of the region in which the controller can answer every input and stay inside."""
         return region & ~self.exists(self.game.uncontrollable, self.unanswered(region, region))
 
+    def shrink_within(self, region: Bdd, cube: Collection[int]) -> Bdd:
+        """The same, but only states of the cube are dropped."""
+        self.budget.check()
+        answered = self.exists(self.game.controllable, self.entering_from(cube)(region))
+        return region & ~(self.cube(cube) & self.exists(self.game.uncontrollable, ~answered))
+
     def unanswered(self, region: Bdd, care: Bdd) -> Bdd:
         """The states and inputs for which no control avoids the error and ends in the region; exact on `care`."""
         self.budget.check()
@@ -42,9 +48,9 @@ class Arena(Diagrams):
         """The steps that end in the target; exact for those that start in the care set."""
         return self.compose(target, {x: self.restrict(step, care) for x, step in self.steps(target).items()})
 
-    def entering_from(self, state: Iterable[int]) -> Callable[[Bdd], Bdd]:
-        """For each target, the moves from this one state that end in it without error."""
-        values = {literal & ~1: literal for literal in state}
+    def entering_from(self, cube: Iterable[int]) -> Callable[[Bdd], Bdd]:
+        """For each target, the moves from the states of this cube that end in it without error."""
+        values = {literal & ~1: literal for literal in cube}
 
         @functools.cache
         def there(diagram: Bdd) -> Bdd:

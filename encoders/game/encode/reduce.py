@@ -24,7 +24,7 @@ def reduce_game(game: Game) -> Reduction:
     game = _cone_of_influence(game)
     circuit = game.circuit
     merged = {latch: leader for latch, leader in _leaders(game).items() if latch != leader}
-    invariant = circuit.all_(circuit.iff(latch, leader) for latch, leader in merged.items())
+    invariant = circuit.all_(circuit.implies(*pair) for x, y in merged.items() for pair in ((x, y), (y, x)))
     return Reduction(_cone_of_influence(game.rebuilt(circuit, merged)) if merged else game, invariant)
 
 

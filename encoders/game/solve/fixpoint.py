@@ -10,6 +10,7 @@ from __future__ import annotations
 from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment, Verdict, Wanted
 from encoders.game.encode.arena import Arena
+from encoders.game.encode.opening import opening
 from encoders.game.read.model import Game, Step
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Shelf, memory_as_limit
@@ -31,6 +32,8 @@ class _Fixpoint:
         self.arena = Arena(game, job.budget, whole=not self.hidden, tied=otherwise)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = Shelf(self.arena)  # after each of those rounds; they explain a loss
+        self.ending: list[Bdd] = []  # the regions after those; only the last lacks an initial state
+        self.opening = opening(game)
 
     def solve(self, wanted: Wanted) -> Verdict:
         arena = self.arena
@@ -45,7 +48,7 @@ class _Fixpoint:
         # Those that the shelf had no room for are computed again.
         for hidden in self.rounds[len(regions) - 1 : -1]:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
-        regions[len(self.rounds) :] = [region, arena.shrink(region)]
+        regions[len(self.rounds) :] = [region, *self.ending]
         proof = Fragment(arena.circuit, arena.export(regions[1:])) if wanted.proof else None
         return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
 
@@ -55,6 +58,7 @@ class _Fixpoint:
         region = arena.true
         while (exact := arena.shrink(region)) != region:
             if not arena.holds_initially(exact):
+                self.ending = [exact]
                 return False, region
             if arena.exists(self.hidden, exact) == region:
                 if (sure := self.won_regardless(exact)) is not None:
@@ -65,7 +69,19 @@ class _Fixpoint:
             if keep:
                 self.regions.put(region)
             self.job.progress(f"bdd: round {len(self.rounds)}, {len(region)} nodes")
+            if not self.hidden and len(region) > tuning.LOOKAHEAD_NODES and self.is_lost_early(region):
+                return False, region
         return True, region
+
+    def is_lost_early(self, region: Bdd) -> bool:
+        """Look ahead. The last rounds of a loss are the dearest, but matter only in the first steps of a play."""
+        regions = []
+        for cube in reversed(self.opening):
+            region = self.arena.shrink_within(region, cube)
+            regions.append(region)
+        if not self.arena.holds_initially(region):
+            self.ending = regions
+        return bool(self.ending)
 
     def won_regardless(self, states: Bdd) -> Bdd | None:
         """A winning region within these states that reads no hidden latch, if one holds the initial states."""
@@ -84,7 +100,9 @@ class _Fixpoint:
         goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
         lost = region & ~exact
         while len(self.hidden) > goal and lost != arena.false:
-            self.hidden -= self.needed(sorted(arena.path(lost)), lost)
+            # The states that a play meets first decide it soonest.
+            early = (lost & arena.cube(cube) for cube in [*self.opening, []])
+            self.hidden -= self.needed(sorted(arena.path(next(x for x in early if x != arena.false))), lost)
             lost &= arena.exists(self.hidden, exact)
         if total - len(self.hidden) > max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total):
             self.hidden = frozenset()

@@ -12,6 +12,7 @@ from encoders.game.check.proof import invariant_fault, reduction_fault, region_f
 from encoders.game.decode.verdict import Regions, Trap, Wanted
 from encoders.game.encode.reduce import reduce_game
 from encoders.game.pipeline import check as check_solution
+from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import game_of
 from encoders.game.solve import fixpoint
 from encoders.game.solve.learning import solve_by_learning
@@ -19,7 +20,8 @@ from idsolver import InputError
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger, read_netlist
 from idsolver.formats.aiger_writer import write_aiger
-from idsolver.logic.circuit import FALSE, TRUE
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from idsolver.logic.netlist import Latch
 
 # The error is: input differs from control, or the latch is set. The latch stays 0.
 GAME = "aag 7 2 1 1 4\n2\n4\n6 6\n15\n8 2 5\n10 3 4\n12 9 11\n14 12 7\ni0 x\ni1 controllable_y\n"
@@ -100,6 +102,16 @@ def test_a_proof_by_regions_needs_every_region(job, examples):
     assert regions_fault(game, regions, job) is None
     assert "not lost" in regions_fault(game, regions[1:], job)
     assert "holds the initial" in regions_fault(game, regions[:-1], job)
+
+
+def test_only_what_a_region_equates_is_taken_for_equal(job):
+    circuit = Circuit()
+    a, b = circuit.inputs(2)
+    game = Game(circuit, [], [], [Latch(a, a, False), Latch(b, b, False)], circuit.xor(a, b))
+    assert region_fault(game, circuit.and_(circuit.implies(a, b), circuit.implies(b, a)), job) is None
+    assert region_fault(game, circuit.and_(a ^ 1, b ^ 1), job) is None
+    for weaker in (circuit.implies(a, b), circuit.implies(b, a), a ^ 1):
+        assert "error can rise" in region_fault(game, weaker, job)
 
 
 def test_hard_checks_agree_with_easy_ones(job, monkeypatch):

@@ -156,3 +156,9 @@ def test_solvers_that_start_afresh_and_conjectures_change_no_verdict(monkeypatch
         monkeypatch.setattr(tuning, name, 0)
     monkeypatch.setattr(tuning, "TRAPS_BEFORE_CONJECTURE", 1)
     compare("qbf", 300)
+
+
+def test_looking_ahead_changes_no_verdict(monkeypatch):
+    for name in ("LOOKAHEAD_NODES", "OPENING_SHARE"):
+        monkeypatch.setattr(tuning, name, 0)
+    compare("bdd", 200)
