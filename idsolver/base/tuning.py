@@ -77,6 +77,7 @@ FIRST_SLICE = 2000  # enough for nearly all calls
 LONGEST_SLICE = 20000  # about a second; each new slice restarts the search
 DOMAIN_SLICE = 4000  # after which the engine may give another method its turn
 LONGEST_DOMAIN_SLICE = 40_000  # CaDiCaL needs long runs to simplify
+ABSORPTIONS = 4  # of a gate into wide ANDs; copies share the starts of their chains, which else take a variable a gate
 PROGRESS_SECONDS = 0.1  # between two reports, as fast as a reader follows
 
 # Gate recovery, simplifying and checks

@@ -57,9 +57,9 @@ class Domain:
     def attempt(self, assumptions: list[int]) -> bool | None:
         """One slice of a SAT call: None if it has to be asked again."""
         self.sat.budget = self._context.budget
-        while self._loaded < len(self.clauses):
-            self.sat.add(self.clauses[self._loaded])
-            self._loaded += 1
+        if self._loaded < len(self.clauses):
+            self.sat.add_all(self.clauses[self._loaded :])
+            self._loaded = len(self.clauses)
         hard_call = self._context.tuning.hard_call
         conflicts = (
             min(tuning.DOMAIN_SLICE + self._undecided // 2, tuning.LONGEST_DOMAIN_SLICE)

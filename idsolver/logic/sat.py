@@ -37,6 +37,12 @@ class Sat:
         self._fetch()
         self._backend.add(self._load(list(clause)))
 
+    def add_all(self, clauses: list[list[int]]) -> None:
+        """The same for many clauses, in fewer variables: see `load`."""
+        self.load([literal for clause in clauses for literal in clause])
+        for clause in clauses:
+            self.add(clause)
+
     def load(self, literals: Iterable[int]) -> None:
         """Take in the gates under many literals at once, which finds wider gates than one by one does."""
         self._fetch()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from idsolver.base import tuning
 from idsolver.logic.circuit import Circuit
 
 AND: Final = 0
@@ -11,7 +12,6 @@ XOR: Final = 1
 MUX: Final = 2
 
 UNSEEN: Final = 0
-ABSORBED: Final = -1
 
 
 class Gate:
@@ -26,9 +26,9 @@ class Gate:
 def decompose(circuit: Circuit, roots: list[int], variable: list[int]) -> list[Gate]:
     """The gates between the roots and the nodes that have a variable, in topological order.
 
-    `variable` is positive for those nodes. A node that disappears inside a wide AND is marked `ABSORBED`,
-    and gets a gate of its own when it is met again, so repeated calls stay linear. An input without a
-    variable comes back as a gate with no fanins.
+    `variable` is positive for those nodes. For the others it counts down each time that they disappear inside
+    a wide AND, which they may only do a few times, so repeated calls stay linear. An input without a variable
+    comes back as a gate with no fanins.
     """
     left, right = circuit.left, circuit.right
     uses: dict[int, int] = {}
@@ -96,14 +96,15 @@ def _selector(circuit: Circuit, node: int, variable: list[int]) -> Gate | None:
 
 def _conjunction(circuit: Circuit, node: int, variable: list[int], uses: dict[int, int]) -> Gate:
     left, right = circuit.left, circuit.right
+    floor = -tuning.ABSORPTIONS
     fanins: list[int] = []
     stack = [left[node], right[node]] if left[node] else []
     while stack:
         literal = stack.pop()
         inner = literal >> 1
-        absorb = literal & 1 == 0 and left[inner] != 0 and variable[inner] == UNSEEN and uses[inner] == 1
+        absorb = literal & 1 == 0 and left[inner] != 0 and floor < variable[inner] <= UNSEEN and uses[inner] == 1
         if absorb and _selector(circuit, inner, variable) is None:
-            variable[inner] = ABSORBED
+            variable[inner] -= 1
             stack.append(left[inner])
             stack.append(right[inner])
         else:

@@ -36,7 +36,5 @@ def falsify_one(circuit: Circuit, clauses: list[list[int]], facts: list[list[int
 
 def satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget) -> Sat | None:
     sat = Sat(circuit, budget, CADICAL)
-    for clause in clauses:
-        if TRUE not in clause:
-            sat.add(clause)
+    sat.add_all([clause for clause in clauses if TRUE not in clause])
     return sat if sat.solve() else None

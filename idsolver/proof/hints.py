@@ -41,8 +41,7 @@ def proved(circuit: Circuit, hints: Hints, budget: Budget) -> list[list[int]]:
         if doubtful and Sat(circuit, budget).solve([case, circuit.all_(doubtful) ^ 1]):
             return []
     uncovered = Sat(circuit, budget, CADICAL)
-    for literal in hints.guards + hints.cases:
-        uncovered.add([x ^ 1 for x in circuit.conjuncts(literal)])
+    uncovered.add_all([[x ^ 1 for x in circuit.conjuncts(literal)] for literal in hints.guards + hints.cases])
     return [] if uncovered.solve() else [[*hints.guards, lemma] for lemma in hints.lemmas]
 
 

@@ -83,11 +83,8 @@ class _Part:
         flat = Matrix(circuit, [], [x for x in range(2, 2 * len(circuit), 2) if not circuit.is_gate(x)])
         for clause in clauses:
             flat.add([rail[literal] for literal in clause])
-        wanted = [flat.disjuncts(clause) for clause in flat.clauses]
         self._sat = Sat(circuit)
-        self._sat.load([literal for clause in wanted for literal in clause])
-        for clause in wanted:
-            self._sat.add(clause)
+        self._sat.add_all([flat.disjuncts(clause) for clause in flat.clauses])
         self._work = tuning.LEAN_NODE_EFFORT * len(circuit)
 
     def effort(self) -> int:
