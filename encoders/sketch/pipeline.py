@@ -9,7 +9,7 @@ from encoders.sketch import tuning
 from encoders.sketch.check.refutation import check_refutation
 from encoders.sketch.check.verification import first_hole, verify
 from encoders.sketch.decode.explanation import Conflict, Hole, describe, hole_of
-from encoders.sketch.decode.output import completed_text
+from encoders.sketch.decode.output import completed_text, with_true_asserts
 from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding, Space
 from encoders.sketch.read import syntax as s
@@ -105,10 +105,10 @@ def _refute(outcome: Outcome, job: Job, answer: Answer) -> None:
 
 
 def _decode(outcome: Outcome, solved: Encoding, answer: Answer) -> None:
-    space, bodies = solved.space, outcome.bodies
-    answer.program = completed_text(solved, outcome.assignment, bodies)
+    space, bodies, assignment = solved.space, outcome.bodies, with_true_asserts(solved, outcome.assignment)
+    answer.program = completed_text(solved, assignment, bodies)
     chosen = [(instance, node) for instance, node in solved.run.holes if not isinstance(node, s.Simple)]
-    answer.holes = [hole_of(instance, node, outcome.assignment) for instance, node in chosen]
+    answer.holes = [hole_of(instance, node, assignment) for instance, node in chosen]
     answer.holes += [Hole(f.hole.position, "function", None, " ".join(body)) for f, body in bodies.items() if f.hole]
     if bodies:
         solved = Encoding(Space(space.program.with_text(answer.program), space.budget), solved.bounds)

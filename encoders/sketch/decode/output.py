@@ -29,6 +29,14 @@ def completed_text(solved: Encoding, assignment: Assignment, bodies: Mapping[s.F
     return _Output(solved, assignment).text(bodies)
 
 
+def with_true_asserts(solved: Encoding, assignment: Assignment) -> Assignment:
+    """`assert ??` may always be true. MIT Sketch rejects `assert 0` even where an assume keeps every run from it."""
+    nodes = solved.space.program.nodes()
+    asserted = {node.value for node in nodes if isinstance(node, s.Simple) and node.keyword == "assert"}
+    holes = [each.unknowns[node] for each, node in solved.run.holes if isinstance(node, s.Hole) and node in asserted]
+    return {**assignment, **{hole.bits[0]: True for hole in holes}}
+
+
 class _Output:
     def __init__(self, solved: Encoding, assignment: Assignment) -> None:
         self._program = program = solved.space.program

@@ -79,3 +79,9 @@ def test_included_packages_stay_apart_and_unused_library_generators_are_not_chec
     text = 'include "lib.skh";\nint f() { return 1; }\nharness void m() { assert f@P() == f() + N; }'
     result = completed(text, include=[tmp_path], define={"N": 6})
     assert result.startswith("package P {\nint f() { return 7; }\n}")
+
+
+def test_an_asserted_hole_is_true_even_where_no_run_reaches_it():
+    result = synth.sketch("harness void m(int x, int y) { assume y > x; assume y < x; assert ??; }")
+    assert "assert 1;" in result.program
+    assert [hole.value for hole in result.holes] == [1]
