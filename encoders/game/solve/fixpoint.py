@@ -100,8 +100,10 @@ class _Fixpoint:
         goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
         lost = region & ~exact
         while len(self.hidden) > goal and lost != arena.false:
-            # The states that a play meets first decide it soonest.
-            early = (lost & arena.cube(cube) for cube in [*self.opening, []])
+            # At first, a quick loss may lie among the states that a play meets early.
+            early = (
+                lost & arena.cube(cube) for cube in [*self.opening[: max(0, len(self.opening) - len(self.rounds))], []]
+            )
             self.hidden -= self.needed(sorted(arena.path(next(x for x in early if x != arena.false))), lost)
             lost &= arena.exists(self.hidden, exact)
         if total - len(self.hidden) > max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total):
