@@ -129,6 +129,9 @@ class Diagrams:
             diagram = self.manager.let(constants, diagram)
         return self.manager.let(functions, diagram) if functions else diagram
 
+    def rename(self, diagram: Bdd, names: Mapping[Any, Any]) -> Bdd:
+        return self.manager.let(names, diagram) if names else diagram
+
     def cube(self, literals: Iterable[int]) -> Bdd:
         """The conjunction of those literals that any diagram can depend on."""
         return self.manager.cube(self._values(literals))

@@ -55,13 +55,13 @@ class Graph:
     def _before(self, states: Bdd, moves: Bdd) -> Bdd:
         """The states from which one of these tableau moves leads into the set."""
         bdds = self._bdds
-        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.compose(states, self._prime), moves)
+        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.rename(states, self._prime), moves)
         return bdds.exists([*self._signals, *(name + "'" for name in self._circuit.state)], half, self._visible_moves)
 
     def _after(self, states: Bdd) -> Bdd:
         bdds = self._bdds
         half = bdds.exists(self._circuit.state, states, self._visible_moves)
-        return bdds.compose(bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves), self._unprime)
+        return bdds.rename(bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves), self._unprime)
 
     def _reachable(self) -> Bdd:
         reached = frontier = self._initial
@@ -94,7 +94,7 @@ class Graph:
             if rings[-1] == rings[-2]:
                 return None
         for moves, target in [*((any_move, ring) for ring in reversed(rings[:-1])), (last, goal)]:
-            allowed = (start & self._circuit.moves) & (start & moves) & bdds.compose(target, self._prime)
+            allowed = (start & self._circuit.moves) & (start & moves) & bdds.rename(target, self._prime)
             values = bdds.least(allowed, [*self._signals, *self._state, *self._unprime])
             path.append({name: values[name] for name in (*self._signals, *self._state)})
             start = bdds.manager.cube({name: values[primed] for primed, name in self._unprime.items()})

@@ -190,7 +190,7 @@ class Product:
                 leaving = bdds.tended(leaving & bdds.variable(name).equiv(function))
             moves = bdds.tended(moves | leaving)
             entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving, allowed)
-            frontier = bdds.compose(entered, unprime) & ~met
+            frontier = bdds.rename(entered, unprime) & ~met
         return System(self._state, initial, moves)
 
     # The tableau
