@@ -32,7 +32,7 @@ import sys
 sys.path.append(sys.argv[1])
 from pyosys import libyosys
 design = libyosys.Design()
-for command in sys.argv[3].split(";"):
+for command in sys.stdin.read().strip().split(";"):
     libyosys.run_pass(command, design)
 """
 # Nothing is optimised, and each assignment becomes a buffer, so every wire and register keeps a net and a name of
@@ -300,13 +300,17 @@ def _program() -> list[str]:
 
 def _execute(script: str, descriptors: Sequence[int], budget: Budget) -> tuple[int, str]:
     """The exit code and the log. Yosys ends its process at an error, so even pyosys gets one of its own."""
-    command = [*_program(), "-p", script]
+    command = [*_program(), "-s", "-"]
     lifeline, held = os.pipe()
     with (
         open(lifeline, "rb"),
         open(held, "wb"),
         subprocess.Popen(
-            command, stdin=lifeline, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, pass_fds=descriptors
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            pass_fds=(*descriptors, lifeline),
         ) as process,
     ):
         try:
@@ -314,10 +318,13 @@ def _execute(script: str, descriptors: Sequence[int], budget: Budget) -> tuple[i
                 # If we are killed, the pipe closes, and the kernel ends Yosys with SIGIO.
                 fcntl.fcntl(lifeline, fcntl.F_SETOWN, process.pid)
                 fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+            # The script comes only now, so that Yosys has no work if we are killed sooner.
+            unsent: bytes | None = f"{script}\n".encode()
             while True:
                 budget.check()
                 with contextlib.suppress(subprocess.TimeoutExpired):
-                    log = process.communicate(timeout=min(budget.remaining(), 3600))[0]
+                    log = process.communicate(unsent, min(budget.remaining(), 3600))[0]
                     return process.returncode, decode(log)
+                unsent = None
         finally:
             process.kill()
