@@ -26,9 +26,11 @@ VISIBLE_SHARE = 0.3  # ... unless they are less than this share of all
 OPENING_STEPS = 4  # that are looked at apart; each is one more round in every look ahead
 OPENING_SHARE = 0.3  # of the latches that a step must fix for its round to be cheap
 LOOKAHEAD_NODES = 2000  # of a region, below which a full round costs no more than a look ahead
+SMALL_FUNCTION = 3  # nodes of a control that is not worth a search for a smaller one
 LARGE_FUNCTION = 300  # nodes of a control that is not worth adding to the care set
 LARGE_CARE_SET = 60_000  # nodes at which the care set costs more time than it saves gates
 LARGE_INTERVAL = 60_000  # nodes at which dropping variables does
+SEARCHED_INTERVAL = 20_000  # nodes up to which a second, slower way of dropping them is tried too
 
 # Answers
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter

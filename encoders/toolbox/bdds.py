@@ -154,13 +154,22 @@ class Diagrams:
         """A diagram that agrees with this one on the care set, and is no larger."""
         return diagram if self._cudd is None else self._cudd.restrict(diagram, care)
 
-    def between(self, on: Bdd, off: Bdd, droppable: Iterable[int]) -> Bdd:
+    def meet(self, a: Bdd, b: Bdd) -> bool:
+        """Whether both can hold. Quantifying everything builds no node, and stops at the first such assignment."""
+        return bool(self.exists(self.manager.vars, a, b) != self.false)
+
+    def between(self, on: Bdd, off: Bdd, droppable: Sequence[int] = ()) -> Bdd:
         """A function that holds on `on` and not on `off`, without as many of these variables as it can spare."""
-        for variable in droppable:
+        start, count = 0, 1
+        while some := droppable[start : start + count]:
             self.budget.check(tuning.BDD_EFFORT)
-            if (wider := self.exists([variable], on)) <= ~off:
-                on, off = wider, self.exists([variable], off)
-        return self.restrict(on, on | off)
+            # Variables that can go come in long runs, so ever more are tried at once.
+            if not self.meet(wider := self.exists(some, on), off):
+                on, off, start, count = wider, self.exists(some, off), start + count, 2 * count
+            else:
+                start, count = start + (len(some) == 1), max(1, count // 4)
+        care = on | off
+        return min(self.restrict(on, care), ~self.restrict(off, care), key=len)
 
     def pick(self, diagram: Bdd, variables: Iterable[int]) -> list[int]:
         """Literals of the variables that can hold together with the diagram, negative where there is a choice."""

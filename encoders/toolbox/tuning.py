@@ -12,8 +12,8 @@ GATES_PER_COUNT = 32  # large ones cost their nodes too, and counting those for 
 # BDDs
 TABLE_BYTES = 2**27  # no limit: it sizes tables that are cleared up front
 FIRST_CACHE = 2**18  # entries; a smaller cache grows too late
-LARGEST_CACHE = 2**23  # entries, a quarter of a gigabyte
-LOOSE_NODES = 2**22  # up to here the table grows rather than collects garbage
+LARGEST_CACHE = 2**20  # entries; beyond the processor's own cache, a look-up costs more than it saves
+LOOSE_NODES = 2**18  # up to here the table grows rather than collects garbage; a small one is quicker to search
 SIFTING_GROWTH = 1.05  # at which a variable stops being sifted; CUDD's 1.2 is slower and no smaller
 SHELF_NODES = 2_000_000  # about 100 MB
 NODES_PER_MANAGER = 5000  # what a manager takes of the shelf

@@ -32,6 +32,8 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
     Each output may read the earlier ones, and need only be right for the values that those really take.
     """
     bdds.declare(outputs)
+    # From the top down, the relation's diagram reads as one choice after another.
+    given, outputs = outputs, sorted(outputs, key=bdds.manager.level_of_var)
     projections = [relation]
     for output in reversed(outputs[1:]):
         projections.append(bdds.exists([output], projections[-1]))
@@ -47,18 +49,22 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
             care &= function.equiv(bdds.cube([output]))
         if len(care) > tuning.LARGE_CARE_SET:
             care = domain
-    return found
+    return {output: found[output] for output in given}
 
 
 def _between(bdds: Diagrams, on: Bdd, off: Bdd, cheap: dict[int, int]) -> Bdd:
     """A function that holds on `on` and not on `off`. It reads few variables, and the cheap ones if it can."""
     if bdds.false in (on, off):
         return bdds.false if on == bdds.false else bdds.true
-    guess = min(bdds.between(on, off, ()), ~bdds.between(off, on, ()), key=len)
-    if len(on) + len(off) > tuning.LARGE_INTERVAL:
+    guess = bdds.between(on, off)
+    if len(guess) <= tuning.SMALL_FUNCTION or len(on) + len(off) > tuning.LARGE_INTERVAL:
         return guess
-    # What the guess does without can go all at once.
-    kept = guess.support | cheap.keys()
-    on, off = (bdds.exists(side.support - kept, side) for side in (on, off))
     order = sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.manager.level_of_var(x)))
-    return bdds.between(on, off, order)
+    # What the guess does without can go all at once, which is quick.
+    kept = guess.support | cheap.keys()
+    wider_on, wider_off = (bdds.exists(side.support - kept, side) for side in (on, off))
+    better = bdds.between(wider_on, wider_off, [x for x in order if x in kept])
+    if len(better) <= tuning.SMALL_FUNCTION or better == guess or len(on) + len(off) > tuning.SEARCHED_INTERVAL:
+        return better
+    # Now and then a variable that it lacks stands in for many that it has.
+    return min(guess, better, bdds.between(on, off, order), key=len)
