@@ -33,6 +33,7 @@ MEALY_EFFORT = 1_000_000  # to see whether Mealy semantics would do where Moore'
 SHOWN_ENTRIES = 8  # assumptions that a warning lists
 SHOWN_TEXT = 200  # characters of each
 SPARE_SECONDS = 5.0  # for any of these, since counting cannot see inside a BDD operation
+NAMING_SECONDS = 1.0  # to shorten the list of assumptions that a controller breaks, which changes no circuit
 
 # Small circuits
 NARROWING_SECONDS = 1.5  # that narrowing a region from BDDs may always take

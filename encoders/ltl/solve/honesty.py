@@ -125,7 +125,7 @@ def _mended(
             break
     if blocking is Blocking.NEVER:
         return decision
-    budget = spare(job, tuning.ANALYSIS_EFFORT).budget
+    budget = spare(job, tuning.ANALYSIS_EFFORT).budget.within(tuning.NAMING_SECONDS)
     broken = _listed(_core(s, lambda fewer: _viability(s, fewer, budget).blocking(controller, budget) is blocking))
     if unavoidable is blocking:
         known = "the specification can only be won by breaking an assumption"
