@@ -27,11 +27,11 @@ def load_cudd() -> Any:
 
 @contextlib.contextmanager
 def memory_as_limit() -> Iterator[None]:
-    """CUDD answers NULL when it has no memory left, which dd reports as a bad value."""
+    """CUDD answers NULL when it has no memory left, which dd reports as a bad value or in words."""
     try:
         yield
-    except ValueError as error:
-        if "NULL" not in str(error):
+    except (ValueError, RuntimeError) as error:
+        if "NULL" not in str(error) and "out of memory" not in str(error):
             raise
         raise LimitReached("the machine ran out of memory for BDDs") from None
 
