@@ -84,13 +84,12 @@ def _answer(file: Prenex, name: str, request: Request, job: Job) -> QbfAnswer:
 
 
 def _optimized(strategy: Netlist, job: Job) -> Netlist:
-    """With no more effort than the search took, so that an easy formula stays quick."""
+    """With less effort than the search took, so that an easy formula stays quick."""
     if not strategy.gate_count:
         return strategy
     from encoders.toolbox.optimize.passes import optimize
 
-    effort = max(job.budget.spent, tuning.OPTIMISING_EFFORT)
-    return optimize(strategy, replace(job, budget=job.budget.within(effort=effort)))
+    return optimize(strategy, job, effort=max(tuning.OPTIMISING_SHARE * job.budget.spent, tuning.OPTIMISING_EFFORT))
 
 
 def _refutation(file: Prenex, formula: Prenex, strategy: Netlist, job: Job) -> tuple[int, ...]:

@@ -13,4 +13,5 @@ CLOSED_TO_STOP_STRATEGIES: Final = 3  # cases that close before any runs long sh
 LONG_TO_STOP_CASES: Final = 2  # cases per core that run long before any closes show that it does not
 LOSSES: Final = 3  # of a task's worker; after more, the task is the likely cause
 EXTENSION_CONFLICTS: Final = 10_000  # to find values for the inner universals, which the verdict does not need
-OPTIMISING_EFFORT: Final = 300_000  # that the optimiser gets however easy the search was
+OPTIMISING_SHARE: Final = 0.3  # of the search's effort; a certificate is mostly the file's own gates, which stay
+OPTIMISING_EFFORT: Final = 200_000  # that the optimiser gets however easy the search was

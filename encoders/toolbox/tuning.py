@@ -40,6 +40,7 @@ SWEEP_EFFORT = 1_500_000  # for merging gates
 RESUBSTITUTION_EFFORT = 2_000_000  # for resubstitution, whose first round gains most
 SKOLEM_LITERALS = 300  # in a sum of products; a function that needs more is better left as it is
 WORTH_REWRITING = 40  # below this many gates, starting aigverse costs more than all our own passes
+REWRITING_EFFORT = 1_000_000  # what starting it and its passes cost
 REWRITING_VISITS = 20_000  # gates over all of aigverse's passes
 REWRITING_GAIN = 0.99  # it goes on while a round of passes leaves less than this share of the gates
 REWRITING_SECONDS = 10.0  # after which it is taken to hang; far more than it needs, so that runs repeat

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from encoders.job import Job
@@ -15,17 +16,18 @@ from idsolver.logic.circuit import TRUE
 from idsolver.logic.netlist import Netlist
 
 
-def optimize(netlist: Netlist, job: Job, care: int = TRUE) -> Netlist:
+def optimize(netlist: Netlist, job: Job, care: int = TRUE, effort: float = math.inf) -> Netlist:
     """A netlist with the same inputs, outputs and names, no more gates, and perhaps fewer latches.
 
     `care` is a literal of the netlist's circuit, over its inputs and latches. The outputs stay the same
     for as long as it has held at every step. The result is the same in every run, unless time is short.
+    `effort` bounds all passes together.
     """
     seconds = tuning.OPTIMISING_SHARE * job.budget.remaining()
     if netlist.gate_count > min(tuning.OPTIMISED_GATES, tuning.GATES_PER_SECOND * seconds):
         return netlist
     job.progress("making the circuit smaller")
-    job = replace(job, budget=job.budget.within(seconds))
+    job = replace(job, budget=job.budget.within(seconds, effort=effort))
     merged, care = merge_latches(needed_latches(netlist, care), care, _part(job, tuning.LATCH_EFFORT))
     merged = needed_latches(merged, care)
     smaller = needed_latches(_shrink(Logic.of(merged, care), job).into(merged))
@@ -34,7 +36,8 @@ def optimize(netlist: Netlist, job: Job, care: int = TRUE) -> Netlist:
 
 def _shrink(logic: Logic, job: Job) -> Logic:
     logic = _smaller(logic, _sweep(logic, _part(job, tuning.SWEEP_EFFORT)))
-    if logic.size >= tuning.WORTH_REWRITING:
+    if logic.size >= tuning.WORTH_REWRITING and job.budget.spent + tuning.REWRITING_EFFORT <= job.budget.allowance:
+        job.budget.spend(tuning.REWRITING_EFFORT)
         logic = _smaller(logic, rewrite(logic, job))
     return _smaller(logic, resubstitute(logic, _part(job, tuning.RESUBSTITUTION_EFFORT)))
 
