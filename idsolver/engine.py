@@ -77,12 +77,13 @@ class Engine:
         is_hard = self.domain.sat.effort() >= tuning.HINTED_EFFORT
         if self._cases is not self.domain.cases or len(self._cases) < 2 or not is_hard:
             return self._adopted
-        circuit, clauses = self.matrix.circuit, self.matrix.clauses
-        joined = dict(zip(self.matrix.exists, self.functions(), strict=True))
+        circuit, clauses, functions = self.matrix.circuit, self.matrix.clauses, self.functions()
+        joined = dict(zip(self.matrix.exists, functions, strict=True))
         return Hints(
             [circuit.any_(clause) ^ 1 for clause in self.restrictions],
             [circuit.all_(case.conditions) for case in self._cases],
             circuit.copy(circuit, [circuit.any_(clause) for clause in clauses], joined),
+            functions,
         )
 
     def solve(self, effort: int = -1) -> bool | None:

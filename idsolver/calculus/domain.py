@@ -34,7 +34,7 @@ class Domain:
         self._context = context
         self._round: list[int] = []
         self._lasting = False
-        self._loaded = self._retired = self._undecided = 0
+        self._loaded = self._retired = self._undecided = self._call_began = 0
 
     def add(self, clause: list[int]) -> None:
         """The SAT solver hears of it at the next call, if there is one."""
@@ -66,9 +66,12 @@ class Domain:
             if self._lasting
             else min(tuning.DOMAIN_SLICE, hard_call)
         )
+        if not self._undecided:
+            self._call_began = self.sat.effort()
         status = self.sat.attempt(self._round + assumptions, conflicts)
         self._undecided = self._undecided + conflicts if status is None else 0
-        if self._undecided >= hard_call and not self._lasting:
+        is_long = status is None and self.sat.effort() - self._call_began >= tuning.HARD_CALL_EFFORT
+        if (is_long or self._undecided >= hard_call) and not self._lasting:
             self._lasting = True
             self.rebuild()
         return status

@@ -8,6 +8,8 @@ from idsolver.base import tuning
 from idsolver.logic.circuit import Circuit
 
 MAX_VARIABLES: Final = 10
+_WORD_VARIABLES: Final = 5  # whose table fits a machine word
+_XOR_GATES: Final = 3  # an XOR or a multiplexer, the commonest gates after AND
 
 
 def columns(count: int) -> list[int]:
@@ -66,21 +68,51 @@ def tables_for(first: list[list[int]], second: list[list[int]]) -> Tables | None
 
 def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
     """Whether the clause holds by the few gates right under it. False means only that those do not show it."""
-    if _is_gate_clause(circuit, clause):
-        return True
-    frontier = sorted({literal >> 1 for literal in clause})
-    gates: list[int] = []
-    while 0 < len(frontier) < tuning.CUT_NODES and len(gates) < tuning.CUT_GATES and circuit.left[frontier[-1]]:
-        gates.append(frontier.pop())
-        frontier = sorted({*frontier, circuit.left[gates[-1]] >> 1, circuit.right[gates[-1]] >> 1})
-    if len(frontier) > tuning.CUT_NODES:
-        return False
-    everything = (1 << (1 << len(frontier))) - 1
-    patterns = {2 * node: 0 if node == 0 else _COLUMNS[len(frontier)][k] for k, node in enumerate(frontier)}
+    return (
+        _is_gate_clause(circuit, clause)
+        or _holds_above_cut(circuit, clause, _WORD_VARIABLES, _XOR_GATES)
+        or _holds_above_cut(circuit, clause, tuning.CUT_NODES, tuning.CUT_GATES)
+    )
+
+
+def _holds_above_cut(circuit: Circuit, clause: list[int], most_nodes: int, most_gates: int) -> bool:
+    """Open the latest gates under the clause, and take the nodes that are left as independent variables."""
+    left, right = circuit.left, circuit.right
+    nodes: list[int] = []  # descending, so the opened gates come first
+    for literal in clause:
+        _insert(nodes, literal >> 1)
+        if len(nodes) > most_nodes:
+            return False
+    opened = 0
+    while 0 < len(nodes) - opened < most_nodes and opened < most_gates and left[nodes[opened]]:
+        _insert(nodes, left[nodes[opened]] >> 1)
+        _insert(nodes, right[nodes[opened]] >> 1)
+        opened += 1
+    everything = (1 << (1 << (len(nodes) - opened))) - 1
+    tables = [0] * opened + _COLUMNS[len(nodes) - opened]
+    for k in range(opened - 1, -1, -1):
+        tables[k] = _table(nodes, tables, left[nodes[k]], everything)
+        tables[k] &= _table(nodes, tables, right[nodes[k]], everything)
     holds = 0
-    for table in circuit.simulate(clause, patterns, everything):
-        holds |= table
+    for literal in clause:
+        holds |= _table(nodes, tables, literal, everything)
     return holds == everything
+
+
+def _insert(nodes: list[int], node: int) -> None:
+    k = len(nodes)
+    while k and nodes[k - 1] < node:
+        k -= 1
+    if not k or nodes[k - 1] != node:
+        nodes.insert(k, node)
+
+
+def _table(nodes: list[int], tables: list[int], literal: int, everything: int) -> int:
+    k = 0
+    while nodes[k] != literal >> 1:
+        k += 1
+    table = tables[k] if nodes[k] else 0
+    return table ^ everything if literal & 1 else table
 
 
 def _is_gate_clause(circuit: Circuit, literals: list[int]) -> bool:

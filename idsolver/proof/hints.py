@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import CADICAL
+from idsolver.logic.backend import CADICAL, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
 
@@ -13,15 +13,17 @@ class Hints:
     """Literals of a circuit, and the claim that all `lemmas` hold wherever no `guard` does.
 
     There one of the `cases` is said to hold, and the lemmas to be evident once the first such case is known.
+    With the lemmas at hand, what lies under the `cuts` is said not to matter.
     """
 
-    def __init__(self, guards: list[int], cases: list[int], lemmas: list[int]) -> None:
+    def __init__(self, guards: list[int], cases: list[int], lemmas: list[int], cuts: list[int]) -> None:
         self.guards = guards
         self.cases = cases
         self.lemmas = lemmas
+        self.cuts = cuts
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Hints, (self.guards, self.cases, self.lemmas)
+        return Hints, (self.guards, self.cases, self.lemmas, self.cuts)
 
     def moved(self, source: Circuit, target: Circuit, mapping: dict[int, int]) -> Hints:
         """The same in another circuit; `mapping` is as for `Circuit.copy`."""
@@ -29,6 +31,7 @@ class Hints:
             target.copy(source, self.guards, mapping),
             target.copy(source, self.cases, mapping),
             target.copy(source, self.lemmas, mapping),
+            target.copy(source, self.cuts, mapping),
         )
 
 
@@ -40,9 +43,13 @@ def proved(circuit: Circuit, hints: Hints, budget: Budget) -> list[list[int]]:
         doubtful = [x for lemma in cofactors.lemmas_in(k, budget) for x in circuit.conjuncts(lemma) if x not in evident]
         if doubtful and Sat(circuit, budget).solve([case, circuit.all_(doubtful) ^ 1]):
             return []
-    uncovered = Sat(circuit, budget, CADICAL)
-    uncovered.add_all([[x ^ 1 for x in circuit.conjuncts(literal)] for literal in hints.guards + hints.cases])
-    return [] if uncovered.solve() else [[*hints.guards, lemma] for lemma in hints.lemmas]
+    outside = [[x ^ 1 for x in circuit.conjuncts(literal)] for literal in hints.guards + hints.cases]
+    for backend, conflicts in ((MINISAT, tuning.COVER_CONFLICTS), (CADICAL, -1)):
+        sat = Sat(circuit, budget, backend)
+        sat.add_all(outside)
+        if (is_uncovered := sat.attempt([], conflicts)) is not None:
+            break
+    return [] if is_uncovered else [[*hints.guards, lemma] for lemma in hints.lemmas]
 
 
 class _Cofactors:

@@ -7,7 +7,7 @@ from idsolver.base.errors import InputError
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.netlist import Netlist
 from idsolver.logic.prenex import EXISTS, Prenex, opponent
-from idsolver.proof.goals import falsify_one, satisfy_all
+from idsolver.proof.goals import falsify_one, follow, satisfy_all
 from idsolver.proof.hints import Hints, proved
 
 MOVE = "#"
@@ -35,7 +35,10 @@ def check_strategy(
     if hints is not None:
         named = {formula.name(x): literal for x, literal in plays[0].items()}
         image = {x: named[name] for x, name in strategy.inputs if name in named}
-        facts = proved(circuit, hints.moved(strategy.circuit, circuit, image), budget)
+        hints = hints.moved(strategy.circuit, circuit, image)
+        facts = proved(circuit, hints, budget)
+        if facts and player == EXISTS and len(copies) == 1 and follow(circuit, copies[0], facts, hints.cuts, budget):
+            return None
     if player != EXISTS:
         sat = satisfy_all(circuit, [clause for clauses in (*copies, facts) for clause in clauses], budget)
     elif len(copies) == 1:

@@ -29,7 +29,7 @@ def test_only_valid_claims_are_proved(truth_tables):
             signals.append(circuit.and_(*pick(2)))
         guards, cases = pick(rng.randrange(2)), pick(rng.randint(1, 4))
         lemmas = [circuit.ite(cases[0], *pick(2)), circuit.any_([*cases[1:], *pick(1)])][: rng.randint(1, 2)]
-        clauses = proved(circuit, Hints(guards, cases, lemmas), Budget())
+        clauses = proved(circuit, Hints(guards, cases, lemmas, []), Budget())
         assert set(truth_tables(circuit, inputs, [circuit.any_(clause) for clause in clauses])) <= {0xFF}, seed
         accepted += bool(clauses)
     assert 30 < accepted < 1400
