@@ -2,7 +2,7 @@
 
 # idsolver beside BDDs
 FIRST_TURN = 1_500_000  # idsolver's effort alone: about what importing and starting BDDs would cost
-SHARE = 0.5  # of a shared core that it keeps afterwards
+SHARE = 0.3  # of a shared core that it keeps afterwards; BDDs win most of what is left
 SHARE_WITH_FEW_LATCHES = 0.15  # there it wins early or hardly ever
 MANY_LATCHES = 64  # with more, BDDs lose their lead, and hiding latches pays
 
@@ -26,6 +26,7 @@ VISIBLE_SHARE = 0.3  # ... unless they are less than this share of all
 OPENING_STEPS = 4  # that are looked at apart; each is one more round in every look ahead
 OPENING_SHARE = 0.3  # of the latches that a step must fix for its round to be cheap
 LOOKAHEAD_NODES = 2000  # of a region, below which a full round costs no more than a look ahead
+SIFTED_MOVES = range(10_000, 120_000)  # nodes of winning moves for which an order of their own saves more than it costs
 SMALL_FUNCTION = 3  # nodes of a control that is not worth a search for a smaller one
 LARGE_FUNCTION = 300  # nodes of a control that is not worth adding to the care set
 LARGE_CARE_SET = 60_000  # nodes at which the care set costs more time than it saves gates

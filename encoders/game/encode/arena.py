@@ -68,6 +68,11 @@ class Arena(Diagrams):
         self._built.update(zip(missing, self.build([self._following[x] for x in missing]), strict=True))
         return {x: self._built[x] for x in latches}
 
+    def sift_without_steps(self) -> None:
+        """Find an order for the caller's diagrams. The next states are built again if they are needed."""
+        self._built.clear()
+        self.manager.reorder()
+
     def forall(self, variables: Collection[int], diagram: Bdd) -> Bdd:
         return ~self.exists(variables, ~diagram)
 

@@ -12,18 +12,20 @@ from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
 
 
-def controller_by_bdds(game: Game, region: int, job: Job) -> Fragment:
-    """Functions for the controllable inputs that keep the game in a winning region."""
+def controller_by_bdds(game: Game, region: int, job: Job) -> tuple[Fragment, Sequence[int]]:
+    """Functions for the controllable inputs that keep the game in a winning region, and their variable order."""
     with memory_as_limit():
         arena = Arena(game, job.budget)
-        # An order that the fixpoint found suits the region and the moves, if not every gate on the way to them.
+        # An order that the fixpoint found suits the region, if not every gate on the way to it.
         arena.reorder_dynamically(not game.order)
         [inside] = arena.build([region])
         arena.reorder_dynamically(True)
         arena.steps(inside)
         arena.reorder_dynamically(not game.order)
         moves = arena.safe & arena.entering(inside, inside)
-        return Fragment(game.circuit, determinize(arena, moves, game.controllable, inside).values())
+        if len(moves) in tuning.SIFTED_MOVES:
+            arena.sift_without_steps()
+        return Fragment(game.circuit, determinize(arena, moves, game.controllable, inside).values()), arena.order()
 
 
 def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: Bdd) -> dict[int, int]:

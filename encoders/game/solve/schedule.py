@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -61,21 +61,23 @@ def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, 
     if not verdict.realizable:
         return outcome
     outcome = replace(outcome, region=circuit.and_(reduction.invariant, region))
-    by_bdds = replace(outcome, proof=Regions(reduced, [region]), invariant=reduction.invariant)
     if not (wanted.controller or verdict.controller):
-        return by_bdds
-    finder, found = (IDSOLVER, verdict.controller) if verdict.controller else _controller(reduced, region, job)
+        return replace(outcome, proof=Regions(reduced, [region]), invariant=reduction.invariant)
+    finder, (found, order) = (
+        (IDSOLVER, (verdict.controller, ())) if verdict.controller else _controller(reduced, region, job)
+    )
     statistics["controller from"] = "Skolem functions" if finder == IDSOLVER else finder
     functions = dict(zip(reduced.controllable, found.paste(circuit), strict=True))
     if finder != IDSOLVER:
-        outcome = by_bdds
+        proof = Regions(replace(reduced, order=order), [region])
+        outcome = replace(outcome, proof=proof, invariant=reduction.invariant)
     elif wanted.small:
         functions = smaller_controller(reduced, region, functions, job)
     return replace(outcome, functions=dict.fromkeys(game.controllable, FALSE) | functions)
 
 
-def _controller(game: Game, region: int, job: Job) -> tuple[str, Fragment]:
+def _controller(game: Game, region: int, job: Job) -> tuple[str, tuple[Fragment, Sequence[int]]]:
     """On a region from BDDs, Skolem functions come at once or much later than the BDDs' own."""
     job.progress("the game is won, finding the controller")
     helpers = [("BDDs", partial(controller_by_bdds, game, region))]
-    return job.race(partial(controller_by_skolem, game, region), helpers, 0, tuning.SHARE_WITH_FEW_LATCHES)
+    return job.race(lambda own: (controller_by_skolem(game, region, own), ()), helpers, 0, tuning.SHARE_WITH_FEW_LATCHES)

@@ -73,7 +73,7 @@ def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlis
         # A small circuit is worth as much time as the games took, or a moment if that is more.
         seconds = min(max(job.budget.elapsed(), tuning.NARROWING_SECONDS), tuning.SPARE_SHARE * job.budget.remaining())
         game, region = narrowed(replace(board.game, order=outcome.order), outcome.region, job.budget.within(seconds))
-        functions = controller_by_bdds(game, region, job).paste(game.circuit)
+        functions = controller_by_bdds(game, region, job)[0].paste(game.circuit)
         netlist = board.strategy(dict(zip(game.controllable, functions, strict=True)))
         if small:
             netlist = without_derived_latches(netlist, region, game.order, job.budget.within(seconds))
