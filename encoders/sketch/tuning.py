@@ -37,6 +37,7 @@ NARROWEST_INPUT: Final = 2  # bits; most wrong hole values already fail on ints 
 FIRST_ENCODING_GATES: Final = 50_000  # a larger encoding is put off until shorter loops were tried
 FIRST_TURN: Final = 5_000_000  # effort, about half a second, for one depth before a deeper one joins
 DEPTHS_IN_SINGLE_STEPS: Final = 6  # each level of inlining may multiply the size; deeper ones grow by half
+MOVED_CHARACTERS: Final = 16  # char holes that are tried with a plain value; each try runs the whole program
 EFFORT_TO_EXPLAIN: Final = 20_000_000  # about two seconds; or as much as the search took, if that is more
 TABLE_BITS: Final = 10  # of a function hole's arguments; the table doubles with each
 WIDER_RESULTS: Final = (34, 130)  # bits of an int result, if those that suit the bounds do not do

@@ -11,6 +11,7 @@ from encoders.sketch.read.tokens import Token
 INDENT = "    "
 PREFIX, PRIMARY = 11, 12
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
+_ESCAPES = {"\n": "n", "\r": "r", "\\": "\\", "'": "'"}  # MIT Sketch misreads these in octal
 _SUMS = s.PRECEDENCE["+"]
 
 
@@ -190,4 +191,6 @@ def _literal(node: s.Literal) -> str:
     if node.type != s.CHAR:
         return str(node.value)
     character = chr(node.value)
-    return f"'{character}'" if " " <= character <= "~" and character not in "'\\" else f"'\\{node.value:o}'"
+    if character in _ESCAPES:
+        return f"'\\{_ESCAPES[character]}'"
+    return f"'{character}'" if " " <= character <= "~" else f"'\\{node.value:o}'"

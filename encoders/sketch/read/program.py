@@ -142,7 +142,10 @@ class Program:
         for folder in (os.path.dirname(at.source.path or ""), *self.settings.folders, LIBRARY):
             path = os.path.join(folder, name)
             if os.path.isfile(path):
-                return Source.read(os.path.normpath(path))
+                source = Source.read(os.path.normpath(path))
+                if _is_in_library(source):
+                    source.name = os.path.basename(path)  # where synth is installed tells the user nothing
+                return source
         raise at.error(
             f"cannot find '{name}' beside this file or in the standard library; --fe-inc names more folders to look in"
         )

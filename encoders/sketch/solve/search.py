@@ -17,6 +17,7 @@ from encoders.sketch.encode.holes import Assignment
 from encoders.sketch.encode.plain import number
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import Bounds
+from encoders.sketch.solve.characters import with_plain_characters
 from encoders.toolbox.miter import model_of
 from encoders.toolbox.queries import Meaning, described
 from idsolver.base.budget import Budget
@@ -141,7 +142,8 @@ def search(space: Space, job: Job) -> Outcome:
                 continue
             if attempt.solved or attempt.is_complete:
                 last = attempt.encoding
-                return Outcome(last, attempt.query, last.hole_literals(), TRUE, attempt.solved, attempt.assignment)
+                found = with_plain_characters(attempt.solved, attempt.assignment) if attempt.solved else (None, {})
+                return Outcome(last, attempt.query, last.hole_literals(), TRUE, *found)
             # What fails at one depth fails at all smaller ones, though they would be slow to say so.
             waiting = [each for each in waiting if _is_deeper(each.encoding.bounds, bounds)]
             break

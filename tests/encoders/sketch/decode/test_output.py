@@ -85,3 +85,20 @@ def test_an_asserted_hole_is_true_even_where_no_run_reaches_it():
     result = synth.sketch("harness void m(int x, int y) { assume y > x; assume y < x; assert ??; }")
     assert "assert 1;" in result.program
     assert [hole.value for hole in result.holes] == [1]
+
+
+@pytest.mark.parametrize("character", [r"'\n'", r"'\r'", r"'\\'", r"'\''", r"'\0'", r"'\33'", "'a'"])
+def test_a_character_is_written_with_the_escape_that_mit_sketch_reads(character):
+    text = f"harness void m() {{ char c = ??; assert c == {character}; }}"
+    assert completed(text) == text.replace("??", character)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hole_that_ends_a_range_of_characters_is_a_plain_one(seed):
+    text = r"harness void m() { char low = ??, high = ??; assert '\r' < low && low < '!' && '~' <= high; }"
+    assert "low = ' ', high = '~';" in completed(text, seed=seed)
+
+
+def test_a_hole_of_the_library_is_placed_by_the_files_name_alone():
+    result = synth.sketch('include "generators.skh"; harness void m(int x) { assert expr({x}, {PLUS}) == x + x; }')
+    assert {hole.position.file for hole in result.holes} == {"generators.skh"}
