@@ -80,4 +80,6 @@ def _controller(game: Game, region: int, job: Job) -> tuple[str, tuple[Fragment,
     """On a region from BDDs, Skolem functions come at once or much later than the BDDs' own."""
     job.progress("the game is won, finding the controller")
     helpers = [("BDDs", partial(controller_by_bdds, game, region))]
-    return job.race(lambda own: (controller_by_skolem(game, region, own), ()), helpers, 0, tuning.SHARE_WITH_FEW_LATCHES)
+    return job.race(
+        lambda own: (controller_by_skolem(game, region, own), ()), helpers, 0, tuning.SHARE_WITH_FEW_LATCHES
+    )

@@ -103,6 +103,9 @@ class Elaborated:
 
     def __init__(self, sources: Sequence[Source], reading: Reading, budget: Budget) -> None:
         self.sources = [*sources, *reading.libraries]
+        for source in self.sources:
+            if "\0" in source.text:
+                raise source.error(source.text.index("\0"), "expected text, found a NUL, at which Yosys stops reading")
         self.warnings: list[str] = []
         self.refusal: InputError | None = None
         """Why Yosys's own reader gave up, if its second one, slang, took the design."""

@@ -202,6 +202,13 @@ def test_without_yosys_it_says_what_to_install(monkeypatch, read):
         read("module m; endmodule\n")
 
 
+def test_a_nul_does_not_hide_the_rest_of_a_file(read):
+    text = "module part(input a); endmodule\n// \0\nmodule top(input a); part p(a); always @* assert (a); endmodule\n"
+    with pytest.raises(synth.InputError, match="NUL") as raised:
+        read(text)
+    assert raised.value.line == 2
+
+
 def test_yosys_ends_with_the_run():
     endless = "module m(input a); integer i; initial for (i = 0; i < 1; i = i) ; always @* assert (a); endmodule\n"
     started = []
