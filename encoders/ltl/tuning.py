@@ -3,6 +3,7 @@
 # idsolver beside BDDs
 FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
 SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
+BOUNDED_SHARE = 0.2  # of a player's time, for games with a coarse objective beside one that decides for good
 REFINEMENT = 16  # times the clauses of the objective before, and times the effort that it waits for
 TRANSLATION_EFFORT = 1_000_000  # after which a player's translation makes way for the other player
 TRANSLATION_GROWTH = 8  # times that effort for the next try, so that the tries before cost little
@@ -53,6 +54,8 @@ ESPRESSO_CUBES = 64  # and a guard with more is unreadable anyway
 # The check
 CASES_PER_PRODUCT = 64  # ways to fail that share a BDD manager; more slow its sifting
 FEW_CONJUNCTS = 24  # of a way to fail; with more, the search starts without them
+FEW_NEXTS = 8  # in a conjunct; one with more also waits, as it is a long shift register
+CLUSTER_RATIO = 4  # a relation's nodes for each of the equations that are gathered before they join it
 FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
 SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next
 SIFTING_SECONDS = 0.1  # at least, between two siftings

@@ -48,6 +48,16 @@ class StepDiagrams(Diagrams):
     def exists(self, variables: Iterable[Any], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
         return self.tended(super().exists(variables, diagram, conjunct))
 
+    def with_definitions(self, diagram: Bdd, functions: dict[str, Bdd]) -> Bdd:
+        """The diagram where each variable equals its function. Small equations join it together, in one pass."""
+        cluster, size = self.true, len(diagram)
+        for name in sorted(functions, key=self.manager.level_of_var, reverse=True):
+            cluster &= self.variable(name).equiv(functions.pop(name))
+            if tuning.CLUSTER_RATIO * len(cluster) > size:
+                diagram, cluster = self.tended(diagram & cluster), self.true
+                size = len(diagram)
+        return self.tended(diagram & cluster)
+
     def least(self, diagram: Bdd, names: Iterable[str]) -> dict[str, bool]:
         """A satisfying assignment in which as little is true as a greedy choice gives."""
         values = {}

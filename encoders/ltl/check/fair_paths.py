@@ -67,7 +67,7 @@ class Graph:
         reached = frontier = self._initial
         while frontier != self._bdds.false:
             frontier = self._after(frontier) & ~reached
-            reached |= frontier
+            reached = self._bdds.tended(reached | frontier)
         return reached
 
     def _fair_states(self, alive: Bdd) -> Bdd:

@@ -7,6 +7,7 @@ A run that satisfies it is a fair path of the product with the circuit.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from encoders.ltl import tuning
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, Path, System
 from encoders.ltl.check.lassos import violated
+from encoders.ltl.check.transitions import Transitions
 from encoders.ltl.read.formula import FALSE, JUNCTIONS, PAST, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import postorder
@@ -42,9 +44,8 @@ class Part(NamedTuple):
 class Product:
     """A part of a circuit, ready to be searched for each of the `cases`, all of which imply `context`.
 
-    A variable is named by a letter and a number: n for an input or a latch, o for an output, f for a formula
-    that is owed, x for one that is guessed, p for a past operator's claim.
-    The latches come first in the order, so a relation is at worst a list of the circuit's transitions.
+    A variable of the tableau is named by a letter and a formula: f for one that is owed, x for one that is guessed,
+    p for a past operator's claim.
     """
 
     def __init__(
@@ -53,26 +54,22 @@ class Product:
         self._part = part
         self._formulas = formulas
         self._bdds = bdds = StepDiagrams(budget)
-        self._state = [f"n{latch.literal}" for latch in part.latches]
-        self._leaves = {latch.literal: bdds.state_variable(f"n{latch.literal}") for latch in part.latches}
-        self._leaves[FALSE] = bdds.false
-        self._inputs: list[str] = []
-        self._outputs: dict[str, int] = {}
+        self._transitions = Transitions(part.circuit, part.latches, bdds)
         self._unfolded: dict[int, Bdd] = {FALSE: bdds.false, TRUE: bdds.true}
         self._guessed = {formulas.args[g][0] & ~1 for g in formulas.subformulas(*cases) if self._is_guessed(g)}
         for case in cases:
             self._unfold(formulas.all(self._first_and_later(case)[0]))
         for name in formulas.support(*cases):
-            self._signal(name)
+            self._transitions.signal(part.signals[name])
         self._needed: set[int] = set()
-        self._reached = bdds.false
-        self._circuit = self._circuit_system(self._tableau(context)[0])
+        self._circuit = self._transitions.system(self._tableau(context)[0])
 
     def reads_input(self, output: int) -> bool:
         """Whether the literal depends on the current inputs in some reachable state."""
-        bdds, [function] = self._bdds, self._functions([output], self._reached)
-        either_way = bdds.exists(self._inputs, function) & bdds.exists(self._inputs, ~function)
-        return bool(either_way & self._reached != bdds.false)
+        bdds, transitions = self._bdds, self._transitions
+        [function] = transitions.where_reached([output])
+        either_way = bdds.exists(transitions.inputs, function) & bdds.exists(transitions.inputs, ~function)
+        return bool(either_way & transitions.reached != bdds.false)
 
     def search(self, f: int) -> Lasso | None:
         """A run of the circuit that satisfies `f`, if there is one.
@@ -88,7 +85,7 @@ class Product:
             broken = violated(t, waiting, [self._letter(step, read) for step in (*found[0], *found[1])], len(found[0]))
             if not broken:
                 return Lasso(*map(_by_literal, found))
-            stride = max(1, len(broken) // joining)
+            stride = math.ceil(len(broken) / joining)
             taken += broken[stride // 2 :: stride]
             self._needed.update(taken)
             joining *= 2
@@ -102,6 +99,8 @@ class Product:
             conjuncts += map(t.always, t.operands(Op.AND, t.args[g][1])) if t.is_always(g) else [g]
         later = [g for g in conjuncts if t.is_always(g) and not (t.is_boolean(t.args[g][1]) or t.has_past(g))]
         if len(later) <= tuning.FEW_CONJUNCTS:
+            later = [g for g in later if sum(t.op[h] is Op.NEXT for h in t.subformulas(g)) > tuning.FEW_NEXTS]
+        if not later:
             return [f], []
         waiting = set(later)
         return [g for g in conjuncts if g not in waiting], later
@@ -118,7 +117,8 @@ class Product:
         eventualities = [g for g in owed if t.op[g] in STRONG]
         settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
         fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
-        return Graph(bdds, self._circuit, tableau, fair, [*self._inputs, *self._outputs]).fair_lasso(settled)
+        signals = [*self._transitions.inputs, *self._transitions.outputs]
+        return Graph(bdds, self._circuit, tableau, fair, signals).fair_lasso(settled)
 
     def _tableau(self, f: int) -> tuple[System, list[int]]:
         """The tableau of `f`, and the formulas that it may owe."""
@@ -148,53 +148,6 @@ class Product:
         state = [f"{kind}{g}" for kind, some in zip("fxp", (owed, guesses, claims), strict=True) for g in some]
         return System(state, initial, moves), owed
 
-    # The circuit
-
-    def _leaf(self, node: int) -> Bdd:
-        if node not in self._leaves:
-            self._inputs.append(f"n{node}")
-            self._leaves[node] = self._bdds.variable(self._inputs[-1])
-        return self._leaves[node]
-
-    def _functions(self, literals: list[int], care: Bdd) -> list[Bdd]:
-        """Diagrams that are right in the `care` states. On all states, those of an optimised circuit can be huge."""
-        circuit, large = self._part.circuit, tuning.SMALL_GATE + len(care)
-        built: dict[int, Bdd] = {}
-
-        def signed(literal: int) -> Bdd:
-            return ~built[literal ^ 1] if literal & 1 else built[literal]
-
-        for node in postorder([x & ~1 for x in literals], lambda gate: [x & ~1 for x in circuit.fanins(gate)]):
-            if circuit.is_gate(node):
-                a, b = circuit.fanins(node)
-                gate = signed(a) & signed(b)
-                built[node] = self._bdds.tended(gate & care) if len(gate) > large else gate
-            else:
-                built[node] = self._leaf(node)
-        return [signed(literal) for literal in literals]
-
-    def _circuit_system(self, context: System) -> System:
-        """The transition relation is built on the states that the context lets it reach, where it is far smaller."""
-        bdds, latches = self._bdds, self._part.latches
-        initial = bdds.manager.cube({f"n{x.literal}": x.reset for x in latches if x.reset is not None})
-        unprime = {name + "'": name for name in (*self._state, *context.state)}
-        defined = {f"n{latch.literal}'": latch.next for latch in latches} | self._outputs
-        moves, met, frontier = bdds.false, bdds.false, initial & context.initial
-        while frontier != bdds.false:
-            met |= frontier
-            allowed = bdds.exists(context.state, frontier, context.moves)
-            states = bdds.exists(context.state, frontier)
-            leaving = bdds.exists((name + "'" for name in context.state), allowed)
-            self._reached |= states
-            for name, function in zip(defined, self._functions(list(defined.values()), states), strict=True):
-                leaving = bdds.tended(leaving & bdds.variable(name).equiv(function))
-            moves = bdds.tended(moves | leaving)
-            entered = bdds.exists([*self._state, *self._inputs, *self._outputs], leaving, allowed)
-            frontier = bdds.rename(entered, unprime) & ~met
-        return System(self._state, initial, moves)
-
-    # The tableau
-
     def _conjuncts(self, f: int) -> tuple[list[int], list[int]]:
         """What is owed in the first step, and what is owed in all, which takes no variable."""
         t, parts = self._formulas, self._formulas.operands(Op.AND, f)
@@ -211,13 +164,6 @@ class Product:
         if t.op[f] is Op.NEXT:
             return None if self._is_guessed(f) else t.args[f][0]
         return None if t.op[f] in JUNCTIONS or t.op[f] in PAST or t.is_boolean(f) else f
-
-    def _signal(self, name: str) -> Bdd:
-        literal = self._part.signals[name]
-        if not self._part.circuit.is_gate(literal) and f"n{literal & ~1}" not in self._state:
-            return ~self._leaf(literal ^ 1) if literal & 1 else self._leaf(literal)
-        self._outputs[f"o{literal}"] = literal
-        return self._bdds.variable(f"o{literal}")
 
     def _unfold(self, root: int) -> None:
         """Find, for each subformula, the signals and debts to the next step that make it true now.
@@ -248,7 +194,7 @@ class Product:
             elif op in (Op.RELEASE, Op.STRONG_RELEASE, Op.TRIGGERED):
                 result = parts[1] & (parts[0] | later)
             else:
-                signal = self._signal(t.names[f & ~1])
+                signal = self._transitions.signal(self._part.signals[t.names[f & ~1]])
                 result = ~signal if f & 1 else signal
             if f & ~1 in self._guessed:
                 bdds.state_variable(f"x{f & ~1}")  # It belongs beside what it guesses.

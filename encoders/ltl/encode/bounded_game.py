@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -107,12 +107,14 @@ class BoundedGame(ABC):
 
     def board(self) -> Board:
         """The game in which no count may pass the bound."""
+        return self._board(self._error())
+
+    def _board(self, error: int, watched: Iterable[int] = ()) -> Board:
         monitor, circuit = self._monitor, self._monitor.circuit
-        error = self._error()
         reads = {name: x for name, x in monitor.signals.items() if name not in self._player.writes}
         writes = {name: x for name, x in monitor.signals.items() if name in self._player.writes}
         self._ahead |= {x: circuit.input() for x in writes.values() if self._player.moore and x not in self._ahead}
-        needed = sorted(influence(circuit, monitor.next, [error]))
+        needed = sorted(influence(circuit, monitor.next, [error, *watched]))
         latches = [Latch(x, monitor.next[x]) for x in needed if x in monitor.next]
         names = {latch.literal: f"monitor latch {k}" for k, latch in enumerate(latches)}
         names |= {x: f"input {name}" for name, x in reads.items()}
@@ -149,6 +151,11 @@ class StreettGame(BoundedGame):
             counter.insert(0, self._monitor.circuit.input())
             order.insert(place, counter[0])
         self.order = order
+
+    def without_counters(self) -> tuple[Board, list[tuple[int, int]]]:
+        """The game that has only the formula's violations as errors, and its pairs of a request and a grant."""
+        error, pairs, _ = self._objective
+        return self._board(error, (x for pair in pairs for x in pair)), pairs
 
     def _error(self) -> int:
         counted = zip(self._counters, self._objective.pairs, strict=True)

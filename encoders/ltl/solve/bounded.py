@@ -6,7 +6,7 @@ import contextlib
 import heapq
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -20,7 +20,8 @@ from encoders.job import IDSOLVER, Engine, Job, Task
 from encoders.ltl import tuning
 from encoders.ltl.encode.bounded_game import Board, BoundedGame, CoBuchiGame, Player, StreettGame
 from encoders.ltl.read.formula import Formulas
-from encoders.toolbox.bdds import missing_cudd
+from encoders.ltl.solve.streett import StreettSolver
+from encoders.toolbox.bdds import memory_as_limit, missing_cudd
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 
@@ -40,12 +41,14 @@ class Wanted:
 
 
 class Ending(NamedTuple):
-    """A game that settles a part: its player won it, or lost it with no bound to raise."""
+    """A game that settles a part: its player won it, or lost it with no bound to raise or no counter."""
 
     player: Player
     board: Board
     bound: int
     outcome: games.Outcome
+    moves: Mapping[int, int] | None = None
+    """The other side's, if it wins by more than forcing the error."""
 
     @property
     def realizable(self) -> bool:
@@ -68,30 +71,68 @@ def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Endin
 
     def helpers() -> Iterator[tuple[str, Task[Ending]]]:
         warnings.extend(missing_cudd())
-        for player in () if warnings else players:
-            yield "bdd", partial(_in_turns, t, [player], wanted, "bdd")
+        for player, other in () if warnings else zip(players, reversed(players), strict=True):
+            yield "bdd", partial(_by_bdds, t, player, other, wanted)
 
-    lead = None if wanted.engine == "bdd" and not missing_cudd() else partial(_in_turns, t, players, wanted, IDSOLVER)
+    lead = None if wanted.engine == "bdd" and not missing_cudd() else partial(_in_turns, t, players, wanted)
     turn = tuning.FIRST_TURN if wanted.engine == "auto" else 0
     _, ending = job.race(lead, () if wanted.engine == "qbf" else helpers(), turn, tuning.SHARE)
     return ending._replace(outcome=replace(ending.outcome, warnings=tuple(warnings)))
 
 
-def _in_turns(t: Formulas, players: list[Player], wanted: Wanted, engine: str, job: Job) -> Ending:
+def _in_turns(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
     """The player who has spent the least effort takes the next step."""
     jobs = [replace(job, budget=job.budget.within()) for _ in players]
-    plays = [(own.budget, _play(t, player, wanted, engine, own)) for player, own in zip(players, jobs, strict=True)]
+    plays = [
+        (own.budget, _play(t, player, wanted, IDSOLVER, own, {})) for player, own in zip(players, jobs, strict=True)
+    ]
     while (ending := next(min(plays, key=lambda play: play[0].spent)[1])) is None:
         pass
     return ending
 
 
-def _play(t: Formulas, player: Player, wanted: Wanted, engine: str, job: Job) -> Iterator[Ending | None]:
+def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Job) -> Ending | None:
+    """The player's win; None if it turns out to have none.
+
+    A player with too many pairs for an exact objective also plays in the other's game, where it needs no counter.
+    """
+    series: dict[int, BoundedGame] = {}
+    plays = _play(t, player, wanted, "bdd", job, series)
+    if ending := next(plays):
+        return ending
+    game = _exact_game(t, other, job.budget) if 1 in series and series[1].is_coarse and not wanted.query else None
+    if game is None or player == other:
+        return next(filter(None, plays))
+    board, pairs = game.without_counters()
+    with memory_as_limit():
+        solver, due = StreettSolver(board.game, pairs, job.budget), 0.0
+        for _ in solver.solve():
+            if (start := time.process_time()) >= due:
+                if ending := next(plays):
+                    return ending
+                due = start + (time.process_time() - start) / tuning.BOUNDED_SHARE
+        if not solver.is_lost():
+            return None
+        moves = solver.opposing_moves() if wanted.strategy(player.is_controller) else None
+    return Ending(other, board, 0, games.Outcome(False, "bdd", {}), moves)
+
+
+def _exact_game(t: Formulas, player: Player, budget: Budget) -> StreettGame | None:
+    with contextlib.suppress(LimitReached):
+        game = StreettGame(t, player, 1, budget.within(effort=tuning.TRANSLATION_EFFORT))
+        return None if game.is_coarse else game
+    return None
+
+
+def _play(
+    t: Formulas, player: Player, wanted: Wanted, engine: str, job: Job, series: dict[int, BoundedGame]
+) -> Iterator[Ending | None]:
     """Raise the bound until the player wins. Between steps this gives None."""
     by_queries = engine == IDSOLVER
     own, other = (by_queries and wanted.strategy(side) for side in (player.is_controller, not player.is_controller))
     # What a BDD operation costs cannot be counted.
-    for bounded in _series(t, player, job.budget, (lambda: job.budget.spent) if by_queries else time.process_time):
+    clock = (lambda: job.budget.spent) if by_queries else time.process_time
+    for bounded in _series(t, player, job.budget, clock, series):
         if bounded is not None:
             job.progress(f"playing for the {player.name}, bound {bounded.bound}")
             board = bounded.board()
@@ -112,14 +153,15 @@ def _play(t: Formulas, player: Player, wanted: Wanted, engine: str, job: Job) ->
         yield None
 
 
-def _series(t: Formulas, player: Player, budget: Budget, clock: Callable[[], float]) -> Iterator[BoundedGame | None]:
+def _series(
+    t: Formulas, player: Player, budget: Budget, clock: Callable[[], float], series: dict[int, BoundedGame]
+) -> Iterator[BoundedGame | None]:
     """What to play next, after each loss: a higher bound, or a finer objective. None while a translation grows.
 
     All objectives get the same effort in the long run, but a finer one waits until the coarser one has had a
     multiple of what its first game took, since a game is not broken off and a finer one is far harder.
-    If the first translation grows, the second one joins.
+    If the first translation grows, the second one joins. `series` gets each objective's game.
     """
-    series: dict[int, BoundedGame] = {}
     # An objective goes by the most clauses that it may have. The co-Büchi automaton, which has none, is 0.
     turns = [(0.0, 1)]
     allowed: dict[int, int] = defaultdict(lambda: tuning.TRANSLATION_EFFORT)

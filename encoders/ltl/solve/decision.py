@@ -7,7 +7,6 @@ from dataclasses import replace
 from encoders.game.solve.extraction import controller_by_bdds
 from encoders.game.solve.learning import smaller_controller
 from encoders.job import IDSOLVER, Job
-from encoders.ltl import tuning
 from encoders.ltl.decode.decision import Decision, Statistics, renamed, side_by_side
 from encoders.ltl.decode.shrink import minimal_if_smaller, without_derived_latches
 from encoders.ltl.encode.bounded_game import Player
@@ -19,7 +18,7 @@ from encoders.ltl.read.formula import TRUE
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.solve.bounded import Ending, Wanted, settle
 from encoders.ltl.solve.forcing import forcing_moves
-from encoders.ltl.solve.narrowing import narrowed
+from encoders.ltl.solve.narrowing import narrowed, narrowing_budget
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 
@@ -65,18 +64,17 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
 def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlist:
     board, outcome = ending.board, ending.outcome
     if not outcome.realizable:
-        netlist = board.opposing_strategy(forcing_moves(board.game, outcome, job), done)
+        moves = forcing_moves(board.game, outcome, job) if ending.moves is None else ending.moves
+        netlist = board.opposing_strategy(moves, done)
     elif outcome.engine == IDSOLVER:
         moves = smaller_controller(board.game, outcome.region, outcome.functions, job) if small else outcome.functions
         netlist = board.strategy(moves)
     else:
-        # A small circuit is worth as much time as the games took, or a moment if that is more.
-        seconds = min(max(job.budget.elapsed(), tuning.NARROWING_SECONDS), tuning.SPARE_SHARE * job.budget.remaining())
-        game, region = narrowed(replace(board.game, order=outcome.order), outcome.region, job.budget.within(seconds))
+        game, region = narrowed(replace(board.game, order=outcome.order), outcome.region, narrowing_budget(job.budget))
         functions = controller_by_bdds(game, region, job)[0].paste(game.circuit)
         netlist = board.strategy(dict(zip(game.controllable, functions, strict=True)))
         if small:
-            netlist = without_derived_latches(netlist, region, game.order, job.budget.within(seconds))
+            netlist = without_derived_latches(netlist, region, game.order, narrowing_budget(job.budget))
     return minimal_if_smaller(netlist, job.budget) if small else netlist
 
 

@@ -7,6 +7,7 @@ ones is often ten times the size of one that need only be right on those it reac
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import replace
 
 from encoders.game.encode.arena import Arena
@@ -20,19 +21,21 @@ from idsolver.base.errors import LimitReached
 def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
     """The game with a variable order, and a narrow winning region, or the one given if the budget ends. Needs CUDD."""
     with contextlib.suppress(LimitReached), memory_as_limit():
-        explorer = _Explorer(game, region, budget)
+        arena = Arena(game, budget)
+        [inside] = arena.build([region])
+        arena.declare(game.leaves)
+        explorer = Explorer(arena, arena.safe & arena.entering(inside, inside), game.controllable)
         game = replace(game, order=explorer.order)
-        region = explorer.reached()
+        [region] = arena.export([explorer.reached(budget)])
     return game, region
 
 
-class _Explorer:
-    def __init__(self, game: Game, region: int, budget: Budget) -> None:
-        self._game = game
-        self._bdds = bdds = Arena(game, budget)
-        [inside] = bdds.build([region])
-        bdds.declare(game.leaves)
-        self._moves = bdds.safe & bdds.entering(inside, inside)
+class Explorer:
+    """Plays from the initial states, by one of the `moves` that a player with these `controls` has in each."""
+
+    def __init__(self, bdds: Arena, moves: Bdd, controls: Sequence[int]) -> None:
+        self._bdds, self._moves, self._controls = bdds, moves, controls
+        game = bdds.game
         manager = bdds.manager
         latches = sorted(game.latches, key=lambda latch: manager.level_of_var(latch.literal))
         updates = bdds.build([latch.next for latch in latches])
@@ -49,30 +52,38 @@ class _Explorer:
             done.update(self._unread & update.support)
             self._unread -= done
 
-    def reached(self) -> int:
+    def reached(self, budget: Budget) -> Bdd:
+        """Raises `LimitReached` if those states have no small diagram."""
         bdds = self._bdds
-        reached = frontier = bdds.cube(self._game.initial)
+        reached = frontier = bdds.cube(bdds.game.initial)
         while frontier != bdds.false:
-            frontier = self._successors(self._quietest(frontier & self._moves)) & ~reached
+            frontier = self._successors(self._quietest(frontier & self._moves, budget) & bdds.safe, budget) & ~reached
             reached |= frontier
-        return bdds.export([reached])[0]
+        return reached
 
-    def _quietest(self, moves: Bdd) -> Bdd:
+    def _quietest(self, moves: Bdd, budget: Budget) -> Bdd:
         """The moves in which each control in turn is 0 wherever it can be."""
-        bdds, controls = self._bdds, self._game.controllable
-        for control in controls:
+        bdds = self._bdds
+        for control in self._controls:
             low = bdds.cube([control ^ 1])
-            moves = self._affordable(moves & (low | ~bdds.exists(controls, moves, low)))
+            moves = _affordable(moves & (low | ~bdds.exists(self._controls, moves, low)), budget)
         return moves
 
-    def _successors(self, moves: Bdd) -> Bdd:
+    def _successors(self, moves: Bdd, budget: Budget) -> Bdd:
         image = self._bdds.exists(self._unread, moves)
         for step, done in self._steps:
-            image = self._affordable(self._bdds.exists(done, image, step))
+            image = _affordable(self._bdds.exists(done, image, step), budget)
+        # dd renames only variables whose names are strings.
         return self._bdds.compose(image, self._unprimed)
 
-    def _affordable(self, diagram: Bdd) -> Bdd:
-        self._bdds.budget.check()
-        if len(diagram) > tuning.NARROWING_NODES:
-            raise LimitReached("the reachable states have no small diagram")
-        return diagram
+
+def _affordable(diagram: Bdd, budget: Budget) -> Bdd:
+    budget.check()
+    if len(diagram) > tuning.NARROWING_NODES:
+        raise LimitReached("the reachable states have no small diagram")
+    return diagram
+
+
+def narrowing_budget(budget: Budget) -> Budget:
+    """A small circuit is worth as much time as the games took, or a moment if that is more."""
+    return budget.within(min(max(budget.elapsed(), tuning.NARROWING_SECONDS), tuning.SPARE_SHARE * budget.remaining()))

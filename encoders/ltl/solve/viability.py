@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from enum import Enum
 
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game
 from encoders.ltl import tuning
+from encoders.ltl.check.diagrams import StepDiagrams
+from encoders.ltl.check.fair_paths import System
+from encoders.ltl.check.transitions import Transitions
 from encoders.ltl.encode.acceptance import objective
 from encoders.ltl.encode.bounded_game import trimmed
 from encoders.ltl.encode.monitor import Monitor
 from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.specification import Specification
-from encoders.toolbox.bdds import Bdd
+from encoders.toolbox.bdds import Bdd, Diagrams
 from idsolver.base.budget import Budget
+from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Netlist
 
 
@@ -40,12 +45,13 @@ class Viability:
         self._reads = {name: x for name, x in monitor.signals.items() if name not in outputs}
         latches = [Latch(*latch) for latch in monitor.next.items()]
         self._game = Game(monitor.circuit, list(self._reads.values()), list(self._writes.values()), latches, error)
-        paths = _Paths(self._game, budget)
-        steps = paths.fair_steps(self.pairs)
-        self.is_satisfiable = paths.holds_initially(paths.sources(steps))
+        paths = _MonitorPaths(self._game, budget)
+        arena = paths.arena
+        steps = paths.fair_steps([arena.build(pair) for pair in self.pairs])
+        self.is_satisfiable = arena.holds_initially(paths.sources(steps))
         # A Moore controller moves first, so any state that has such a step makes it due.
-        due = paths.sources(steps) if s.moore else paths.exists(self._game.controllable, steps)
-        self.step, self.due = paths.export([steps, due])
+        due = paths.sources(steps) if s.moore else arena.exists(self._game.controllable, steps)
+        self.step, self.due = arena.export([steps, due])
         self._moore = s.moore
 
     def blocking(self, controller: Netlist, budget: Budget) -> Blocking:
@@ -59,47 +65,73 @@ class Viability:
         stored = zip(controller.latches, roots[len(shown) :], strict=True)
         latches = [Latch(state[latch.literal], update, latch.reset) for latch, update in stored]
         updates = circuit.copy(circuit, (latch.next for latch in game.latches), played)
-        [error] = circuit.copy(circuit, [self.step ^ 1], played)
-        pairs = [(*circuit.copy(circuit, pair, played),) for pair in self.pairs]
-        closed = Game(circuit, list(inputs.values()), [], [*latches, *map(Latch, game.state, updates)], error)
-        paths = _Paths(closed, budget)
-        steps = paths.fair_steps(pairs)
-        if not paths.holds_initially(paths.sources(steps)):
+        [step] = circuit.copy(circuit, [self.step], played)
+        paths = _ClosedPaths(circuit, [*latches, *map(Latch, game.state, updates)], step, budget)
+        steps = paths.fair_steps([paths.functions(circuit.copy(circuit, pair, played)) for pair in self.pairs])
+        if not paths.initial <= paths.sources(steps):
             return Blocking.ALWAYS
-        [due] = paths.build([self.due])
+        [due] = paths.functions([self.due])
         missed = due & ~paths.sources(steps) if self._moore else paths.sources(due & ~steps)
-        return Blocking.SOMETIMES if paths.holds_initially(paths.leading_to(missed, paths.safe)) else Blocking.NEVER
+        return Blocking.NEVER if missed & paths.reached == paths.bdds.false else Blocking.SOMETIMES
 
 
-class _Paths(Arena):
-    """A game whose inputs are all chosen together. A step is a state with such a choice."""
+class _Paths(ABC):
+    """Paths through a circuit whose inputs are all chosen together. A step is a state with such a choice."""
 
-    def __init__(self, game: Game, budget: Budget) -> None:
-        super().__init__(game, budget)
-        self._choices = [*game.uncontrollable, *game.controllable]
+    def __init__(self, bdds: Diagrams, choices: Sequence[int | str], safe: Bdd) -> None:
+        self.bdds, self._choices, self._safe = bdds, choices, safe
+
+    @abstractmethod
+    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
+        """The steps that end in these states; exact for those in the care set."""
 
     def sources(self, steps: Bdd) -> Bdd:
-        return self.exists(self._choices, steps)
+        return self.bdds.exists(self._choices, steps)
 
-    def leading_to(self, states: Bdd, steps: Bdd) -> Bdd:
+    def fair_steps(self, pairs: Sequence[Sequence[Bdd]]) -> Bdd:
+        """The steps that start a path with no error, on which each pair that is requested for ever is granted too."""
+        steps, before = self._safe, self.bdds.false
+        while steps != before:
+            before = steps
+            for request, grant in pairs:
+                granting = self._leading_to(self.sources(steps & grant), steps)
+                steps = steps & (grant | ~request) | self._into(granting, steps)
+            steps = self._into(self.sources(steps), steps)
+        return self._into(self._leading_to(self.sources(steps), self._safe), self._safe)
+
+    def _leading_to(self, states: Bdd, steps: Bdd) -> Bdd:
         """The states from which these steps can reach those."""
         while (more := states | self.sources(self._into(states, steps))) != states:
             states = more
         return states
 
-    def fair_steps(self, pairs: Sequence[Sequence[int]]) -> Bdd:
-        """The steps that start a path with no error, on which each pair that is requested for ever is granted too."""
-        conditions = [self.build(pair) for pair in pairs]
-        steps, before = self.safe, self.false
-        while steps != before:
-            before = steps
-            for request, grant in conditions:
-                granting = self.leading_to(self.sources(steps & grant), steps)
-                steps = steps & (grant | ~request) | self._into(granting, steps)
-            steps = self._into(self.sources(steps), steps)
-        return self._into(self.leading_to(self.sources(steps), self.safe), self.safe)
-
     def _into(self, states: Bdd, steps: Bdd) -> Bdd:
-        found = steps & self.entering(states, steps)
-        self.budget.check(tuning.NODE_EFFORT * (len(found) + len(steps)) + tuning.STATE_EFFORT)
+        found = steps & self._entering(states, steps)
+        self.bdds.budget.check(tuning.NODE_EFFORT * (len(found) + len(steps)) + tuning.STATE_EFFORT)
         return found
+
+
+class _MonitorPaths(_Paths):
+    """From all states of a monitor."""
+
+    def __init__(self, game: Game, budget: Budget) -> None:
+        self.arena = Arena(game, budget)
+        super().__init__(self.arena, [*game.uncontrollable, *game.controllable], self.arena.safe)
+
+    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
+        return self.arena.entering(states, care)
+
+
+class _ClosedPaths(_Paths):
+    """From the states that safe steps reach. A controller's other states are many, and have no small diagrams."""
+
+    def __init__(self, circuit: Circuit, latches: Sequence[Latch], safe: int, budget: Budget) -> None:
+        bdds = StepDiagrams(budget)
+        transitions = Transitions(circuit, latches, bdds)
+        state, self.initial, moves = transitions.system(System([], bdds.true, transitions.signal(safe)))
+        self.functions, self.reached = transitions.where_reached, transitions.reached
+        self._prime, self._moves = {x: x + "'" for x in state}, bdds.exists(transitions.outputs, moves)
+        super().__init__(bdds, transitions.inputs, bdds.exists(self._prime.values(), self._moves))
+
+    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
+        return self.bdds.exists(self._prime.values(), self.bdds.rename(states, self._prime), self._moves)
