@@ -168,7 +168,7 @@ class Engine:
             sat = domain.sat
             if self._where_possible:
                 self._answers.solution = sat
-            if self._where_possible or self._answers.find([2 * x + (not sat.value(2 * x)) for x in self.matrix.leaves]):
+            if self._where_possible or self._answers.find(sat.holding(self.matrix.leaves)):
                 effort -= self._on_functions
                 self.inductive_refinement(self._answers.copy(self._generalised_answer()), domain)
                 effort += self._on_functions

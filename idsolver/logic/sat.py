@@ -68,6 +68,10 @@ class Sat:
             known = self._derive(literal >> 1)
         return known != literal & 1
 
+    def holding(self, nodes: list[int]) -> list[int]:
+        """For each node, its literal that holds in the last model."""
+        return [2 * node if self.value(2 * node) else 2 * node + 1 for node in nodes]
+
     def core(self) -> list[int]:
         """The assumptions of the last, unsatisfiable call that suffice to make it so, in their order."""
         loaded = self._load(self._assumptions)

@@ -7,10 +7,10 @@ Könighofer and Seidl (VMCAI 2014): the cube may also hold states that no play e
 from __future__ import annotations
 
 import collections
-from collections.abc import Mapping
 
 from encoders.game.encode.entries import Entries
 from encoders.game.read.model import Game
+from encoders.game.solve.guesses import Point
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.backend import MINISAT
@@ -36,10 +36,19 @@ class Generalizer:
         self._read = set(game.circuit.support([game.error]))
         self._uses.clear()
 
-    def cube(self, refutation: Mapping[int, bool]) -> tuple[list[int], list[int]]:
+    def reply(self, point: Point, wanted: bool) -> list[int] | None:
+        """None if no control stays in the region without error. Else, if it is `wanted`, a state that can come next."""
+        sat, literals = self._answers, [x for part in point for x in sorted(part) if x & ~1 in self._read]
+        if not wanted:
+            return [] if sat.refute(literals) is None else None
+        if not sat.solve([*sorted(point[0]), *point[1]]):
+            return None
+        return [x ^ (not sat.value(following)) for x, following in self._following.items()]
+
+    def cube(self, refutation: Point) -> tuple[list[int], list[int]]:
         """A cube around the refuting state, and the input that wins in it."""
-        inputs = [x ^ (not refutation[x]) for x in self._game.uncontrollable if x in self._read]
-        cube = [x ^ (not refutation[x]) for x in self._following if x in self._read]
+        inputs = [x for x in refutation[1] if x & ~1 in self._read]
+        cube = [x ^ (x not in refutation[0]) for x in self._following if x in self._read]
         # Latches that other cubes needed come first: cores favour them, and they are the last to be dropped.
         cube.sort(key=lambda literal: -self._uses[literal & ~1])
         core = _core(self._answers, inputs, cube)

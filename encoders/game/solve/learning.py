@@ -17,6 +17,7 @@ from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Want
 from encoders.game.encode.query import MEANING, query_of
 from encoders.game.read.model import Game, Step
 from encoders.game.solve.generalize import Generalizer
+from encoders.game.solve.guesses import Guesses, Point
 from encoders.job import Job
 from encoders.toolbox.optimize.skolem import smaller_functions
 from encoders.toolbox.queries import described
@@ -36,8 +37,17 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
     circuit, region, initial = game.circuit, _Region(game, job), set(game.initial)
     traps: list[Trap] = []
     lost = False
-    while not lost and not region.query.solve(job.budget):
-        cube, inputs = region.generalizer.cube(region.query.refutation())
+    guesses = Guesses(game, region.holds, region.generalizer.reply, job.budget, job.seed)
+    while not lost:
+        # A conjecture, which comes just before the guesses start, is for the query to confirm.
+        point = guesses.refutation() if len(traps) > tuning.TRAPS_BEFORE_CONJECTURE else None
+        if point is None:
+            before = job.budget.spent
+            if (point := region.refutation()) is None:
+                break
+            guesses.note_query(job.budget.spent - before)
+        cube, inputs = region.generalizer.cube(point)
+        guesses.note_trap(point, cube)
         traps.append(Trap(cube, {literal & ~1: FALSE if literal & 1 else TRUE for literal in inputs}))
         lost = initial.isdisjoint(literal ^ 1 for literal in cube)
         if not lost:
@@ -74,6 +84,15 @@ class _Region:
     def literal(self) -> int:
         circuit = self._game.circuit
         return circuit.all_(circuit.all_(sorted(cube)) ^ 1 for cube in self.cubes)
+
+    def holds(self, state: frozenset[int]) -> bool:
+        return not any(map(state.issuperset, self.cubes))
+
+    def refutation(self) -> Point | None:
+        if self.query.solve(self._job.budget):
+            return None
+        game, values = self._game, self.query.refutation()
+        return frozenset(x ^ (not values[x]) for x in game.state), [x ^ (not values[x]) for x in game.uncontrollable]
 
     def drop(self, cube: list[int]) -> None:
         """Most cubes end up inside a later one. They slow every SAT call, so now and then the solvers start afresh."""

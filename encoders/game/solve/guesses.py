@@ -1,0 +1,91 @@
+"""Refutations of a game's query that are found by guessing a state and an input.
+
+Trying a guess is one small SAT call, while the query has a copy of the game for each answer that it knows.
+"""
+
+from __future__ import annotations
+
+import collections
+import random
+from collections.abc import Callable, Iterator
+
+from encoders.game import tuning
+from encoders.game.read.model import Game
+from idsolver.base.budget import Budget
+
+Point = tuple[frozenset[int], list[int]]
+"""A literal for each latch, and for each of the environment's inputs."""
+
+
+class Guesses:
+    """Each way of guessing has a credit of effort. It earns a little of what the query takes, and all that it saves."""
+
+    def __init__(
+        self,
+        game: Game,
+        is_inside: Callable[[frozenset[int]], bool],
+        reply: Callable[[Point, bool], list[int] | None],
+        budget: Budget,
+        seed: int,
+    ) -> None:
+        """`reply` gives None if no control keeps the point in the region; else, if that is asked, a next state."""
+        self._game, self._is_inside, self._reply, self._budget = game, is_inside, reply, budget
+        self._random = random.Random(seed)
+        self._inputs = collections.deque[list[int]](maxlen=tuning.RECENT_MOVES)
+        self._near = collections.deque[tuple[Point, int]]()
+        self._credits = {self._plays(): 0.0, self._neighbours(): 0.0}
+        self._price = 0.0
+
+    def note_query(self, effort: int) -> None:
+        """The query took this much for a refutation."""
+        self._price += (effort - self._price) / tuning.RECENT_MOVES
+        for way in self._credits:
+            self._credits[way] += tuning.GUESSING_SHARE * effort
+
+    def note_trap(self, point: Point, cube: list[int]) -> None:
+        self._inputs.append(point[1])
+        self._near.extend((point, literal) for literal in cube)
+
+    def refutation(self) -> Point | None:
+        budget = self._budget
+        for way in self._credits:
+            while self._credits[way] > 0:
+                before = budget.spent
+                budget.check(tuning.LITERAL_EFFORT * len(self._game.latches) + tuning.GUESS_EFFORT)
+                point = next(way)
+                self._credits[way] -= budget.spent - before
+                if point is not None:
+                    self._credits[way] += self._price
+                    return point
+        return None
+
+    def _plays(self) -> Iterator[Point | None]:
+        """Play with inputs that won elsewhere, and step back from each lost state.
+
+        The query finds all states that are lost in one step before those lost in two. A loss may need only a few.
+        """
+        initial = set(self._game.initial)
+        start = frozenset(x ^ (x not in initial) for x in self._game.state)
+        while True:
+            inputs, is_steady = self._random.choice(self._inputs), self._random.getrandbits(1)
+            path = [(start, inputs)]
+            while 0 < len(path) <= tuning.LONGEST_GUESSED_PLAY:
+                if not self._is_inside(path[-1][0]):
+                    path.pop()
+                elif (following := self._reply(path[-1], True)) is None:
+                    yield path.pop()
+                elif (state := frozenset(following)) in (earlier for earlier, _ in path):
+                    break
+                else:
+                    path.append((state, inputs if is_steady else self._random.choice(self._inputs)))
+                    yield None
+            yield None
+
+    def _neighbours(self) -> Iterator[Point | None]:
+        """Step out of a trap by one latch, and keep its input."""
+        while True:
+            point = None
+            if self._near:
+                (state, inputs), literal = self._near.popleft()
+                point = state ^ {literal, literal ^ 1}, inputs
+            yield point if point and self._is_inside(point[0]) and self._reply(point, False) is None else None
