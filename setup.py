@@ -9,10 +9,11 @@ from setuptools.command.build_ext import build_ext
 
 HOT = """
     calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
-    calculus/unconflicted logic/backend logic/circuit logic/sat logic/tables logic/tseitin logic/xors
-    preprocess/gates preprocess/occurrences preprocess/peeling proof/hints
+    calculus/unconflicted formats/qdimacs logic/backend logic/circuit logic/sat logic/tables logic/tseitin logic/xors
+    preprocess/gates preprocess/occurrences preprocess/peeling proof/goals proof/hints
     refinement/answers refinement/following refinement/lean refinement/walk
 """.split()  # noqa: SIM905
+HOT_TOOLS = ["simulation", "sweep"]
 
 
 class AllOrNothing(build_ext):
@@ -36,7 +37,7 @@ def extensions():
         from mypyc.build import mypycify
 
         flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-        paths = [f"idsolver/{name}.py" for name in HOT]
+        paths = [f"idsolver/{name}.py" for name in HOT] + [f"encoders/toolbox/{name}.py" for name in HOT_TOOLS]
         return mypycify(flags + paths, opt_level="2", debug_level="0", group_name="idsolver")
     except (Exception, SystemExit) as error:
         print(f"synth: building without compiled modules: {error!r}", file=sys.stderr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
+from itertools import chain
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
@@ -52,7 +53,7 @@ class Solver:
         for variable in (*self._universals, *self._existentials):
             if variable < 0 or (variable in self._universals and variable in self._existentials):
                 raise InputError(f"expected each quantified variable positive and in one block, got {variable}")
-        self._clauses = [_literals(clause) for clause in clauses]
+        self._clauses = _clauses(clauses)
         self._restrictions: list[list[int]] = []
         # A trace shows each conflict as soon as it exists, as the paper does.
         self._context = Context(options or Options(), Tuning() if trace is None else Tuning(batch=1))
@@ -121,7 +122,7 @@ class Solver:
 
     def _prepared(self, budget: Budget) -> tuple[Recovered, Query]:
         if self._state is None:
-            used = {abs(literal) for clause in self._clauses for literal in clause}
+            used = set(map(abs, set(chain.from_iterable(self._clauses))))
             self._existentials.update(dict.fromkeys(sorted(used - self._universals.keys())))
             formula = Formula(list(self._universals), list(self._existentials), self._clauses)
             recovered = recover(formula, budget, pure_literals=not self._incremental)
@@ -154,6 +155,13 @@ class Solver:
                 if variable in recovered.pure:
                     context.trace(Rule.DECIDE, f"{variable}, a pure literal")
                 context.trace(Rule.PROPAGATE, f"{variable}{above}")
+
+
+def _clauses(clauses: Iterable[Iterable[int]]) -> list[list[int]]:
+    """Copies. Lists of plain integers, which is what readers give, are looked at all at once."""
+    given = list(clauses)
+    is_plain = set(map(type, given)) <= {list} and set(map(type, chain.from_iterable(given))) <= {int}
+    return list(map(list if is_plain and all(chain.from_iterable(given)) else _literals, given))
 
 
 def _literals(clause: Iterable[int]) -> list[int]:

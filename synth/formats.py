@@ -6,14 +6,13 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from operator import methodcaller
-from typing import Any
+from typing import Any, NamedTuple
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
-from idsolver.formats.aiger_reader import read_aiger
 from idsolver.formats.aiger_writer import write_aiger
 from idsolver.formats.dot import write_dot
 from idsolver.formats.qbf import QCIR_MARK
@@ -22,8 +21,7 @@ from idsolver.logic.netlist import Netlist
 from synth.output import write_files
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     description: str = ""  # completes "this is", for a command that was given such a file and cannot use it
     endings: str = ""
     solver: str = ""  # for a problem: the library's function that `batch` calls
@@ -124,6 +122,7 @@ def read(
     define: Mapping[str, object] | None = None,
 ) -> Netlist:
     """The circuit in an AIGER, Verilog or BLIF file. AIGER keeps its numbers, so that a repair can name its gates."""
+    from idsolver.formats.aiger_reader import read_aiger
     from synth.designs import Given
 
     source = Source.read(path)

@@ -16,7 +16,6 @@ from idsolver.base.source import Source
 from synth.formats import explain_wrong_kind
 from synth.memory import address_limit, as_limit
 from synth.result import Result, Status
-from synth.workers.cluster import on_cluster, reachable
 from synth.workers.local import LocalPool, usable_cores
 from synth.workers.supervisor import supervise
 
@@ -68,6 +67,8 @@ def run(
     # Native code that the system refuses memory ends its process, which must not be the caller's.
     supervised = options.get("timeout") is not None or memory is not None or address_limit() is not None
     if client is not None:
+        from synth.workers.cluster import reachable
+
         address = client if isinstance(client, str) else client.scheduler.address
         # A cluster inside this process is out of a child's reach.
         supervised = supervised and not address.startswith("inproc:")
@@ -105,6 +106,8 @@ def _with_warnings(task: Callable[[Job], R], sources: list[Source], job: Job) ->
 
 
 def _on_cluster(task: Callable[[Job], R], client: Any, jobs: int | None, job: Job) -> R:
+    from synth.workers.cluster import on_cluster
+
     with on_cluster(job, client, jobs) as clustered:
         return task(clustered)
 

@@ -3,7 +3,7 @@
 # idsolver beside BDDs
 FIRST_TURN = 1_500_000  # idsolver's effort alone: about what importing and starting BDDs would cost
 SHARE = 0.3  # of a shared core that it keeps afterwards; BDDs win most of what is left
-SHARE_WITH_FEW_LATCHES = 0.15  # there it wins early or hardly ever
+SHARE_WITH_FEW_LATCHES = 0.07  # there it wins early or hardly ever
 MANY_LATCHES = 64  # with more, BDDs lose their lead, and hiding latches pays
 
 # idsolver's side
@@ -40,6 +40,8 @@ SEARCHED_INTERVAL = 20_000  # nodes up to which a second, slower way of dropping
 
 # Answers
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
+UNSUITED_GROWTH = 3  # times the last region's nodes, from which an earlier one needs an order of its own ...
+SMALL_REGION = 1000  # ... with the last counted as at least so many
 MANY_CLAUSES = 20  # of a region, from which each is proved on its own
 MOST_GAPS = 1_000_000  # unused numbers become dummy gates so that M = I + L + A, unless there are more
 LONGEST_ESCAPE = 1000  # steps of a play against a wrong counter-strategy; nobody reads a longer one

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from encoders.answer import Answer
 from encoders.job import IDSOLVER, Job
@@ -26,11 +27,10 @@ from idsolver.preprocess.prefix import shortened
 from idsolver.proof.certificate import check_refutation
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """The options of `synth.qbf`."""
 
-    options: Options = field(default_factory=Options)
+    options: Options = Options()
     functions: bool = False
     counter_strategy: bool = False
     optimize: bool = False

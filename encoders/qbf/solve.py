@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import functools
 import itertools
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 from encoders.job import Job, Pool
 from encoders.qbf import tuning
@@ -61,8 +61,7 @@ def _take_turn(query: Query, effort: int, job: Job) -> bool | None:
         return None
 
 
-@dataclass(frozen=True)
-class _Task:
+class _Task(NamedTuple):
     """A strategy is a task with an empty cube."""
 
     cube: list[int]
@@ -95,7 +94,7 @@ class _Run:
             key, result = self._pool.next()
             task = self._running.pop(key)
             if isinstance(result, WorkerError) and task.losses < tuning.LOSSES:
-                self._start(replace(task, losses=task.losses + 1))
+                self._start(task._replace(losses=task.losses + 1))
             elif isinstance(result, BaseException):
                 raise result
             elif result is None:

@@ -14,4 +14,4 @@ LONG_TO_STOP_CASES: Final = 2  # cases per core that run long before any closes 
 LOSSES: Final = 3  # of a task's worker; after more, the task is the likely cause
 EXTENSION_CONFLICTS: Final = 10_000  # to find values for the inner universals, which the verdict does not need
 OPTIMISING_SHARE: Final = 0.3  # of the search's effort; a certificate is mostly the file's own gates, which stay
-OPTIMISING_EFFORT: Final = 200_000  # that the optimiser gets however easy the search was
+OPTIMISING_EFFORT: Final = 60_000  # that the optimiser gets however easy the search was

@@ -80,13 +80,15 @@ class Diagrams:
 
     def build(self, roots: Sequence[int]) -> list[Bdd]:
         """The diagrams of these literals. That of a gate is dropped after its last use, so it does not slow sifting."""
-        circuit, uses = self.circuit, collections.Counter(root & ~1 for root in roots)
-        gates = []
+        circuit, uses, cuts = self.circuit, collections.Counter(root & ~1 for root in roots), self._rank
+        gates: dict[int, tuple[int, ...]] = {}
         for gate in reversed(circuit.cone(roots)):
-            if uses[gate] and gate not in self._rank:
-                gates.append(gate)
-                uses.update(fanin & ~1 for fanin in circuit.fanins(gate))
-        self.declare(uses.keys() - gates)
+            if gate in uses and gate not in cuts:
+                a, b = circuit.fanins(gate)
+                gates[gate] = (a ^ 1 not in cuts and b ^ 1 not in cuts and circuit.selector(gate)) or (a, b)
+                for fanin in gates[gate]:
+                    uses[fanin & ~1] += 1
+        self.declare(uses.keys() - gates.keys())
         built = dict(self._leaves)
 
         def take(literal: int) -> Bdd:
@@ -95,12 +97,14 @@ class Diagrams:
             diagram = built[node] if uses[node] else built.pop(node)
             return ~diagram if literal & 1 else diagram
 
-        size = 0
-        for number, gate in enumerate(reversed(gates), 1):
-            self.budget.check(tuning.BDD_EFFORT + size)
-            a, b = circuit.fanins(gate)
-            built[gate] = take(a) & take(b)
-            size = size if number % tuning.GATES_PER_COUNT else len(built[gate])
+        self.budget.check(tuning.BDD_EFFORT * (len(gates) % tuning.GATES_PER_COUNT))
+        for number, (gate, fanins) in enumerate(reversed(gates.items()), 1):
+            self.budget.check()
+            built[gate] = (
+                take(fanins[0]) & take(fanins[1]) if len(fanins) == 2 else self.manager.ite(*map(take, fanins))
+            )
+            if number % tuning.GATES_PER_COUNT == 0:
+                self.budget.spend(tuning.GATES_PER_COUNT * (tuning.BDD_EFFORT + len(built[gate])))
         return [take(root) for root in roots]
 
     def export(self, diagrams: Sequence[Bdd], meaning: Mapping[int, int] | None = None) -> list[int]:

@@ -32,9 +32,7 @@ def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
 
 def model_of(circuit: Circuit, literal: int, budget: Budget) -> Sat | None:
     """A solver with a model of the literal, if it has one. MiniSat starts faster, and CaDiCaL lasts longer."""
-    sat = Sat(circuit, budget)
-    found = sat.attempt([literal], tuning.QUICK_CONFLICTS)
-    return satisfy_all(circuit, [[literal]], budget) if found is None else sat if found else None
+    return satisfy_all(circuit, [[literal]], budget, tuning.QUICK_CONFLICTS)
 
 
 def _try(circuit: Circuit, miter: int, patterns: dict[int, int], mask: int) -> dict[int, bool] | None:

@@ -92,6 +92,10 @@ class Source:
 
     def head(self) -> Source:
         """The first megabyte, which is quick to get however long the rest is."""
+        return self._head
+
+    @cached_property
+    def _head(self) -> Source:
         data = next(self._unzipped(), b"") if self._content.startswith(_GZIP) else self._content[:_CHUNK]
         return Source(data, self.name)
 

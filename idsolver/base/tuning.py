@@ -93,6 +93,7 @@ EASY_GOAL_CONFLICTS = 200  # for a clause, before a wide conjunction in it is pr
 WIDE_GOAL = 100  # conjuncts from which that pays
 SPLIT_GOALS = 4  # clauses that are proved so; each takes a SAT solver of its own
 COVER_CONFLICTS = 100_000  # to show that hinted cases cover the domain, before CaDiCaL takes over
+REFUTATION_CONFLICTS = 1000  # the same for a refutation, which mostly takes propagation alone
 GOAL_CONFLICTS = 60_000  # for a clause on its own, until some turn out hard and go together
 HINTED_EFFORT = 1_000_000  # in refinement's SAT solver; with less, the check is quick without hints
 LONG_CHAIN = 50  # cases from which SAT solving is slower than propagating each

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from idsolver.base.source import Source
 from idsolver.base.text import printable
@@ -11,15 +13,17 @@ from idsolver.logic.formula import Formula
 from idsolver.logic.prenex import EXISTS, Prenex, alternating
 
 MAX_VARIABLE = 2**31 - 1
+_PIECE = 2**16
 _KEYED_LINE = re.compile(r"^[^\S\n]*([cpae%])(.*)", re.MULTILINE)
 _HEADER = re.compile(r"\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})\s*(?:c(?:\s.*)?)?")
+_PLAIN_BLOCK = re.compile(r"(?:[ \t]++[1-9][0-9]{0,8}+)*+[ \t]++0[ \t]*+")
+_KEY = re.compile(r"[cpae%]")
 _NOT_NUMERIC = re.compile(r"[^-0-9 \t\n\f\v]")
 _NUMBER = re.compile(r"-?[0-9]{1,18}")
 _WORD = re.compile(r"[^ \t\n\f\v]+")
 
 
-@dataclass(frozen=True)
-class Qdimacs:
+class Qdimacs(NamedTuple):
     """A file's content. Adjacent blocks of one quantifier are joined; `free` variables are in no block."""
 
     name: str
@@ -43,7 +47,7 @@ def read_qdimacs(source: Source) -> Qdimacs:
     bound: set[int] = set()
     numbers: list[int] = []
     position, end = 0, len(text)
-    for line in _KEYED_LINE.finditer(text):
+    for line in _keyed_lines(text):
         numbers += _clause_numbers(source, position, line.start(), header)
         position, key = line.end(), line[1]
         if key == "%":  # SATLIB's end mark
@@ -66,7 +70,7 @@ def read_qdimacs(source: Source) -> Qdimacs:
         raise source.error(len(text), "expected the header 'p cnf VARIABLES CLAUSES', found the end of the file")
     if numbers and numbers[-1] != 0:
         raise source.error(len(text[:end].rstrip()), "expected 0 to end the last clause: is the file truncated?")
-    free = sorted(set(map(abs, numbers)) - bound - {0})
+    free = sorted(set(map(abs, set(numbers))) - bound - {0})
     clauses = _split(numbers)
     if len(clauses) < header[1]:
         counts = f"the header counts {header[1]} clauses, and the file has {len(clauses)}"
@@ -77,7 +81,7 @@ def read_qdimacs(source: Source) -> Qdimacs:
 def read_header(source: Source) -> tuple[int, int]:
     """The counts that the header claims, without reading on."""
     for part in (source.head(), source):
-        line = next((line for line in _KEYED_LINE.finditer(part.text) if line[1] == "p"), None)
+        line = next((line for line in _keyed_lines(part.text) if line[1] == "p"), None)
         if line is not None and (part is source or line.end() < len(part.text)):
             return _header(part, line, None)
     raise source.error(0, "expected the header 'p cnf VARIABLES CLAUSES'")
@@ -94,6 +98,15 @@ def write_qdimacs(formula: Formula) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _keyed_lines(text: str) -> Iterator[re.Match[str]]:
+    """Looking for the letters is far quicker than looking at the start of each line."""
+    position = 0
+    while key := _KEY.search(text, position):
+        if line := _KEYED_LINE.match(text, text.rfind("\n", 0, key.start()) + 1):
+            yield line
+        position = text.find("\n", key.start()) + 1 or len(text)
+
+
 def _header(source: Source, line: re.Match[str], earlier: tuple[int, int] | None) -> tuple[int, int]:
     if earlier is not None:
         raise source.error(line.start(1), "a second header: expected one formula in a file")
@@ -105,6 +118,11 @@ def _header(source: Source, line: re.Match[str], earlier: tuple[int, int] | None
 
 def _block(source: Source, line: re.Match[str], bound: set[int]) -> tuple[list[int], int]:
     """A quantifier line's variables, and the offset after its 0, which may be on a later line."""
+    if _PLAIN_BLOCK.fullmatch(line[2]):
+        plain = list(map(int, line[2].split()[:-1]))
+        if len(set(plain) - bound) == len(plain):
+            bound.update(plain)
+            return plain, line.end()
     variables: list[int] = []
     for word in _WORD.finditer(source.text, line.start(2)):
         variable = _number(source, word, "a variable or 0")
@@ -127,15 +145,26 @@ def _clause_numbers(source: Source, start: int, end: int, header: tuple[int, int
     if header is None and (first := _WORD.search(text, start, end)):
         raise source.error(first.start(), f"expected the header 'p cnf VARIABLES CLAUSES', found {first[0][:20]!r}")
     if not _NOT_NUMERIC.search(text, start, end):
-        try:
-            numbers = list(map(int, text[start:end].split()))
-        except ValueError:
-            pass
-        else:
-            if max(map(abs, numbers), default=0) <= MAX_VARIABLE:
-                return numbers
+        with contextlib.suppress(ValueError):
+            return _literals(text, start, end, 0 if header is None else header[0])
     # The slow way finds the place of the fault.
     return [_number(source, word, "a literal or 0") for word in _WORD.finditer(text, start, end)]
+
+
+def _literals(text: str, start: int, end: int, variables: int) -> list[int]:
+    """To save memory the words are read piece by piece, and in a long file equal literals are one object."""
+    top = variables if end - start > max(_PIECE, 16 * variables) else 0
+    shared = [*range(top + 1), *range(-top, 0)]
+    numbers: list[int] = []
+    while start < end:
+        stop = text.find("\n", start + _PIECE, end) + 1 or end
+        piece = list(map(int, text[start:stop].split()))
+        largest = max(max(piece), -min(piece)) if piece else 0
+        if largest > MAX_VARIABLE:
+            raise ValueError(largest)
+        numbers.extend(map(shared.__getitem__, piece) if largest <= top else piece)
+        start = stop
+    return numbers
 
 
 def _number(source: Source, word: re.Match[str], expected: str) -> int:
@@ -147,9 +176,10 @@ def _number(source: Source, word: re.Match[str], expected: str) -> int:
 
 
 def _split(numbers: list[int]) -> list[list[int]]:
-    clauses, start = [], 0
-    while start < len(numbers):
-        end = numbers.index(0, start)
-        clauses.append(numbers[start:end])
-        start = end + 1
+    clauses: list[list[int]] = []
+    start = 0
+    for end in range(len(numbers)):
+        if numbers[end] == 0:
+            clauses.append(numbers[start:end])
+            start = end + 1
     return clauses

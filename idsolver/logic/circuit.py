@@ -54,6 +54,20 @@ class Circuit:
     def fanins(self, gate: int) -> tuple[int, int]:
         return self.left[gate >> 1], self.right[gate >> 1]
 
+    def selector(self, gate: int) -> tuple[int, int, int] | None:
+        """If the gate is ¬(c ∧ t) ∧ ¬(¬c ∧ e): c, and the literals that it equals where c holds and where not."""
+        p, q = self.left[gate >> 1], self.right[gate >> 1]
+        if p & q & 1 == 0:
+            return None
+        a, b, c, d = self.left[p >> 1], self.right[p >> 1], self.left[q >> 1], self.right[q >> 1]
+        if a == 0 or c == 0:
+            return None
+        if b ^ 1 == c or b ^ 1 == d:
+            a, b = b, a
+        if a ^ 1 == d:
+            c, d = d, c
+        return (a, b ^ 1, d ^ 1) if a ^ 1 == c and b != d else None
+
     def and_(self, a: int, b: int) -> int:
         if a > b:
             a, b = b, a

@@ -47,7 +47,8 @@ class Prenex:
         for gate, (a, b) in self.gates.items():
             value[gate] = circuit.and_(value[a], value[b])
             value[-gate] = value[gate] ^ 1
-        return [[value[literal] for literal in clause] for clause in self.clauses]
+        look_up = value.__getitem__
+        return [[*map(look_up, clause)] for clause in self.clauses]
 
     def used(self) -> set[int]:
         """The variables and gates that the clauses depend on."""

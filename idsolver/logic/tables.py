@@ -76,7 +76,10 @@ def locally_valid(circuit: Circuit, clause: list[int]) -> bool:
 
 
 def _holds_above_cut(circuit: Circuit, clause: list[int], most_nodes: int, most_gates: int) -> bool:
-    """Open the latest gates under the clause, and take the nodes that are left as independent variables."""
+    """Open the latest gates under the clause, and take the nodes that are left as independent variables.
+
+    `Circuit.simulate` would do, but these short lists are three times as fast as its dictionaries.
+    """
     left, right = circuit.left, circuit.right
     nodes: list[int] = []  # descending, so the opened gates come first
     for literal in clause:

@@ -75,23 +75,14 @@ def build(circuit: Circuit, kind: int, fanins: list[int]) -> int:
 
 
 def _selector(circuit: Circuit, node: int, variable: list[int]) -> Gate | None:
-    """Match ¬(c ∧ t) ∧ ¬(¬c ∧ e), which is ¬t if c holds and else ¬e."""
-    left, right = circuit.left, circuit.right
-    p, q = left[node], right[node]
-    if p & q & 1 == 0:
+    """The node as one XOR or multiplexer, unless a gate inside it has a variable already."""
+    found = circuit.selector(2 * node)
+    if found is None or variable[circuit.left[node] >> 1] > 0 or variable[circuit.right[node] >> 1] > 0:
         return None
-    a, b, c, d = left[p >> 1], right[p >> 1], left[q >> 1], right[q >> 1]
-    if a == 0 or c == 0 or variable[p >> 1] > 0 or variable[q >> 1] > 0:
-        return None
-    if b ^ 1 == c or b ^ 1 == d:
-        a, b = b, a
-    if a ^ 1 == d:
-        c, d = d, c
-    if a ^ 1 != c:
-        return None
-    if b ^ 1 == d:
-        return Gate(node, XOR, [a, b])
-    return Gate(node, MUX, [a, b ^ 1, d ^ 1]) if b != d else None
+    condition, then, otherwise = found
+    if then == otherwise ^ 1:
+        return Gate(node, XOR, [condition, otherwise])
+    return Gate(node, MUX, [condition, then, otherwise])
 
 
 def _conjunction(circuit: Circuit, node: int, variable: list[int], uses: dict[int, int]) -> Gate:

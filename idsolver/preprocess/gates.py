@@ -9,8 +9,7 @@ matrix has a solution, so the result serves false formulas too.
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
-from typing import Final
+from typing import Final, NamedTuple
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
@@ -24,8 +23,7 @@ from idsolver.preprocess.peeling import Peeling
 _UNDEFINED: Final = -1
 
 
-@dataclass(frozen=True)
-class Recovered:
+class Recovered(NamedTuple):
     """∀ forall ∃ exists. clauses, over the circuit. `literal` gives each variable of the CNF in it."""
 
     circuit: Circuit

@@ -174,7 +174,10 @@ class Peeling:
             clause = clauses[indices[k]]
             if len(clause) > implied + 1 or self._removed[indices[k]]:
                 continue
-            if all(literal == output or marks[-literal] == mark for literal in clause):
+            for literal in clause:
+                if literal != output and marks[-literal] != mark:
+                    break
+            else:
                 for literal in clause:
                     member = indices[k] if literal == output else binary[-literal]
                     kinds[member] = max(kinds[member], _GATE if len(clause) > 2 else _EQUIVALENCE)

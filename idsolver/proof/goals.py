@@ -6,7 +6,7 @@ import itertools
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import CADICAL
+from idsolver.logic.backend import CADICAL, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import locally_valid
@@ -71,7 +71,12 @@ def follow(circuit: Circuit, clauses: list[list[int]], facts: list[list[int]], c
     return falsify_one(circuit, clauses, facts, budget) is None
 
 
-def satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget) -> Sat | None:
-    sat = Sat(circuit, budget, CADICAL)
-    sat.add_all([clause for clause in clauses if TRUE not in clause])
-    return sat if sat.solve() else None
+def satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget, quick: int = 0) -> Sat | None:
+    """A solver with a model of the clauses, if any. The back end that starts fast goes first, for `quick` conflicts."""
+    open_ = [clause for clause in clauses if TRUE not in clause]
+    for backend, conflicts in [(MINISAT, quick), (CADICAL, -1)] if quick else [(CADICAL, -1)]:
+        sat = Sat(circuit, budget, backend)
+        sat.add_all(open_)
+        if (found := sat.attempt([], conflicts)) is not None:
+            break
+    return sat if found else None

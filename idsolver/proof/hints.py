@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import CADICAL, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
+from idsolver.proof.goals import satisfy_all
 
 
 class Hints:
@@ -44,12 +44,11 @@ def proved(circuit: Circuit, hints: Hints, budget: Budget) -> list[list[int]]:
         if doubtful and Sat(circuit, budget).solve([case, circuit.all_(doubtful) ^ 1]):
             return []
     outside = [[x ^ 1 for x in circuit.conjuncts(literal)] for literal in hints.guards + hints.cases]
-    for backend, conflicts in ((MINISAT, tuning.COVER_CONFLICTS), (CADICAL, -1)):
-        sat = Sat(circuit, budget, backend)
-        sat.add_all(outside)
-        if (is_uncovered := sat.attempt([], conflicts)) is not None:
-            break
-    return [] if is_uncovered else [[*hints.guards, lemma] for lemma in hints.lemmas]
+    return (
+        []
+        if satisfy_all(circuit, outside, budget, tuning.COVER_CONFLICTS)
+        else [[*hints.guards, lemma] for lemma in hints.lemmas]
+    )
 
 
 class _Cofactors:

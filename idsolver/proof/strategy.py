@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.logic.circuit import FALSE, Circuit
@@ -40,7 +41,9 @@ def check_strategy(
         if facts and player == EXISTS and len(copies) == 1 and follow(circuit, copies[0], facts, hints.cuts, budget):
             return None
     if player != EXISTS:
-        sat = satisfy_all(circuit, [clause for clauses in (*copies, facts) for clause in clauses], budget)
+        sat = satisfy_all(
+            circuit, [clause for clauses in (*copies, facts) for clause in clauses], budget, tuning.REFUTATION_CONFLICTS
+        )
     elif len(copies) == 1:
         sat = falsify_one(circuit, copies[0], facts, budget)
     else:

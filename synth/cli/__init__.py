@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import importlib.util
 import os
@@ -14,6 +15,7 @@ import click
 
 import synth
 from idsolver.base.errors import InputError, MissingExtra, WorkerError
+from synth import tuning
 from synth.memory import as_limit
 
 BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
@@ -67,6 +69,7 @@ def _synth() -> None:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(tuning.YOUNG_OBJECTS)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # dd imports networkx if it can, to draw graphs. That takes 0.3 s, and the command draws none.
     sys.modules.setdefault("networkx", None)  # type: ignore[arg-type]

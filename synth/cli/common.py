@@ -8,8 +8,7 @@ import math
 import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -81,8 +80,7 @@ library_option = click.option(
 )
 
 
-@dataclass(frozen=True)
-class Invocation:
+class Invocation(NamedTuple):
     """The shared options of one command line."""
 
     timeout: float | None
@@ -168,7 +166,7 @@ def solving(function: Callable[..., int], unknown: tuple[str | None, int] | None
 
     @functools.wraps(function)
     def wrapper(**arguments: Any) -> int:
-        invocation = Invocation(**{field.name: arguments.pop(field.name) for field in fields(Invocation)})
+        invocation = Invocation(**{name: arguments.pop(name) for name in Invocation._fields})
         if invocation.quiet and invocation.verbose:
             raise click.UsageError("-q and -v cannot go together")
         if unknown is not None and invocation.timeout is not None and 0 < invocation.timeout < _LONGEST_ALARM:

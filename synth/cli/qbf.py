@@ -48,6 +48,7 @@ def command(
     endings = {path: ending_of(path) for path in (skolem, counter_strategy) if path is not None}
     check_outputs(skolem, counter_strategy, inputs=[file])
     source = read(file)
+    has_header = not is_qcir(source)
     with invocation.options() as options:
         if trace:
             options["progress"] = None
@@ -64,9 +65,7 @@ def command(
         )
     answer, code = _OUTCOMES[result.status]
     statistics = result.statistics
-    counts = (
-        [statistics.get(key, 0) for key in ("variables", "matrix gates")] if is_qcir(source) else read_header(source)
-    )
+    counts = read_header(source) if has_header else [statistics.get(key, 0) for key in ("variables", "matrix gates")]
     path, circuit = (skolem, result.circuit) if result.solved else (counter_strategy, result.counter_strategy)
     files, report = {}, ""
     if path is not None and circuit is not None:

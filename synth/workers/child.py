@@ -5,28 +5,30 @@ from __future__ import annotations
 import contextlib
 import fcntl
 import gc
+import io
 import os
+import pickle
 import select
 import signal
 import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import replace
-from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 from encoders.job import Job
 from idsolver.base.errors import LimitReached, SynthError, WorkerError
 from idsolver.base.trace import Event
 from synth import tuning
 from synth.memory import address_limit, as_limit
+from synth.workers.heap import use_huge_pages
 
 if TYPE_CHECKING:
     import subprocess
 
 _BOOT = "import sys; sys.path[:] = sys.argv[4:]; from synth.workers.child import boot; boot()"
+_LENGTH_BYTES = 8
 
 # The pipe ends that this process holds for its children. A new child closes its copies.
 _held: set[int] = set()
@@ -41,7 +43,7 @@ class Child:
         self._process: subprocess.Popen[bytes] | None = None
         messages, theirs = os.pipe()
         lifeline, self._lifeline = os.pipe()
-        self._messages = Connection(messages, writable=False)
+        self._messages = _Pipe(messages, "rb")
         _held.update((messages, self._lifeline))
         try:
             # A fork copies the locks that other threads hold, so with threads about we start afresh.
@@ -56,12 +58,12 @@ class Child:
             os.close(lifeline)
 
     def fileno(self) -> int:
-        return self._messages.fileno()
+        return self._messages.stream.fileno()
 
     def receive(self) -> bool:
         """Take one message. True if the task has ended: `result` is then its value or its exception."""
         try:
-            ended, message = self._messages.recv()
+            ended, message = self._messages.receive()
         except (EOFError, OSError):
             self.result = _cause_of_death(self.stop())
             return True
@@ -74,12 +76,12 @@ class Child:
 
     def stop(self) -> int:
         """End the child if it still runs, and return its exit code."""
-        if self._messages.closed:
+        if self._messages.stream.closed:
             return 0
         with contextlib.suppress(ProcessLookupError):
             os.kill(self.pid, signal.SIGKILL)
         _held.difference_update((self.fileno(), self._lifeline))
-        self._messages.close()
+        self._messages.stream.close()
         os.close(self._lifeline)
         if self._process is not None:
             return self._process.wait()
@@ -89,7 +91,6 @@ class Child:
             return 0
 
     def _spawn(self, task: Callable[[Job], Any], job: Job, messages: int, lifeline: int) -> int:
-        import pickle
         import subprocess
         import tempfile
 
@@ -113,8 +114,6 @@ def ready(children: list[Child], seconds: float | None = None) -> list[Child]:
 
 def boot() -> NoReturn:
     """The entry point of a child that was started afresh."""
-    import pickle
-
     orders, messages, lifeline = map(int, sys.argv[1:4])
     _serve(lambda: pickle.load(os.fdopen(orders, "rb")), messages, lifeline)
 
@@ -122,7 +121,7 @@ def boot() -> NoReturn:
 def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int, lifeline: int) -> NoReturn:
     try:
         _detach(messages, lifeline)
-        connection = Connection(messages, readable=False)
+        connection = _Pipe(messages, "wb")
         try:
             task, job = orders()
             connection.send((True, task(replace(job, progress=_Throttle(connection)))))
@@ -131,6 +130,8 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
                 error.__traceback__ = None  # its frames hold the memory
             limit = as_limit(error)
             if limit is None and not isinstance(error, SynthError):
+                import traceback
+
                 error.add_note(traceback.format_exc())
             connection.send((True, limit or error))
     finally:
@@ -149,9 +150,10 @@ def _detach(messages: int, lifeline: int) -> None:
     quiet = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1) if os.environ.get("SYNTH_DEBUG") else (0, 1, 2):
         os.dup2(quiet, stream)
-    # Solving makes many lists and few cycles.
     gc.freeze()
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(tuning.YOUNG_OBJECTS, 20, 100)
+    if not os.environ.get("NOHUGE"):
+        use_huge_pages()
     if sys.platform == "linux":
         # The kernel sends SIGIO, which ends a process, when the last writer of the pipe is gone.
         signal.signal(signal.SIGIO, signal.SIG_DFL)
@@ -175,10 +177,35 @@ def _cause_of_death(code: int) -> SynthError:
     return WorkerError(f"a worker process ended with {how} before it answered")
 
 
+class _Pipe:
+    """One end of a pipe of objects. Importing `multiprocessing` for its own would add a tenth to our start-up."""
+
+    def __init__(self, descriptor: int, mode: Literal["rb", "wb"]) -> None:
+        # A buffer would hide waiting messages from `poll`.
+        self.stream = io.FileIO(descriptor, mode)
+
+    def send(self, message: object) -> None:
+        data = pickle.dumps(message)
+        rest = memoryview(len(data).to_bytes(_LENGTH_BYTES) + data)
+        while rest:
+            rest = rest[self.stream.write(rest) :]
+
+    def receive(self) -> Any:
+        return pickle.loads(self._read(int.from_bytes(self._read(_LENGTH_BYTES))))
+
+    def _read(self, size: int) -> bytearray:
+        rest = memoryview(data := bytearray(size))
+        while rest:
+            if not (count := self.stream.readinto(rest)):
+                raise EOFError
+            rest = rest[count:]
+        return data
+
+
 class _Throttle:
     """Passes progress lines up to the parent, a few each second."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: _Pipe) -> None:
         self._connection = connection
         self._due = 0.0
 

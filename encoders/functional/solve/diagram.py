@@ -26,7 +26,7 @@ def by_diagram(part: Part, job: Job) -> Solution | None:
         return None
     bdds = Diagrams(part.circuit, _interleaved(part.circuit, part.holds, _wide_signals(part)), job.budget)
     bdds.manager.configure(reordering=False, max_memory=tuning.BDD_BYTES)
-    # These are how dd reports that CUDD has run out of memory.
+    # These are how dd reports that CUDD is at that limit, which unlike the job's own only ends this try.
     with contextlib.suppress(ValueError, RuntimeError):
         [root] = bdds.build([part.holds])
         if root.dag_size <= tuning.BDD_NODES:

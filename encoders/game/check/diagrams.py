@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from encoders.game import tuning
 from encoders.game.read.model import Game
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
@@ -51,19 +52,20 @@ def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
     """
     with memory_as_limit():
         steps = _Steps(game, job)
-        region = steps.bdds.true
+        region, usual = steps.bdds.true, max(map(len, map(steps.states, regions[-1:])), default=0)
         for number, literal in enumerate(regions, 1):
             job.progress(f"checking region {number} of {len(regions)}")
             smaller = steps.states(literal)
             dropped = region & ~smaller
-            if not dropped <= ~steps.staying(region, dropped, sift=True):
+            is_unsuited = len(region) > tuning.UNSUITED_GROWTH * max(usual, tuning.SMALL_REGION)
+            if not dropped <= ~steps.staying(region, dropped, sift=is_unsuited):
                 return f"region {number} lacks a state that is not lost"
             region = smaller
         return "the last region holds the initial states" if steps.holds_initially(region) else None
 
 
 class _Steps:
-    """The game's order suits its last region, so only its own logic, and the steps of earlier regions, may `sift`."""
+    """The game's order suits its last region, so only its own logic and far larger regions may `sift`."""
 
     def __init__(self, game: Game, job: Job) -> None:
         order = dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves])
