@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from encoders.functional import tuning
+from encoders.functional.check.equalities import equalities
 from encoders.functional.check.propagation import possible_inputs
 from encoders.functional.read import Relation
 from encoders.job import Job
@@ -107,7 +108,7 @@ def _falsify(
         sat.add(clause)
     if _is_enumerable(statement):
         return _enumerate(statement, assumed, goals, sat)
-    lemmas = _equalities(statement, given, sat) if given else []
+    lemmas = equalities(assumed, statement.fixed, statement.free, given, sat) if given else []
     hard: list[int] = []
     for goal in goals:
         broken = sat.attempt(
@@ -147,21 +148,6 @@ def _enumerate(statement: Statement, assumed: list[list[int]], goals: list[list[
             if sat.solve(x ^ (~row >> k & 1) for k, x in enumerate(inputs)):
                 return _model(statement, sat)
     return None
-
-
-def _equalities(statement: Statement, given: dict[int, int], sat: Sat) -> list[list[int]]:
-    """Prove, bottom up, that unknowns equal their functions in every solution. That joins the two sides."""
-    lemmas, failures = [], 0
-    for unknown in (*statement.fixed, *statement.free):
-        for a, b in ((unknown, given[unknown]), (given[unknown], unknown)):
-            if sat.attempt([a, b ^ 1], tuning.GOAL_CONFLICTS) is False:
-                lemmas.append([a ^ 1, b])
-                sat.add(lemmas[-1])
-            else:
-                failures += 1
-        if failures > 2 * tuning.HARD_GOALS:
-            break
-    return lemmas
 
 
 def _model(statement: Statement, sat: Sat) -> set[int]:
