@@ -6,7 +6,7 @@ import contextlib
 import copy
 import functools
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
@@ -82,6 +82,19 @@ class Job:
                     raise
                 result = None
             return race.finish() if result is None else (IDSOLVER, result)
+
+    def each(self, tasks: Sequence[Task[T]]) -> list[T | None]:
+        """All results. The first task runs in this process, and each of the others in its own, on this machine."""
+        if len(tasks) == 1:
+            return [tasks[0](self)]
+        with self.pool() as pool:
+            for key, task in enumerate(tasks[1:], 1):
+                pool.submit(key, task, replace(self, budget=copy.copy(self.budget), jobs=1))
+            results = {0: tasks[0](replace(self, jobs=1))} | dict(pool.next() for _ in tasks[1:])
+        for result in results.values():
+            if isinstance(result, BaseException):
+                raise result
+        return [results[key] for key in range(len(tasks))]
 
 
 class _Overtaken(Exception):

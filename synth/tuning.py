@@ -6,7 +6,6 @@ from typing import Final
 WATCH_SECONDS: Final = 0.05  # between two looks at the limits; a process seldom grows by more than 50 MB meanwhile
 PROGRESS_SECONDS: Final = 0.1  # between two lines of progress from a child: faster than anyone reads
 YOUNG_OBJECTS: Final = 200_000  # between two collections: importing and solving make many objects and few cycles
-HUGE_HEAP: Final = 512 * 2**20  # bytes of a worker's heap that may get huge pages; few runs use more
 
 # Clusters
 CONNECT_SECONDS: Final = 5  # to reach a scheduler or its first worker: a wrong address should not cost more

@@ -42,6 +42,8 @@ SEARCHED_INTERVAL = 20_000  # nodes up to which a second, slower way of dropping
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
 UNSUITED_GROWTH = 3  # times the last region's nodes, from which an earlier one needs an order of its own ...
 SMALL_REGION = 1000  # ... with the last counted as at least so many
+REGION_GATES_PER_CORE = 20_000  # in the proof of a loss; fewer are checked before another process has started
+RUNS_PER_CORE = 2  # of rounds of that proof; each run builds one region more
 MANY_CLAUSES = 20  # of a region, from which each is proved on its own
 MOST_GAPS = 1_000_000  # unused numbers become dummy gates so that M = I + L + A, unless there are more
 LONGEST_ESCAPE = 1000  # steps of a play against a wrong counter-strategy; nobody reads a longer one

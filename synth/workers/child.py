@@ -22,7 +22,6 @@ from idsolver.base.errors import LimitReached, SynthError, WorkerError
 from idsolver.base.trace import Event
 from synth import tuning
 from synth.memory import address_limit, as_limit
-from synth.workers.heap import use_huge_pages
 
 if TYPE_CHECKING:
     import subprocess
@@ -152,8 +151,6 @@ def _detach(messages: int, lifeline: int) -> None:
         os.dup2(quiet, stream)
     gc.freeze()
     gc.set_threshold(tuning.YOUNG_OBJECTS, 20, 100)
-    if not os.environ.get("NOHUGE"):
-        use_huge_pages()
     if sys.platform == "linux":
         # The kernel sends SIGIO, which ends a process, when the last writer of the pipe is gone.
         signal.signal(signal.SIGIO, signal.SIG_DFL)

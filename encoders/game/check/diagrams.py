@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from encoders.game import tuning
 from encoders.game.read.model import Game
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
+from idsolver.logic.circuit import TRUE
 
 
 def closure_fault(game: Game, region: int, job: Job) -> str | None:
@@ -50,18 +52,29 @@ def regions_fault(game: Game, regions: Sequence[int], job: Job) -> str | None:
 
     It must be able to force the play out of each region, from the states that the next one lacks.
     """
+    count = max(1, min(job.jobs, len(regions), len(game.circuit.cone(regions)) // tuning.REGION_GATES_PER_CORE))
+    # Late rounds are dearer than early ones, so short runs of rounds are dealt out in turn.
+    run = max(1, len(regions) // (tuning.RUNS_PER_CORE * count))
+    shares = [[k for k in range(len(regions)) if k // run % count == core] for core in range(count)]
+    return next(filter(None, job.each([partial(_rounds_fault, game, regions, share) for share in shares])), None)
+
+
+def _rounds_fault(game: Game, regions: Sequence[int], rounds: Sequence[int], job: Job) -> str | None:
     with memory_as_limit():
         steps = _Steps(game, job)
-        region, usual = steps.bdds.true, max(map(len, map(steps.states, regions[-1:])), default=0)
-        for number, literal in enumerate(regions, 1):
-            job.progress(f"checking region {number} of {len(regions)}")
-            smaller = steps.states(literal)
+        last = steps.states(regions[-1] if regions else TRUE)
+        if steps.holds_initially(last):
+            return "the last region holds the initial states"
+        smaller, built = steps.bdds.true, -1
+        for k in rounds:
+            job.progress(f"checking region {k + 1} of {len(regions)}")
+            region = smaller if built == k - 1 else steps.states(regions[k - 1])
+            smaller, built = steps.states(regions[k]), k
             dropped = region & ~smaller
-            is_unsuited = len(region) > tuning.UNSUITED_GROWTH * max(usual, tuning.SMALL_REGION)
+            is_unsuited = len(region) > tuning.UNSUITED_GROWTH * max(len(last), tuning.SMALL_REGION)
             if not dropped <= ~steps.staying(region, dropped, sift=is_unsuited):
-                return f"region {number} lacks a state that is not lost"
-            region = smaller
-        return "the last region holds the initial states" if steps.holds_initially(region) else None
+                return f"region {k + 1} lacks a state that is not lost"
+        return None
 
 
 class _Steps:

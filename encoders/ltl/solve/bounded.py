@@ -101,7 +101,7 @@ def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Jo
     if ending := next(plays):
         return ending
     game = _exact_game(t, other, job.budget) if 1 in series and series[1].is_coarse and not wanted.query else None
-    if game is None or player == other:
+    if game is None:
         return next(filter(None, plays))
     board, pairs = game.without_counters()
     with memory_as_limit():

@@ -5,6 +5,7 @@ from functools import partial
 import pytest
 
 from encoders.functional import tuning
+from encoders.functional.check.equalities import equalities
 from encoders.functional.check.functions import Statement, check_functions
 from encoders.functional.check.propagation import possible_inputs
 from encoders.functional.read import Relation, relation_of_formula
@@ -15,6 +16,7 @@ from idsolver.base.tuning import Tuning
 from idsolver.calculus.context import Context
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Signal
+from idsolver.logic.sat import Sat
 from idsolver.preprocess.parts import Part, split
 from idsolver.query import Query
 
@@ -214,3 +216,22 @@ def test_propagation_leaves_out_no_input_that_has_a_model():
         assert found is None or found >= {n >> 1 & 3 for n in models}, seed
         exact += found == {n >> 1 & 3 for n in models}
     assert exact > 150
+
+
+def test_only_true_equalities_become_lemmas(truth_tables):
+    proved = 0
+    for seed in range(300):
+        rng, circuit = random.Random(seed), Circuit()
+        inputs, unknowns = circuit.inputs(3), circuit.inputs(3)
+        given, clauses = {x: x for x in inputs}, []
+        for y in unknowns:
+            a, b = (x ^ rng.getrandbits(1) for x in rng.sample(sorted(given), 2))
+            clauses += rng.sample([[y ^ 1, a], [y ^ 1, b], [y, a ^ 1, b ^ 1]], rng.choice([2, 3, 3]))
+            given[y] = circuit.and_(*(given[x & ~1] ^ (x & 1) ^ (rng.random() < 0.1) for x in (a, b)))
+        sat, cut = Sat(circuit), rng.randrange(4)
+        sat.add_all(clauses)
+        lemmas = equalities(clauses, unknowns[:cut], unknowns[cut:], given, sat)
+        broken = circuit.and_(circuit.all_(map(circuit.any_, clauses)), circuit.all_(map(circuit.any_, lemmas)) ^ 1)
+        assert truth_tables(circuit, inputs + unknowns, [broken]) == [0], seed
+        proved += len(lemmas)
+    assert proved > 900

@@ -217,3 +217,24 @@ def test_an_error_after_a_broken_constraint_wins_nothing():
     game = "aag 2 2 0 0 0 1 1\n2\n4\n2\n5\n"
     assert not synth.check(game, "aag 1 0 1 2 0\n2 1\n2\n3\n", counter_strategy=True).holds
     assert synth.check(game, "aag 1 0 1 2 0\n2 1\n2\n0\n", counter_strategy=True).holds
+
+
+def test_cores_that_share_a_proof_by_regions_leave_out_no_round(job, monkeypatch):
+    monkeypatch.setattr(tuning, "REGION_GATES_PER_CORE", 1)
+    circuit = Circuit()
+    stages = circuit.inputs(9)
+    game = Game(circuit, [], [], list(map(Latch, stages, [TRUE, *stages])), stages[-1])
+    regions = [circuit.any_(stages[k:]) ^ 1 for k in reversed(range(9))] + [FALSE]
+    job = replace(job, jobs=3)
+    assert regions_fault(game, regions, job) is None
+    for k in range(9):
+        assert regions_fault(game, regions[:k] + regions[k + 1 :], job).startswith(f"region {k + 1} lacks")
+
+
+def test_a_share_of_a_check_that_fails_to_run_is_no_pass(job):
+    with pytest.raises(ZeroDivisionError):
+        job.each([bool, _divide_by_zero])
+
+
+def _divide_by_zero(_):
+    return 1 // 0

@@ -82,3 +82,12 @@ def test_signals_are_matched_by_name(parse, job):
     assert "input 'x' is not an input" in str(check_controller(parse("G g", "r"), wire("x"), job))
     assert "no output 'h'" in str(check_controller(parse("G(g | h)", "r"), wire(), job))
     assert check_controller(parse("G(s -> g)", "rs"), wire(), job) is not None
+
+
+@pytest.mark.parametrize(("delay", "holds"), [(12, True), (11, False)])
+def test_conjuncts_that_look_far_ahead_join_the_search_when_needed(parse, job, delay, holds):
+    circuit = Circuit()
+    a, *stages = line = circuit.inputs(13)
+    netlist = Netlist(circuit, (Signal(a, "a"),), (Signal(stages[-1], "b"),), tuple(map(Latch, stages, line)))
+    rules = parse(f"!(G(a -> {'X' * delay} !b) & GF a)", "a", "b")
+    assert (check_controller(rules, netlist, job) is None) == holds

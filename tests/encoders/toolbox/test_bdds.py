@@ -30,3 +30,17 @@ def test_running_out_of_room_is_a_limit():
     bdds.manager.configure(reordering=False, max_memory=2**24)
     with pytest.raises(LimitReached), memory_as_limit():
         bdds.build([circuit.all_(map(circuit.iff, a, b))])
+
+
+def test_diagrams_of_multiplexers_and_gates_have_their_truth_tables(truth_tables):
+    for seed in range(50):
+        rng, circuit = random.Random(seed), Circuit()
+        inputs = circuit.inputs(5)
+        pool = list(inputs)
+        for _ in range(30):
+            a, b, c = (rng.choice(pool) ^ rng.getrandbits(1) for _ in range(3))
+            pool.append(rng.choice([circuit.ite(a, b, c), circuit.xor(a, b), circuit.and_(a, b)]))
+        bdds = Diagrams(circuit, inputs, Budget())
+        assert truth_tables(circuit, inputs, bdds.export(bdds.build(pool[-8:]))) == truth_tables(
+            circuit, inputs, pool[-8:]
+        )

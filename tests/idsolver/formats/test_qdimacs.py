@@ -60,3 +60,10 @@ def test_names_stay_in_their_comments():
     text = write_qdimacs(Formula(PLAIN.universals, PLAIN.existentials, PLAIN.clauses, {1: "a\n-1 0\r\x1b[2J"}))
     assert text.startswith("c 1 a\\n-1 0\\r\\x1b[2J\n")
     assert read(text) == PLAIN
+
+
+@pytest.mark.parametrize("claimed", [0, 30, 50, 10**12])
+def test_a_long_file_is_read_alike_whatever_its_header_claims(claimed):
+    clauses = [[k % 50 + 1, -(k % 47 + 1), k % 7 + 1][: k % 4] for k in range(30_000)]
+    body = "".join(" ".join(map(str, [*clause, 0])) + " \n"[k % 3 > 0] for k, clause in enumerate(clauses))
+    assert read(f"p cnf {claimed} 1\n{body}").clauses == clauses
