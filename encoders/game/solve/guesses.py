@@ -18,7 +18,7 @@ Point = tuple[frozenset[int], list[int]]
 
 
 class Guesses:
-    """Each way of guessing has a credit of effort. It earns a little of what the query takes, and all that it saves."""
+    """Each way of guessing has a credit of effort. It earns a little of all other work, and the queries that it saves."""
 
     def __init__(
         self,
@@ -33,16 +33,17 @@ class Guesses:
         self._random = random.Random(seed)
         self._inputs = collections.deque[list[int]](maxlen=tuning.RECENT_MOVES)
         self._near = collections.deque[tuple[Point, int]]()
-        self._credits = {self._plays(): 0.0, self._neighbours(): 0.0}
+        self._credits = dict.fromkeys([self._plays(), self._neighbours()], -tuning.GUESSING_DEBT)
         self._price = 0.0
 
     def note_query(self, effort: int) -> None:
         """The query took this much for a refutation."""
         self._price += (effort - self._price) / tuning.RECENT_MOVES
-        for way in self._credits:
-            self._credits[way] += tuning.GUESSING_SHARE * effort
+        self._earn(effort)
 
-    def note_trap(self, point: Point, cube: list[int]) -> None:
+    def note_trap(self, point: Point, cube: list[int], effort: int) -> None:
+        """Widening the point to this cube took so much."""
+        self._earn(effort)
         self._inputs.append(point[1])
         self._near.extend((point, literal) for literal in cube)
 
@@ -59,16 +60,20 @@ class Guesses:
                     return point
         return None
 
+    def _earn(self, effort: int) -> None:
+        for way in self._credits:
+            self._credits[way] += tuning.GUESSING_SHARE * effort
+
     def _plays(self) -> Iterator[Point | None]:
-        """Play with inputs that won elsewhere, and step back from each lost state.
+        """Play from the initial state, and step back from each lost state.
 
         The query finds all states that are lost in one step before those lost in two. A loss may need only a few.
         """
         initial = set(self._game.initial)
         start = frozenset(x ^ (x not in initial) for x in self._game.state)
         while True:
-            inputs, is_steady = self._random.choice(self._inputs), self._random.getrandbits(1)
-            path = [(start, inputs)]
+            moves = self._moves()
+            path = [(start, next(moves))]
             while 0 < len(path) <= tuning.LONGEST_GUESSED_PLAY:
                 if not self._is_inside(path[-1][0]):
                     path.pop()
@@ -77,9 +82,19 @@ class Guesses:
                 elif (state := frozenset(following)) in (earlier for earlier, _ in path):
                     break
                 else:
-                    path.append((state, inputs if is_steady else self._random.choice(self._inputs)))
+                    path.append((state, next(moves)))
                     yield None
             yield None
+
+    def _moves(self) -> Iterator[list[int]]:
+        """The inputs of one play: one that won elsewhere in each step, or any of those, or those and random ones."""
+        dice = self._random
+        kind, steady = dice.randrange(3), dice.choice(self._inputs)
+        while True:
+            if kind == 2 and dice.getrandbits(1):
+                yield [x ^ dice.getrandbits(1) for x in self._game.uncontrollable]
+            else:
+                yield dice.choice(self._inputs) if kind else steady
 
     def _neighbours(self) -> Iterator[Point | None]:
         """Step out of a trap by one latch, and keep its input."""

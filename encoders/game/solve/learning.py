@@ -39,15 +39,16 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
     lost = False
     guesses = Guesses(game, region.holds, region.generalizer.reply, job.budget, job.seed)
     while not lost:
-        # A conjecture, which comes just before the guesses start, is for the query to confirm.
-        point = guesses.refutation() if len(traps) > tuning.TRAPS_BEFORE_CONJECTURE else None
+        # A conjecture is for the query to confirm.
+        point = None if len(traps) in (0, tuning.TRAPS_BEFORE_CONJECTURE) else guesses.refutation()
         if point is None:
             before = job.budget.spent
             if (point := region.refutation()) is None:
                 break
             guesses.note_query(job.budget.spent - before)
+        before = job.budget.spent
         cube, inputs = region.generalizer.cube(point)
-        guesses.note_trap(point, cube)
+        guesses.note_trap(point, cube, job.budget.spent - before)
         traps.append(Trap(cube, {literal & ~1: FALSE if literal & 1 else TRUE for literal in inputs}))
         lost = initial.isdisjoint(literal ^ 1 for literal in cube)
         if not lost:

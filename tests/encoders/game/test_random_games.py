@@ -151,8 +151,8 @@ def assert_play_loses(game, result):
     assert "error" in states
 
 
-def test_solvers_that_start_afresh_and_conjectures_change_no_verdict(monkeypatch):
-    for name in ("CLUTTER", "SPARE_CLAUSES", "RELOADING_EFFORT", "MANY_CLAUSES"):
+def test_solvers_that_start_afresh_and_guesses_change_no_verdict(monkeypatch):
+    for name in ("CLUTTER", "SPARE_CLAUSES", "RELOADING_EFFORT", "MANY_CLAUSES", "GUESSING_DEBT"):
         monkeypatch.setattr(tuning, name, 0)
     monkeypatch.setattr(tuning, "TRAPS_BEFORE_CONJECTURE", 1)
     compare("qbf", 300)
