@@ -18,7 +18,7 @@ Point = tuple[frozenset[int], list[int]]
 
 
 class Guesses:
-    """Each way of guessing has a credit of effort. It earns a little of all other work, and the queries that it saves."""
+    """Each way of guessing has a credit of effort: a little of all other work, and the queries that it saves."""
 
     def __init__(
         self,
