@@ -3,7 +3,9 @@
 # idsolver beside BDDs
 FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
 SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
-BOUNDED_SHARE = 0.2  # of a player's time, for games with a coarse objective beside one that decides for good
+BOUNDED_SHARE = 0.1  # of a player's time, for games with a coarse objective beside one that decides for good
+REACHING_BOUND = 3  # from which BDDs keep to the reachable states; the games before are mostly over sooner
+REACHING_SECONDS = 0.8  # to find those states, on a core that the other player shares
 REFINEMENT = 16  # times the clauses of the objective before, and times the effort that it waits for
 TRANSLATION_EFFORT = 1_000_000  # after which a player's translation makes way for the other player
 TRANSLATION_GROWTH = 8  # times that effort for the next try, so that the tries before cost little

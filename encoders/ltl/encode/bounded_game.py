@@ -139,6 +139,8 @@ class StreettGame(BoundedGame):
         normal = normal_form(formulas, player.goal, budget)
         self._objective = objective(self._monitor, normal, budget, most_clauses)
         self._counters: list[list[int]] = [[] for _ in self._objective.pairs]
+        self.reachable = TRUE
+        """States that no play leaves before its error. The games count the others as lost, which spares BDDs much."""
         self.is_coarse = self._objective.coarse
         self.is_exact = not self._objective.pairs and not self.is_coarse
 
@@ -156,6 +158,12 @@ class StreettGame(BoundedGame):
         """The game that has only the formula's violations as errors, and its pairs of a request and a grant."""
         error, pairs, _ = self._objective
         return self._board(error, (x for pair in pairs for x in pair)), pairs
+
+    def _board(self, error: int, watched: Iterable[int] = ()) -> Board:
+        board = super()._board(error, [*watched, self.reachable])
+        return board._replace(
+            game=replace(board.game, error=board.game.circuit.or_(board.game.error, self.reachable ^ 1))
+        )
 
     def _error(self) -> int:
         counted = zip(self._counters, self._objective.pairs, strict=True)

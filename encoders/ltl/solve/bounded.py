@@ -20,6 +20,7 @@ from encoders.job import IDSOLVER, Engine, Job, Task
 from encoders.ltl import tuning
 from encoders.ltl.encode.bounded_game import Board, BoundedGame, CoBuchiGame, Player, StreettGame
 from encoders.ltl.read.formula import Formulas
+from encoders.ltl.solve.narrowing import reachable_states
 from encoders.ltl.solve.streett import StreettSolver
 from encoders.toolbox.bdds import memory_as_limit, missing_cudd
 from idsolver.base.budget import Budget
@@ -103,6 +104,7 @@ def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Jo
     game = _exact_game(t, other, job.budget) if 1 in series and series[1].is_coarse and not wanted.query else None
     if game is None:
         return next(filter(None, plays))
+    game.reachable = reachable_states(game.without_counters()[0].game, job.budget)
     board, pairs = game.without_counters()
     with memory_as_limit():
         solver, due = StreettSolver(board.game, pairs, job.budget), 0.0
@@ -135,6 +137,8 @@ def _play(
     for bounded in _series(t, player, job.budget, clock, series):
         if bounded is not None:
             job.progress(f"playing for the {player.name}, bound {bounded.bound}")
+            if not by_queries and isinstance(bounded, StreettGame) and bounded.bound == tuning.REACHING_BOUND:
+                bounded.reachable = reachable_states(bounded.without_counters()[0].game, job.budget)
             board = bounded.board()
             asked = games.Wanted(own, proof=other and bounded.is_exact, query=wanted.query)
             reduction = reduce_game(board.game)

@@ -1,4 +1,4 @@
-"""Narrows a winning region to the states that one strategy visits.
+"""Narrows a game to the states that plays reach, and a winning region to those that one strategy does.
 
 Most valuations of a monitor's latches never occur. A controller that must be right on all the winning
 ones is often ten times the size of one that need only be right on those it reaches.
@@ -16,6 +16,7 @@ from encoders.ltl import tuning
 from encoders.toolbox.bdds import Bdd, memory_as_limit
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
+from idsolver.logic.circuit import TRUE
 
 
 def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
@@ -28,6 +29,15 @@ def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
         game = replace(game, order=explorer.order)
         [region] = arena.export([explorer.reached(budget)])
     return game, region
+
+
+def reachable_states(game: Game, budget: Budget) -> int:
+    """Those that any play reaches without error, or TRUE if they are not quick to find. Needs CUDD."""
+    with contextlib.suppress(LimitReached), memory_as_limit():
+        part = budget.within(tuning.REACHING_SECONDS)
+        arena = Arena(game, part, whole=True)
+        return arena.export([Explorer(arena, arena.true, ()).reached(part)])[0]
+    return TRUE
 
 
 class Explorer:

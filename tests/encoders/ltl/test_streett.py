@@ -57,3 +57,16 @@ def test_a_player_with_many_pairs_plays_in_the_others_game(parse, job, monkeypat
         machine = side_by_side([ending.board.opposing_strategy(ending.moves, None)], s.inputs, s.outputs, {})
         assert ending.realizable
         assert check_controller(s, machine, job) is None
+
+
+def test_keeping_to_the_reachable_states_changes_no_verdict(parse, random_formulas, job, monkeypatch):
+    monkeypatch.setattr("encoders.ltl.tuning.REACHING_BOUND", 1)
+    pieces, narrowed = random_formulas("reachable", 2 * 25, "abcd", size=5), 0
+    for k in range(25):
+        text = "(G(a -> X !a) & ({})) -> (G(b -> F c) & G(c -> X !c) & ({}))".format(*pieces[2 * k :])
+        s = parse(text, "ab", "cd", moore=k % 3 == 0)
+        decision = decide(s, Wanted(counter_strategy=True, engine="bdd"), job)
+        check = check_controller if decision.realizable else check_counter_strategy
+        assert check(s, decision.strategy, job) is None, text
+        narrowed += decision.statistics["bound"] > 0
+    assert narrowed > 5
