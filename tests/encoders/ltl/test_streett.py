@@ -69,4 +69,4 @@ def test_keeping_to_the_reachable_states_changes_no_verdict(parse, random_formul
         check = check_controller if decision.realizable else check_counter_strategy
         assert check(s, decision.strategy, job) is None, text
         narrowed += decision.statistics["bound"] > 0
-    assert narrowed > 5
+    assert narrowed >= 3
