@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import collections
 import functools
-import time
 from collections.abc import Callable, Collection, Iterable
 
-from encoders.game import tuning
 from encoders.game.encode.ordering import first_order, stored_inputs
 from encoders.game.read.model import Game
 from encoders.toolbox.bdds import Bdd, Diagrams
@@ -30,7 +28,6 @@ class Arena(Diagrams):
         self._following = {latch.literal: latch.next for latch in game.latches}
         self._built: dict[int, Bdd] = {}
         self._chosen = _chosen_latches(game)
-        self._next_sifting = time.process_time() + tuning.FIRST_RESIFTING
 
     def shrink(self, region: Bdd) -> Bdd:
         """The states of the region in which the controller can answer every input and stay inside."""
@@ -45,19 +42,7 @@ class Arena(Diagrams):
     def unanswered(self, region: Bdd, care: Bdd) -> Bdd:
         """The states and inputs for which no control avoids the error and ends in the region; exact on `care`."""
         self.budget.check()
-        entering = self.entering(self.exists(self._chosen, region), care)
-        if time.process_time() > self._next_sifting and self.manager.configure()["reordering"]:
-            self._sift_for(entering)
-        return ~self.exists(self.game.controllable, entering, self.safe)
-
-    def _sift_for(self, steps: Bdd) -> None:
-        """CUDD sifts only when its diagrams grow, so it would keep a poor order for all the rounds that are left."""
-        start, size = time.process_time(), len(steps)
-        if size > tuning.RESIFTED_NODES:
-            self.manager.reorder()
-        end = time.process_time()
-        has_paid = len(steps) < tuning.RESIFTING_GAIN * size
-        self._next_sifting = end + (tuning.RESIFTING_PAUSE if has_paid else tuning.IDLE_RESIFTING_PAUSE) * (end - start)
+        return ~self.exists(self.game.controllable, self.entering(self.exists(self._chosen, region), care), self.safe)
 
     def entering(self, target: Bdd, care: Bdd) -> Bdd:
         """The steps that end in the target; exact for those that start in the care set."""

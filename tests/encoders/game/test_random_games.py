@@ -162,9 +162,3 @@ def test_looking_ahead_changes_no_verdict(monkeypatch):
     for name in ("LOOKAHEAD_NODES", "OPENING_SHARE"):
         monkeypatch.setattr(tuning, name, 0)
     compare("bdd", 200)
-
-
-def test_sifting_between_rounds_changes_no_verdict(monkeypatch):
-    for name in ("FIRST_RESIFTING", "RESIFTED_NODES", "IDLE_RESIFTING_PAUSE"):
-        monkeypatch.setattr(tuning, name, 0)
-    compare("bdd", 40)
