@@ -57,6 +57,7 @@ ESPRESSO_CUBES = 64  # and a guard with more is unreadable anyway
 CASES_PER_PRODUCT = 64  # ways to fail that share a BDD manager; more slow its sifting
 FEW_CONJUNCTS = 24  # of a way to fail; with more, the search starts without them
 FEW_NEXTS = 8  # in a conjunct; one with more also waits, as it is a long shift register
+BACKWARD_COST = 4  # of a search on all states, as a guess, for each unit of one on the reachable states
 CLUSTER_RATIO = 4  # a relation's nodes for each of the equations that are gathered before they join it
 FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
 SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next

@@ -34,9 +34,15 @@ class Graph:
         read = tableau.moves.support.union(*(moves.support for moves in fair))
         self._visible_moves = bdds.exists([name for name in signals if name not in read], circuit.moves)
 
-    def fair_lasso(self, settled: Bdd) -> tuple[Path, Path] | None:
+    def has_fair_lasso(self, settled: Bdd) -> bool:
+        """Whether `fair_lasso` would find one. This goes backwards only, and so needs no reachable states."""
+        leads, fewer = self._fair_states(settled), self._bdds.false
+        while leads != fewer and leads & self._initial == self._bdds.false:
+            leads, fewer = self._bdds.tended(leads | self._before(leads, self._tableau.moves)), leads
+        return bool(leads != fewer)
+
+    def fair_lasso(self, reachable: Bdd, settled: Bdd) -> tuple[Path, Path] | None:
         """A path from an initial state, then a loop in `settled` states that takes a move of each `fair` set."""
-        reachable = self._reachable()
         alive = self._fair_states(reachable & settled)
         if alive == self._bdds.false:
             return None
@@ -63,7 +69,7 @@ class Graph:
         half = bdds.exists(self._circuit.state, states, self._visible_moves)
         return bdds.rename(bdds.exists(self._signals + self._tableau.state, half, self._tableau.moves), self._unprime)
 
-    def _reachable(self) -> Bdd:
+    def reachable(self) -> Bdd:
         reached = frontier = self._initial
         while frontier != self._bdds.false:
             frontier = self._after(frontier) & ~reached

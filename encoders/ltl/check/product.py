@@ -8,6 +8,7 @@ A run that satisfies it is a fair path of the product with the circuit.
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -62,6 +63,7 @@ class Product:
         for name in formulas.support(*cases):
             self._transitions.signal(part.signals[name])
         self._needed: set[int] = set()
+        self._forward_seconds = self._backward_seconds = 0.0
         self._circuit = self._transitions.system(self._tableau(context)[0])
 
     def reads_input(self, output: int) -> bool:
@@ -118,7 +120,21 @@ class Product:
         settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
         fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
         signals = [*self._transitions.inputs, *self._transitions.outputs]
-        return Graph(bdds, self._circuit, tableau, fair, signals).fair_lasso(settled)
+        return self._cheaper_search(Graph(bdds, self._circuit, tableau, fair, signals), settled)
+
+    def _cheaper_search(self, graph: Graph, settled: Bdd) -> tuple[Path, Path] | None:
+        """The product's reachable states may save most of a search or be most of it. The cases are alike in that."""
+        if self._backward_seconds < self._forward_seconds:
+            start = time.process_time()
+            is_open = graph.has_fair_lasso(settled & self._transitions.reached)
+            self._backward_seconds = time.process_time() - start
+            if not is_open:
+                return None
+        start, reachable, middle = time.process_time(), graph.reachable(), time.process_time()
+        found, end = graph.fair_lasso(reachable, settled), time.process_time()
+        self._forward_seconds = end - start
+        self._backward_seconds = max(self._backward_seconds, tuning.BACKWARD_COST * (end - middle))
+        return found
 
     def _tableau(self, f: int) -> tuple[System, list[int]]:
         """The tableau of `f`, and the formulas that it may owe."""

@@ -91,3 +91,19 @@ def test_conjuncts_that_look_far_ahead_join_the_search_when_needed(parse, job, d
     netlist = Netlist(circuit, (Signal(a, "a"),), (Signal(stages[-1], "b"),), tuple(map(Latch, stages, line)))
     rules = parse(f"!(G(a -> {'X' * delay} !b) & GF a)", "a", "b")
     assert (check_controller(rules, netlist, job) is None) == holds
+
+
+def test_searching_backwards_finds_a_lasso_just_if_searching_forwards_does(parse, random_formulas, job, monkeypatch):
+    outcomes = set()
+
+    def both_ways(product, graph, settled):
+        found = graph.fair_lasso(graph.reachable(), settled)
+        assert graph.has_fair_lasso(settled & product._transitions.reached) == (found is not None)
+        outcomes.add(found is None)
+        return found
+
+    monkeypatch.setattr("encoders.ltl.check.product.Product._cheaper_search", both_ways)
+    rng = random.Random(0)
+    for text in random_formulas("backwards", 200):
+        check_controller(parse(text, "a", "bc"), random_controller(rng), job)
+    assert outcomes == {True, False}
