@@ -11,6 +11,9 @@ from __future__ import annotations
 from collections import deque
 from typing import Final, NamedTuple
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -54,11 +57,12 @@ def recover_into(
         clauses = [[number[x] if x > 0 else -number[-x] for x in clause] for clause in clauses]
     recovery = _Recovery(circuit, Occurrences(clauses, max(numbers, default=0)), budget, pure_literals)
     exists = recovery.run(forall, numbers[: len(forall)], numbers[len(forall) :])
-    remaining, function, order, pure = recovery.remaining(), recovery.function, recovery.order, recovery.pure
+    remaining, order, pure = recovery.remaining(), recovery.order, recovery.pure
+    function = recovery.function
     del recovery  # Its tables are larger than all that follows.
     if numbers is not variables:
         order, pure = [variables[k - 1] for k in order], {variables[k - 1] for k in pure}
-    literal = dict(zip(variables, map(function.__getitem__, numbers), strict=True))
+    literal: dict[int, int] = {variables[k]: function[numbers[k]] for k in range(len(numbers))}
     return Recovered(circuit, forall, exists, rejoin_selectors(circuit, remaining), literal, order[len(forall) :], pure)
 
 
@@ -77,17 +81,19 @@ class _Recovery:
         self.circuit = circuit
         self.budget = budget
         self.pure_literals = pure_literals
-        self.table, self.clauses, self.first, self.indices = table, table.clauses, table.first, table.indices
-        self.function = [_UNDEFINED] * (table.top + 1)
-        self.undefined = [len(clause) for clause in self.clauses]
-        self.alive = [True] * len(self.clauses)
+        self.table = table
+        self.first = table.first
+        self.indices = table.indices
+        self.function = vec[i64]([_UNDEFINED] * (table.top + 1))
+        self.undefined = vec[i64]([table.length(index) for index in range(table.count)])
+        self.alive = vec[bool]([True] * table.count)
         # By literal: how many of its live clauses hold another undefined variable, and how many do not.
         self.waiting = table.counts
-        self.consequences = [0] * table.size
+        self.consequences = vec[i64]([0] * table.size)
         self.units: list[int] = []
         self.changed: deque[int] = deque()
-        self.queued = [False] * (table.top + 1)
-        self.retry_at = [2] * (table.top + 1)
+        self.queued = vec[bool]([False] * (table.top + 1))
+        self.retry_at = vec[i64]([2] * (table.top + 1))
         self.one_sided: list[int] = []
         self.definitions: set[int] = set()
         self.order: list[int] = []
@@ -96,7 +102,7 @@ class _Recovery:
     def run(self, forall: list[int], universals: list[int], existentials: list[int]) -> list[int]:
         """Give each variable a function, and return the new inputs."""
         self.one_sided = [literal for y in existentials for literal in [y, -y] if self.waiting[literal] == 0]
-        for index in range(len(self.clauses)):
+        for index in range(self.table.count):
             if self.undefined[index] == 1:
                 self.became_consequence(index)
         for k in range(len(forall)):
@@ -117,26 +123,25 @@ class _Recovery:
     def remaining(self) -> list[list[int]]:
         """The clauses that the functions do not settle, in the circuit."""
         found: dict[tuple[int, ...], None] = {}
-        for index in range(len(self.clauses)):
+        for index in range(self.table.count):
             rest = self.rest(index) if self.alive[index] else None
             if rest is not None:
                 found[tuple(rest)] = None
         return [list(clause) for clause in found]
 
-    def value(self, literal: int) -> int:
+    def value(self, literal: i64) -> i64:
         """A literal in the circuit; negative if it has no function yet."""
         return self.function[literal] if literal > 0 else self.function[-literal] ^ 1
 
     def resolve_binaries(self, variables: list[int]) -> None:
         """(l ∨ a) and (l ∨ ¬a) give l. They are all that is left of a gate whose fanins contradict each other."""
-        partner = [0] * self.table.size
+        partner = vec[i64]([0] * self.table.size)
         for position in range(2 * len(variables)):
-            literal = -variables[position >> 1] if position & 1 else variables[position >> 1]
+            literal: i64 = -variables[position >> 1] if position & 1 else variables[position >> 1]
             for k in range(self.first[literal], self.first[literal + 1] if self.waiting[literal] > 1 else 0):
                 index = self.indices[k]
-                clause = self.clauses[index]
-                if len(clause) == 2 and self.alive[index] and self.undefined[index] == 2:
-                    other = clause[0] + clause[1] - literal
+                if self.alive[index] and self.undefined[index] == 2 and self.table.length(index) == 2:
+                    other = self.table.partner(index, literal)
                     partner[other] = literal
                     if partner[-other] == literal:
                         self.units.append(literal)
@@ -145,16 +150,16 @@ class _Recovery:
         """The variables that look like inputs, then the gates above them."""
         if not variables:
             return variables
-        clauses = list(self.clauses)
-        removed = [not self.alive[index] or self.undefined[index] == 0 for index in range(len(clauses))]
+        table = self.table
+        removed = vec[bool]([not self.alive[index] or self.undefined[index] == 0 for index in range(table.count)])
         for variable in self.order:
             if self.function[variable] <= TRUE:
                 false = -variable if self.function[variable] == TRUE else variable
                 for k in range(self.first[false], self.first[false + 1]):
                     index = self.indices[k]
-                    if not removed[index] and clauses[index] is self.clauses[index]:
-                        clauses[index] = [literal for literal in clauses[index] if self.value(literal) != FALSE]
-        peeling = Peeling(self.table, clauses, removed, variables)
+                    if not (removed[index] or table.is_shortened(index)):
+                        table.shorten(index, [x for x in table.clause(index) if self.value(x) != FALSE])
+        peeling = Peeling(table, removed, variables)
         self.definitions = peeling.one_sided
         return [variable for variable in variables if peeling.candidate[variable]] + peeling.outputs[::-1]
 
@@ -188,7 +193,7 @@ class _Recovery:
         self.visit(variable)
         self.visit(-variable)
 
-    def visit(self, literal: int) -> None:
+    def visit(self, literal: i64) -> None:
         satisfied = self.value(literal) == TRUE
         for k in range(self.first[literal], self.first[literal + 1]):
             index = self.indices[k]
@@ -197,20 +202,22 @@ class _Recovery:
             self.undefined[index] -= 1
             if satisfied:
                 self.alive[index] = False
-                for other in self.clauses[index]:
+                for other in self.table.clause(index):
                     if self.value(other) < 0:
                         self.stop_waiting(other)
             elif self.undefined[index] == 1:
                 self.became_consequence(index)
 
-    def stop_waiting(self, literal: int) -> None:
+    def stop_waiting(self, literal: i64) -> None:
         self.waiting[literal] -= 1
         if self.waiting[literal] == 0:
             self.one_sided.append(literal)
 
-    def became_consequence(self, index: int) -> None:
-        last, unit = 0, True
-        for literal in self.clauses[index]:
+    def became_consequence(self, index: i64) -> None:
+        last: i64 = 0
+        unit = True
+        for k in range(self.table.start[index], self.table.end[index]):
+            literal = self.table.literals[k]
             value = self.value(literal)
             if value < 0:
                 last = literal
@@ -226,12 +233,12 @@ class _Recovery:
             self.queued[variable] = True
             self.changed.append(variable)
 
-    def rest(self, index: int) -> list[int] | None:
+    def rest(self, index: i64) -> list[int] | None:
         """A clause's defined literals in the circuit, ascending, or None if they always satisfy it."""
         literals: list[int] = []
         previous, is_plain = TRUE, True
-        for literal in self.clauses[index]:
-            value = self.value(literal)
+        for k in range(self.table.start[index], self.table.end[index]):
+            value = self.value(self.table.literals[k])
             if value > FALSE:
                 literals.append(value)
                 is_plain = is_plain and value >> 1 > previous >> 1
@@ -249,7 +256,7 @@ class _Recovery:
                 previous = literal
         return rest
 
-    def side(self, literal: int) -> _Side:
+    def side(self, literal: i64) -> _Side:
         """This also drops the consequences that have turned out to hold anyway."""
         side = _Side()
         for k in range(self.first[literal], self.first[literal + 1]):
