@@ -41,6 +41,7 @@ SEARCHED_INTERVAL = 20_000  # nodes up to which a second, slower way of dropping
 
 # Answers
 PROOF_CONFLICTS = 10_000  # after which a proof is also tried as a miter
+SAFETY_CONFLICTS = 50_000  # to rule out the error in a region of clauses, which a second solver would have to load anew
 UNSUITED_GROWTH = 3  # times the last region's nodes, from which an earlier one needs an order of its own ...
 SMALL_REGION = 1000  # ... with the last counted as at least so many
 REGION_GATES_PER_CORE = 20_000  # in the proof of a loss; fewer are checked before another process has started

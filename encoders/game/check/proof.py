@@ -13,7 +13,7 @@ from encoders.game.read.model import Game, Step
 from encoders.job import Job
 from encoders.toolbox.miter import satisfy
 from idsolver.logic.backend import CADICAL
-from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
 
 
@@ -23,14 +23,15 @@ def region_fault(game: Game, region: int, job: Job) -> str | None:
         return "the region is no set of states"
     if equal := _equalities(game.circuit, region):
         game = game.rebuilt(game.circuit, equal)
+    safe, staying = _undecided(game, region, job)
     faults = {
         "an initial state is outside the region": [*game.initial, region ^ 1],
-        "the error can rise inside the region": [region, game.error],
-        "a step leaves the region": [region, game.error ^ 1, _undecided(game, region, job) ^ 1],
+        "the error can rise inside the region": [region, safe ^ 1],
+        "a step leaves the region": [region, game.error ^ 1, staying ^ 1],
     }
     sat = Sat(game.circuit, job.budget, CADICAL)
     for fault, literals in faults.items():
-        found = sat.attempt(literals, tuning.PROOF_CONFLICTS)
+        found = FALSE not in literals and sat.attempt(literals, tuning.PROOF_CONFLICTS)
         if found is None:
             together = game.circuit.all_(literals)
             ways = [(way.__name__, partial(way, game.circuit, together)) for way in (_by_plain_sat, _as_miter)]
@@ -48,15 +49,17 @@ def _equalities(circuit: Circuit, region: int) -> dict[int, int]:
     return equal | {x & ~1: ~x & 1 for x in conjuncts if x != FALSE and not circuit.is_gate(x)}
 
 
-def _undecided(game: Game, region: int, job: Job) -> int:
-    """The region after a step, without the conjuncts that are quickly proved. Clauses are far easier one by one."""
+def _undecided(game: Game, region: int, job: Job) -> tuple[int, int]:
+    """No error, and the region after a step, without what is quickly proved. Clauses are far easier one by one."""
     circuit = game.circuit
     conjuncts = circuit.conjuncts(region)
     if len(conjuncts) < tuning.MANY_CLAUSES:
-        return game.after_step(region)
+        return game.error ^ 1, game.after_step(region)
     sat, left = Sat(circuit, job.budget), list[int]()
-    for conjunct in [*conjuncts, game.error ^ 1]:
+    for conjunct in conjuncts:
         sat.add([x ^ 1 for x in circuit.conjuncts(conjunct ^ 1)])
+    is_safe = sat.attempt([game.error], tuning.SAFETY_CONFLICTS) is False
+    sat.add([x ^ 1 for x in circuit.conjuncts(game.error)])
     following = {latch.literal: latch.next for latch in game.latches}
     for conjunct in conjuncts:
         cube = circuit.copy(circuit, circuit.conjuncts(conjunct ^ 1), following)
@@ -64,7 +67,7 @@ def _undecided(game: Game, region: int, job: Job) -> int:
             sat.add([x ^ 1 for x in cube])
         else:
             left.append(circuit.all_(cube) ^ 1)
-    return circuit.all_(left)
+    return TRUE if is_safe else game.error ^ 1, circuit.all_(left)
 
 
 def _by_plain_sat(circuit: Circuit, literal: int, job: Job) -> bool:

@@ -84,4 +84,4 @@ class Generalizer:
 
 def _core(sat: Sat, fixed: list[int], cube: list[int]) -> list[int] | None:
     core = sat.refute(fixed + cube)
-    return None if core is None else [literal for literal in cube if literal in core]
+    return None if core is None else list(filter(set(core).__contains__, cube))

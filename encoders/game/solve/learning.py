@@ -16,6 +16,7 @@ from encoders.game import tuning
 from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
 from encoders.game.encode.query import MEANING, query_of
 from encoders.game.read.model import Game, Step
+from encoders.game.solve.cubes import Cubes
 from encoders.game.solve.generalize import Generalizer
 from encoders.game.solve.guesses import Guesses, Point
 from encoders.job import Job
@@ -74,8 +75,7 @@ class _Region:
     """The states outside some cubes, with the query and the generalizer that know of them."""
 
     def __init__(self, game: Game, job: Job) -> None:
-        self.cubes: list[frozenset[int]] = []
-        """None is a part of another."""
+        self.cubes = Cubes()
         self.generalizer = Generalizer(game, job.budget)
         self.query = query_of(game, seed=job.seed)
         self._game, self._job = game, job
@@ -87,7 +87,7 @@ class _Region:
         return circuit.all_(circuit.all_(sorted(cube)) ^ 1 for cube in self.cubes)
 
     def holds(self, state: frozenset[int]) -> bool:
-        return not any(map(state.issuperset, self.cubes))
+        return not self.cubes.cover(state)
 
     def refutation(self) -> Point | None:
         if self.query.solve(self._job.budget):
@@ -98,7 +98,7 @@ class _Region:
     def drop(self, cube: list[int]) -> None:
         """Most cubes end up inside a later one. They slow every SAT call, so now and then the solvers start afresh."""
         new = frozenset(cube)
-        self.cubes = [old for old in self.cubes if not new <= old] + [new]
+        self.cubes.add(new)
         is_cluttered = self._loaded > tuning.CLUTTER * len(self.cubes) + tuning.SPARE_CLAUSES
         if is_cluttered and self._job.budget.spent - self._loaded_at > tuning.RELOADING_EFFORT * len(self.cubes):
             self.generalizer.forget()
@@ -120,7 +120,8 @@ class _Region:
         with contextlib.suppress(LimitReached):
             for literal in sorted(frozenset.intersection(*self.cubes), reverse=True):
                 if literal ^ 1 in game.initial and (query := query_of(game, literal ^ 1, job.seed)).solve(budget):
-                    self.cubes, self.query = [frozenset([literal])], query
+                    self.cubes.add(frozenset([literal]))
+                    self.query = query
                     return
 
 

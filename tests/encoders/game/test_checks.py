@@ -130,9 +130,10 @@ def test_a_broken_optimiser_is_caught(monkeypatch, examples, engine):
         synth.aiger(examples / "games/arbiter.aag", engine=engine)
 
 
-@pytest.mark.parametrize("many_clauses", [0, 99])
-def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist, monkeypatch, many_clauses):
-    monkeypatch.setattr("encoders.game.tuning.MANY_CLAUSES", many_clauses)
+@pytest.mark.parametrize(("many_clauses", "conflicts"), [(0, 0), (0, 99), (99, 99)])
+def test_hints_prove_a_controller_only_if_plain_sat_does(job, random_netlist, monkeypatch, many_clauses, conflicts):
+    monkeypatch.setattr(tuning, "MANY_CLAUSES", many_clauses)
+    monkeypatch.setattr(tuning, "SAFETY_CONFLICTS", conflicts)
     verdicts = set()
     for seed in range(300):
         netlist = random_netlist(seed, inputs=4, gates=6, outputs=1, latches=2)
