@@ -122,7 +122,8 @@ class Peeling:
         if not (is_small and _are_short(table, first) and _are_short(table, second)):
             return False
         # Most variables fail on one resolvent, which is cheaper than a table.
-        if not any(other != few and -other in table.clause(second[-1]) for other in table.clause(first[0])):
+        opposite = table.clause(second[-1])
+        if not any(other != few and -other in opposite for other in table.clause(first[0])):
             return False
         ours, theirs = _rests(table, first, few), _rests(table, second, -few)
         tables = tables_for(ours, theirs)

@@ -130,8 +130,11 @@ class Product:
             self._backward_seconds = time.process_time() - start
             if not is_open:
                 return None
-        start, reachable, middle = time.process_time(), graph.reachable(), time.process_time()
-        found, end = graph.fair_lasso(reachable, settled), time.process_time()
+        start = time.process_time()
+        reachable = graph.reachable()
+        middle = time.process_time()
+        found = graph.fair_lasso(reachable, settled)
+        end = time.process_time()
         self._forward_seconds = end - start
         self._backward_seconds = max(self._backward_seconds, tuning.BACKWARD_COST * (end - middle))
         return found
