@@ -1,0 +1,10 @@
+"""The tunable numbers of the word level, each with its reason."""
+
+from typing import Final
+
+POLYNOMIAL_TERMS: Final = 64  # longer polynomials cost more to compare than they save
+POLYNOMIAL_DEGREE: Final = 8  # stops repeated squaring
+
+# Printing
+LONGEST_TERM: Final = 60  # characters; a longer part of an expression gets a name
+LONGEST_REPEATED: Final = 8  # characters of a part that is used twice, likewise
