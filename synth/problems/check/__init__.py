@@ -8,50 +8,20 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from encoders.job import Job
-from encoders.toolbox.matching import CONTROLLABLE
-from encoders.toolbox.violation import Violation
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
-from idsolver.formats.aiger_reader import read_aiger, read_netlist
-from idsolver.formats.aiger_writer import write_aiger
 from idsolver.formats.vcd import Waveform
-from idsolver.logic.formula import Formula
-from idsolver.logic.netlist import Netlist
-from idsolver.logic.prenex import EXISTS, FORALL
-from synth.designs import DesignOptions, Given, plain_design
+from synth.designs import Given
 from synth.exchange import CircuitLike, is_expression, load_circuit, names_of
 from synth.formats import CIRCUITS, kind_of
 from synth.problems.check.circuits import check_aiger_solution, check_qbf_solution
 from synth.problems.check.design import check_design_solution
 from synth.problems.check.ltl import check_ltl_solution
 from synth.problems.check.sketch import check_sketch_solution
-from synth.problems.check.task import OWN_OPTIONS, CheckOptions, CheckResult, Task, circuit_of, fails, holds, violated
-from synth.result import Result, Status
-from synth.run import Options, run
+from synth.problems.check.task import OWN_OPTIONS, CheckOptions, CheckResult, Task
+from synth.run import run
 
-__all__ = [
-    "CONTROLLABLE",
-    "EXISTS",
-    "FORALL",
-    "CheckOptions",
-    "CheckResult",
-    "DesignOptions",
-    "Formula",
-    "Netlist",
-    "Options",
-    "Result",
-    "Status",
-    "Violation",
-    "check",
-    "circuit_of",
-    "fails",
-    "holds",
-    "plain_design",
-    "read_aiger",
-    "read_netlist",
-    "violated",
-    "write_aiger",
-]
+__all__ = ["CheckOptions", "CheckResult", "check"]
 
 
 def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOptions]) -> CheckResult:
