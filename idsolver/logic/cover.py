@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from idsolver.logic.circuit import FALSE
+from idsolver.logic.cores import minimal_core
 from idsolver.logic.sat import Sat
 
 
@@ -23,17 +24,3 @@ def cover(sat: Sat, on: int, off: int, divisors: Sequence[int], most_cubes: int,
             return None
         function = circuit.or_(function, circuit.all_(minimal_core(sat, [off], conflicts)))
     return None
-
-
-def minimal_core(sat: Sat, fixed: list[int], conflicts: int = -1) -> list[int]:
-    """After an unsatisfiable call: those of its assumptions beyond `fixed` that are needed. Late ones go first."""
-    candidates = [literal for literal in sat.core() if literal not in fixed]
-    needed: list[int] = []
-    while candidates:
-        literal = candidates.pop()
-        if sat.attempt([*fixed, *needed, *candidates], conflicts) is False:
-            core = set(sat.core())
-            candidates = [other for other in candidates if other in core]
-        else:
-            needed.append(literal)
-    return needed[::-1]

@@ -7,7 +7,7 @@ from idsolver.calculus.context import Context
 from idsolver.calculus.domain import ANY, Case, Domain
 from idsolver.calculus.matrix import Matrix
 from idsolver.logic.circuit import FALSE, TRUE
-from idsolver.logic.cover import minimal_core
+from idsolver.logic.cores import minimal_core
 
 
 class Answers:
