@@ -16,11 +16,11 @@ from encoders.game.encode.reduce import reduce_game
 from encoders.game.read.syntcomp import game_of
 from encoders.job import Job
 from encoders.ltl.encode.bounded_game import Player, StreettGame
-from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.tlsf import read_tlsf
 from encoders.sketch.decode.output import completed_text
 from encoders.sketch.encode.encoding import Encoding, Space
 from encoders.sketch.read.program import Program, Settings
+from encoders.temporal.normal_form import normal_form
 from idsolver.base.budget import Budget
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_netlist

@@ -1,5 +1,7 @@
 """The tunable numbers of LTL, each with its reason. Effort is in the units of `idsolver.base.tuning`."""
 
+from encoders.temporal import tuning as translation
+
 # idsolver beside BDDs
 FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
 SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
@@ -11,18 +13,12 @@ TRANSLATION_EFFORT = 1_000_000  # after which a player's translation makes way f
 TRANSLATION_GROWTH = 8  # times that effort for the next try, so that the tries before cost little
 
 # What work in Python costs, beside a SAT propagation
-OPTION_EFFORT = 100  # a way to satisfy a formula, in the tableau
-STATE_EFFORT = 1000  # a state of an automaton, with its reduction
+OPTION_EFFORT = translation.OPTION_EFFORT
+STATE_EFFORT = translation.STATE_EFFORT
 BOARD_EFFORT = 100  # a gate of a game, to build and reduce it
 
-# Translation
-WIDEST_GUARD = 10  # signals; a wider Boolean formula becomes a variable, as its diagram may be huge
+# Simplifying
 INVARIANT_EFFORT = 2_000_000  # to simplify a formula by its invariants; a larger one stays as it is
-NORMAL_GROWTH = 8  # times a formula's size, past which its normal form is left to the players' translations
-SMALL_FORMULA = 200  # subformulas that any normal form may have besides
-REMEMBERING_COST = 2  # obligations that are worth one remembered signal, whose diagrams are larger
-REMEMBERED_STEPS = 3  # a longer delay is better as a chain of obligations, which rules with one trigger share
-NESTED_UNTILS = 4  # with fewer, the sets of them are few too
 UNATE_ROUNDS = 4  # each is a pass over the formula, and later ones rarely gain
 
 # Fewest states

@@ -13,8 +13,8 @@ from encoders.ltl.check.prefixes import up_to
 from encoders.ltl.check.product import Lasso, Part, Product
 from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.decode.done import with_done
-from encoders.ltl.read.formula import TRUE, Formulas, Op
 from encoders.ltl.read.specification import Specification
+from encoders.temporal.formula import TRUE, Formulas, Op
 from encoders.toolbox.gates import influence
 from encoders.toolbox.violation import Violation
 from idsolver.base.errors import CheckFailed

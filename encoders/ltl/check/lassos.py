@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from encoders.ltl.read.formula import FALSE, STRONG, TRUE, Formulas, Op
+from encoders.temporal.formula import FALSE, STRONG, TRUE, Formulas, Op
 
 
 def violated(t: Formulas, formulas: Sequence[int], word: Sequence[Mapping[str, bool]], loop: int) -> list[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from encoders.ltl.read.formula import LAST, Formulas, Op
+from encoders.temporal.formula import LAST, Formulas, Op
 
 
 def up_to(t: Formulas, f: int, end: int) -> int:

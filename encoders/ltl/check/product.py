@@ -18,7 +18,7 @@ from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, Path, System
 from encoders.ltl.check.lassos import violated
 from encoders.ltl.check.transitions import Transitions
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, PAST, STRONG, TRUE, WEAK, Formulas, Op
+from encoders.temporal.formula import FALSE, JUNCTIONS, PAST, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget

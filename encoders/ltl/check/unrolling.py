@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from encoders.ltl import tuning
-from encoders.ltl.read.formula import JUNCTIONS, PAST, Formulas, Op
+from encoders.temporal.formula import JUNCTIONS, PAST, Formulas, Op
 from encoders.toolbox.traversal import Call, run
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from encoders.ltl.encode.bounded_game import trimmed
-from encoders.ltl.encode.finite import accepting
-from encoders.ltl.encode.monitor import Monitor
 from encoders.ltl.read.specification import Specification
+from encoders.temporal.finite import accepting
+from encoders.temporal.monitor import Monitor
 from idsolver.base.budget import Budget
 from idsolver.logic.netlist import Latch, Netlist, Signal
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from encoders.ltl.encode.guards import Guards
+from encoders.temporal.guards import Guards
 from encoders.toolbox.gates import select
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from encoders.ltl import tuning
 from encoders.ltl.decode.machine import Machine, State, machine_of
-from encoders.ltl.encode.guards import Cube
+from encoders.temporal.guards import Cube
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.base.text import printable

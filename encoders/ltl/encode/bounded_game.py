@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from encoders.game.read.model import Game
-from encoders.ltl.encode.acceptance import objective
-from encoders.ltl.encode.monitor import Monitor
-from encoders.ltl.encode.normal_form import normal_form
-from encoders.ltl.read.formula import Formulas
+from encoders.temporal.acceptance import objective
+from encoders.temporal.formula import Formulas
+from encoders.temporal.monitor import Monitor
+from encoders.temporal.normal_form import normal_form
 from encoders.toolbox.gates import influence
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE

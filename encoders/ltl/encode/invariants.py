@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 
 from encoders.ltl import tuning
-from encoders.ltl.encode.alphabet import Alphabet, Wiring
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
+from encoders.temporal.alphabet import Alphabet, Wiring
+from encoders.temporal.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
 from encoders.toolbox.traversal import Call, postorder, run
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached

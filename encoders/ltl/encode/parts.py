@@ -6,7 +6,7 @@ from collections.abc import Container, Hashable
 from typing import NamedTuple
 
 from encoders.ltl import tuning
-from encoders.ltl.read.formula import FALSE, TRUE, Formulas, Op
+from encoders.temporal.formula import FALSE, TRUE, Formulas, Op
 from encoders.toolbox.traversal import Call, components, run
 
 

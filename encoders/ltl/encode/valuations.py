@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from encoders.ltl import tuning
-from encoders.ltl.encode.alphabet import Alphabet
-from encoders.ltl.encode.automaton import Automaton, Edge
-from encoders.ltl.read.formula import FALSE, TRUE
+from encoders.temporal.alphabet import Alphabet
+from encoders.temporal.automaton import Automaton, Edge
+from encoders.temporal.formula import FALSE, TRUE
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
 

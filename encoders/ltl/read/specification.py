@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from encoders.ltl.read.formula import Formulas
+from encoders.temporal.formula import Formulas
 
 
 class Section(Enum):

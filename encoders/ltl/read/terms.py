@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from encoders.ltl.read.formula import FALSE, LAST, TRUE, Formulas
+from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.traversal import postorder
 
 _MEANING: dict[str, Callable[..., int]] = {

@@ -19,9 +19,9 @@ from encoders.game.solve.schedule import outcome_of
 from encoders.job import IDSOLVER, Engine, Job, Task
 from encoders.ltl import tuning
 from encoders.ltl.encode.bounded_game import Board, BoundedGame, CoBuchiGame, Player, StreettGame
-from encoders.ltl.read.formula import Formulas
 from encoders.ltl.solve.narrowing import reachable_states
 from encoders.ltl.solve.streett import StreettSolver
+from encoders.temporal.formula import Formulas
 from encoders.toolbox.bdds import memory_as_limit, missing_cudd
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached

@@ -10,15 +10,15 @@ from encoders.job import IDSOLVER, Job
 from encoders.ltl.decode.decision import Decision, Statistics, renamed, side_by_side
 from encoders.ltl.decode.shrink import minimal_if_smaller, without_derived_latches
 from encoders.ltl.encode.bounded_game import Player
-from encoders.ltl.encode.finite import on_infinite_words
 from encoders.ltl.encode.invariants import simplified_by_invariants
-from encoders.ltl.encode.normal_form import normal_unless_large
 from encoders.ltl.encode.parts import Family, fix_unate_signals, independent_parts
-from encoders.ltl.read.formula import TRUE
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.solve.bounded import Ending, Wanted, settle
 from encoders.ltl.solve.forcing import forcing_moves
 from encoders.ltl.solve.narrowing import narrowed, narrowing_budget
+from encoders.temporal.finite import on_infinite_words
+from encoders.temporal.formula import TRUE
+from encoders.temporal.normal_form import normal_unless_large
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 

@@ -14,13 +14,13 @@ from encoders.job import Job
 from encoders.ltl import tuning
 from encoders.ltl.check.no_machine import END, START, Edge, Evidence, check_no_machine
 from encoders.ltl.decode.decision import Decision, Statistics, side_by_side
-from encoders.ltl.encode.alphabet import Alphabet, Wiring
-from encoders.ltl.encode.automaton import Automaton, reduced
-from encoders.ltl.encode.finite import on_infinite_words
 from encoders.ltl.encode.parts import fix_unate_signals
-from encoders.ltl.encode.tableau import Tableau
 from encoders.ltl.encode.valuations import with_valuations
 from encoders.ltl.read.specification import Specification
+from encoders.temporal.alphabet import Alphabet, Wiring
+from encoders.temporal.automaton import Automaton, reduced
+from encoders.temporal.finite import on_infinite_words
+from encoders.temporal.tableau import Tableau
 from encoders.toolbox.gates import select
 from encoders.toolbox.queries import Meaning, described
 from idsolver.base.budget import Budget

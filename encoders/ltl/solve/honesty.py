@@ -19,13 +19,13 @@ from encoders.ltl.decode.decision import Decision
 from encoders.ltl.decode.done import signals_of
 from encoders.ltl.decode.shrink import minimal_if_smaller
 from encoders.ltl.encode.bounded_game import trimmed
-from encoders.ltl.encode.finite import on_infinite_words
-from encoders.ltl.read.formula import FALSE, LAST, TRUE, Formulas
 from encoders.ltl.read.specification import Entry, Specification
 from encoders.ltl.solve.bounded import Wanted, spare
 from encoders.ltl.solve.conflict import shrinking
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.viability import Blocking, Viability
+from encoders.temporal.finite import on_infinite_words
+from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.bdds import memory_as_limit
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached

@@ -12,11 +12,11 @@ from encoders.ltl import tuning
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import System
 from encoders.ltl.check.transitions import Transitions
-from encoders.ltl.encode.acceptance import objective
 from encoders.ltl.encode.bounded_game import trimmed
-from encoders.ltl.encode.monitor import Monitor
-from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.read.specification import Specification
+from encoders.temporal.acceptance import objective
+from encoders.temporal.monitor import Monitor
+from encoders.temporal.normal_form import normal_form
 from encoders.toolbox.bdds import Bdd, Diagrams
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import Circuit

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from encoders.ltl.read.formula import Op
 from encoders.ltl.read.spot import read_formula
 from encoders.ltl.read.tlsf import read_tlsf
+from encoders.temporal.formula import Op
 from idsolver.base.source import Source
 
 _SIGNS = {Op.AND: "&", Op.OR: "|", Op.UNTIL: "U", Op.RELEASE: "R", Op.STRONG_RELEASE: "M", Op.WEAK_UNTIL: "W"}

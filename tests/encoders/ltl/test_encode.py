@@ -3,12 +3,12 @@ import random
 
 import pytest
 
-from encoders.ltl.encode.acceptance import objective
-from encoders.ltl.encode.alphabet import Alphabet
-from encoders.ltl.encode.guards import Guards
-from encoders.ltl.encode.monitor import Monitor
-from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.solve.few_states import co_buchi_automaton
+from encoders.temporal.acceptance import objective
+from encoders.temporal.alphabet import Alphabet
+from encoders.temporal.guards import Guards
+from encoders.temporal.monitor import Monitor
+from encoders.temporal.normal_form import normal_form
 from idsolver import Budget
 
 ALTERNATING = [

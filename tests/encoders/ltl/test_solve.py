@@ -8,12 +8,12 @@ import pytest
 from encoders.ltl.check.controller import check_controller, check_counter_strategy
 from encoders.ltl.decode.shrink import without_derived_latches
 from encoders.ltl.decode.writers import write_hoa
-from encoders.ltl.encode.normal_form import normal_form
 from encoders.ltl.encode.parts import independent_parts
 from encoders.ltl.solve.bounded import Wanted
 from encoders.ltl.solve.conflict import conflicting_guarantees
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.few_states import MachineSearch
+from encoders.temporal.normal_form import normal_form
 from idsolver import Budget, LimitReached, Netlist
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Signal

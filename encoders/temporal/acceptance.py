@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from itertools import filterfalse
 from typing import NamedTuple
 
-from encoders.ltl import tuning
-from encoders.ltl.encode.history import with_history
-from encoders.ltl.encode.monitor import Monitor
-from encoders.ltl.encode.normal_form import under_next
-from encoders.ltl.read.formula import JUNCTIONS, STRONG, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.formula import JUNCTIONS, STRONG, Formulas, Op
+from encoders.temporal.history import with_history
+from encoders.temporal.monitor import Monitor
+from encoders.temporal.normal_form import under_next
 from encoders.toolbox.traversal import Call, run
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from encoders.ltl.encode.alphabet import Alphabet, Wiring
-from encoders.ltl.encode.automaton import Automaton, Edge
-from encoders.ltl.encode.tableau import Tableau
-from encoders.ltl.read.formula import Formulas, Op
+from encoders.temporal.alphabet import Alphabet, Wiring
+from encoders.temporal.automaton import Automaton, Edge
+from encoders.temporal.formula import Formulas, Op
+from encoders.temporal.tableau import Tableau
 from encoders.toolbox.gates import select
+from encoders.words.blasting import Blaster
+from encoders.words.builder import Words
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
@@ -112,10 +114,10 @@ class Monitor:
 
     def _count(self, bits: list[int], tick: int, reset: int) -> int:
         """Make a counter of these latches, the highest bit first, and return its carry."""
-        c, carry = self.circuit, tick
-        for bit in reversed(bits):
-            self.next[bit] = c.and_(c.xor(bit, carry), reset ^ 1)
-            carry = c.and_(carry, bit)
+        blaster = Blaster(words := Words(), self.circuit)
+        count, step = (words.resize(blaster.term(each), len(bits) + 1) for each in (bits[::-1], [tick]))
+        *counted, carry = blaster.bits(words.add(count, step))
+        self.next |= {bit: self.circuit.and_(new, reset ^ 1) for bit, new in zip(bits[::-1], counted, strict=True)}
         return carry
 
     def _leaf(self, f: int) -> int:

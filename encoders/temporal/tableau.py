@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from encoders.ltl import tuning
-from encoders.ltl.encode.alphabet import Alphabet
-from encoders.ltl.encode.automaton import Automaton, Edge, degeneralised, reduced
-from encoders.ltl.encode.normal_form import always_conjuncts
-from encoders.ltl.read.formula import FALSE, STRONG, TRUE, Op
+from encoders.temporal import tuning
+from encoders.temporal.alphabet import Alphabet
+from encoders.temporal.automaton import Automaton, Edge, degeneralised, reduced
+from encoders.temporal.formula import FALSE, STRONG, TRUE, Op
+from encoders.temporal.normal_form import always_conjuncts
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
 

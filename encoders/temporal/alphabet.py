@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from encoders.ltl import tuning
-from encoders.ltl.encode.guards import Guards
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
+from encoders.temporal.guards import Guards
 from encoders.toolbox.traversal import postorder
 from idsolver.logic.circuit import Circuit
 

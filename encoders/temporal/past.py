@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import product
 
-from encoders.ltl import tuning
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, LAST, PAST, TRUE, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.formula import FALSE, JUNCTIONS, LAST, PAST, TRUE, Formulas, Op
 from encoders.toolbox.traversal import postorder
 from idsolver.base.budget import Budget
 

@@ -9,12 +9,12 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from encoders.ltl import tuning
-from encoders.ltl.encode.alphabet import Alphabet
-from encoders.ltl.encode.history import ago
-from encoders.ltl.encode.past import without_past
-from encoders.ltl.encode.tableau import Tableau
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, LAST, STRONG, TRUE, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.alphabet import Alphabet
+from encoders.temporal.formula import FALSE, JUNCTIONS, LAST, STRONG, TRUE, Formulas, Op
+from encoders.temporal.history import ago
+from encoders.temporal.past import without_past
+from encoders.temporal.tableau import Tableau
 from encoders.toolbox.traversal import Call, postorder, run
 from idsolver.base.budget import Budget
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import contextlib
 
-from encoders.ltl import tuning
-from encoders.ltl.read.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.traversal import Call, postorder, run
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached

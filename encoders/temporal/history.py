@@ -9,9 +9,9 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
-from encoders.ltl import tuning
-from encoders.ltl.encode.normal_form import after, under_next
-from encoders.ltl.read.formula import JUNCTIONS, Formulas, Op
+from encoders.temporal import tuning
+from encoders.temporal.formula import JUNCTIONS, Formulas, Op
+from encoders.temporal.normal_form import after, under_next
 from encoders.toolbox.traversal import components, postorder
 
 _Timed = tuple[int, int]

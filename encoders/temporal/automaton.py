@@ -10,8 +10,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from encoders.ltl.encode.guards import Guards
-from encoders.ltl.read.formula import FALSE, TRUE
+from encoders.temporal.formula import FALSE, TRUE
+from encoders.temporal.guards import Guards
 from encoders.toolbox.traversal import components, postorder
 
 NEVER_KEPT = frozenset([FALSE])

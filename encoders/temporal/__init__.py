@@ -1,0 +1,1 @@
+"""Temporal formulas, and the monitors and acceptance conditions that watch them."""
