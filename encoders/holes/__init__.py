@@ -1,0 +1,1 @@
+"""Problems with holes, stated in terms: what Sketch, Verilog, SyGuS and scripts have in common."""

@@ -1,0 +1,157 @@
+"""Grammars of expressions over terms. They know no input language: a rule's `label` is for the front end's printer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from encoders.words.builder import Words
+from encoders.words.term import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Nonterminal:
+    name: str
+    width: int
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """`head` yields `template`, with an expression of each of the `operands` in place of the matching slot."""
+
+    head: Nonterminal
+    template: Term | None
+    """A term over the slots and the grammar's parameters. None stands for any constant."""
+    slots: tuple[Term, ...] = ()
+    operands: tuple[Nonterminal, ...] = ()
+    size: int = 1
+    """What the rule adds to an expression's size. Only a rule with one operand may add nothing."""
+    label: object = None
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """A derivation. It keeps the rules that were applied, which rewriting would lose from its term."""
+
+    rule: Rule
+    operands: tuple[Expression, ...] = ()
+    value: int = 0
+    """Of a rule for any constant."""
+    size: int = field(init=False)
+    """As a tree: an operand that is shared counts each time."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", self.rule.size + sum(each.size for each in self.operands))
+
+    def parts(self) -> list[Expression]:
+        """All that it is made of, each once, operands first."""
+        done: dict[Expression, None] = {}
+        stack = [self]
+        while stack:
+            waiting = [each for each in stack[-1].operands if each not in done]
+            if waiting:
+                stack += waiting
+            else:
+                done[stack.pop()] = None
+        return list(done)
+
+    def term(self, words: Words) -> Term:
+        """Its meaning, over the grammar's parameters."""
+        terms: dict[Expression, Term] = {}
+        for part in self.parts():
+            rule = part.rule
+            if rule.template is None:
+                terms[part] = words.constant(part.value, rule.head.width)
+            else:
+                filled = {slot: terms[each] for slot, each in zip(rule.slots, part.operands, strict=True)}
+                [terms[part]] = words.substitute([rule.template], filled)
+        return terms[self]
+
+
+class Grammar:
+    """The bodies that a function of these parameters may have. The first nonterminal is the start.
+
+    >>> words = Words()
+    >>> x = words.variable("x", 8)
+    >>> grammar = Grammar(words, [x])
+    >>> start = grammar.nonterminal("Start", 8)
+    >>> leaf, plus = grammar.add(start, x), grammar.add(start, words.add, start, start)
+    >>> Expression(plus, (Expression(leaf), Expression(leaf))).term(words) is words.add(x, x)
+    True
+    """
+
+    def __init__(self, words: Words, parameters: Sequence[Term]) -> None:
+        self.words = words
+        self.parameters = tuple(parameters)
+        self.nonterminals: list[Nonterminal] = []
+        self.rules: list[Rule] = []
+
+    @property
+    def start(self) -> Nonterminal:
+        return self.nonterminals[0]
+
+    def nonterminal(self, name: str, width: int) -> Nonterminal:
+        self.nonterminals.append(Nonterminal(name, width))
+        return self.nonterminals[-1]
+
+    def add(
+        self,
+        head: Nonterminal,
+        body: Term | Callable[..., Term],
+        *operands: Nonterminal,
+        size: int = 1,
+        label: object = None,
+    ) -> Rule:
+        """A rule whose body is a term, or a function that makes one from a term for each operand."""
+        slots = tuple(self.words.variable(each.name, each.width) for each in operands)
+        template = body if isinstance(body, Term) else body(*slots)
+        if template.width != head.width:
+            raise TypeError(f"{head.name} has {head.width} bits, and cannot yield {template!r}")
+        self.rules.append(Rule(head, template, slots, operands, size, label))
+        return self.rules[-1]
+
+    def add_any_constant(self, head: Nonterminal, label: object = None) -> Rule:
+        self.rules.append(Rule(head, None, label=label))
+        return self.rules[-1]
+
+    def rules_of(self, head: Nonterminal) -> list[Rule]:
+        return [rule for rule in self.rules if rule.head is head]
+
+    def copy(self) -> Grammar:
+        """With the same nonterminals and rules, to add to."""
+        other = Grammar(self.words, self.parameters)
+        other.nonterminals, other.rules = list(self.nonterminals), list(self.rules)
+        return other
+
+
+def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constants: Iterable[Term] = ()) -> Grammar:
+    """For a function that may be any term: the operators that people write, at each width that it reads or yields."""
+    grammar = Grammar(words, parameters)
+    sorts = {
+        each: grammar.nonterminal(f"bits{each}", each)
+        for each in dict.fromkeys([width, 1, *(parameter.width for parameter in parameters)])
+    }
+    truth = sorts[1]
+    for leaf in (*parameters, *constants):
+        if leaf.width in sorts:
+            grammar.add(sorts[leaf.width], leaf)
+    for bits, word in sorts.items():
+        grammar.add_any_constant(word)
+        grammar.add(word, words.not_, word)
+        for operator in (words.and_, words.or_, words.xor):
+            grammar.add(word, operator, word, word)
+        grammar.add(word, words.ite, truth, word, word)
+        if bits == 1:
+            continue
+        grammar.add(word, words.neg, word)
+        for operator in (words.add, words.sub, words.shl, words.shr, words.mul):
+            grammar.add(word, operator, word, word)
+        grammar.add(word, lambda a, b: words.shr(a, b, True), word, word)
+        for operator in (words.equal, words.less):
+            grammar.add(truth, operator, word, word)
+        grammar.add(truth, lambda a, b: words.less(a, b, True), word, word)
+    for bits, word in sorts.items():
+        for other in sorts.values():
+            if other is not word:
+                grammar.add(word, lambda a, bits=bits: words.resize(a, bits), other)
+    return grammar
