@@ -94,7 +94,7 @@ class Verilog:
             case Op.SHL | Op.SHR:
                 return self._shift(term)
             case Op.ITE:
-                return self._choice(texts[operands[0]], *self._pair(*operands[1:]))
+                return self._choice(texts[operands[0]], *self._pair(operands[1], operands[2]))
             case Op.CONCAT:
                 return self._concatenation([texts[part] for part in operands])
             case Op.EXTRACT:
@@ -115,7 +115,7 @@ class Verilog:
 
     def _read_as(self, term: Term, signed: bool) -> tuple[Text, Text]:
         """The operands of an operator whose result depends on their sign."""
-        left, right = self._pair(*term.operands, signed)
+        left, right = self._pair(term.operands[0], term.operands[1], signed)
         if signed:
             return self._signed_text(term.operands[0], left), self._signed_text(term.operands[1], right)
         return self.sealed(left) if {left, right} <= self._signed else left, right
@@ -152,7 +152,7 @@ class Verilog:
 
     def _comparison(self, term: Term, negated: bool) -> Text:
         if term.op is Op.EQUAL:
-            left, right = self._pair(*term.operands)
+            left, right = self._pair(term.operands[0], term.operands[1])
             return Text(f"{left.at(SUM)} {'!=' if negated else '=='} {right.at(SUM)}", EQUALITY)
         left, right = self._read_as(term, bool(term.parameter))
         if term.operands[0].is_constant:
