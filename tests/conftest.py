@@ -8,12 +8,15 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import synth
 from encoders.job import Job
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Netlist, Signal
 from synth.workers.local import LocalPool
 
 ROOT = Path(__file__).parent.parent
+# Commands run in other folders, and must find the package that the tests imported.
+os.environ["PYTHONPATH"] = str(Path(synth.__file__).parent.parent)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
