@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
 from encoders.job import Job
-from idsolver.base.budget import Budget
+from idsolver.base.budget import Budget, Flag
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from synth.formats import explain_wrong_kind
@@ -37,6 +37,8 @@ class Options(TypedDict, total=False):
     """Check the answer against the input; on by default."""
     progress: Callable[[str], None] | None
     """Called now and then with a line that says what is going on."""
+    cancel: Flag | None
+    """A `threading.Event`. Once it is set, the work ends, and the result is unknown."""
     client: Any
     """A Dask client, or a scheduler's address, whose cluster does the solving."""
 
@@ -62,10 +64,10 @@ def run(
     `reads` gives the kinds that each input may have, so that a file of another kind is named as such.
     Their readers' warnings join the result.
     """
-    job, client, memory = job_for(options), options.get("client"), options.get("memory")
+    job, client, memory, cancel = job_for(options), options.get("client"), options.get("memory"), options.get("cancel")
     task = functools.partial(_with_warnings, task, [source for source, _ in reads])
     # Native code that the system refuses memory ends its process, which must not be the caller's.
-    supervised = options.get("timeout") is not None or memory is not None or address_limit() is not None
+    supervised = any(limit is not None for limit in (options.get("timeout"), memory, cancel, address_limit()))
     if client is not None:
         from synth.workers.cluster import reachable
 
@@ -92,7 +94,7 @@ def job_for(options: Options) -> Job:
     _validate(options)
     return Job(
         LocalPool,
-        Budget(options.get("timeout")),
+        Budget(options.get("timeout"), cancel=options.get("cancel")),
         seed=options.get("seed", 0),
         jobs=options.get("jobs") or usable_cores(),
         check=options.get("check", True),
@@ -120,6 +122,8 @@ def _validate(options: Options) -> None:
         value: Any = options.get(name)
         if value is not None and not (isinstance(value, kind) and 0 < value <= math.inf):
             raise InputError(f"{name} must be a {'whole ' * (kind is int)}number above 0, got {value!r}")
+    if (cancel := options.get("cancel")) is not None and not hasattr(cancel, "is_set"):
+        raise InputError(f"cancel must be a threading.Event, got {cancel!r}")
     client = options.get("client")
     if client is not None and not isinstance(client, str) and getattr(client, "scheduler", None) is None:
         raise InputError(f"client must be a running Dask client or a scheduler's address, got {client!r}")

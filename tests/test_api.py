@@ -164,7 +164,7 @@ def test_exceptions_share_a_base(path):
 def test_nothing_becomes_public_unnoticed():
     listed = {".".join(path.split(".")[:2]) for path in (*CALLS, *CALLS_0_2, *ATTRIBUTES, *ATTRIBUTES_0_2, *EXCEPTIONS)}
     public = {f"{package.__name__}.{name}" for package in (synth, idsolver) for name in package.__all__}
-    assert public == listed | {"synth.Options", "idsolver.Netlist"}
+    assert public == listed | {"synth.Options", "synth.in_background", "idsolver.Netlist"}
 
 
 @entries(FLAGS, FLAGS_0_2)

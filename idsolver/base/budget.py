@@ -5,17 +5,29 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from typing import Protocol
 
 from idsolver.base.errors import LimitReached
+
+CANCELLED = "the call was cancelled"
+
+
+class Flag(Protocol):
+    """Such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
 
 
 class Budget:
     """A time limit, counted from the budget's creation, and a limit on the conflicts of one `solve` call.
 
     A refinement counts as a conflict. Limits on conflicts and on effort are repeatable; time limits are not.
+    Another thread can end the work at any time, by setting `cancel`.
     """
 
-    def __init__(self, seconds: float | None = None, conflicts: int | None = None) -> None:
+    def __init__(
+        self, seconds: float | None = None, conflicts: int | None = None, *, cancel: Flag | None = None
+    ) -> None:
         self.seconds = math.inf if seconds is None else seconds
         self.conflicts = conflicts
         self.spent = 0
@@ -23,6 +35,7 @@ class Budget:
         self.allowance = math.inf
         self.when_overdrawn: Callable[[], None] = _stop
         """Called by `check` once `spent` has passed `allowance`. If it returns, the work goes on."""
+        self._cancel = cancel
         self._whole: Budget | None = None
         self._start = time.monotonic()
         self._deadline = self._start + self.seconds
@@ -47,6 +60,8 @@ class Budget:
             self.spend(effort)
         if time.monotonic() >= self._deadline:
             raise LimitReached(f"the time limit of {self.seconds:g} s was reached; --timeout raises it")
+        if self._cancel is not None and self._cancel.is_set():
+            raise LimitReached(CANCELLED)
         budget: Budget | None = self
         while budget is not None:
             if budget.spent > budget.allowance:
@@ -55,13 +70,14 @@ class Budget:
 
     def within(self, seconds: float | None = None, conflicts: int | None = None, effort: float = math.inf) -> Budget:
         """A budget for a part of the work, which ends no later than this one."""
-        part = Budget(seconds, conflicts)
+        part = Budget(seconds, conflicts, cancel=self._cancel)
         part._start, part._whole, part.allowance = self._start, self, effort
         if part._deadline >= self._deadline:
             part.seconds, part._deadline = self.seconds, self._deadline
         return part
 
     # Monotonic clocks differ between machines, so a copy carries the time left instead.
+    # It has no `cancel`: the work of another process is cancelled by ending that process.
     def __getstate__(self) -> tuple[float, int | None, float, float]:
         return self.seconds, self.conflicts, self.elapsed(), self.remaining()
 

@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from encoders.job import Job
+from idsolver.base.budget import Budget
+from synth import tuning
 from synth.workers.child import Child, ready
 
 
@@ -20,7 +22,9 @@ def usable_cores() -> int:
 class LocalPool:
     """Runs each task in a process of its own. A fork shares the problem without copying it."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: Budget | None = None) -> None:
+        """With a budget, waiting for a result ends when that does."""
+        self._budget = budget
         self._keys: dict[Child, int] = {}
         self._results: dict[int, Any] = {}
 
@@ -50,7 +54,9 @@ class LocalPool:
 
     def next(self) -> tuple[int, Any]:
         while not self._results:
-            self._receive(None)
+            if self._budget is not None:
+                self._budget.check()
+            self._receive(None if self._budget is None else tuning.WATCH_SECONDS)
         return self._results.popitem()
 
     def _receive(self, seconds: float | None) -> bool:

@@ -1,0 +1,35 @@
+from .errors import CheckFailed as CheckFailed
+from .errors import InputError as InputError
+from .errors import MissingExtra as MissingExtra
+from .errors import SynthError as SynthError
+from .errors import WorkerError as WorkerError
+from .netlists import Netlist as Netlist
+from .exchange import to_aiger as to_aiger
+from .exchange import to_pyeda as to_pyeda
+from .netlists import read as read
+from .netlists import write as write
+from .problems.aiger import GameResult as GameResult
+from .problems.aiger import aiger as aiger
+from .problems.batch import batch as batch
+from .problems.check import CheckResult as CheckResult
+from .problems.check import check as check
+from .problems.functional import FunctionalResult as FunctionalResult
+from .problems.functional import functional as functional
+from .problems.ltl import LtlResult as LtlResult
+from .problems.ltl import ltl as ltl
+from .problems.ltl import ltl_formula as ltl_formula
+from .problems.qbf import QbfResult as QbfResult
+from .problems.qbf import qbf as qbf
+from .problems.repair import RepairResult as RepairResult
+from .problems.repair import repair as repair
+from .problems.sketch import SketchResult as SketchResult
+from .problems.sketch import sketch as sketch
+from .problems.verilog import VerilogResult as VerilogResult
+from .problems.verilog import verilog as verilog
+from .result import Result as Result
+from .result import Status as Status
+from .run import Options as Options
+from .summary import BatchEntry as BatchEntry
+from .background import in_background as in_background
+
+__version__: str
