@@ -1,4 +1,4 @@
-"""Output files: written whole or not at all."""
+"""Output files: written whole or not at all, and never over an input."""
 
 from __future__ import annotations
 
@@ -9,6 +9,41 @@ import stat
 from collections.abc import Mapping
 
 from idsolver.base.errors import InputError
+
+
+class Inputs:
+    """The files that a run has read. Each counts under all its names, as through a link or in another case."""
+
+    def __init__(self) -> None:
+        self._read: set[tuple[int, int] | None] = set()
+        self._outputs: list[str] = []
+
+    def __contains__(self, path: str | os.PathLike[str]) -> bool:
+        return (identity := _identity(path)) is not None and identity in self._read
+
+    def add(self, file: str | os.PathLike[str] | int) -> None:
+        """Take note of a path or a descriptor, and refuse it if an output is to replace it."""
+        self._read.add(_identity(file))
+        for path in self._outputs:
+            self.keep_from(path)
+
+    def expect_output(self, path: str) -> None:
+        """An included file is only known once it is read, which is still before any solving."""
+        self.keep_from(path)
+        self._outputs.append(path)
+
+    def keep_from(self, output: str) -> None:
+        if output in self:
+            raise InputError("this output would replace an input", output)
+
+
+def _identity(file: str | os.PathLike[str] | int) -> tuple[int, int] | None:
+    """None unless it is a regular file: writing to a terminal or a pipe replaces nothing."""
+    try:
+        status = os.stat(file)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
 def require_writable(path: str) -> None:

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import IO
 
 from idsolver.base.errors import InputError
+from idsolver.base.reads import note_read
 from idsolver.base.text import printable
 
 MAX_BYTES = 512 * 2**20
@@ -54,6 +55,7 @@ class Source:
         try:
             with open(name, "rb") as stream:
                 _require_small(os.fstat(stream.fileno()).st_size, name)
+                note_read(name)
                 return cls.of_stream(stream, name, name)
         except InputError:
             raise

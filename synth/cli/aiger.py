@@ -67,7 +67,7 @@ def command(
     if realizability and (output, controller) != (None, None):
         raise click.UsageError("--realizability builds no controller, so it cannot go with -o or --controller")
     paths = (output, controller, winning_region, counter_strategy)
-    check_outputs(*paths, vcd, emit_qdimacs, inputs=game)
+    check_outputs(*paths, vcd, emit_qdimacs)
     endings = {path: ending_of(path) for path in paths if path is not None}
     with invocation.options() as options:
         result = aiger(

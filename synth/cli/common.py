@@ -14,9 +14,10 @@ import click
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
+from idsolver.base.reads import watching_reads
 from idsolver.formats.qdimacs import write_qdimacs
 from synth import tuning
-from synth.cli.files import print_result
+from synth.cli.files import inputs_read, print_result
 from synth.cli.terminal import say, status_line
 from synth.memory import limit_text
 from synth.output import write_files
@@ -137,6 +138,8 @@ class Invocation(NamedTuple):
         elif vcd is not None and result.status is Status.NO_SOLUTION:
             warnings.append(f"there is no run to show, so {vcd} is not written")
         signal.setitimer(signal.ITIMER_REAL, 0)
+        for path in outputs:
+            inputs_read().keep_from(path)
         write_files(outputs)
         data = body.encode(errors="replace") if isinstance(body, str) else body
         if self.as_json:
@@ -172,7 +175,8 @@ def solving(function: Callable[..., int], unknown: tuple[str | None, int] | None
         if unknown is not None and invocation.timeout is not None and 0 < invocation.timeout < _LONGEST_ALARM:
             _set_alarm(Budget(invocation.timeout))
         try:
-            return function(invocation, **arguments)
+            with watching_reads(inputs_read().add):
+                return function(invocation, **arguments)
         except (LimitReached, MemoryError) as limit:
             headline, code = unknown or UNKNOWN
             invocation.finish(Result(status=Status.UNKNOWN, explanation=limit_text(limit)), headline=headline)

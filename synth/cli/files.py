@@ -6,14 +6,22 @@ import os
 import sys
 from collections.abc import Sequence
 
+import click
+
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
-from synth.output import require_writable
+from synth.output import Inputs, require_writable
+
+
+def inputs_read() -> Inputs:
+    """What the running command has read so far, in any process."""
+    return click.get_current_context().ensure_object(Inputs)
 
 
 def read(path: str) -> Source:
     """A file, or standard input for `-`."""
     if path == "-":
+        inputs_read().add(0)
         return Source.of_stream(sys.stdin.buffer, "<stdin>")
     return Source.read(path)
 
@@ -27,7 +35,9 @@ def read_all(paths: Sequence[str]) -> list[Source]:
 
 def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
     """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
-    taken = {os.path.realpath(path): "an input" for path in inputs if path != "-"}
+    for name in set(inputs) - {"-"}:
+        inputs_read().add(name)
+    taken = set()
     for path in paths:
         if path is None:
             continue
@@ -36,10 +46,11 @@ def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
                 f"expected a file name as an output, got {path!r}; the result goes to standard output by default"
             )
         require_writable(path)
+        inputs_read().expect_output(path)
         target = os.path.realpath(path)
         if target in taken and (os.path.isfile(target) or not os.path.exists(target)):
-            raise InputError(f"this output would replace {taken[target]}", path)
-        taken[target] = "another output"
+            raise InputError("this output would replace another output", path)
+        taken.add(target)
 
 
 def print_result(data: bytes) -> None:

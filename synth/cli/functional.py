@@ -42,7 +42,7 @@ def command(
     of Verilog, whose inputs named controllable_* are. Failing assertions and bad states are errors; without those,
     the one output is.
     """
-    check_outputs(output, domain, emit_qdimacs, inputs=spec)
+    check_outputs(output, domain, emit_qdimacs)
     endings = {path: ending_of(path) for path in (output, domain) if path}
     with invocation.options() as options:
         result = functional(

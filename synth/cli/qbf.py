@@ -46,7 +46,7 @@ def command(
     if no_ir and no_learning:
         raise click.UsageError("--no-ir and --no-learning cannot go together")
     endings = {path: ending_of(path) for path in (skolem, counter_strategy) if path is not None}
-    check_outputs(skolem, counter_strategy, inputs=[file])
+    check_outputs(skolem, counter_strategy)
     source = read(file)
     has_header = not is_qcir(source)
     with invocation.options() as options:

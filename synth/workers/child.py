@@ -8,7 +8,7 @@ import gc
 import io
 import os
 import pickle
-import select
+import selectors
 import signal
 import sys
 import threading
@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 from encoders.job import Job
 from idsolver.base.errors import LimitReached, SynthError, WorkerError
+from idsolver.base.reads import note_read, watching_reads
 from idsolver.base.trace import Event
 from synth import tuning
 from synth.memory import address_limit, as_limit
@@ -26,8 +27,10 @@ from synth.memory import address_limit, as_limit
 if TYPE_CHECKING:
     import subprocess
 
-_BOOT = "import sys; sys.path[:] = sys.argv[4:]; from synth.workers.child import boot; boot()"
+_BOOT = "import sys; sys.path[:] = sys.argv[3:]; from synth.workers.child import boot; boot()"
 _LENGTH_BYTES = 8
+# Only Linux can signal a process when a pipe closes.
+_KERNEL_WATCHES = sys.platform == "linux"
 
 # The pipe ends that this process holds for its children. A new child closes its copies.
 _held: set[int] = set()
@@ -62,23 +65,26 @@ class Child:
     def receive(self) -> bool:
         """Take one message. True if the task has ended: `result` is then its value or its exception."""
         try:
-            ended, message = self._messages.receive()
+            kind, message = self._messages.receive()
         except (EOFError, OSError):
             self.result = _cause_of_death(self.stop())
             return True
-        if ended:
+        if kind == "result":
             self.result = message
             self.stop()
+        elif kind == "read":
+            note_read(message)
         else:
             self._progress(message)
-        return bool(ended)
+        return bool(kind == "result")
 
     def stop(self) -> int:
         """End the child if it still runs, and return its exit code."""
         if self._messages.stream.closed:
             return 0
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(self.pid, signal.SIGKILL)
+        for pid in (self.pid, *(() if _KERNEL_WATCHES else _descendants(self.pid))):
+            with contextlib.suppress(ProcessLookupError, PermissionError):  # macOS gives the second for a zombie
+                os.kill(pid, signal.SIGKILL)
         _held.difference_update((self.fileno(), self._lifeline))
         self._messages.stream.close()
         os.close(self._lifeline)
@@ -91,30 +97,41 @@ class Child:
 
     def _spawn(self, task: Callable[[Job], Any], job: Job, messages: int, lifeline: int) -> int:
         import subprocess
-        import tempfile
 
-        with tempfile.TemporaryFile() as orders:
-            pickle.dump((task, replace(job, progress=Job.progress)), orders)
-            orders.seek(0)
-            ends = (orders.fileno(), messages, lifeline)
-            command = [sys.executable, "-c", _BOOT, *map(str, ends), *map(str, sys.path)]
-            self._process = subprocess.Popen(command, pass_fds=ends, stderr=subprocess.DEVNULL)
+        orders = pickle.dumps((task, replace(job, progress=Job.progress)))
+        ends = (messages, lifeline)
+        command = [sys.executable, "-c", _BOOT, *map(str, ends), *map(str, sys.path)]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, pass_fds=ends, stderr=subprocess.DEVNULL)
+        assert self._process.stdin is not None
+        with contextlib.suppress(BrokenPipeError), self._process.stdin as stream:  # `receive` reports its death
+            stream.write(orders)
         return self._process.pid
 
 
 def ready(children: list[Child], seconds: float | None = None) -> list[Child]:
     """Those with a message, after waiting at most that long for one."""
-    poll = select.poll()
-    for child in children:
-        poll.register(child.fileno(), select.POLLIN)
-    events = dict(poll.poll(None if seconds is None else 1000 * max(seconds, 0)))
-    return [child for child in children if child.fileno() in events]
+    with selectors.DefaultSelector() as selector:
+        for child in children:
+            selector.register(child, selectors.EVENT_READ)
+        found = {key.fileobj for key, _ in selector.select(seconds)}
+    return [child for child in children if child in found]
+
+
+def _descendants(pid: int) -> list[int]:
+    """Without the kernel's help, one that is inside native code would notice only late that its parent is gone."""
+    import psutil
+
+    try:
+        return [process.pid for process in psutil.Process(pid).children(recursive=True)]
+    except psutil.Error:
+        return []
 
 
 def boot() -> NoReturn:
     """The entry point of a child that was started afresh."""
-    orders, messages, lifeline = map(int, sys.argv[1:4])
-    _serve(lambda: pickle.load(os.fdopen(orders, "rb")), messages, lifeline)
+    messages, lifeline = map(int, sys.argv[1:3])
+    orders = sys.stdin.buffer.read()
+    _serve(lambda: pickle.loads(orders), messages, lifeline)
 
 
 def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int, lifeline: int) -> NoReturn:
@@ -123,7 +140,8 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
         connection = _Pipe(messages, "wb")
         try:
             task, job = orders()
-            connection.send((True, task(replace(job, progress=_Throttle(connection)))))
+            with watching_reads(lambda path: connection.send(("read", path))):
+                connection.send(("result", task(replace(job, progress=_Throttle(connection)))))
         except Exception as error:
             if isinstance(error, MemoryError):
                 error.__traceback__ = None  # its frames hold the memory
@@ -132,7 +150,7 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
                 import traceback
 
                 error.add_note(traceback.format_exc())
-            connection.send((True, limit or error))
+            connection.send(("result", limit or error))
     finally:
         os._exit(0)
 
@@ -151,14 +169,13 @@ def _detach(messages: int, lifeline: int) -> None:
         os.dup2(quiet, stream)
     gc.freeze()
     gc.set_threshold(tuning.YOUNG_OBJECTS, 20, 100)
-    if sys.platform == "linux":
+    if _KERNEL_WATCHES:
         # The kernel sends SIGIO, which ends a process, when the last writer of the pipe is gone.
         signal.signal(signal.SIGIO, signal.SIG_DFL)
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-        poll = select.poll()
-        poll.register(lifeline, select.POLLIN)
-        if poll.poll(0):
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC | os.O_NONBLOCK)
+        with contextlib.suppress(BlockingIOError):
+            os.read(lifeline, 1)  # returns only if the parent is gone already
             os._exit(0)
     else:
         import _thread
@@ -178,7 +195,7 @@ class _Pipe:
     """One end of a pipe of objects. Importing `multiprocessing` for its own would add a tenth to our start-up."""
 
     def __init__(self, descriptor: int, mode: Literal["rb", "wb"]) -> None:
-        # A buffer would hide waiting messages from `poll`.
+        # A buffer would hide waiting messages from `ready`.
         self.stream = io.FileIO(descriptor, mode)
 
     def send(self, message: object) -> None:
@@ -209,4 +226,4 @@ class _Throttle:
     def __call__(self, line: str | Event) -> None:
         if isinstance(line, Event) or time.monotonic() >= self._due:
             self._due = time.monotonic() + tuning.PROGRESS_SECONDS
-            self._connection.send((False, line))
+            self._connection.send(("progress", line))
