@@ -19,7 +19,7 @@ from encoders.game.decode.solution import (
     region_netlist,
     solution_file,
 )
-from encoders.game.decode.verdict import Outcome, Regions, Wanted
+from encoders.game.decode.verdict import Regions, SolvedGame, Wanted
 from encoders.game.encode.blame import breakable, breaking_game
 from encoders.game.read.model import Game, Step
 from encoders.game.read.syntcomp import doubts, error_signals, game_of
@@ -72,7 +72,7 @@ def synthesise(source: Source, request: Request, job: Job) -> GameAnswer:
         answer = GameAnswer(solved=True, region=region_netlist(game, outcome.region), warnings=warnings)
     return replace(
         answer,
-        warnings=(*doubts(netlist), *outcome.warnings, *answer.warnings),
+        warnings=(*doubts(netlist), *answer.warnings),
         statistics={**outcome.statistics, **answer.statistics},
         checked=job.check,
         query=outcome.query,
@@ -116,7 +116,9 @@ def _read(source: Source) -> tuple[AigerFile, Netlist]:
     return file, file.build()[0]
 
 
-def _controlled(file: AigerFile, netlist: Netlist, game: Game, outcome: Outcome, shrink: bool, job: Job) -> GameAnswer:
+def _controlled(
+    file: AigerFile, netlist: Netlist, game: Game, outcome: SolvedGame, shrink: bool, job: Job
+) -> GameAnswer:
     region = region_netlist(game, outcome.region)
     controller = controller_netlist(game, outcome.functions)
     before = len(solution_file(file, controller).gates) - len(file.gates)
@@ -139,7 +141,7 @@ def _controlled(file: AigerFile, netlist: Netlist, game: Game, outcome: Outcome,
     )
 
 
-def _lost(netlist: Netlist, game: Game, outcome: Outcome, request: Request, job: Job) -> GameAnswer:
+def _lost(netlist: Netlist, game: Game, outcome: SolvedGame, request: Request, job: Job) -> GameAnswer:
     play = _losing_play(netlist, game, outcome, job)
     strategy = _counter_strategy(game, outcome, request.optimize, job) if request.counter_strategy else None
     if job.check:
@@ -157,7 +159,7 @@ def _lost(netlist: Netlist, game: Game, outcome: Outcome, request: Request, job:
     )
 
 
-def _counter_strategy(game: Game, outcome: Outcome, shrink: bool, job: Job) -> Netlist:
+def _counter_strategy(game: Game, outcome: SolvedGame, shrink: bool, job: Job) -> Netlist:
     found = counter_strategy_netlist(
         game, traps_of(outcome.proof, job) if isinstance(outcome.proof, Regions) else outcome.proof
     )
@@ -187,7 +189,7 @@ def _broken_constraints(netlist: Netlist, game: Game, controller: Netlist | None
     return (f"a constraint depends on a controllable input, so a controller may win by breaking it. {advice}",)
 
 
-def _losing_play(netlist: Netlist, game: Game, outcome: Outcome, job: Job) -> list[Step]:
+def _losing_play(netlist: Netlist, game: Game, outcome: SolvedGame, job: Job) -> list[Step]:
     play = replay(game, outcome.play)
     if play is None:
         raise CheckFailed("the play that shows the loss does not end with the error")

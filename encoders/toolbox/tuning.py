@@ -19,6 +19,14 @@ SHELF_NODES = 2_000_000  # about 100 MB
 NODES_PER_MANAGER = 5000  # what a manager takes of the shelf
 NODES_PER_VARIABLE = 64  # and each of its variables
 
+# BDDs on OxiDD
+OXIDD_NODES = 2**26  # it needs a limit up front; the memory is only reserved until nodes fill it
+OXIDD_NODE_BYTES = 32  # with a node's share of the unique table
+OXIDD_CACHE = 2**18  # entries; it never grows, and each collection and change of order clears all of it
+GARBAGE_RATIO = 3  # times the live nodes at which garbage is collected again
+KEPT_CUBES = 256  # a fixpoint quantifies the same few sets of variables again and again
+RESTRICTING_STEPS = 2000  # in Python, each costs as much as a hundred of OxiDD's own
+
 # Simulation and miters
 FIRST_PATTERNS = 256  # tell most gates apart
 MOST_PATTERNS = 4096  # older ones are dropped, so that simulating stays cheap

@@ -1,5 +1,6 @@
 import json
 import subprocess
+import sys
 
 import pytest
 
@@ -163,11 +164,10 @@ def test_the_environment_picks_a_free_latch():
     assert "starting from \\x1b[2Jmode=1" in result.explanation
 
 
-def test_without_cudd_the_other_engine_answers(monkeypatch, games):
-    monkeypatch.setattr("encoders.toolbox.bdds.load_cudd", lambda: None)
+def test_without_cudd_bdds_still_answer(monkeypatch, games):
+    monkeypatch.setitem(sys.modules, "dd.cudd", None)
     result = synth.aiger(games / "arbiter.aag", engine="bdd")
-    assert (result.solved, result.engine) == (True, "qbf")
-    assert "no CUDD" in result.warnings[0]
+    assert (result.solved, result.engine, result.checked, result.warnings) == (True, "bdd", True, ())
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -3,34 +3,24 @@
 from __future__ import annotations
 
 import contextlib
-from typing import Any, NamedTuple
 
 from encoders.functional import tuning
 from encoders.job import Job
-from encoders.toolbox.bdds import Diagrams, load_cudd
+from encoders.toolbox.bdds import Diagrams, Node, memory_as_limit
+from idsolver.base.errors import OutOfMemory
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.preprocess.parts import Part, Solution
 
 
-class _Node(NamedTuple):
-    """A decision on a literal of the circuit. Children are indices into a list that starts with false and true."""
-
-    literal: int
-    low: int
-    high: int
-
-
 def by_diagram(part: Part, job: Job) -> Solution | None:
-    """None if the BDD grows too large, or if `dd` was built without CUDD."""
-    if load_cudd() is None:
-        return None
-    bdds = Diagrams(part.circuit, _interleaved(part.circuit, part.holds, _wide_signals(part)), job.budget)
-    bdds.manager.configure(reordering=False, max_memory=tuning.BDD_BYTES)
-    # These are how dd reports that CUDD is at that limit, which unlike the job's own only ends this try.
-    with contextlib.suppress(ValueError, RuntimeError):
+    """None if the BDD grows too large."""
+    order = _interleaved(part.circuit, part.holds, _wide_signals(part))
+    bdds = Diagrams(part.circuit, order, job.budget, tuning.BDD_BYTES)
+    bdds.reorder_dynamically(False)
+    with contextlib.suppress(OutOfMemory), memory_as_limit():
         [root] = bdds.build([part.holds])
-        if root.dag_size <= tuning.BDD_NODES:
-            return _extract(part, *_nodes(bdds.manager, root))
+        if len(root) <= tuning.BDD_NODES:
+            return _extract(part, *bdds.nodes(root))
     return None
 
 
@@ -76,25 +66,7 @@ def _interleaved(circuit: Circuit, root: int, cut: set[int]) -> list[int]:
     return order[::-1]
 
 
-def _nodes(manager: Any, root: Any) -> tuple[list[_Node], int]:
-    """The diagram without complement edges, children first, and the index of its root."""
-    nodes = [_Node(FALSE, 0, 0), _Node(FALSE, 1, 1)]
-    index = {int(manager.false): 0, int(manager.true): 1}
-    # Each step through dd's wrappers is dear, so a node is opened once and waits as plain numbers.
-    stack: list[Any] = [root]
-    while stack:
-        top = stack.pop()
-        if isinstance(top, tuple):
-            key, literal, low, high = top
-            index[key] = len(nodes)
-            nodes.append(_Node(literal, index[low], index[high]))
-        elif (key := int(top)) not in index:
-            low, high = (~top.low, ~top.high) if top.negated else (top.low, top.high)
-            stack += [(key, int(top.var), int(low), int(high)), low, high]
-    return nodes, index[int(root)]
-
-
-def _extract(part: Part, nodes: list[_Node], root: int) -> Solution:
+def _extract(part: Part, nodes: list[Node], root: int) -> Solution:
     """A circuit that walks from the root to true: inputs steer it, and at an unknown it takes a branch that leads on.
 
     Its size is linear in the diagram's, whatever the order of inputs and unknowns.

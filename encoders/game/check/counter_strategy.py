@@ -9,7 +9,7 @@ from dataclasses import replace
 from encoders.game import tuning
 from encoders.game.check.proof import loss_fault
 from encoders.game.decode.explain import named
-from encoders.game.decode.verdict import Outcome, Regions, Trap
+from encoders.game.decode.verdict import Regions, SolvedGame, Trap
 from encoders.game.read.model import Game, Step
 from encoders.game.read.syntcomp import game_of
 from encoders.job import Job
@@ -39,7 +39,7 @@ def played_by(netlist: Netlist, strategy: Netlist) -> Game:
     return game_of(replace(closed, latches=closed.latches + joined.latches))
 
 
-def strategy_fault(game: Game, strategy: Netlist, outcome: Outcome, job: Job) -> str | None:
+def strategy_fault(game: Game, strategy: Netlist, outcome: SolvedGame, job: Job) -> str | None:
     """As `loss_fault`, when a strategy without latches makes all moves of the proof."""
     if fault := misfit(game, strategy):
         return fault

@@ -92,7 +92,7 @@ class _Steps:
         return self.bdds.build([literal])[0]
 
     def holds_initially(self, states: Bdd) -> bool:
-        return bool(self.bdds.cube(self._game.initial) <= states)
+        return self.bdds.cube(self._game.initial) <= states
 
     def entering(self, region: Bdd, care: Bdd, sift: bool = False) -> Bdd:
         """The steps that raise no error and lead into the region; exact for those that start in the care set."""

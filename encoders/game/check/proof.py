@@ -8,7 +8,7 @@ from functools import partial
 
 from encoders.game import tuning
 from encoders.game.check.diagrams import closure_fault, controller_fault, regions_fault
-from encoders.game.decode.verdict import Outcome, Regions, Trap
+from encoders.game.decode.verdict import Regions, SolvedGame, Trap
 from encoders.game.read.model import Game, Step
 from encoders.job import Job
 from encoders.toolbox.miter import satisfy
@@ -138,7 +138,7 @@ def replay(game: Game, play: Sequence[Step]) -> list[Step] | None:
     return steps if state is None else None
 
 
-def loss_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
+def loss_fault(game: Game, outcome: SolvedGame, job: Job) -> str | None:
     """Why the outcome's proof does not show that the environment wins; None if it does."""
     proof, invariant = outcome.proof, outcome.invariant
     if isinstance(proof, Regions):
@@ -149,7 +149,7 @@ def loss_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
     return traps_fault(game, invariant, proof, job) or invariant_fault(game, invariant, job)
 
 
-def win_fault(game: Game, outcome: Outcome, job: Job) -> str | None:
+def win_fault(game: Game, outcome: SolvedGame, job: Job) -> str | None:
     """Why the outcome's controller, or without one its region, does not win the game; None if it does."""
     proof = outcome.proof
     if isinstance(proof, Regions):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from encoders.game.check.proof import region_fault, win_fault
-from encoders.game.decode.verdict import Outcome, Regions
+from encoders.game.decode.verdict import Regions, SolvedGame
 from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import game_of, is_controllable
 from encoders.job import Job
@@ -30,7 +30,7 @@ def check_solution(game: AigerFile, solution: AigerFile, region: Netlist | None,
     return None if fault is None else Violation(fault)
 
 
-def is_proved_by(outcome: Outcome, game: Game, file: AigerFile, solution: AigerFile, job: Job) -> bool:
+def is_proved_by(outcome: SolvedGame, game: Game, file: AigerFile, solution: AigerFile, job: Job) -> bool:
     """Whether the outcome's regions and variable order, as hints, prove the controls that the solution really has."""
     if not (isinstance(outcome.proof, Regions) and _keeps_lines(file, solution)):
         return False

@@ -51,7 +51,7 @@ class Wanted(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class EngineResult:
     """What an engine found, in a form that travels between processes."""
 
     realizable: bool
@@ -92,7 +92,7 @@ class Regions:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolvedGame:
     """Who wins a game, and how. Literals are those of the game's circuit."""
 
     realizable: bool
@@ -111,3 +111,6 @@ class Outcome:
     """The variable order that the BDD engine ended with."""
     query: Formula | None = None
     warnings: tuple[str, ...] = ()
+
+
+Outcome = SolvedGame

@@ -1,4 +1,4 @@
-"""A game's steps as BDDs. A latch's next state is built when a set of states first depends on that latch."""
+"""The steps of a safety game, as BDDs."""
 
 from __future__ import annotations
 
@@ -8,25 +8,23 @@ from collections.abc import Callable, Collection, Iterable
 
 from encoders.game.encode.ordering import first_order, stored_inputs
 from encoders.game.read.model import Game
-from encoders.toolbox.bdds import Bdd, Diagrams
+from encoders.toolbox.bdds import Bdd, Images
 from idsolver.base.budget import Budget
 
 
-class Arena(Diagrams):
+class Arena(Images):
     def __init__(self, game: Game, budget: Budget, whole: bool = False, tied: bool = False) -> None:
         """A `whole` arena has all its variables from the start, so that sifting moves them together.
 
         If it is also `tied`, a latch stays beside the input that it stores.
         """
-        super().__init__(game.circuit, first_order(game), budget)
+        super().__init__(game.circuit, {latch.literal: latch.next for latch in game.latches}, first_order(game), budget)
         self.game = game
         if whole:
             self.declare(game.leaves)
         if whole and tied and not game.order:
-            self.manager.group(dict.fromkeys(stored_inputs(game), 2))
+            self.tie(stored_inputs(game))
         [self.safe] = self.build([game.error ^ 1])
-        self._following = {latch.literal: latch.next for latch in game.latches}
-        self._built: dict[int, Bdd] = {}
         self._chosen = _chosen_latches(game)
 
     def shrink(self, region: Bdd) -> Bdd:
@@ -42,11 +40,9 @@ class Arena(Diagrams):
     def unanswered(self, region: Bdd, care: Bdd) -> Bdd:
         """The states and inputs for which no control avoids the error and ends in the region; exact on `care`."""
         self.budget.check()
-        return ~self.exists(self.game.controllable, self.entering(self.exists(self._chosen, region), care), self.safe)
+        return ~self.exists(self.game.controllable, self.preimage(self.exists(self._chosen, region), care), self.safe)
 
-    def entering(self, target: Bdd, care: Bdd) -> Bdd:
-        """The steps that end in the target; exact for those that start in the care set."""
-        return self.compose(target, {x: self.restrict(step, care) for x, step in self.steps(target).items()})
+    entering = Images.preimage
 
     def entering_from(self, cube: Iterable[int]) -> Callable[[Bdd], Bdd]:
         """For each target, the moves from the states of this cube that end in it without error."""
@@ -57,27 +53,13 @@ class Arena(Diagrams):
             return self.cofactor(diagram, [values[x] for x in diagram.support if x in values])
 
         def entering(target: Bdd) -> Bdd:
-            return there(self.safe) & self.compose(target, {x: there(step) for x, step in self.steps(target).items()})
+            functions = self.next_states(target.support)
+            return there(self.safe) & self.compose(target, {x: there(function) for x, function in functions.items()})
 
         return entering
 
-    def steps(self, target: Bdd) -> dict[int, Bdd]:
-        """The next states of the latches that the target reads."""
-        latches = sorted(target.support)
-        missing = [latch for latch in latches if latch not in self._built]
-        self._built.update(zip(missing, self.build([self._following[x] for x in missing]), strict=True))
-        return {x: self._built[x] for x in latches}
-
-    def sift_without_steps(self) -> None:
-        """Find an order for the caller's diagrams. The next states are built again if they are needed."""
-        self._built.clear()
-        self.manager.reorder()
-
-    def forall(self, variables: Collection[int], diagram: Bdd) -> Bdd:
-        return ~self.exists(variables, ~diagram)
-
     def holds_initially(self, states: Bdd) -> bool:
-        return bool(self.cube(self.game.initial) <= states)
+        return self.cube(self.game.initial) <= states
 
 
 def _chosen_latches(game: Game) -> list[int]:

@@ -18,7 +18,7 @@ def traps_of(regions: Regions, job: Job) -> list[Trap]:
         for number, literal in enumerate(regions.rounds, 1):
             job.progress(f"finding the environment's moves in round {number} of {len(regions.rounds)}")
             arena.reorder_dynamically(True)
-            arena.steps(region)
+            arena.next_states(region.support)
             # The fixpoint's order suits its regions.
             arena.reorder_dynamically(False)
             [smaller] = arena.build([literal])

@@ -20,11 +20,11 @@ def controller_by_bdds(game: Game, region: int, job: Job) -> tuple[Fragment, Seq
         arena.reorder_dynamically(not game.order)
         [inside] = arena.build([region])
         arena.reorder_dynamically(True)
-        arena.steps(inside)
+        arena.next_states(inside.support)
         arena.reorder_dynamically(not game.order)
-        moves = arena.safe & arena.entering(inside, inside)
+        moves = arena.safe & arena.preimage(inside, inside)
         if len(moves) in tuning.SIFTED_MOVES:
-            arena.sift_without_steps()
+            arena.reorder_without_next_states()
         return Fragment(game.circuit, determinize(arena, moves, game.controllable, inside).values()), arena.order()
 
 
@@ -35,7 +35,7 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
     """
     bdds.declare(outputs)
     # From the top down, the relation's diagram reads as one choice after another.
-    given, outputs = outputs, sorted(outputs, key=bdds.manager.level_of_var)
+    given, outputs = outputs, sorted(outputs, key=bdds.level)
     projections = [relation]
     for output in reversed(outputs[1:]):
         projections.append(bdds.exists([output], projections[-1]))
@@ -48,7 +48,7 @@ def determinize(bdds: Diagrams, relation: Bdd, outputs: Sequence[int], domain: B
         function = _between(bdds, high & ~low & care, low & ~high & care, found)
         [found[output]] = bdds.export([function], found)
         if len(function) < tuning.LARGE_FUNCTION:
-            care &= function.equiv(bdds.cube([output]))
+            care &= function.equiv(bdds.variable(output))
         if len(care) > tuning.LARGE_CARE_SET:
             care = domain
     return {output: found[output] for output in given}
@@ -61,7 +61,7 @@ def _between(bdds: Diagrams, on: Bdd, off: Bdd, cheap: dict[int, int]) -> Bdd:
     guess = bdds.between(on, off)
     if len(guess) <= tuning.SMALL_FUNCTION or len(on) + len(off) > tuning.LARGE_INTERVAL:
         return guess
-    order = sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.manager.level_of_var(x)))
+    order = sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.level(x)))
     # What the guess does without can go all at once, which is quick.
     kept = guess.support | cheap.keys()
     wider_on, wider_off = (bdds.exists(side.support - kept, side) for side in (on, off))

@@ -8,7 +8,7 @@ against the worst that they could hold, which can prove a win early.
 from __future__ import annotations
 
 from encoders.game import tuning
-from encoders.game.decode.verdict import Fragment, Verdict, Wanted
+from encoders.game.decode.verdict import EngineResult, Fragment, Wanted
 from encoders.game.encode.arena import Arena
 from encoders.game.encode.opening import opening
 from encoders.game.read.model import Game, Step
@@ -16,32 +16,32 @@ from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Shelf, memory_as_limit
 
 
-def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job, otherwise: bool = False) -> Verdict:
-    """`otherwise` is for a spare core: it hides no latches, and sifts in another way."""
+def solve_by_fixpoint(game: Game, wanted: Wanted, job: Job, all_visible: bool = False) -> EngineResult:
+    """With `all_visible`, no latch is hidden, and sifting keeps a latch beside the input that it stores."""
     with memory_as_limit():
-        return _Fixpoint(game, job, otherwise).solve(wanted)
+        return _Fixpoint(game, job, all_visible).solve(wanted)
 
 
 class _Fixpoint:
-    def __init__(self, game: Game, job: Job, otherwise: bool = False) -> None:
+    def __init__(self, game: Game, job: Job, all_visible: bool) -> None:
         self.game = game
         self.job = job
         watched = {*game.state}.intersection(game.circuit.support([game.error]))
         hides = len(game.latches) > min(tuning.MANY_LATCHES, tuning.HIDING_RATIO * len(watched))
-        self.hidden = frozenset(game.state if hides and not otherwise else ())
-        self.arena = Arena(game, job.budget, whole=not self.hidden, tied=otherwise)
+        self.hidden = frozenset(game.state if hides and not all_visible else ())
+        self.arena = Arena(game, job.budget, whole=not self.hidden, tied=all_visible)
         self.rounds: list[frozenset[int]] = []  # the hidden latches of each round that shrank the region
         self.regions = Shelf(self.arena)  # after each of those rounds; they explain a loss
         self.ending: list[Bdd] = []  # the regions after those; only the last lacks an initial state
         self.opening = opening(game)
 
-    def solve(self, wanted: Wanted) -> Verdict:
+    def solve(self, wanted: Wanted) -> EngineResult:
         arena = self.arena
         won, region = self.fixpoint(keep=wanted.play or wanted.proof)
         statistics = {"rounds": len(self.rounds) + 1, "region nodes": len(region)}
         fragment = Fragment(self.game.circuit, arena.export([region]))
         if won or not (wanted.play or wanted.proof):
-            return Verdict(won, statistics, fragment, order=arena.order())
+            return EngineResult(won, statistics, fragment, order=arena.order())
         self.job.progress("bdd: the game is lost, finding out how")
         arena.reorder_dynamically(False)
         regions = [arena.true, *self.regions.take()]
@@ -50,7 +50,7 @@ class _Fixpoint:
             regions.append(arena.exists(hidden, arena.shrink(regions[-1])))
         regions[len(self.rounds) :] = [region, *self.ending]
         proof = Fragment(arena.circuit, arena.export(regions[1:])) if wanted.proof else None
-        return Verdict(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
+        return EngineResult(False, statistics, fragment, play=_play(arena, regions), proof=proof, order=arena.order())
 
     def fixpoint(self, keep: bool) -> tuple[bool, Bdd]:
         """Whether the game is won, and the last region that holds the initial states. A loss needs all: `keep`."""

@@ -13,7 +13,7 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 
 from encoders.game import tuning
-from encoders.game.decode.verdict import Fragment, Trap, TrapList, Verdict, Wanted
+from encoders.game.decode.verdict import EngineResult, Fragment, Trap, TrapList, Wanted
 from encoders.game.encode.query import MEANING, query_of
 from encoders.game.read.model import Game, Step
 from encoders.game.solve.cubes import Cubes
@@ -29,11 +29,11 @@ from idsolver.logic.sat import Sat
 from idsolver.query import Query
 
 
-def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> Verdict:
+def solve_by_learning(game: Game, wanted: Wanted, job: Job) -> EngineResult:
     return next(filter(None, learn(game, wanted, job)))
 
 
-def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
+def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[EngineResult | None]:
     """None after each refutation, so that several games can take turns, and then the verdict."""
     circuit, region, initial = game.circuit, _Region(game, job), set(game.initial)
     traps: list[Trap] = []
@@ -60,7 +60,7 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[Verdict | None]:
         yield None
     query, inside = region.query, region.literal()
     statistics = {"clauses": len(region.cubes), **dataclasses.asdict(query.statistics)}
-    yield Verdict(
+    yield EngineResult(
         not lost,
         statistics,
         Fragment(circuit, [inside]),

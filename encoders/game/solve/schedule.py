@@ -2,50 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 from encoders.game import tuning
-from encoders.game.decode.verdict import Fragment, Outcome, Regions, TrapList, Verdict, Wanted
+from encoders.game.decode.verdict import EngineResult, Fragment, Regions, SolvedGame, TrapList, Wanted
 from encoders.game.encode.query import MEANING, query_of
 from encoders.game.encode.reduce import Reduction, reduce_game
 from encoders.game.read.model import Game
 from encoders.game.solve.extraction import controller_by_bdds
 from encoders.game.solve.fixpoint import solve_by_fixpoint
 from encoders.game.solve.learning import controller_by_skolem, smaller_controller, solve_by_learning
-from encoders.job import IDSOLVER, Engine, Job, Task
-from encoders.toolbox.bdds import missing_cudd
+from encoders.job import IDSOLVER, Engine, Job
 from encoders.toolbox.queries import described
 from idsolver.logic.circuit import FALSE
 
 
-def solve_game(game: Game, job: Job, engine: Engine, wanted: Wanted) -> Outcome:
+def solve_game(game: Game, job: Job, engine: Engine, wanted: Wanted) -> SolvedGame:
     """Who wins the game, with what else is wanted. Nothing is checked here."""
     reduction = reduce_game(game)
     reduced = reduction.game
-    warnings: list[str] = []
-
-    def helpers() -> Iterator[tuple[str, Task[Verdict]]]:
-        warnings.extend(missing_cudd())
-        if warnings:
-            return
-        yield "bdd", partial(solve_by_fixpoint, reduced, wanted)
-        if job.jobs > (1 if len(reduced.latches) <= tuning.MANY_LATCHES else 2):
-            # No way suits all games, and nothing cheap tells which will.
-            yield "bdd", partial(solve_by_fixpoint, reduced, wanted, otherwise=True)
-
-    if engine == "bdd" and not missing_cudd():
+    if engine == "bdd":
         name, verdict = "bdd", solve_by_fixpoint(reduced, wanted, job)
     else:
         share = tuning.SHARE if len(reduced.latches) > tuning.MANY_LATCHES else tuning.SHARE_WITH_FEW_LATCHES
-        turn = 0 if engine == "bdd" else tuning.FIRST_TURN
+        helpers = [("bdd", partial(solve_by_fixpoint, reduced, wanted))]
+        if job.jobs > (1 if len(reduced.latches) <= tuning.MANY_LATCHES else 2):
+            # Hiding latches does not suit all games, and nothing cheap tells which it will.
+            helpers.append(("bdd", partial(solve_by_fixpoint, reduced, wanted, all_visible=True)))
         lead = partial(solve_by_learning, reduced, wanted)
-        name, verdict = job.race(lead, () if engine == "qbf" else helpers(), turn, share)
-    return replace(outcome_of(game, reduction, verdict, name, wanted, job), warnings=tuple(warnings))
+        name, verdict = job.race(lead, () if engine == "qbf" else helpers, tuning.FIRST_TURN, share)
+    return outcome_of(game, reduction, verdict, name, wanted, job)
 
 
-def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, wanted: Wanted, job: Job) -> Outcome:
+def outcome_of(
+    game: Game, reduction: Reduction, verdict: EngineResult, engine: str, wanted: Wanted, job: Job
+) -> SolvedGame:
     """An engine's verdict on the reduced game, in the terms of the game itself."""
     circuit, reduced = game.circuit, replace(reduction.game, order=verdict.order or reduction.game.order)
     [region] = verdict.region.paste(circuit)
@@ -53,7 +46,7 @@ def outcome_of(game: Game, reduction: Reduction, verdict: Verdict, engine: str, 
     query = verdict.query
     if wanted.query and query is None:
         query = described(query_of(reduced, region), game.names, MEANING, verdict.realizable, "a BDD fixpoint")
-    outcome = Outcome(verdict.realizable, engine, statistics, order=verdict.order, query=query, play=verdict.play)
+    outcome = SolvedGame(verdict.realizable, engine, statistics, order=verdict.order, query=query, play=verdict.play)
     if isinstance(verdict.proof, TrapList):
         return replace(outcome, proof=verdict.proof.paste(circuit), invariant=reduction.invariant)
     if verdict.proof is not None:

@@ -1,10 +1,9 @@
-"""The checker's use of BDDs: variables with a twin for the next step, and sifting only when it is due."""
+"""The checker's use of BDDs: variables that are made on demand, and reordering only when it is due."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 from encoders.ltl import tuning
 from encoders.toolbox.bdds import Bdd, Diagrams
@@ -16,53 +15,52 @@ class StepDiagrams(Diagrams):
     def __init__(self, budget: Budget) -> None:
         super().__init__(Circuit(), (), budget)
         self.reorder_dynamically(False)
+        self._named: dict[Hashable, int] = {}
         self._tolerated = tuning.FIRST_SIFTING
         self._next_sifting = time.process_time() + tuning.SIFTING_SECONDS
 
-    def variable(self, name: str) -> Bdd:
-        """A new one goes below all others."""
-        if name not in self.manager.vars:
-            self.manager.add_var(name)
-        return self.manager.var(name)
+    def named(self, *name: Hashable) -> int:
+        """The variable of this name. A new one goes below all others."""
+        if name not in self._named:
+            self._named[name] = self.new_variable()
+        return self._named[name]
 
-    def state_variable(self, name: str) -> Bdd:
-        """A variable with a primed twin for the next step."""
-        if name not in self.manager.vars:
-            self.manager.declare(name, name + "'")
-            if self._cudd is not None:
-                self.manager.group({name: 2})
-        return self.manager.var(name)
+    def state_named(self, *name: Hashable) -> int:
+        """The same for a variable `x` that has a primed one, `-x`, for the next step."""
+        if name not in self._named:
+            self.tie(self.primed([self.named(*name)]))
+        return self._named[name]
 
-    def tended(self, diagram: Bdd) -> Bdd:
-        """The diagram, after a look at the time and at whether the variable order still serves."""
+    def reorder_if_due(self, diagram: Bdd) -> Bdd:
+        """Check the budget, and sift if this diagram has grown much or the last sifting is long ago. Returns it."""
         self.budget.check()
         start, size = time.process_time(), len(diagram)
         # No order makes a diagram much smaller than its number of variables.
-        if (start > self._next_sifting or size > self._tolerated) and size > 4 * len(self.manager.vars):
-            self.manager.reorder()
+        if (start > self._next_sifting or size > self._tolerated) and size > 4 * self.variable_count():
+            self.reorder()
             end = time.process_time()
             self._next_sifting = end + max(tuning.SIFTING_SECONDS, tuning.SIFTING_PATIENCE * (end - start))
             self._tolerated = max(self._tolerated, tuning.SIFTING_PATIENCE * len(diagram))
         return diagram
 
-    def exists(self, variables: Iterable[Any], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
-        return self.tended(super().exists(variables, diagram, conjunct))
+    def exists(self, variables: Iterable[int], diagram: Bdd, conjunct: Bdd | None = None) -> Bdd:
+        return self.reorder_if_due(super().exists(variables, diagram, conjunct))
 
-    def with_definitions(self, diagram: Bdd, functions: dict[str, Bdd]) -> Bdd:
+    def with_definitions(self, diagram: Bdd, functions: dict[int, Bdd]) -> Bdd:
         """The diagram where each variable equals its function. Small equations join it together, in one pass."""
         cluster, size = self.true, len(diagram)
-        for name in sorted(functions, key=self.manager.level_of_var, reverse=True):
-            cluster &= self.variable(name).equiv(functions.pop(name))
+        for x in sorted(functions, key=self.level, reverse=True):
+            cluster &= self.variable(x).equiv(functions.pop(x))
             if tuning.CLUSTER_RATIO * len(cluster) > size:
-                diagram, cluster = self.tended(diagram & cluster), self.true
+                diagram, cluster = self.reorder_if_due(diagram & cluster), self.true
                 size = len(diagram)
-        return self.tended(diagram & cluster)
+        return self.reorder_if_due(diagram & cluster)
 
-    def least(self, diagram: Bdd, names: Iterable[str]) -> dict[str, bool]:
+    def least(self, diagram: Bdd, variables: Iterable[int]) -> dict[int, bool]:
         """A satisfying assignment in which as little is true as a greedy choice gives."""
         values = {}
-        for name in names:
-            low = diagram & ~self.manager.var(name)
-            values[name] = low == self.false
-            diagram = diagram if values[name] else low
+        for x in variables:
+            low = diagram & ~self.variable(x)
+            values[x] = low == self.false
+            diagram = diagram if values[x] else low
         return values

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.toolbox.bdds import Bdd
+from idsolver.base.errors import CheckFailed
 
-Path = list[dict[str, bool]]
+Path = list[dict[int, bool]]
 
 
 class System(NamedTuple):
     """`moves` relates the `state` variables and the signals to the primed state variables."""
 
-    state: list[str]
+    state: list[int]
     initial: Bdd
     moves: Bdd
 
@@ -22,24 +23,24 @@ class Graph:
     """The two relations are never conjoined: that diagram would be as large as their product."""
 
     def __init__(
-        self, bdds: StepDiagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[str]
+        self, bdds: StepDiagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[int]
     ) -> None:
         self._bdds = bdds
         self._circuit, self._tableau, self._signals = circuit, tableau, signals
         self._state = circuit.state + tableau.state
-        self._prime = {name: name + "'" for name in self._state}
-        self._unprime = {name + "'": name for name in self._state}
+        self._prime = bdds.primed(self._state)
+        self._unprime = {prime: x for x, prime in self._prime.items()}
         self._initial = circuit.initial & tableau.initial
         self._fair = [tableau.moves & moves for moves in fair] or [tableau.moves]
-        read = tableau.moves.support.union(*(moves.support for moves in fair))
-        self._visible_moves = bdds.exists([name for name in signals if name not in read], circuit.moves)
+        read = {x for moves in (tableau.moves, *fair) for x in moves.support}
+        self._visible_moves = bdds.exists([x for x in signals if x not in read], circuit.moves)
 
     def has_fair_lasso(self, settled: Bdd) -> bool:
         """Whether `fair_lasso` would find one. This goes backwards only, and so needs no reachable states."""
         leads, fewer = self._fair_states(settled), self._bdds.false
         while leads != fewer and leads & self._initial == self._bdds.false:
-            leads, fewer = self._bdds.tended(leads | self._before(leads, self._tableau.moves)), leads
-        return bool(leads != fewer)
+            leads, fewer = self._bdds.reorder_if_due(leads | self._before(leads, self._tableau.moves)), leads
+        return leads != fewer
 
     def fair_lasso(self, reachable: Bdd, settled: Bdd) -> tuple[Path, Path] | None:
         """A path from an initial state, then a loop in `settled` states that takes a move of each `fair` set."""
@@ -53,7 +54,9 @@ class Graph:
             here = start
             for moves in self._fair:
                 here = self._walk(here, moves, alive, alive, loop)
-            if here == start or self._walk(here, self._tableau.moves, start, alive, loop) is not None:
+            if here == self._bdds.false:
+                raise CheckFailed("a fair state has no fair path")
+            if here == start or self._walk(here, self._tableau.moves, start, alive, loop) != self._bdds.false:
                 return prefix, loop
             # There is no way back, so try again further down, where the graph has fewer components.
             prefix, start = prefix + loop, here
@@ -61,8 +64,8 @@ class Graph:
     def _before(self, states: Bdd, moves: Bdd) -> Bdd:
         """The states from which one of these tableau moves leads into the set."""
         bdds = self._bdds
-        half = bdds.exists([name + "'" for name in self._tableau.state], bdds.rename(states, self._prime), moves)
-        return bdds.exists([*self._signals, *(name + "'" for name in self._circuit.state)], half, self._visible_moves)
+        half = bdds.exists([-x for x in self._tableau.state], bdds.rename(states, self._prime), moves)
+        return bdds.exists([*self._signals, *(-x for x in self._circuit.state)], half, self._visible_moves)
 
     def _after(self, states: Bdd) -> Bdd:
         bdds = self._bdds
@@ -73,7 +76,7 @@ class Graph:
         reached = frontier = self._initial
         while frontier != self._bdds.false:
             frontier = self._after(frontier) & ~reached
-            reached = self._bdds.tended(reached | frontier)
+            reached = self._bdds.reorder_if_due(reached | frontier)
         return reached
 
     def _fair_states(self, alive: Bdd) -> Bdd:
@@ -88,20 +91,20 @@ class Graph:
                 alive = leads
         return alive
 
-    def _walk(self, start: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd | None:
+    def _walk(self, start: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd:
         """Extend `path` by a shortest walk from a state of `start`, whose last move is in `last` and ends in `goal`.
 
-        The result is the state where it ends, or None if there is no such walk.
+        The result is the state where it ends, or the empty set if there is no such walk.
         """
         bdds, any_move = self._bdds, self._tableau.moves
         rings = [within & self._before(goal, last)]
         while rings[-1] & start == bdds.false:
             rings.append(rings[-1] | (within & self._before(rings[-1], any_move)))
             if rings[-1] == rings[-2]:
-                return None
+                return bdds.false
         for moves, target in [*((any_move, ring) for ring in reversed(rings[:-1])), (last, goal)]:
             allowed = (start & self._circuit.moves) & (start & moves) & bdds.rename(target, self._prime)
             values = bdds.least(allowed, [*self._signals, *self._state, *self._unprime])
-            path.append({name: values[name] for name in (*self._signals, *self._state)})
-            start = bdds.manager.cube({name: values[primed] for primed, name in self._unprime.items()})
+            path.append({x: values[x] for x in (*self._signals, *self._state)})
+            start = bdds.cube(x ^ (not values[prime]) for x, prime in self._prime.items())
         return start

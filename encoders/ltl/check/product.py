@@ -45,8 +45,8 @@ class Part(NamedTuple):
 class Product:
     """A part of a circuit, ready to be searched for each of the `cases`, all of which imply `context`.
 
-    A variable of the tableau is named by a letter and a formula: f for one that is owed, x for one that is guessed,
-    p for a past operator's claim.
+    The tableau has a variable for each formula that is "owed" from the step before, for each Boolean one whose next
+    value is "guessed", and for each that a past operator has "claimed".
     """
 
     def __init__(
@@ -71,7 +71,7 @@ class Product:
         bdds, transitions = self._bdds, self._transitions
         [function] = transitions.where_reached([output])
         either_way = bdds.exists(transitions.inputs, function) & bdds.exists(transitions.inputs, ~function)
-        return bool(either_way & transitions.reached != bdds.false)
+        return either_way & transitions.reached != bdds.false
 
     def search(self, f: int) -> Lasso | None:
         """A run of the circuit that satisfies `f`, if there is one.
@@ -86,7 +86,7 @@ class Product:
             read = t.support(*waiting)
             broken = violated(t, waiting, [self._letter(step, read) for step in (*found[0], *found[1])], len(found[0]))
             if not broken:
-                return Lasso(*map(_by_literal, found))
+                return Lasso(*map(self._leaf_values, found))
             stride = math.ceil(len(broken) / joining)
             taken += broken[stride // 2 :: stride]
             self._needed.update(taken)
@@ -107,9 +107,18 @@ class Product:
         waiting = set(later)
         return [g for g in conjuncts if g not in waiting], later
 
-    def _letter(self, step: Mapping[str, bool], names: Iterable[str]) -> dict[str, bool]:
-        literals = {name: self._part.signals[name] for name in names}
-        return {name: step.get(f"o{x}", step.get(f"n{x & ~1}", False) != x & 1) for name, x in literals.items()}
+    def _letter(self, step: Mapping[int, bool], names: Iterable[str]) -> dict[str, bool]:
+        values, literals = self._transitions.values(step), {name: self._part.signals[name] for name in names}
+        return {name: values.get(x, values.get(x & ~1, False) != x & 1) for name, x in literals.items()}
+
+    def _leaf_values(self, path: Path) -> list[Step]:
+        return [{leaf: step[x] for leaf, x in self._transitions.leaves.items() if x in step} for step in path]
+
+    def _now(self, kind: str, f: int) -> Bdd:
+        return self._bdds.variable(self._bdds.state_named(kind, f))
+
+    def _next(self, kind: str, f: int) -> Bdd:
+        return self._bdds.variable(-self._bdds.state_named(kind, f))
 
     def _fair_lasso(self, f: int) -> tuple[Path, Path] | None:
         t, bdds = self._formulas, self._bdds
@@ -117,8 +126,8 @@ class Product:
         # An eventuality that no G, R or W renews is paid before the loop, which is a small part of the product.
         renewed = set(t.subformulas(*(g for g in t.subformulas(f) if t.op[g] in WEAK)))
         eventualities = [g for g in owed if t.op[g] in STRONG]
-        settled = bdds.manager.cube({f"f{g}": False for g in eventualities if g not in renewed})
-        fair = [~bdds.variable(f"f{g}'") | self._unfolded_goal(g) for g in eventualities if g in renewed]
+        settled = bdds.cube(bdds.state_named("owed", g) ^ 1 for g in eventualities if g not in renewed)
+        fair = [~self._next("owed", g) | self._unfolded_goal(g) for g in eventualities if g in renewed]
         signals = [*self._transitions.inputs, *self._transitions.outputs]
         return self._cheaper_search(Graph(bdds, self._circuit, tableau, fair, signals), settled)
 
@@ -148,23 +157,24 @@ class Product:
         owed = list(dict.fromkeys([*filter(None, map(self._owed_by, parts)), *at_first]))
         initial = moves = bdds.true
         for g in reversed(always):
-            moves = bdds.tended(moves & self._unfolded[g])
+            moves = bdds.reorder_if_due(moves & self._unfolded[g])
         for g in reversed(owed):
-            variable = bdds.state_variable(f"f{g}")
+            variable = self._now("owed", g)
             initial &= variable if g in at_first else ~variable
-            moves = bdds.tended(moves & (~variable | self._unfolded[g]))
+            moves = bdds.reorder_if_due(moves & (~variable | self._unfolded[g]))
         # What X says of a Boolean formula is guessed outright, which takes one variable for both signs.
         guesses = list(dict.fromkeys(t.args[g][0] & ~1 for g in parts if self._is_guessed(g)))
         for g in guesses:
             value = self._unfolded[g] if g in self._unfolded else ~self._unfolded[g ^ 1]
-            moves = bdds.tended(moves & bdds.variable(f"x{g}").equiv(value))
+            moves = bdds.reorder_if_due(moves & self._now("guessed", g).equiv(value))
         claims = [g for g in parts if t.op[g] in PAST]
         for g in reversed(claims):
             claimed = t.args[g][0] if len(t.args[g]) == 1 else g
-            moves = bdds.tended(moves & (~bdds.variable(f"p{g}'") | self._unfolded[claimed]))
+            moves = bdds.reorder_if_due(moves & (~self._next("claimed", g) | self._unfolded[claimed]))
             if t.op[g] in (Op.YESTERDAY, Op.SINCE):
-                initial &= ~bdds.variable(f"p{g}")
-        state = [f"{kind}{g}" for kind, some in zip("fxp", (owed, guesses, claims), strict=True) for g in some]
+                initial &= ~self._now("claimed", g)
+        kinds = {"owed": owed, "guessed": guesses, "claimed": claims}
+        state = [bdds.state_named(kind, g) for kind, some in kinds.items() for g in some]
         return System(state, initial, moves), owed
 
     def _conjuncts(self, f: int) -> tuple[list[int], list[int]]:
@@ -194,18 +204,17 @@ class Product:
             op, parts = t.op[f], [unfolded[g] for g in t.args[f]]
             owed = self._owed_by(f)
             if owed is not None:
-                bdds.state_variable(f"f{owed}")
-                later = bdds.variable(f"f{owed}'")
+                later = self._next("owed", owed)
             elif self._is_guessed(f):
                 [g] = t.args[f]
-                later = bdds.variable(f"x{g & ~1}'")
+                later = self._next("guessed", g & ~1)
                 later = ~later if g & 1 else later
             elif op in PAST:
-                later = bdds.state_variable(f"p{f}")  # Mirrored in time, these unfold as X, U and R do.
+                later = self._now("claimed", f)  # Mirrored in time, these unfold as X, U and R do.
             if op in JUNCTIONS:
                 result = parts.pop()
                 for part in reversed(parts):
-                    result = bdds.tended(result & part if op is Op.AND else result | part)
+                    result = bdds.reorder_if_due(result & part if op is Op.AND else result | part)
             elif op in (Op.NEXT, Op.YESTERDAY, Op.WEAK_YESTERDAY):
                 result = later
             elif op in (Op.UNTIL, Op.WEAK_UNTIL, Op.SINCE):
@@ -216,13 +225,9 @@ class Product:
                 signal = self._transitions.signal(self._part.signals[t.names[f & ~1]])
                 result = ~signal if f & 1 else signal
             if f & ~1 in self._guessed:
-                bdds.state_variable(f"x{f & ~1}")  # It belongs beside what it guesses.
+                bdds.state_named("guessed", f & ~1)  # It belongs beside what it guesses.
             unfolded[f] = result
 
     def _unfolded_goal(self, f: int) -> Bdd:
         left, right = (self._unfolded[g] for g in self._formulas.args[f])
         return right if self._formulas.op[f] is Op.UNTIL else left & right
-
-
-def _by_literal(path: Path) -> list[Step]:
-    return [{int(name[1:]): value for name, value in step.items() if name[0] == "n"} for step in path]

@@ -37,7 +37,7 @@ def without_derived_latches(netlist: Netlist, states: int, order: Sequence[int],
         for x in reversed(kept):
             on, off = bdds.cofactor(inside, [x]), bdds.cofactor(inside, [x ^ 1])
             if on <= ~off:
-                function = bdds.between(on, off, sorted(inside.support, key=bdds.manager.level_of_var))
+                function = bdds.between(on, off, sorted(inside.support, key=bdds.level))
                 if len(function) <= tuning.DERIVED_LATCH_NODES:
                     inside, rest = bdds.exists([x], inside), tuple(old for old in netlist.latches if old.literal != x)
                     same = {leaf: leaf for leaf in (*(signal.literal for signal in netlist.inputs), *kept)}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from encoders.game.decode.verdict import Outcome, Trap
+from encoders.game.decode.verdict import SolvedGame, Trap
 from encoders.game.encode.arena import Arena
 from encoders.game.encode.reduce import reduce_game
 from encoders.game.read.model import Game
@@ -14,7 +14,7 @@ from encoders.job import IDSOLVER, Job
 from encoders.toolbox.bdds import memory_as_limit
 
 
-def forcing_moves(game: Game, outcome: Outcome, job: Job) -> dict[int, int]:
+def forcing_moves(game: Game, outcome: SolvedGame, job: Job) -> dict[int, int]:
     """Uncontrollable inputs as functions of the state. Those left out do not matter."""
     if outcome.engine == IDSOLVER and isinstance(outcome.proof, Sequence):
         return _by_traps(game, outcome.proof)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game
@@ -20,19 +21,19 @@ from idsolver.logic.circuit import TRUE
 
 
 def narrowed(game: Game, region: int, budget: Budget) -> tuple[Game, int]:
-    """The game with a variable order, and a narrow winning region, or the one given if the budget ends. Needs CUDD."""
+    """The game with a variable order, and a narrow winning region, or the one given if the budget ends."""
     with contextlib.suppress(LimitReached), memory_as_limit():
         arena = Arena(game, budget)
         [inside] = arena.build([region])
         arena.declare(game.leaves)
-        explorer = Explorer(arena, arena.safe & arena.entering(inside, inside), game.controllable)
-        game = replace(game, order=explorer.order)
+        explorer = Explorer(arena, arena.safe & arena.preimage(inside, inside), game.controllable)
+        game = replace(game, order=arena.order())
         [region] = arena.export([explorer.reached(budget)])
     return game, region
 
 
 def reachable_states(game: Game, budget: Budget) -> int:
-    """Those that any play reaches without error, or TRUE if they are not quick to find. Needs CUDD."""
+    """Those that any play reaches without error, or TRUE if they are not quick to find."""
     with contextlib.suppress(LimitReached), memory_as_limit():
         part = budget.within(tuning.REACHING_SECONDS)
         arena = Arena(game, part, whole=True)
@@ -45,53 +46,33 @@ class Explorer:
 
     def __init__(self, bdds: Arena, moves: Bdd, controls: Sequence[int]) -> None:
         self._bdds, self._moves, self._controls = bdds, moves, controls
-        game = bdds.game
-        manager = bdds.manager
-        latches = sorted(game.latches, key=lambda latch: manager.level_of_var(latch.literal))
-        updates = bdds.build([latch.next for latch in latches])
+        bdds.next_states(bdds.game.state)
+        # The order that suits the next states is kept for the images.
         bdds.reorder_dynamically(False)
-        self.order = bdds.order()
-        # A latch's next value is the variable right below it, named by the negative of its literal.
-        for latch in latches:
-            manager.insert_var(-latch.literal, manager.level_of_var(latch.literal) + 1)
-        self._unprimed = {-latch.literal: manager.var(latch.literal) for latch in latches}
-        self._steps = [(manager.var(-x.literal).equiv(f), set[int]()) for x, f in zip(latches, updates, strict=True)]
-        # Each variable is quantified after the last update that reads it.
-        self._unread = set(game.leaves)
-        for update, (_, done) in reversed(list(zip(updates, self._steps, strict=True))):
-            done.update(self._unread & update.support)
-            self._unread -= done
 
     def reached(self, budget: Budget) -> Bdd:
         """Raises `LimitReached` if those states have no small diagram."""
         bdds = self._bdds
-        reached = frontier = bdds.cube(bdds.game.initial)
-        while frontier != bdds.false:
-            frontier = self._successors(self._quietest(frontier & self._moves, budget) & bdds.safe, budget) & ~reached
-            reached |= frontier
-        return reached
+
+        def successors(states: Bdd) -> Bdd:
+            return bdds.image(self._quietest(states & self._moves, budget) & bdds.safe, partial(_insist_small, budget))
+
+        return bdds.closure(successors, bdds.cube(bdds.game.initial))
 
     def _quietest(self, moves: Bdd, budget: Budget) -> Bdd:
         """The moves in which each control in turn is 0 wherever it can be."""
         bdds = self._bdds
         for control in self._controls:
             low = bdds.cube([control ^ 1])
-            moves = _affordable(moves & (low | ~bdds.exists(self._controls, moves, low)), budget)
+            moves &= low | ~bdds.exists(self._controls, moves, low)
+            _insist_small(budget, moves)
         return moves
 
-    def _successors(self, moves: Bdd, budget: Budget) -> Bdd:
-        image = self._bdds.exists(self._unread, moves)
-        for step, done in self._steps:
-            image = _affordable(self._bdds.exists(done, image, step), budget)
-        # dd renames only variables whose names are strings.
-        return self._bdds.compose(image, self._unprimed)
 
-
-def _affordable(diagram: Bdd, budget: Budget) -> Bdd:
+def _insist_small(budget: Budget, diagram: Bdd) -> None:
     budget.check()
     if len(diagram) > tuning.NARROWING_NODES:
         raise LimitReached("the reachable states have no small diagram")
-    return diagram
 
 
 def narrowing_budget(budget: Budget) -> Budget:

@@ -78,11 +78,11 @@ class Viability:
 class _Paths(ABC):
     """Paths through a circuit whose inputs are all chosen together. A step is a state with such a choice."""
 
-    def __init__(self, bdds: Diagrams, choices: Sequence[int | str], safe: Bdd) -> None:
+    def __init__(self, bdds: Diagrams, choices: Sequence[int], safe: Bdd) -> None:
         self.bdds, self._choices, self._safe = bdds, choices, safe
 
     @abstractmethod
-    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
+    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
         """The steps that end in these states; exact for those in the care set."""
 
     def sources(self, steps: Bdd) -> Bdd:
@@ -101,12 +101,10 @@ class _Paths(ABC):
 
     def _leading_to(self, states: Bdd, steps: Bdd) -> Bdd:
         """The states from which these steps can reach those."""
-        while (more := states | self.sources(self._into(states, steps))) != states:
-            states = more
-        return states
+        return self.bdds.fixpoint(lambda found: found | self.sources(self._into(found, steps)), states)
 
     def _into(self, states: Bdd, steps: Bdd) -> Bdd:
-        found = steps & self._entering(states, steps)
+        found = steps & self._preimage(states, steps)
         self.bdds.budget.check(tuning.NODE_EFFORT * (len(found) + len(steps)) + tuning.STATE_EFFORT)
         return found
 
@@ -118,8 +116,8 @@ class _MonitorPaths(_Paths):
         self.arena = Arena(game, budget)
         super().__init__(self.arena, [*game.uncontrollable, *game.controllable], self.arena.safe)
 
-    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
-        return self.arena.entering(states, care)
+    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
+        return self.arena.preimage(states, care)
 
 
 class _ClosedPaths(_Paths):
@@ -130,8 +128,8 @@ class _ClosedPaths(_Paths):
         transitions = Transitions(circuit, latches, bdds)
         state, self.initial, moves = transitions.system(System([], bdds.true, transitions.signal(safe)))
         self.functions, self.reached = transitions.where_reached, transitions.reached
-        self._prime, self._moves = {x: x + "'" for x in state}, bdds.exists(transitions.outputs, moves)
+        self._prime, self._moves = bdds.primed(state), bdds.exists(transitions.outputs, moves)
         super().__init__(bdds, transitions.inputs, bdds.exists(self._prime.values(), self._moves))
 
-    def _entering(self, states: Bdd, care: Bdd) -> Bdd:
+    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
         return self.bdds.exists(self._prime.values(), self.bdds.rename(states, self._prime), self._moves)
