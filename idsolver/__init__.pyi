@@ -1,0 +1,10 @@
+from .base.budget import Budget as Budget
+from .base.errors import InputError as InputError
+from .base.errors import LimitReached as LimitReached
+from .calculus.options import Options as Options
+from .calculus.options import Statistics as Statistics
+from .logic.formula import Formula as Formula
+from .logic.netlist import Netlist as Netlist
+from .proof.certificate import check_functions as check_functions
+from .proof.certificate import check_refutation as check_refutation
+from .solver import Solver as Solver
