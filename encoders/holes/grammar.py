@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -25,7 +26,7 @@ class Rule:
     slots: tuple[Term, ...] = ()
     operands: tuple[Nonterminal, ...] = ()
     size: int = 1
-    """What the rule adds to an expression's size. Only a rule with one operand may add nothing."""
+    """What the rule adds to an expression's size. Only a rule that just names another nonterminal may add nothing."""
     label: object = None
 
 
@@ -144,11 +145,11 @@ def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constant
         if bits == 1:
             continue
         grammar.add(word, words.neg, word)
-        for operator in (words.add, words.sub, words.shl, words.shr, words.mul):
-            grammar.add(word, operator, word, word)
+        for arithmetic in (Words.add, Words.sub, Words.shl, Words.shr, Words.mul):
+            grammar.add(word, functools.partial(arithmetic, words), word, word)
         grammar.add(word, lambda a, b: words.shr(a, b, True), word, word)
-        for operator in (words.equal, words.less):
-            grammar.add(truth, operator, word, word)
+        grammar.add(truth, words.equal, word, word)
+        grammar.add(truth, words.less, word, word)
         grammar.add(truth, lambda a, b: words.less(a, b, True), word, word)
     for bits, word in sorts.items():
         for other in sorts.values():
