@@ -1,5 +1,15 @@
 """The tunable numbers of the Verilog front end."""
 
+INCLUDE_DEPTH = 16  # real projects nest three or four deep, and a file that includes itself twice doubles at each level
+MACRO_CHARACTERS = 10_000_000  # of one expansion: slang takes about a second for that
+WIDEST_VARIABLE = 1 << 22  # bits, of a whole memory too: each is a latch
+LARGEST_ARRAY = 1 << 16  # words: a write to one makes terms for each
+MOST_PASSES = 70_000  # of one loop: enough to fill the largest array
+MOST_OPEN_PASSES = 1024  # of a loop whose end depends on signals: each adds a multiplexer for all that the loop writes
+DEEPEST_CALL = 128  # of a function that calls itself, as in slang's own evaluation
+DEEPEST_DEMAND = 100  # processes that wait for one another, before a value is filled in later: this bounds the stack
+LATCH_CONFLICTS = 20_000  # to prove that a variable is assigned on every path that matters; else it counts as a latch
+
 UNDEFINED_CONFLICTS = 1000  # to prove that an x does not matter: those that Yosys itself adds take a few
 UNROLLED_GATES = 50_000  # beyond that a failing trace is learnt by itself, as the unrolling would be slower than it
 SKOLEM_TRIES = 6  # at one depth. Each try rules out one kind of mistake, and the first is usually right

@@ -10,6 +10,7 @@ from encoders.verilog.read.model import CheckKind, Value
 from encoders.verilog.read.places import Place
 from encoders.words.builder import Words
 from encoders.words.term import Term
+from idsolver.base.budget import Budget
 
 
 class Sampling(Protocol):
@@ -19,8 +20,14 @@ class Sampling(Protocol):
     def words(self) -> Words: ...
 
     @property
+    def budget(self) -> Budget: ...
+
+    @property
     def enabled(self) -> Term:
-        """Whether an attempt starts in this cycle: 1, but under a procedure's conditions or `initial`."""
+        """Whether an attempt starts in this cycle: 1, but under a procedure's conditions or `initial`.
+
+        With `Reading.reset`, only assumptions start one in the first cycle.
+        """
 
     @property
     def default_disable(self) -> ast.Expression | None:
@@ -50,7 +57,7 @@ class Sampling(Protocol):
     def check(self, kind: CheckKind, enabled: Term, holds: Term) -> None:
         """Add a `Check` with the statement's name and place."""
 
-    def recur(self, kind: CheckKind, recurs: Term) -> None:
+    def recur(self, kind: CheckKind, recurs: Term, given: Term) -> None:
         """Add a `Liveness` with the statement's name and place."""
 
     def place(self, node: ast.Expression | ast.Statement | ast.AssertionExpr | ast.TimingControl) -> Place: ...

@@ -93,12 +93,13 @@ class Check(NamedTuple):
 
 
 class Liveness(NamedTuple):
-    """An assertion or assumption on endless runs: `recurs` is 1 again and again."""
+    """An assertion or assumption on endless runs: `recurs` is 1 again and again, if `given` is."""
 
     kind: CheckKind
     name: str
     place: Place
     recurs: Term
+    given: Term
 
 
 class Constant(NamedTuple):
@@ -112,11 +113,16 @@ class Constant(NamedTuple):
     place: Place
     kind: Literal["hole", "any", "all"]
     site: Site | None = None
-    """Of a hole. Those with one site and the same `passes` have one text, so they need one value."""
+    """None if it cannot be filled: it comes from a macro or an included file.
+
+    Those with one site and the same `passes` have one text, so they need one value.
+    """
     passes: tuple[int, ...] = ()
     """The values of the site's loop variables."""
     is_named: bool = True
     """Whether `bus` is a signal or a parameter that holds just this constant."""
+    is_marked: bool = False
+    """Whether `(* hole *)` or `Reading.holes` names it. If no hole is named, every `anyconst` is given as a hole."""
 
 
 class BoxInstance(NamedTuple):
