@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,10 @@ class BatchEntry:
     checked: bool = False
     seconds: float = 0.0
     sha256: str = ""
+    warnings: tuple[str, ...] = ()
+    output_sha256: str = ""
+    includes: Mapping[str, str] | None = None
+    """The digest of each other file that solving it read, by path. None in lines from releases before 0.3.0."""
     skipped: bool = False
     """Whether an earlier run had decided it."""
 
@@ -38,22 +43,9 @@ class BatchEntry:
     def decided(self) -> bool:
         return self.status in (Status.SOLVED.value, Status.NO_SOLUTION.value)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What solving the file warned of. A line from release 0.1.0 has none."""
-        return ()
 
-
-@dataclass(frozen=True, kw_only=True)
-class FullEntry(BatchEntry):
-    """An entry with the fields that format 1 has gained. Older lines open as they were stored, without them."""
-
-    warnings: tuple[str, ...] = ()
-    output_sha256: str = ""
-
-
-def open_summary(folder: Path) -> dict[str, BatchEntry]:
-    """The latest entry for each file. A line that a killed run left unfinished counts as none."""
+def open_summary(folder: Path) -> list[BatchEntry]:
+    """The entries, oldest first. A line that a killed run left unfinished counts as none."""
     path = folder / SUMMARY
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -61,18 +53,16 @@ def open_summary(folder: Path) -> dict[str, BatchEntry]:
     except OSError as error:
         raise InputError(f"cannot use the output folder: {error.strerror}", str(folder)) from None
     require_writable(str(path))
-    entries = {}
+    entries = []
     for line in lines:
         with contextlib.suppress(ValueError, TypeError, AttributeError):
-            entry = _entry(json.loads(line))
-            entries[entry.file] = entry
+            entries.append(_entry(json.loads(line)))
     return entries
 
 
 def _entry(record: dict[str, Any]) -> BatchEntry:
-    kind = FullEntry if "warnings" in record else BatchEntry
     record["warnings"] = tuple(record.get("warnings", ()))
-    return kind(**{field.name: record[field.name] for field in fields(kind) if field.name in record})
+    return BatchEntry(**{field.name: record[field.name] for field in fields(BatchEntry) if field.name in record})
 
 
 def append_entry(folder: Path, entry: BatchEntry) -> None:

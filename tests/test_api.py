@@ -189,4 +189,4 @@ def test_a_summary_of_format_1_is_read_whole(tmp_path):
     }
     (tmp_path / "summary.jsonl").write_text(json.dumps({"format": 1, **stored}) + "\n")
     [entry] = synth.batch(problem, tmp_path)
-    assert dataclasses.asdict(entry) == {**stored, "skipped": True}
+    assert dataclasses.asdict(entry).items() >= {**stored, "skipped": True}.items()

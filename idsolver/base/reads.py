@@ -10,20 +10,23 @@ import os
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
-_watcher: ContextVar[Callable[[str], None] | None] = ContextVar("watcher", default=None)
+_watchers: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("watchers", default=())
 
 
 def note_read(path: str | os.PathLike[str]) -> None:
-    """Report a file that is read without `Source.read`, as by a native library. The watcher may raise `InputError`."""
-    if (watcher := _watcher.get()) is not None:
+    """Report a file that is read without `Source.read`, as by a native library. A watcher may raise `InputError`."""
+    for watcher in _watchers.get():
         watcher(os.path.realpath(path))
 
 
 @contextlib.contextmanager
-def watching_reads(watcher: Callable[[str], None]) -> Iterator[None]:
-    """Within the block, the watcher alone gets the real path of each file that this thread or its children read."""
-    token = _watcher.set(watcher)
+def watching_reads(watcher: Callable[[str], None], alone: bool = False) -> Iterator[None]:
+    """Within the block, the watcher gets the real path of each file that this thread or its children read.
+
+    Those of the blocks around it do too, unless it is to be `alone`.
+    """
+    token = _watchers.set((watcher,) if alone else (*_watchers.get(), watcher))
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _watchers.reset(token)

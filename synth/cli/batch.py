@@ -36,7 +36,7 @@ def command(invocation: Invocation, problems: tuple[str, ...], output: str) -> i
         options["progress"] = None
         entries = batch(problems, output, report=advance, **options)
     if invocation.as_json:
-        lines = [json.dumps({**dataclasses.asdict(entry), "warnings": entry.warnings}) for entry in entries]
+        lines = [json.dumps(dataclasses.asdict(entry)) for entry in entries]
     else:
         lines = [f"{entry.status}\t{printable(entry.file)}" for entry in entries]
     print_result("".join(f"{line}\n" for line in lines).encode())

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import hashlib
 import math
 import os
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,20 +14,23 @@ from typing import Any, Unpack
 
 import synth
 from encoders.job import Job
-from idsolver.base.budget import Budget
-from idsolver.base.errors import InputError, MissingExtra
+from idsolver.base.budget import CANCELLED, Budget
+from idsolver.base.errors import InputError, LimitReached, MissingExtra
+from idsolver.base.reads import note_read, watching_reads
 from idsolver.base.source import Source
 from synth.formats import FORMATS, PROBLEM_ENDINGS, kind_of, render
 from synth.memory import as_limit
-from synth.output import write_files
 from synth.problems.qbf import QbfResult, value_lines
 from synth.result import Status
 from synth.run import Options, job_for
-from synth.summary import BAD_INPUT, FAULT, BatchEntry, FullEntry, append_entry, open_summary
+from synth.solutions import MARK, SolutionFolder, digest_of
+from synth.summary import BAD_INPUT, FAULT, BatchEntry
 from synth.workers.cluster import on_cluster, reachable
+from synth.workers.local import LocalPool
 from synth.workers.supervisor import supervise
 
-_ANSWER_ENDINGS = (".aag", ".sk", ".sv", ".v", ".txt")
+# The functions whose answer is text: the field of the result that has it, and the ending of its file.
+_TEXTS = {"sketch": ("program", ".sk"), "verilog": ("design", ".sv")}
 
 
 def batch(
@@ -42,25 +43,29 @@ def batch(
     """Solve files, and the problem files in folders, one to a core. The limits apply to each file.
 
     Solutions and `summary.jsonl` go to the folder `output`. A file that an earlier run decided is skipped
-    while its content is the same. `report` gets each entry as it is known, and the number of files.
+    while it and its includes are the same. `report` gets each entry as it is known, and the number of files.
     """
     job, folder = job_for(options), Path(output)
     files = _files([problems] if isinstance(problems, str | os.PathLike) else problems, folder)
-    earlier = open_summary(folder)
+    solutions = SolutionFolder(folder, files)
     limits = Options(timeout=options.get("timeout") or math.inf, memory=options.get("memory"))
     entries: dict[Path, BatchEntry] = {}
     with contextlib.ExitStack() as stack:
-        job = replace(job, budget=Budget())
+        stack.enter_context(watching_reads(solutions.inputs.add))
+        stack.enter_context(contextlib.suppress(LimitReached))  # the batch as a whole has no limit but `cancel`
+        budget = Budget(cancel=options.get("cancel"))
+        job = replace(job, budget=budget, pool=functools.partial(LocalPool, budget))
         if options.get("client") is not None:
             job = stack.enter_context(on_cluster(job, reachable(options["client"], False), options.get("jobs")))
-        for path, entry in _solve_all(files, folder, earlier, limits, job):
+        for path, entry in _solve_all(files, solutions, limits, job):
             entries[path] = entry
             if not entry.skipped:
-                append_entry(folder, entry)
+                solutions.record(entry)
             job.progress(f"{len(entries)} of {len(files)} files")
             if report is not None:
                 report(entry, len(files))
-    return [entries[path] for path in files]
+    unknown = functools.partial(BatchEntry, status=Status.UNKNOWN.value, explanation=CANCELLED)
+    return [entries.get(path) or unknown(file=str(path)) for path in files]
 
 
 def _files(problems: Iterable[str | os.PathLike[str]], folder: Path) -> list[Path]:
@@ -71,7 +76,7 @@ def _files(problems: Iterable[str | os.PathLike[str]], folder: Path) -> list[Pat
             continue
         inside = [path for path in sorted(problem.rglob("*")) if _kind_by_ending(path) and not path.is_dir()]
         found += [
-            path for path in inside if not (".solution." in path.name and path.parent.resolve() == folder.resolve())
+            path for path in inside if not (f"{MARK}." in path.name and path.parent.resolve() == folder.resolve())
         ]
     if not found:
         raise InputError(f"no problem files: expected endings such as {', '.join(PROBLEM_ENDINGS)}, gzipped or not")
@@ -92,25 +97,24 @@ def _solver_of_design(source: Source, _: Job) -> str:
 
 
 def _solve_all(
-    files: list[Path], folder: Path, earlier: dict[str, BatchEntry], limits: Options, job: Job
+    files: list[Path], solutions: SolutionFolder, limits: Options, job: Job
 ) -> Iterator[tuple[Path, BatchEntry]]:
-    stems = _output_stems(files, earlier)
     waiting = list(enumerate(files))[::-1]
-    running: dict[int, FullEntry] = {}
+    running: dict[int, BatchEntry] = {}
     with job.workers() as pool:
         while waiting or running:
-            content = b""
+            job.budget.check()
+            ending, content = None, b""
             if waiting and len(running) < job.jobs:
                 key, path = waiting.pop()
-                entry = FullEntry(file=str(path), status=FAULT)
+                entry = BatchEntry(file=str(path), status=FAULT, includes={})
                 try:
                     source = Source.read(path)
                     entry = replace(entry, sha256=source.digest())
-                    if _is_done(earlier.get(entry.file), entry, folder, job):
-                        yield path, replace(earlier[entry.file], skipped=True)
+                    if (old := solutions.decided(entry.file, entry.sha256)) and _still_counts(old, source, job):
+                        yield path, replace(old, skipped=True)
                         continue
-                    task = functools.partial(_solve, source, entry, stems[path], limits)
-                    pool.submit(key, task, replace(job, jobs=1))
+                    pool.submit(key, functools.partial(_solve, source, entry, limits), replace(job, jobs=1))
                     running[key] = entry
                     continue
                 except (InputError, MemoryError) as error:
@@ -118,77 +122,57 @@ def _solve_all(
             else:
                 key, result = pool.next()
                 path, entry = files[key], running.pop(key)
-                entry, content = (_failed(entry, result), b"") if isinstance(result, BaseException) else result
-            yield path, _store(entry, content, earlier.get(entry.file), folder / stems[path])
+                if isinstance(result, BaseException):
+                    entry = _failed(entry, result)
+                else:
+                    entry, ending, content = result
+                for included in entry.includes or ():
+                    note_read(included)  # a cluster's workers report nothing by themselves
+            try:
+                entry = solutions.store(entry, ending, content)
+            except InputError as error:
+                entry = _failed(entry, error)
+            yield path, entry
 
 
-def _failed(entry: FullEntry, error: BaseException) -> FullEntry:
+def _failed(entry: BatchEntry, error: BaseException) -> BatchEntry:
     if limit := as_limit(error):
         return replace(entry, status=Status.UNKNOWN.value, explanation=str(limit))
     status = BAD_INPUT if isinstance(error, InputError | MissingExtra) else FAULT
-    return replace(entry, status=status, output=None, checked=False, explanation=str(error) or type(error).__name__)
+    return replace(entry, status=status, checked=False, explanation=str(error) or type(error).__name__)
 
 
-def _store(entry: FullEntry, content: bytes, old: BatchEntry | None, stem: Path) -> FullEntry:
-    """Write a file's answer, and remove those that it outdates. A failure on the same content outdates nothing."""
-    folder = stem.parent
-    stale = {f"{stem.name}.solution{ending}" for ending in _ANSWER_ENDINGS}
-    if old is not None and old.output in {f"{Path(old.file).name}.solution{ending}" for ending in _ANSWER_ENDINGS}:
-        stale.add(old.output)  # from before another file of this name came
-    if not entry.decided and (old is None or entry.sha256 in ("", old.sha256)):
-        stale.clear()
-    try:
-        if entry.output is not None:
-            write_files({str(folder / entry.output): content})
-            entry = replace(entry, output_sha256=hashlib.sha256(content).hexdigest())
-        for name in stale - {entry.output}:
-            if os.path.isfile(folder / name):
-                os.unlink(folder / name)
-    except OSError as error:
-        return _failed(entry, InputError(f"cannot remove the outdated answer: {error.strerror}", error.filename))
-    except InputError as error:
-        return _failed(entry, error)
-    return entry
-
-
-def _is_done(old: BatchEntry | None, new: BatchEntry, folder: Path, job: Job) -> bool:
-    if old is None or not old.decided or old.sha256 != new.sha256 or (job.check and not old.checked):
+def _still_counts(old: BatchEntry, source: Source, job: Job) -> bool:
+    """Releases before 0.3.0 proved a sketch on small inputs only, which is now enough only if it names that bound."""
+    if job.check and not old.checked:
         return False
-    if old.output is None:
+    if old.includes is not None or old.kind != "sketch" or old.status != Status.SOLVED.value:
         return True
-    try:
-        with (folder / old.output).open("rb") as stream:
-            if isinstance(old, FullEntry):
-                return hashlib.file_digest(stream, "sha256").hexdigest() == old.output_sha256
-            return bool(stream.read(1))
-    except OSError:
-        return False
+    from encoders.sketch.read.bounds import flag, words_of
+    from encoders.sketch.read.program import Program, Settings, deep_stack
+
+    with deep_stack():
+        units = Program(source, Settings()).units
+    return any(flag("inbits") in words_of(pragma) for unit in units for pragma in unit.parsed.options)
 
 
-def _output_stems(files: list[Path], earlier: dict[str, BatchEntry]) -> dict[Path, str]:
-    """A file's own name, marked with its folder's digest where another file has, or had, the same."""
-    names = Counter(path.name.lower() for path in {*files, *map(Path, earlier)})
-    return {
-        path: path.name
-        + (f".{hashlib.sha256(os.fsencode(path)).hexdigest()[:8]}" if names[path.name.lower()] > 1 else "")
-        for path in files
-    }
-
-
-def _solve(source: Source, entry: FullEntry, stem: str, limits: Options, job: Job) -> tuple[FullEntry, bytes]:
+def _solve(source: Source, entry: BatchEntry, limits: Options, job: Job) -> tuple[BatchEntry, str | None, bytes]:
+    """The file's entry, and the ending and the content of its answer."""
     kind = _kind_by_ending(Path(source.name))
     limited = replace(job, budget=Budget(limits["timeout"]))
     if kind is None:
         kind = supervise(functools.partial(_kind_by_content, source), limited, limits["memory"])
     if kind is None:
-        raise InputError("expected a Sketch, Verilog, BLIF, TLSF, AIGER, QDIMACS or QCIR file", source.name)
+        raise InputError(f"expected a problem, as in files that end in {', '.join(PROBLEM_ENDINGS)}", source.name)
     solver = FORMATS[kind].solver
     if kind == "verilog":
         solver = supervise(functools.partial(_solver_of_design, source), limited, limits["memory"])
-    result: Any = getattr(synth, solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
+    includes: dict[str, str] = {}
+    with watching_reads(lambda path: includes.update({path: digest_of(path) or ""})):
+        result: Any = getattr(synth, solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
-    if result.solved and solver in ("sketch", "verilog"):
-        ending, content = (".sk", result.program.encode()) if kind == "sketch" else (".sv", result.design.encode())
+    if solver in _TEXTS and (text := getattr(result, _TEXTS[solver][0])):
+        ending, content = _TEXTS[solver][1], text.encode()
     elif result.solved:
         ending = ".v" if kind == "verilog" else ".aag"
         content = render(result.circuit, ending)
@@ -198,10 +182,10 @@ def _solve(source: Source, entry: FullEntry, stem: str, limits: Options, job: Jo
         entry,
         status=result.status.value,
         kind=kind,
-        output=ending and f"{stem}.solution{ending}",
         explanation=result.explanation,
         warnings=result.warnings,
         checked=result.checked,
         seconds=round(result.seconds, 3),
+        includes=includes,
     )
-    return entry, content
+    return entry, ending, content

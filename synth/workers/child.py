@@ -140,7 +140,7 @@ def _serve(orders: Callable[[], tuple[Callable[[Job], Any], Job]], messages: int
         connection = _Pipe(messages, "wb")
         try:
             task, job = orders()
-            with watching_reads(lambda path: connection.send(("read", path))):
+            with watching_reads(lambda path: connection.send(("read", path)), alone=True):
                 connection.send(("result", task(replace(job, progress=_Throttle(connection)))))
         except Exception as error:
             if isinstance(error, MemoryError):

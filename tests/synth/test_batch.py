@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
+from pathlib import Path
 
 import pytest
 
@@ -126,6 +128,90 @@ def test_a_damaged_solution_is_solved_again(tmp_path, kept):
     solution.write_bytes(whole[:kept])
     assert not synth.batch(tmp_path, tmp_path / "out")[0].skipped
     assert solution.read_bytes() == whole
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir() if path.name != "summary.jsonl"}
+
+
+def test_files_that_the_summary_does_not_record_are_left_alone(tmp_path):
+    own = {f"f.qdimacs.solution{ending}": "mine" for ending in (".aag", ".txt", ".v")}
+    for name, text in own.items():
+        (tmp_path / name).write_text(text)
+    for text, ending in ((TRUE, "aag"), (FALSE, "txt")):
+        (tmp_path / "f.qdimacs").write_text(text)
+        [entry] = synth.batch(tmp_path, tmp_path)
+        assert entry.output == f"f.qdimacs.solution.2.{ending}"
+        assert entry.output in entry.warnings[0]
+        assert synth.check(entry.file, tmp_path / entry.output).holds
+        assert contents(tmp_path).items() >= own.items()
+        assert answers(tmp_path) == sorted([*own, entry.output])
+        assert synth.batch(tmp_path, tmp_path)[0].skipped
+
+
+@pytest.mark.parametrize("text", [TRUE, FALSE, "p cnf"])
+def test_an_answer_that_the_user_edited_is_kept(tmp_path, text):
+    (tmp_path / "f.qdimacs").write_text(TRUE)
+    solution = tmp_path / synth.batch(tmp_path, tmp_path)[0].output
+    solution.write_text(edited := solution.read_text() + "c\nmy notes\n")
+    (tmp_path / "f.qdimacs").write_text(text)
+    assert not synth.batch(tmp_path, tmp_path)[0].skipped
+    assert solution.read_text() == edited
+
+
+def test_a_summary_cannot_name_a_file_outside_its_folder(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "notes").write_text("mine")
+    (tmp_path / "f.qdimacs").write_text(TRUE)
+    line = {"file": str(tmp_path / "f.qdimacs"), "status": "solved", "output": "../notes"}
+    (tmp_path / "out" / "summary.jsonl").write_text(json.dumps(line))
+    assert synth.batch(tmp_path, tmp_path / "out")[0].status == "solved"
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_a_changed_include_is_noticed_and_an_included_answer_is_kept(tmp_path):
+    (tmp_path / "lib.sk").write_text("int k() { return ??; }\nharness void own() { assert k() == 2; }\n")
+    answer = tmp_path / synth.batch(tmp_path / "lib.sk", tmp_path)[0].output
+    (tmp_path / "p.sk").write_text(f'include "{answer.name}";\nharness void m() {{ assert ?? == k() + 10; }}\n')
+    assert [synth.batch(tmp_path / "p.sk", tmp_path)[0].skipped for _ in range(2)] == [False, True]
+
+    kept = answer.read_text()
+    (tmp_path / "lib.sk").write_text((tmp_path / "lib.sk").read_text().replace("2", "3"))
+    assert [entry.skipped for entry in synth.batch(tmp_path, tmp_path)] == [False, True]
+    assert answer.read_text() == kept
+
+    answer.write_text(kept.replace("2", "4"))
+    [entry] = synth.batch(tmp_path / "p.sk", tmp_path)
+    assert "assert 14 ==" in (tmp_path / entry.output).read_text()
+
+
+# Release 0.1.0 did not check that a sketch has no solution.
+@pytest.mark.parametrize(("release", "unchecked"), [("0.1.0", {"never.sk"}), ("0.2.0", set())])
+def test_the_folder_of_an_earlier_release_resumes_but_for_sketches_proved_on_small_inputs(tmp_path, release, unchecked):
+    stored = Path(__file__).parent / "stored"
+    problems, out = (shutil.copytree(stored / name, tmp_path / name) for name in ("problems", release))
+    summary = (out / "summary.jsonl").read_text().replace("PROBLEMS", str(problems))
+    (out / "summary.jsonl").write_text(summary)
+    records, before = {record["file"]: record for record in map(json.loads, summary.splitlines())}, contents(out)
+    entries = synth.batch(problems, out)
+    assert {Path(entry.file).name for entry in entries if not entry.skipped} == {"clamp.sk", "small.sk", *unchecked}
+    for entry in (entry for entry in entries if entry.skipped):
+        assert {"format": 1, **vars(entry), "warnings": list(entry.warnings)}.items() >= records[entry.file].items()
+        assert entry.output is None or contents(out)[entry.output] == before[entry.output]
+    assert answers(out) == sorted(entry.output for entry in entries if entry.output)
+    assert (out / "summary.jsonl").read_text().startswith(summary)
+    assert all(entry.skipped for entry in synth.batch(problems, out))
+
+
+def test_a_cancelled_batch_keeps_what_it_has_decided(tmp_path):
+    (tmp_path / "easy.qdimacs").write_text(TRUE)
+    (tmp_path / "hard.qdimacs").write_text(write_qdimacs(permutation(24)))
+    cancel = threading.Event()
+    timer = threading.Timer(0.3, cancel.set)
+    entries = synth.batch(tmp_path, tmp_path, jobs=1, cancel=cancel, report=lambda *_: timer.start())
+    timer.join()
+    assert [entry.status for entry in entries] == ["solved", "unknown"]
+    assert len((tmp_path / "summary.jsonl").read_text().splitlines()) == 1
 
 
 def test_an_output_is_on_the_disk_before_it_gets_its_name(tmp_path, monkeypatch):
