@@ -27,6 +27,21 @@ class Format(NamedTuple):
     machine: Callable[[Any], str] | None = None  # writes the state machine of an LTL result
 
 
+def _as_aiger(netlist: Netlist, ending: str, _: Style) -> bytes:
+    from idsolver.formats.read_back import confirm_aiger
+
+    confirm_aiger(data := write_aiger(netlist, binary=ending == ".aig"), netlist)
+    return data
+
+
+def _as_verilog(netlist: Netlist, _: str, style: Style) -> bytes:
+    from idsolver.formats.verilog_read_back import confirm_verilog
+
+    data = write_verilog(netlist, **style).encode()
+    confirm_verilog(data.decode(), netlist, style)
+    return data
+
+
 _TLSF = r"\bINFO\s*\{\s*[A-Z]+\s*:|\bMAIN\s*\{\s*[A-Z]+\s*\{"
 _SKETCH = r"\?\?|\{\||\bharness\s|\)\s*implements\s"
 _QDIMACS = r"(?m)^[ \t]*p[ \t]+cnf[ \t]"
@@ -40,7 +55,7 @@ FORMATS = {
         start=b"aig ",
         mark=r"\A\s*a[ai]g[ \t]+\d",
         solver="aiger",
-        circuit=lambda netlist, ending, _: write_aiger(netlist, binary=ending == ".aig"),
+        circuit=_as_aiger,
     ),
     "qcir": Format("a QCIR file: use synth qbf, or synth functional", ".qcir", "qbf", QCIR_MARK),
     "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
@@ -51,7 +66,7 @@ FORMATS = {
         "verilog",
         _VERILOG,
         start=rb"(\s*(//|/\*).*\n)*+\s*module\s",
-        circuit=lambda netlist, _, style: write_verilog(netlist, **style).encode(),
+        circuit=_as_verilog,
     ),
     "blif": Format("BLIF: use synth aiger, synth functional or synth repair", ".blif", "aiger", rf"\A{BLIF_START}"),
     "sketch": Format("a Sketch program: use synth sketch", ".sk", "sketch", _SKETCH),
@@ -104,7 +119,10 @@ def ending_of(path: str | os.PathLike[str], machine: bool = False) -> str:
 
 
 def render(netlist: Netlist, ending: str = ".aag", style: Style | None = None) -> bytes:
-    """The netlist as the content of a file with that ending, which `ending_of` gave."""
+    """The netlist as the content of a file with that ending, which `ending_of` gave.
+
+    AIGER and Verilog are read back, and `CheckFailed` is raised unless they are that circuit.
+    """
     writer = BY_ENDING[ending].circuit
     assert writer is not None
     return writer(netlist, ending, style or {})

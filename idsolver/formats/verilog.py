@@ -18,7 +18,7 @@ _SIMPLE = re.compile(r"(?!PATHPULSE\$)[A-Za-z_][A-Za-z0-9_$]*")
 # An escaped identifier may hold any printable ASCII but the space. Yet preprocessors act on macros, strings and
 # comments inside one, ABC on `(),;` and on the word `wire`, and Icarus Verilog takes a lone `#` for `super`.
 _UNWRITABLE = re.compile(r'[^!-~]|[`"(),;]|/(?=[/*])|\A#\Z|(?<=\Awire)\Z')
-_LONGEST = 1000  # the standard lets a tool refuse identifiers of over 1024 characters
+LONGEST_NAME = 1000  # the standard lets a tool refuse identifiers of over 1024 characters
 _CLOCK = re.compile(r"(?i)\w*(clk|clock)(_?(i|in|[0-9]+))?")
 # Those of SystemVerilog, which include Verilog's, and three that Icarus Verilog adds.
 _KEYWORDS = """
@@ -205,7 +205,7 @@ class _Scope:
 
 
 def _writable(name: str) -> str:
-    return _UNWRITABLE.sub("_", name[:_LONGEST])
+    return _UNWRITABLE.sub("_", name[:LONGEST_NAME])
 
 
 def spelt(word: str) -> str:
@@ -215,4 +215,4 @@ def spelt(word: str) -> str:
 
 def _note(word: str, name: str) -> str:
     # The quotes keep a name from reading as a directive, and a last backslash from joining two lines.
-    return "" if word == name else f'  // named "{printable(name[:_LONGEST])}"'
+    return "" if word == name else f'  // named "{printable(name[:LONGEST_NAME])}"'
