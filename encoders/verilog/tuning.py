@@ -20,3 +20,5 @@ SHOWN_EXAMPLES = 6  # more are no help to a reader
 SHOWN_CYCLES = 12  # the last of a trace; the waveform has all
 WIDEST_EXPRESSION = 70  # characters in a box's body, before a part gets a wire of its own
 DECIMAL_BITS = 16  # wider constants are patterns more often than numbers, and are written in hexadecimal
+MONITOR_STEPS = 200_000  # states and transitions looked at for one property: about two seconds, or a delay of 10,000
+BLIF_SIGNALS = 1_000_000  # after subcircuits are flattened, which can double them at each level
