@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -45,6 +46,10 @@ class Words:
         term.name = name
         return term
 
+    def integer(self, name: str, bits: int, signed: bool) -> Term:
+        """A new unknown integer of that many bits."""
+        return self.resize(self.variable(name, bits), INTEGER, signed)
+
     def add(self, a: Term, b: Term) -> Term:
         a, b = _ordered(a, b)
         return self._arithmetic(Op.ADD, (a, b), added(self._polynomials.of(a), self._polynomials.of(b), 1, a.width))
@@ -60,12 +65,27 @@ class Words:
         a, b = _ordered(a, b)
         return self._arithmetic(Op.MUL, (a, b), multiplied(self._polynomials.of(a), self._polynomials.of(b), a.width))
 
+    def sum_of(self, polynomial: Polynomial, width: int) -> Term:
+        """As a person would write it: what is added comes before what is subtracted."""
+        total = self.constant(0, width)
+        for product, factor in sorted(polynomial.items(), key=lambda item: (item[1] < 0, -len(item[0]))):
+            if factor:
+                term = functools.reduce(self.mul, product, self.constant(abs(factor), width))
+                total = self.add(total, term) if factor > 0 else self.sub(total, term)
+        return total
+
     def div(self, a: Term, b: Term, signed: bool = False) -> Term:
         """Rounds towards zero. `evaluation.meaning` says what a divisor of zero gives."""
         _require_one_sort(a, b)
         signed = _sign_matters(signed, a, b)
         if b.is_constant and b.low == 1 and not signed:
             return a
+        if not a.width and b.is_constant and b.low:
+            dividend = self._polynomials.of(a)
+            common = math.gcd(b.low, *dividend.values())
+            if common > 1:
+                smaller = self.sum_of({product: factor // common for product, factor in dividend.items()}, INTEGER)
+                return self.div(smaller, self.constant(b.low // common))
         return self._make(Op.DIV, (a, b), a.width, signed)
 
     def rem(self, a: Term, b: Term, signed: bool = False) -> Term:

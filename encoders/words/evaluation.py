@@ -81,16 +81,18 @@ def meaning_of(term: Term) -> Meaning:
 
 
 class Evaluator:
-    """Evaluates the same terms on one assignment after another."""
+    """Evaluates the same terms on one assignment after another. The `leaves` are assigned as variables are."""
 
-    def __init__(self, roots: Iterable[Term]) -> None:
-        wanted = list(roots)
-        terms = below(wanted)
+    def __init__(self, roots: Iterable[Term], leaves: Iterable[Term] = ()) -> None:
+        wanted, given = list(roots), dict.fromkeys(leaves)
+        terms = [*given, *below(wanted, given)]
         slot = {term: k for k, term in enumerate(terms)}
         self._constants = [term.low for term in terms]
-        self._variables = [(slot[term], term) for term in terms if term.op is Op.VARIABLE]
+        self._variables = [(slot[term], term) for term in terms if term.op is Op.VARIABLE or term in given]
         self._steps = [
-            (slot[term], meaning_of(term), [slot[each] for each in term.operands]) for term in terms if term.operands
+            (slot[term], meaning_of(term), [slot[each] for each in term.operands])
+            for term in terms[len(given) :]
+            if term.operands
         ]
         self._roots = [slot[term] for term in wanted]
 

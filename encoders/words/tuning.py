@@ -8,3 +8,8 @@ POLYNOMIAL_DEGREE: Final = 8  # stops repeated squaring
 # Printing
 LONGEST_TERM: Final = 60  # characters; a longer part of an expression gets a name
 LONGEST_REPEATED: Final = 8  # characters of a part that is used twice, likewise
+
+# Fitting terms to samples
+FITTED_OPERANDS: Final = 4  # whose combinations are enumerated
+FITTED_SHIFTS: Final = 12  # more shifted operands are no easier to read than gates
+FITTED_DEGREE: Final = 3  # of a polynomial; higher ones have too many terms for the samples
