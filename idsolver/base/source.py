@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import bisect
 import codecs
+import contextlib
 import io
+import math
 import os
 import re
 from collections.abc import Iterator
@@ -21,13 +23,9 @@ _UNMEASURED_BYTES = 64 * 2**20
 _CHUNK = 2**20
 _GZIP = b"\x1f\x8b"
 _EXCERPT_WIDTH = 100
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Latin-1 takes the five bytes that Windows-1252 lacks, so that some encoding always fits.
+_NARROW = ["cp1252", "latin_1"]
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be", "utf_8"]
 _LOOKALIKES = {
     **dict.fromkeys("\u2018\u2019\u201a\u2032", ("quote", "'")),
     **dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", ("quote", '"')),
@@ -117,22 +115,21 @@ class Source:
 
     @cached_property
     def _decoded(self) -> str:
-        data = self.data
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-        if encoding is None and len(data) > 3 and (data[0] == data[2] == 0) != (data[1] == data[3] == 0):
-            encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-        if encoding is not None:
-            try:
-                return data.decode(encoding)
-            except UnicodeDecodeError as error:
-                raise InputError(f"the {encoding.upper()} text is broken at byte {error.start}", self.name) from None
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            return data.decode()
-        except UnicodeDecodeError as error:
-            line = len(data[: error.start + 1].splitlines())
-            self.warnings.append(f"{self.name}:{line}: this is not UTF-8, and was read as Windows-1252")
-            return decode(data)
+        # Left to itself, charset-normalizer reads a short file with the name Δt as Windows-1252, and one in ten with
+        # comments in Shift JIS as UTF-16. So it gets no valid UTF-8, and UTF-16 only with the zero bytes of ASCII.
+        data = self.data.removeprefix(codecs.BOM_UTF8)
+        is_wide = b"\0" in data
+        if not is_wide:
+            with contextlib.suppress(UnicodeDecodeError):
+                return data.decode()
+        from charset_normalizer import from_bytes
+
+        encodings = _WIDE * is_wide + _NARROW
+        guess = from_bytes(data, cp_isolation=encodings, threshold=math.inf, preemptive_behaviour=False).best()
+        assert guess is not None
+        if guess.encoding in _NARROW:
+            self.warnings.append(f"{self.name}: this is not UTF-8, and was read as Windows-1252")
+        return str(guess)
 
     @cached_property
     def text(self) -> str:

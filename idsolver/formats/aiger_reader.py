@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple, TypeVar
 
 from idsolver.base.errors import InputError
-from idsolver.base.source import Source, decode
+from idsolver.base.source import Source
 from idsolver.formats.aiger_file import AigerFile, CycleError
 from idsolver.logic.netlist import Latch, Netlist, Signal
 
@@ -263,7 +263,9 @@ class _BinaryReader(_Reader):
                 raise self.damage(f"gate {gate} is damaged: expected fanins from 0 to {gate - 1}")
             gates[gate] = a, b
         data = self.whole.data
-        self.source = Source("\n" + decode(data[self.offset :]), self.whole.name)
+        # ABC keeps binary data among the comments, which must not decide the encoding of the symbols.
+        parts = re.split(rb"(?<=\nc)(?![0-9])", b"\n" + data[self.offset :], maxsplit=1)
+        self.source = Source("".join(Source(part).text for part in parts), self.whole.name)
         self.lines, self.row = self.source.text.split("\n"), 0
         self.skipped_lines = data.count(b"\n", 0, self.offset) - 1
         return gates

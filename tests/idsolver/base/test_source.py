@@ -31,7 +31,6 @@ def test_an_error_shows_the_line_and_a_caret_and_no_control_characters():
     [
         (gzip.compress(TEXT.encode())[:-9], "truncated"),
         (b"\x1f\x8b" + bytes(20), "damaged"),
-        (TEXT.encode("utf-16")[:-1], "UTF-16 text is broken"),
     ],
 )
 def test_broken_files_are_named(data, cause):
@@ -55,10 +54,18 @@ def test_a_gzip_file_that_is_measured_first_is_read_whole(monkeypatch):
     assert Source(gzip.compress(data)).data == data
 
 
-def test_a_latin_1_comment_does_not_spoil_a_utf_8_name():
-    read = Source("i0 größe\r\n".encode() + "c\r\ncafé €\r\n".encode("cp1252"), "f")
-    assert read.text == "i0 größe\nc\ncafé €\n"
-    assert read.warnings == ["f:3: this is not UTF-8, and was read as Windows-1252"]
+@pytest.mark.parametrize("name", ["Δt", "größe", "a→b", "x\x1b[1m"])
+def test_utf_8_is_never_taken_for_another_encoding(name):
+    text = f"aag 1 1 0 1 0\n2\n2\ni0 {name}\n"
+    assert (Source(text.encode()).text, Source(text.encode()).warnings) == (text, [])
+
+
+@pytest.mark.parametrize("comment", ["café €".encode("cp1252"), "加法器".encode("gbk"), "表、".encode("cp932")])
+@pytest.mark.parametrize("end", [b"", b"\n"])
+def test_a_comment_in_a_legacy_encoding_spoils_nothing_else(comment, end):
+    read = Source(b"c " + comment + b"\np cnf 1 1\n1 0" + end, "f")
+    assert read.text.splitlines()[1:] == ["p cnf 1 1", "1 0"]
+    assert read.warnings == ["f: this is not UTF-8, and was read as Windows-1252"]
 
 
 def test_a_missing_file_is_named(tmp_path):
