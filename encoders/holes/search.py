@@ -80,7 +80,7 @@ class Search:
         self._options = Options(learning=learning, expansion=False, seed=job.seed)
         self._best: Solution | None = None
         self._constants_tried: Mapping[Term, int] | None = None
-        self._rounds = 0
+        self._rounds = self._spent_on_rows = 0
         self._failed: list[dict[int, int]] = []
         self._logic: Logic = {}
         self._bodies: Bodies | None = None
@@ -97,7 +97,7 @@ class Search:
             elif other is not self.problem:
                 self.problem = self.tables.problem = other
                 self.tables.of = {key: table for key, table in self.tables.of.items() if key in other.functions}
-                self._rounds = 0
+                self._rounds = self._spent_on_rows = 0
         best, self._best, self._solved = self._best, None, self._best is not None
         return best
 
@@ -130,7 +130,7 @@ class Search:
             query = self.posed.query
             before = query.statistics.refinements
             try:
-                if query.solve(budget):
+                if self._is_true(query, budget):
                     return None
             finally:
                 self.refinements += query.statistics.refinements - before
@@ -168,12 +168,26 @@ class Search:
         self._rounds += 1
         self._failed.append(failing)
         tables.learn(problem.calls, failing)
-        for function, calls in bodies.calls.items() if self._rounds >= tuning.SKOLEM_ROUNDS else ():
-            table = tables.of[function]
-            if table.key_bits <= tuning.TABLE_BITS and not table.is_complete:
-                table.complete()
-            elif not table.is_complete and self._rounds > tuning.MOST_ROUNDS:
-                why = "it is called more than once" if len(calls) > 1 else "its arguments do not determine its result"
-                limit = f"a table takes up to {tuning.TABLE_BITS} bits of arguments, not {table.key_bits}"
-                raise TooManyRows(function, f"{why}, and {limit}")
+        if self._rounds >= tuning.SKOLEM_ROUNDS:
+            for table in tables.of.values():
+                if table.key_bits <= tuning.TABLE_BITS and not table.is_complete:
+                    table.complete()
         return None
+
+    def _is_true(self, query: Query, budget: Budget) -> bool:
+        """Raises `TooManyRows` once the guesses are used up and a wide function's table grows without end."""
+        wide = [function for function, table in self.tables.of.items() if not table.is_complete]
+        if not wide or self._rounds < tuning.SKOLEM_ROUNDS:
+            return query.solve(budget)
+        before = budget.spent
+        verdict = try_within(budget, query.solve, tuning.EFFORT_ON_ROWS - self._spent_on_rows)
+        self._spent_on_rows += budget.spent - before
+        if verdict is None or (not verdict and self._rounds > tuning.MOST_ROUNDS):
+            function = max(wide, key=lambda each: len(self.tables.of[each].rows))
+            is_repeated = sum(call.function is function for call in self.problem.calls) > 1
+            why = "it is called more than once" if is_repeated else "its arguments do not determine its result"
+            limit = (
+                f"a table takes up to {tuning.TABLE_BITS} bits of arguments, not {self.tables.of[function].key_bits}"
+            )
+            raise TooManyRows(function, f"{why}, and {limit}")
+        return verdict

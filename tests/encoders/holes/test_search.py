@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from encoders.holes import tuning
 from encoders.holes.check import check_no_solution, check_solution
 from encoders.holes.explanation import Refutation
 from encoders.holes.problem import Problem, Solution
@@ -131,7 +132,8 @@ def test_a_wide_hole_is_refuted_by_a_strategy():
     assert solved(search_of(problem)) is None
 
 
-def test_a_wide_table_is_given_up():
+def test_a_wide_table_is_given_up(monkeypatch):
+    monkeypatch.setattr(tuning, "EFFORT_ON_ROWS", 1_000_000)
     problem = Problem()
     words, x = problem.words, problem.input("x", 16)
     f = problem.function("f", [words.variable("y", 16)], [16])
