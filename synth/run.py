@@ -76,6 +76,8 @@ def run(
         supervised = supervised and not address.startswith("inproc:")
         task = functools.partial(_on_cluster, task, reachable(client, supervised), options.get("jobs"))
     try:
+        if cancel is not None:
+            job.budget.check()
         result = supervise(task, job, memory) if supervised else task(job)
     except InputError as error:
         for source, kinds in reads:

@@ -39,6 +39,8 @@ def workspace(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
 def test_python_snippets(page, workspace):
+    for optional in re.findall(r"(?m)^>>> (?:import|from) (pyeda|z3)\b", page.read_text()):
+        pytest.importorskip(optional)
     test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
     result = doctest.DocTestRunner().run(test)
     assert result.attempted

@@ -1,5 +1,6 @@
 """However a run ends, it leaves no verdict that it lacks, no partial file and no process."""
 
+import asyncio
 import functools
 import math
 import os
@@ -7,11 +8,14 @@ import re
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
+import synth
 from benchmarks.families import permutation
 from idsolver.base.errors import LimitReached, WorkerError
 from idsolver.formats.qdimacs import write_qdimacs
@@ -83,6 +87,63 @@ def test_a_signal_ends_every_process(hard, number, code):
     assert not alive(children)
 
 
+def new_family(before, size):
+    return [process for process in family(psutil.Process(), len(before) + size) if process not in before]
+
+
+def test_another_thread_cancels_a_call_and_all_its_processes(hard):
+    before, cancel = psutil.Process().children(recursive=True), threading.Event()
+    with ThreadPoolExecutor(1) as threads:
+        call = threads.submit(synth.qbf, hard, jobs=3, cancel=cancel, timeout=100)
+        workers = new_family(before, 3)
+        cancel.set()
+        assert (call.result().status, call.result().explanation) == (synth.Status.UNKNOWN, "the call was cancelled")
+    assert not alive(workers)
+
+
+def test_cancelling_an_asyncio_task_ends_its_work(hard):
+    async def main(before):
+        task = asyncio.create_task(synth.in_background(synth.qbf, hard, jobs=1, timeout=100))
+        workers = await asyncio.to_thread(new_family, before, 1)
+        task.cancel()
+        with pytest.raises(asyncio.CancelledError):
+            await task
+        assert not alive(workers)
+
+    asyncio.run(main(psutil.Process().children(recursive=True)))
+
+
+@pytest.mark.parametrize("kernel_watches", [False] + [True] * (sys.platform == "linux"))
+def test_a_cancel_reaches_a_helper_inside_native_code_on_any_platform(kernel_watches):
+    code = f"""if 1:
+        import psutil, re, threading, synth.run
+        synth.workers.child._KERNEL_WATCHES = {kernel_watches}
+        def holds_the_interpreter(job):
+            job.progress("started")
+            re.match("(a+)+b", "a" * 100)
+        def started(_):
+            print(*(process.pid for process in psutil.Process().children(recursive=True)))
+            cancel.set()
+        task, cancel = lambda job: job.race(None, [("", holds_the_interpreter)]), threading.Event()
+        synth.run.run(task, synth.Result, dict(cancel=cancel, progress=started))"""
+    pids = subprocess.check_output([sys.executable, "-c", code], timeout=60).split()
+    assert len(pids) == 2
+    left = alive([process for process in psutil.process_iter() if b"%d" % process.pid in pids])
+    for process in left:
+        process.kill()
+    assert not left
+
+
+@pytest.mark.parametrize("problem", ["games/arbiter.aag", "ltl/crossing.tlsf", "sketch/swap.sk"])
+def test_a_run_needs_no_temporary_file(examples, problem):
+    """With another thread about, so that the child starts afresh, and with no room for a byte in any file."""
+    code = "import resource, sys, synth, asyncio; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
+    code += "print(asyncio.run(synth.in_background(getattr(synth, sys.argv[1]), sys.argv[2])).checked)"
+    name = problem.split("/")[0].replace("games", "aiger")
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"}
+    assert subprocess.check_output([sys.executable, "-c", code, name, examples / problem], env=environment) == b"True\n"
+
+
 def test_a_killed_worker_is_a_fault_and_no_verdict(hard):
     command = start("qbf", hard, "--jobs", 1)
     family(command, 1)[0].kill()
@@ -102,6 +163,8 @@ def test_a_closed_pipe_is_quiet(examples):
 
 @pytest.mark.parametrize("redirection", ["<&-", ">&-", "2>&-", "<&- >&- 2>&-", "2>/dev/full"])
 def test_a_stream_that_is_closed_or_full_does_not_cost_the_answer(examples, tmp_path, redirection):
+    if "full" in redirection and not os.path.exists("/dev/full"):
+        pytest.skip("no /dev/full")
     command = f'"$0" -m synth aiger "$1" -o "$2" {redirection}'
     arguments = [sys.executable, examples / "games" / "arbiter.aag", tmp_path / "out.aag"]
     assert subprocess.run(["sh", "-c", command, *arguments], capture_output=True).returncode == 0
