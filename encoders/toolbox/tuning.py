@@ -38,9 +38,11 @@ MITER_CONFLICTS = 500  # before a miter is swept; easy ones end sooner
 QUICK_CONFLICTS = 20_000  # before a single proof moves to CaDiCaL
 SWEEP_CONFLICTS = 200  # to prove two gates equal; giving up only keeps both
 
-# The optimiser, which takes about half a second in all
-OPTIMISING_SHARE = 0.2  # of the time that is left under a time limit, at most
-GATES_PER_SECOND = 60_000  # that merely pass through it
+# The optimiser
+OPTIMISING_SHARE = 0.3  # of the time that is left under a time limit; it is skipped if it is expected to take more
+OPTIMISING_SECONDS = 0.5  # about what all passes take at their full effort, ...
+SECONDS_PER_GATE = 0.005  # ... or this in a small circuit, and ...
+GATES_PER_SECOND = 60_000  # ... the time for the gates that merely pass through
 OPTIMISED_GATES = 30_000  # in a larger circuit no pass would get far
 LATCH_PATTERNS = 256  # split most classes of latches without a SAT call
 LATCH_EFFORT = 1_200_000  # for merging latches
@@ -51,7 +53,7 @@ WORTH_REWRITING = 40  # below this many gates, starting aigverse costs more than
 REWRITING_EFFORT = 1_000_000  # what starting it and its passes cost
 REWRITING_VISITS = 20_000  # gates over all of aigverse's passes
 REWRITING_GAIN = 0.99  # it goes on while a round of passes leaves less than this share of the gates
-REWRITING_SECONDS = 10.0  # after which it is taken to hang; far more than it needs, so that runs repeat
+HANGING_SECONDS = 30.0  # of processor time, after which aigverse is taken to be in an endless loop
 RESUBSTITUTED_GATES = 3000  # a round costs the square of the size
 RESUBSTITUTION_CONFLICTS = 300  # to prove one replacement; giving up only keeps the gate
 RESUBSTITUTION_TRIES = 4  # for one gate; each failure adds a pattern

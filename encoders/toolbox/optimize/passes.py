@@ -20,14 +20,15 @@ def optimize(netlist: Netlist, job: Job, care: int = TRUE, effort: float = math.
     """A netlist with the same inputs, outputs and names, no more gates, and perhaps fewer latches.
 
     `care` is a literal of the netlist's circuit, over its inputs and latches. The outputs stay the same
-    for as long as it has held at every step. The result is the same in every run, unless time is short.
-    `effort` bounds all passes together.
+    for as long as it has held at every step. `effort` bounds all passes together. Effort is counted, so the result
+    is the same in every run, except that nothing is done at all if the time limit is close.
     """
-    seconds = tuning.OPTIMISING_SHARE * job.budget.remaining()
-    if netlist.gate_count > min(tuning.OPTIMISED_GATES, tuning.GATES_PER_SECOND * seconds):
+    gates = netlist.gate_count
+    seconds = gates / tuning.GATES_PER_SECOND + min(gates * tuning.SECONDS_PER_GATE, tuning.OPTIMISING_SECONDS)
+    if gates > tuning.OPTIMISED_GATES or seconds > tuning.OPTIMISING_SHARE * job.budget.remaining():
         return netlist
     job.progress("making the circuit smaller")
-    job = replace(job, budget=job.budget.within(seconds, effort=effort))
+    job = replace(job, budget=job.budget.within(effort=effort))
     merged, care = merge_latches(needed_latches(netlist, care), care, _part(job, tuning.LATCH_EFFORT))
     merged = needed_latches(merged, care)
     smaller = needed_latches(_shrink(Logic.of(merged, care), job).into(merged))

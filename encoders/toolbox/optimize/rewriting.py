@@ -1,4 +1,4 @@
-"""Local rewriting by aigverse. It is native code that may crash or overrun, so it gets a process of its own."""
+"""Local rewriting by aigverse. It is native code that may crash, so it gets a process of its own."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import functools
 import itertools
 import math
 import random
-import time
+import signal
 from dataclasses import replace
 
 from encoders.job import Job
@@ -19,19 +19,15 @@ _Graph = tuple[list[tuple[int, int]], list[int]]
 
 
 def rewrite(logic: Logic, job: Job) -> Logic:
-    """Logic with the same functions; the same logic if aigverse fails or is late."""
+    """Logic with the same functions; the same logic if aigverse fails."""
     number = {literal: literal for literal in (0, *logic.inputs)}
     gates = logic.circuit.cone(logic.roots)
     number.update((gate, 2 * k) for k, gate in enumerate(gates, logic.input_count + 1))
     literals = [fanin for gate in gates for fanin in logic.circuit.fanins(gate)] + logic.roots
     index_list = [logic.input_count, len(logic.roots), len(gates), *(number[x & ~1] ^ (x & 1) for x in literals)]
-    late = functools.partial(_wait, min(job.budget.remaining(), tuning.REWRITING_SECONDS))
     try:
-        racers = [("aigverse", functools.partial(_improve, index_list)), ("clock", late)]
-        winner, result = replace(job, cluster=None).race(None, racers)
+        _, result = replace(job, cluster=None).race(None, [("aigverse", functools.partial(_guarded, index_list))])
     except (OSError, SynthError):
-        return logic
-    if winner == "clock":
         return logic
     nodes = [0, *logic.inputs]
     for a, b in result[0]:
@@ -48,12 +44,13 @@ def _look_alike(logic: Logic, roots: list[int], seed: int) -> bool:
     return values[: len(logic.roots)] == values[len(logic.roots) :]
 
 
-def _wait(seconds: float, _: Job) -> _Graph:
-    time.sleep(max(0.0, seconds))
-    return [], []
+def _guarded(index_list: list[int], _: Job) -> _Graph:
+    """An endless loop in aigverse ends as a crash does. Only processor time counts, so other load changes nothing."""
+    signal.setitimer(signal.ITIMER_VIRTUAL, tuning.HANGING_SECONDS)
+    return _improve(index_list)
 
 
-def _improve(index_list: list[int], _: Job) -> _Graph:
+def _improve(index_list: list[int]) -> _Graph:
     """A smaller graph. Index lists spare us aigverse's file readers, which have crashed."""
     from aigverse import algorithms
     from aigverse.networks import AigIndexList

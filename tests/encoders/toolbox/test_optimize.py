@@ -87,11 +87,28 @@ def test_aigverse_shrinks_logic(job, random_netlist, truth_tables):
 
 @pytest.mark.parametrize(
     "fault",
-    [lambda *_: os._exit(1), lambda *_: time.sleep(600), lambda *_: ([], [2, 4, 6])],
+    [lambda *_: os._exit(1), lambda *_: any(itertools.repeat(False)), lambda *_: ([], [2, 4, 6])],
     ids=["dies", "hangs", "errs"],
 )
 def test_a_failure_of_aigverse_costs_nothing(fault, job, random_netlist, monkeypatch):
     monkeypatch.setattr(rewriting, "_improve", fault)
     monkeypatch.setattr("threading.active_count", lambda: 1)  # only a forked child inherits the fault
     logic = Logic.of(random_netlist(3, gates=150), TRUE)
-    assert rewriting.rewrite(logic, replace(job, budget=Budget(0.2))) is logic
+    monkeypatch.setattr("encoders.toolbox.tuning.HANGING_SECONDS", 0.1)
+    assert rewriting.rewrite(logic, job) is logic
+
+
+def test_a_slow_machine_gives_the_same_circuit(job, random_netlist, monkeypatch):
+    def optimized():
+        smaller = optimize(random_netlist(3, inputs=8, gates=150, outputs=8), job)
+        return smaller.circuit.left, smaller.circuit.right, smaller.roots()
+
+    def slowed(index_list):
+        time.sleep(1.2)
+        return improve(index_list)
+
+    expected, improve = optimized(), rewriting._improve
+    monkeypatch.setattr(rewriting, "_improve", slowed)
+    monkeypatch.setattr("threading.active_count", lambda: 1)
+    monkeypatch.setattr("encoders.toolbox.tuning.HANGING_SECONDS", 1.0)
+    assert optimized() == expected
