@@ -180,12 +180,13 @@ def _broken_constraints(netlist: Netlist, game: Game, controller: Netlist | None
         short = replace(job, budget=job.budget.within(effort=tuning.BLAME_EFFORT))
         with contextlib.suppress(LimitReached):
             outcome = solve_game(breaking, short, "qbf", Wanted(controller=False, play=True))
-            step = len(outcome.play)
-            return (
-                ()
-                if outcome.realizable
-                else (f"on some inputs the controller breaks a constraint, in step {step}. {advice}",)
-            )
+            if outcome.realizable:
+                if job.check:
+                    _insist(region_fault(breaking, outcome.region, job), "the proof that the constraints are kept")
+                return ()
+            if replay(breaking, outcome.play) is None:
+                raise CheckFailed("the play that shows a broken constraint does not break one")
+            return (f"on some inputs the controller breaks a constraint, in step {len(outcome.play)}. {advice}",)
     return (f"a constraint depends on a controllable input, so a controller may win by breaking it. {advice}",)
 
 

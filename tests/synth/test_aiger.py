@@ -1,10 +1,13 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 import synth
+from encoders.game import pipeline
+from idsolver.base.errors import CheckFailed
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger
 
@@ -125,6 +128,19 @@ def test_a_warning_comes_only_if_the_controller_breaks_a_constraint(text, warned
     result = synth.aiger(text)
     assert result.solved
     assert ["the controller breaks a constraint" in warning for warning in result.warnings] == [True] * warned
+
+
+@pytest.mark.parametrize("text", [VACUOUS, SOUND])
+def test_a_wrong_verdict_on_the_constraints_is_caught(monkeypatch, job, text):
+    def solve_game(game, *arguments):
+        if game.controllable:
+            return honest(game, *arguments)
+        return honest(replace(game, error=int(text == SOUND)), *arguments)
+
+    honest = pipeline.solve_game
+    monkeypatch.setattr(pipeline, "solve_game", solve_game)
+    with pytest.raises(CheckFailed, match="constraint"):
+        pipeline.synthesise(Source(text), pipeline.Request(), job)
 
 
 def test_where_that_stays_open_the_warning_says_so(monkeypatch):

@@ -9,10 +9,11 @@ from encoders.game.decode.verdict import Regions, SolvedGame
 from encoders.game.read.model import Game
 from encoders.game.read.syntcomp import game_of, is_controllable
 from encoders.job import Job
+from encoders.toolbox.miter import satisfy
 from encoders.toolbox.violation import Violation
-from idsolver.base.errors import InputError
+from idsolver.base.errors import CheckFailed, InputError
 from idsolver.formats.aiger_file import AigerFile
-from idsolver.logic.circuit import TRUE
+from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.logic.netlist import Netlist
 from idsolver.query import Query
 
@@ -80,7 +81,10 @@ def _rule_fault(game: AigerFile, solution: AigerFile) -> str | None:
 
 
 def _logic_fault(file: AigerFile, solution: Netlist, region: int, job: Job) -> str | None:
-    """For a solution under other numbers, as any binary one is: some controls must make the game step as it does."""
+    """For a solution under other numbers, as any binary one is: some controls must make the game step as it does.
+
+    idsolver finds those controls, or a step that has none. Either is confirmed by SAT.
+    """
     game, circuit = file.build()[0], solution.circuit
     theirs = [signal.literal for signal in game.inputs if not is_controllable(signal)]
     leaves = [signal.literal for signal in solution.inputs] + [latch.literal for latch in solution.latches]
@@ -89,9 +93,22 @@ def _logic_fault(file: AigerFile, solution: Netlist, region: int, job: Job) -> s
     query = Query(circuit, leaves, controls.values())
     query.restrict(region)
     expected = circuit.copy(game.circuit, game.roots(), mapping | controls)
-    for ours, found in zip(expected, solution.roots(), strict=False):
-        query.require(circuit.iff(ours, found))
-    return None if query.solve(job.budget) else "the solution changes the game's own logic"
+    same = [circuit.iff(ours, found) for ours, found in zip(expected, solution.roots(), strict=False)]
+    for literal in same:
+        query.require(literal)
+    if query.solve(job.budget):
+        functions = query.functions()
+        if not {*leaves}.issuperset(circuit.support(functions.values())):
+            raise CheckFailed("the controls that should explain the solution read more than its inputs and latches")
+        differing = circuit.all_(circuit.copy(circuit, same, functions)) ^ 1
+        if satisfy(circuit, circuit.and_(region, differing), job) is not None:
+            raise CheckFailed("the controls that should make the game step as the solution does fail to")
+        return None
+    point = {x: TRUE if value else FALSE for x, value in query.refutation().items()}
+    inside, agreeing = circuit.copy(circuit, [region, circuit.all_(same)], point)
+    if inside != TRUE or satisfy(circuit, agreeing, job) is not None:
+        raise CheckFailed("the step that should show a change to the game's logic does not")
+    return "the solution changes the game's own logic"
 
 
 def _embed(region: Netlist, game: Game) -> int:

@@ -17,11 +17,13 @@ from encoders.game.read.syntcomp import game_of
 from encoders.game.solve import fixpoint
 from encoders.game.solve.learning import solve_by_learning
 from idsolver import InputError
+from idsolver.base.errors import CheckFailed
 from idsolver.base.source import Source
 from idsolver.formats.aiger_reader import read_aiger, read_netlist
 from idsolver.formats.aiger_writer import write_aiger
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Latch
+from idsolver.query import Query
 
 # The error is: input differs from control, or the latch is set. The latch stays 0.
 GAME = "aag 7 2 1 1 4\n2\n4\n6 6\n15\n8 2 5\n10 3 4\n12 9 11\n14 12 7\ni0 x\ni1 controllable_y\n"
@@ -67,6 +69,24 @@ def test_a_wrong_controller_gets_a_trace(job, binary, proof):
 )
 def test_other_faults_are_named(job, solution, proof, reason):
     assert reason in check_solution(file(GAME), file(solution), proof, job).reason
+
+
+@pytest.mark.parametrize("verdict", [False, True])
+def test_the_solver_is_not_trusted_about_a_renumbered_solution(job, monkeypatch, verdict):
+    class Liar(Query):
+        def solve(self, budget):
+            return verdict
+
+        def functions(self):
+            return dict.fromkeys(self._exists, FALSE)
+
+        def refutation(self):
+            return dict.fromkeys(self._forall, False)
+
+    monkeypatch.setattr("encoders.game.check.solution.Query", Liar)
+    solution = SOLUTION.replace("\n15\n", "\n0\n") if verdict else SOLUTION
+    with pytest.raises(CheckFailed):
+        check_solution(file(GAME), file(write_aiger(file(solution), True)), region(3), job)
 
 
 def test_a_region_must_be_closed(job):
