@@ -27,7 +27,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Answer:
+class CaseResult:
     """A refuting value for each universal, or else functions in a circuit whose inputs are the universals."""
 
     statistics: Statistics
@@ -37,7 +37,7 @@ class Answer:
     hints: Hints | None = None
 
 
-def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budget) -> Answer:
+def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budget) -> CaseResult:
     """Decide the problem where the cube holds. Its literals become constants, and what follows propagates."""
     circuit = problem.circuit
     query = Query(circuit, problem.forall, problem.exists, options)
@@ -47,11 +47,11 @@ def solve_case(problem: Problem, cube: list[int], options: Options, budget: Budg
     for clause in problem.restrictions + [[literal] for literal in cube]:
         query.restrict(*clause)
     if not query.solve(budget):
-        return Answer(query.statistics, list(map(query.refutation().__getitem__, problem.forall)))
+        return CaseResult(query.statistics, list(map(query.refutation().__getitem__, problem.forall)))
     own = Circuit()
     inputs = dict(zip(problem.forall, own.inputs(len(problem.forall)), strict=True))
     functions, hints = own.copy(circuit, query.functions().values(), inputs), None if cube else query.hints()
-    return Answer(query.statistics, None, own, functions, hints and hints.moved(circuit, own, inputs))
+    return CaseResult(query.statistics, None, own, functions, hints and hints.moved(circuit, own, inputs))
 
 
 class Split:
@@ -86,7 +86,7 @@ class Split:
                 return halves
         return [cube]
 
-    def record(self, cube: list[int], answer: Answer) -> None:
+    def record(self, cube: list[int], answer: CaseResult) -> None:
         """Take in a case's answer. A refutation decides the query."""
         for name, count in vars(answer.statistics).items():
             setattr(self._statistics, name, getattr(self._statistics, name) + count)

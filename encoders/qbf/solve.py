@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import itertools
 from dataclasses import replace
@@ -11,15 +10,16 @@ from typing import TYPE_CHECKING, NamedTuple
 from encoders.job import Job, Pool
 from encoders.qbf import tuning
 from encoders.qbf.encode import OnCircuit
+from encoders.toolbox.effort import try_within
 from idsolver.base.budget import Turn
-from idsolver.base.errors import LimitReached, WorkerError
+from idsolver.base.errors import WorkerError
 from idsolver.calculus.options import Options
 from idsolver.logic.formula import Formula
 from idsolver.query import Query
 from idsolver.solver import Solver
 
 if TYPE_CHECKING:
-    from idsolver.cases import Answer, Problem, Split
+    from idsolver.cases import CaseResult, Problem, Split
 
 
 def verdict_of(problem: Solver | OnCircuit, options: Options, job: Job) -> bool:
@@ -47,18 +47,12 @@ def whole_refutation(formula: Formula, literals: list[int], job: Job) -> list[in
     solver = Solver(formula.clauses, formula.universals)
     for literal in literals:
         solver.restrict([literal])
-    with contextlib.suppress(LimitReached):
-        if not solver.solve(job.budget.within(conflicts=tuning.EXTENSION_CONFLICTS)):
-            return solver.refutation()
-    return None
+    is_true = try_within(job.budget, solver.solve, conflicts=tuning.EXTENSION_CONFLICTS)
+    return solver.refutation() if is_true is False else None
 
 
 def _take_turn(query: Query, effort: int, job: Job) -> bool | None:
-    try:
-        return query.solve(Turn(job.budget, effort))
-    except LimitReached:
-        job.budget.check()
-        return None
+    return try_within(job.budget, lambda part: query.solve(Turn(part, effort)), conflicts=job.budget.conflicts)
 
 
 class _Task(NamedTuple):
@@ -144,7 +138,7 @@ class _Run:
                 self._pool.cancel(key)
                 del self._running[key]
 
-    def _case_closed(self, answer: Answer) -> None:
+    def _case_closed(self, answer: CaseResult) -> None:
         if answer.statistics.conflicts + answer.statistics.refinements < tuning.SUBSTANTIAL_STEPS:
             return
         self._closed += 1
@@ -165,12 +159,8 @@ class _Run:
         self._cases += [_Task(half, task.options, seconds) for half in halves]
 
 
-def _solve(task: _Task, problem: Problem, job: Job) -> Answer | None:
+def _solve(task: _Task, problem: Problem, job: Job) -> CaseResult | None:
     """None if the task's own time ran out."""
     from idsolver.cases import solve_case
 
-    try:
-        return solve_case(problem, task.cube, task.options, job.budget.within(task.seconds))
-    except LimitReached:
-        job.budget.check()
-        return None
+    return try_within(job.budget, lambda part: solve_case(problem, task.cube, task.options, part.within(task.seconds)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
@@ -61,3 +61,32 @@ def interleave(budget: Budget, searches: Iterable[Callable[[Budget], Iterator[T 
         else:
             if result is not None:
                 yield result
+
+
+class Sidelines(Generic[T]):
+    """Endless searches beside a main one, which pause by yielding None. Each spends only the effort that it has earned.
+
+    That is a `share` of the main search's effort, less a `debt` at the start, and a reward for each of its results.
+    """
+
+    def __init__(self, budget: Budget, searches: Iterable[Iterator[T | None]], share: float, debt: float) -> None:
+        self._budget, self._share = budget, share
+        self._credits = dict.fromkeys(searches, -debt)
+
+    def earn(self, main_effort: int) -> None:
+        for search in self._credits:
+            self._credits[search] += self._share * main_effort
+
+    def result(self, step_effort: int, reward: float) -> T | None:
+        """The next result that the credits pay for. A step costs `step_effort` besides what it counts itself."""
+        budget = self._budget
+        for search in self._credits:
+            while self._credits[search] > 0:
+                before = budget.spent
+                budget.check(step_effort)
+                result = next(search)
+                self._credits[search] -= budget.spent - before
+                if result is not None:
+                    self._credits[search] += reward
+                    return result
+        return None

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from encoders.toolbox import tuning
 from idsolver.logic.circuit import Circuit
+from idsolver.logic.simulation import simulate_gates, value_of
 
 
 class Simulation:
@@ -22,19 +23,14 @@ class Simulation:
             self.values[literal >> 1] = self._random.getrandbits(tuning.FIRST_PATTERNS)
 
     def of(self, literal: int) -> int:
-        value = self.values[literal >> 1]
-        return value ^ self.mask if literal & 1 else value
+        return value_of(literal, self.values, self.mask)
 
     def update(self, gates: Iterable[int]) -> None:
         """Compute these gates, given in topological order, from the values of their fanins."""
-        left, right, values, mask = self.circuit.left, self.circuit.right, self.values, self.mask
-        values.extend([0] * (len(left) - len(values)))
-        for gate in gates:
-            a, b = left[gate >> 1], right[gate >> 1]
-            x, y = values[a >> 1], values[b >> 1]
-            values[gate >> 1] = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
+        self.values.extend([0] * (len(self.circuit) - len(self.values)))
+        simulate_gates(self.circuit.left, self.circuit.right, gates, self.values, self.mask)
 
-    def learn(self, value_of: Callable[[int], bool], near: Iterable[int]) -> None:
+    def learn(self, holds: Callable[[int], bool], near: Iterable[int]) -> None:
         """Add an assignment, and neighbours that differ in an input of the `near` literals. Gates need an update.
 
         What told two gates apart tends to tell others apart after a small change.
@@ -42,7 +38,7 @@ class Simulation:
         width = tuning.NEIGHBOURS + 1
         self.mask = (1 << min(self.mask.bit_length() + width, tuning.MOST_PATTERNS)) - 1
         for literal in self._inputs:
-            block = (1 << width) - 1 if value_of(literal) else 0
+            block = (1 << width) - 1 if holds(literal) else 0
             self.values[literal >> 1] = (self.values[literal >> 1] << width | block) & self.mask
         support = self.circuit.support(near)
         for k, literal in enumerate(self._random.sample(support, min(len(support), tuning.NEIGHBOURS)), 1):

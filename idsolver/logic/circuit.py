@@ -10,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Final
 
+from idsolver.logic.simulation import simulate_gates, value_of
+
 FALSE: Final = 0
 TRUE: Final = 1
 
@@ -168,13 +170,11 @@ class Circuit:
         `mask` has a 1 for each assignment. Inputs without a pattern are 0.
         """
         wanted = list(roots)
-        value = dict(patterns)
-        value[FALSE] = 0
-        for literal in self._below(wanted, value):
-            a, b = self.fanins(literal)
-            x, y = value[a & ~1], value[b & ~1]
-            value[literal] = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
-        return [value[root & ~1] ^ mask if root & 1 else value[root] for root in wanted]
+        values = {literal >> 1: pattern for literal, pattern in patterns.items()}
+        values[0] = 0
+        # An input that has no pattern comes out as a gate over the constant.
+        simulate_gates(self.left, self.right, self._below(wanted, patterns), values, mask)
+        return [value_of(root, values, mask) for root in wanted]
 
     def evaluate(self, roots: Iterable[int], assignment: Mapping[int, object]) -> list[bool]:
         """The roots' values. Inputs that the assignment lacks are false."""

@@ -49,16 +49,19 @@ class Walk:
         return self._work
 
     def answer(self, model: Sat, context: Context) -> Case | None:
-        """Values that leave few clauses to their leaves, and only clauses that a leaf satisfies in the model."""
-        excuses = [FALSE] * len(self._leaves)
-        for k in range(len(excuses)):
+        """Values of the existentials, with a short cube of leaves that satisfies the clauses which the values do not.
+
+        The cube holds in the model: each clause may contribute only its first leaf that is true there.
+        """
+        true_leaves = [FALSE] * len(self._leaves)
+        for k in range(len(true_leaves)):
             for leaf in self._leaves[k]:
                 if model.value(leaf):
-                    excuses[k] = leaf
+                    true_leaves[k] = leaf
                     break
-        found = self._search([1 if excuse else tuning.WALK_WEIGHT for excuse in excuses], context)
+        found = self._search([1 if leaf else tuning.WALK_WEIGHT for leaf in true_leaves], context)
         satisfied = {k for literal in found for k in self._occurs[literal]}
-        cube = {excuses[k] for k in range(len(excuses)) if k not in satisfied}
+        cube = {true_leaves[k] for k in range(len(true_leaves)) if k not in satisfied}
         return None if FALSE in cube else Case(sorted(cube), [FALSE if x & 1 else TRUE for x in found])
 
     def _search(self, weight: list[int], context: Context) -> list[int]:

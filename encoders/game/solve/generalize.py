@@ -14,6 +14,7 @@ from encoders.game.solve.guesses import Point
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.backend import MINISAT
+from idsolver.logic.cores import deletions
 from idsolver.logic.sat import Sat
 
 
@@ -51,15 +52,17 @@ class Generalizer:
         cube = [x ^ (x not in refutation[0]) for x in self._following if x in self._read]
         # Latches that other cubes needed come first: cores favour them, and they are the last to be dropped.
         cube.sort(key=lambda literal: -self._uses[literal & ~1])
-        core = _core(self._answers, inputs, cube)
-        if core is None:
+        failed = _core(self._answers, inputs + cube)
+        if failed is None:
             raise CheckFailed("a refutation of the game's query has an answer")
+        core = [literal for literal in cube if literal in failed]
         self._entries.tie(core)
-        for literal in core[::-1]:
-            if literal in core:
-                smaller = self._lost_if_entered([other for other in core if other != literal], inputs)
-                core = core if smaller is None else smaller
-        return core, inputs
+
+        def core_of(needed: list[int], untried: list[int]) -> set[int] | None:
+            return self._lost_if_entered([*needed, *untried][::-1], inputs)
+
+        *_, smallest = deletions(core[::-1], core_of)
+        return smallest[::-1], inputs
 
     def block(self, clause: list[int]) -> list[int]:
         """Add a clause to the region, and return it as a clause about the next state."""
@@ -73,15 +76,15 @@ class Generalizer:
         self._uses.update(literal & ~1 for literal in clause)
         return following
 
-    def _lost_if_entered(self, cube: list[int], inputs: list[int]) -> list[int] | None:
-        """A part of the cube in which the inputs have no answer wherever a play can come in; None if they have one."""
+    def _lost_if_entered(self, cube: list[int], inputs: list[int]) -> set[int] | None:
+        """A core that shows the inputs to win wherever a play can enter the cube; None if they do not."""
         sat, switch = self._entries.sat, self._game.circuit.input()
         sat.add([switch ^ 1, *self._entries.before(literal ^ 1 for literal in cube)])
-        core = _core(sat, [switch, *inputs], cube)
+        core = _core(sat, [switch, *inputs, *cube])
         sat.add([switch ^ 1])
         return core
 
 
-def _core(sat: Sat, fixed: list[int], cube: list[int]) -> list[int] | None:
-    core = sat.refute(fixed + cube)
-    return None if core is None else list(filter(set(core).__contains__, cube))
+def _core(sat: Sat, assumptions: list[int]) -> set[int] | None:
+    core = sat.refute(assumptions)
+    return None if core is None else set(core)

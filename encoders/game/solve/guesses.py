@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 
 from encoders.game import tuning
 from encoders.game.read.model import Game
+from encoders.toolbox.effort import Sidelines
 from idsolver.base.budget import Budget
 
 Point = tuple[frozenset[int], list[int]]
@@ -18,7 +19,7 @@ Point = tuple[frozenset[int], list[int]]
 
 
 class Guesses:
-    """Each way of guessing has a credit of effort: a little of all other work, and the queries that it saves."""
+    """Two ways of guessing. Each gets a small share of all other effort, and that of the queries which it saves."""
 
     def __init__(
         self,
@@ -29,40 +30,28 @@ class Guesses:
         seed: int,
     ) -> None:
         """`reply` gives None if no control keeps the point in the region; else, if that is asked, a next state."""
-        self._game, self._is_inside, self._reply, self._budget = game, is_inside, reply, budget
+        self._game, self._is_inside, self._reply = game, is_inside, reply
         self._random = random.Random(seed)
         self._inputs = collections.deque[list[int]](maxlen=tuning.RECENT_MOVES)
         self._near = collections.deque[tuple[Point, int]]()
-        self._credits = dict.fromkeys([self._plays(), self._neighbours()], -tuning.GUESSING_DEBT)
-        self._price = 0.0
+        self._ways = Sidelines(budget, [self._plays(), self._neighbours()], tuning.GUESSING_SHARE, tuning.GUESSING_DEBT)
+        self._query_effort = 0.0
 
     def note_query(self, effort: int) -> None:
         """The query took this much for a refutation."""
-        self._price += (effort - self._price) / tuning.RECENT_MOVES
-        self._earn(effort)
+        self._query_effort += (effort - self._query_effort) / tuning.RECENT_MOVES
+        self._ways.earn(effort)
 
     def note_trap(self, point: Point, cube: list[int], effort: int) -> None:
         """Widening the point to this cube took so much."""
-        self._earn(effort)
+        self._ways.earn(effort)
         self._inputs.append(point[1])
         self._near.extend((point, literal) for literal in cube)
 
     def refutation(self) -> Point | None:
-        budget = self._budget
-        for way in self._credits:
-            while self._credits[way] > 0:
-                before = budget.spent
-                budget.check(tuning.LITERAL_EFFORT * len(self._game.latches) + tuning.GUESS_EFFORT)
-                point = next(way)
-                self._credits[way] -= budget.spent - before
-                if point is not None:
-                    self._credits[way] += self._price
-                    return point
-        return None
-
-    def _earn(self, effort: int) -> None:
-        for way in self._credits:
-            self._credits[way] += tuning.GUESSING_SHARE * effort
+        return self._ways.result(
+            tuning.LITERAL_EFFORT * len(self._game.latches) + tuning.GUESS_EFFORT, self._query_effort
+        )
 
     def _plays(self) -> Iterator[Point | None]:
         """Play from the initial state, and step back from each lost state.

@@ -20,6 +20,7 @@ from encoders.game.solve.cubes import Cubes
 from encoders.game.solve.generalize import Generalizer
 from encoders.game.solve.guesses import Guesses, Point
 from encoders.job import Job
+from encoders.toolbox.effort import try_within
 from encoders.toolbox.optimize.skolem import smaller_functions
 from encoders.toolbox.queries import described
 from idsolver.base.errors import CheckFailed, LimitReached
@@ -155,11 +156,10 @@ def _constant_controls(game: Game, region: int, job: Job) -> list[int] | None:
     query = Query(game.circuit, game.controllable, [*game.state, *game.uncontrollable], options)
     query.require(region)
     query.require(game.error, game.after_step(region) ^ 1)
-    with contextlib.suppress(LimitReached):
-        if not query.solve(job.budget.within(conflicts=tuning.CONSTANT_GUESSES, effort=tuning.GUESSING_EFFORT)):
-            values = query.refutation()
-            return [TRUE if values[control] else FALSE for control in game.controllable]
-    return None
+    if try_within(job.budget, query.solve, tuning.GUESSING_EFFORT, tuning.CONSTANT_GUESSES) is not False:
+        return None
+    values = query.refutation()
+    return [TRUE if values[control] else FALSE for control in game.controllable]
 
 
 def _play(game: Game, traps: list[Trap], job: Job) -> list[Step]:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from encoders.repair import tuning
 from encoders.repair.read.pair import Pair
+from encoders.repair.solve.correspondence import Correspondence
 from encoders.repair.solve.evidence import Evidence
-from encoders.repair.solve.likeness import Likeness
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 
 
@@ -33,7 +33,7 @@ class Guess(NamedTuple):
         )
 
 
-def guess(pair: Pair, evidence: Evidence, likeness: Likeness, target: int, others: Sequence[int]) -> Guess | None:
+def guess(pair: Pair, evidence: Evidence, matches: Correspondence, target: int, others: Sequence[int]) -> Guess | None:
     """The likeliest patch that leaves the other targets a way to be right on every pattern."""
     on, off = evidence.demands(pair, target, others)
     if on & off:
@@ -43,7 +43,7 @@ def guess(pair: Pair, evidence: Evidence, likeness: Likeness, target: int, other
     nearest = sorted(pair.independent_of([target, *others]), key=lambda literal: abs(literal - target))
     signals = {literal: values[literal] for literal in (FALSE, *nearest)}
     old = pair.file.gates[target]
-    found = list(_missing(likeness, target, old, signals, on, off))
+    found = list(_missing(matches, target, old, signals, on, off))
     if all(each.rank >= 0 for each in found):
         found += _fitting(target, old, signals, on, off)
     return min(found, default=None, key=lambda each: each.rank)
@@ -64,18 +64,18 @@ def first_differences(pair: Pair) -> list[int]:
 
 
 def _missing(
-    likeness: Likeness, target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int
+    matches: Correspondence, target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int
 ) -> Iterator[Guess]:
     """Golden gates that fit, and of which the circuit has both fanins but not the gate."""
     kept, care = {x & ~1 for x in old}, on | off
-    for *values, is_astray in likeness.missing:
+    for *values, reaches_output in matches.missing:
         if values[0] & values[1] & care == on:
-            alike = ([x for x in likeness.alike(value) if x in signals] for value in values)
-            nodes = [min(xs, key=lambda x: (x not in kept, abs(x - target))) for xs in alike if xs]
+            equal = ([x for x in matches.equivalents(value) if x in signals] for value in values)
+            nodes = [min(xs, key=lambda x: (x not in kept, abs(x - target))) for xs in equal if xs]
             if len(nodes) == 2:
                 a, b = (x ^ (signals[x] != value) for x, value in zip(nodes, values, strict=True))
                 shared = len(kept.intersection(nodes))
-                yield Guess(-shared - 3 * is_astray if shared else 8 - 2 * is_astray, target, a, b)
+                yield Guess(-shared - 3 * reaches_output if shared else 8 - 2 * reaches_output, target, a, b)
 
 
 def _fitting(target: int, old: tuple[int, int], signals: dict[int, int], on: int, off: int) -> Iterator[Guess]:

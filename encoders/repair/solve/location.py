@@ -9,9 +9,9 @@ from encoders.job import Job
 from encoders.repair import tuning
 from encoders.repair.encode.choice import Choice
 from encoders.repair.read.pair import Assignment, Pair
-from encoders.repair.solve.evidence import Evidence, curing
+from encoders.repair.solve.evidence import Evidence
+from encoders.toolbox.effort import try_within
 from idsolver.base.budget import Budget
-from idsolver.base.errors import LimitReached
 
 
 class Location:
@@ -40,7 +40,7 @@ class Location:
         gates = [x for x in (self._pair.order if others or taken else self._suspects) if x not in (*others, *taken)]
         idle = 0
         for failure in self._evidence.sample(self._evidence.hopeless(pair, others), tuning.FAILURES_PER_ROUND):
-            left = curing(pair, gates, failure, others, self._job.budget)
+            left = self._evidence.curing(pair, gates, failure, others)
             gates, idle = left, idle + (len(left) == len(gates))
             if idle >= tuning.IDLE_FAILURES or len(gates) <= 1:
                 break
@@ -55,7 +55,7 @@ class Location:
         while failing := evidence.hopeless(pair, self._suspects[:1] if self.witnesses else ()):
             # The first failure rules out the first suspect. The others may rule out many more.
             for failure in itertools.islice(evidence.assignments(failing), tuning.FAILURES_PER_ROUND):
-                left = curing(pair, self._suspects, failure, (), self._job.budget)
+                left = self._evidence.curing(pair, self._suspects, failure, ())
                 if len(left) == len(self._suspects) and self.witnesses:
                     break
                 self._suspects = left
@@ -70,7 +70,7 @@ class Location:
         """Later witnesses ruled out what earlier ones could not, and may make those needless."""
         suspects, needed = self._pair.order, []
         for witness in reversed(self.witnesses):
-            left = curing(self._pair, suspects, witness, (), self._job.budget)
+            left = self._evidence.curing(self._pair, suspects, witness, ())
             if len(left) < len(suspects):
                 suspects = left
                 needed.append(witness)
@@ -79,13 +79,11 @@ class Location:
     def _several(self, most: int) -> list[int]:
         budget = self._job.budget
         while self.fewest <= most:
-            if found := self._greedy(self.fewest):
-                return found
-            try:
-                found = self._exact(budget.within(effort=tuning.CHOICE_EFFORT))
-            except LimitReached:
+            if guessed := self._greedy(self.fewest):
+                return guessed
+            found = try_within(budget, self._exact, tuning.CHOICE_EFFORT)
+            if found is None:
                 # A repair with more targets is worth more than waiting for the proof that they are needed.
-                budget.check()
                 more = range(self.fewest + 1, min(most, self.fewest + tuning.EXTRA_TARGETS) + 1)
                 found = next((each for each in map(self._greedy, more) if each), []) or self._exact(budget)
             if found:
@@ -102,7 +100,7 @@ class Location:
         while idle < count and len(pair.order) << count <= tuning.GUESS_VISITS:
             others = chosen[1 - count :]
             failures = evidence.sample(evidence.hopeless(pair, others), tuning.VOTING_FAILURES)
-            votes = Counter(x for each in failures for x in curing(pair, pair.order, each, others, self._job.budget))
+            votes = Counter(x for each in failures for x in self._evidence.curing(pair, pair.order, each, others))
             tried = sorted(votes, key=lambda gate: (votes[gate], gate))[-tuning.TRIED_TARGETS :]
             if not tried:
                 break

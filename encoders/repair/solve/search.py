@@ -8,13 +8,15 @@ from dataclasses import replace
 from encoders.job import Job
 from encoders.repair import tuning
 from encoders.repair.check.equivalence import Equivalence
+from encoders.repair.check.verdict import rule_out_any
 from encoders.repair.decode import Repaired, Unrepairable
 from encoders.repair.read.pair import Pair
+from encoders.repair.solve.correspondence import Correspondence
 from encoders.repair.solve.evidence import Evidence
 from encoders.repair.solve.exact import Patcher
 from encoders.repair.solve.guess import Guess, first_differences, guess
-from encoders.repair.solve.likeness import Likeness
 from encoders.repair.solve.location import Location
+from idsolver.base.errors import CheckFailed
 
 
 class Search:
@@ -48,14 +50,21 @@ class Search:
         while targets := location.targets(most):
             if self._guesses and (guessed := self._rewired(targets, location)):
                 if self._holds(guessed):
-                    return replace(guessed, fewest=location.fewest)
+                    return self._with_bound(guessed, location)
                 continue
             outcome = self._patched(targets)
             if isinstance(outcome, Repaired):
-                return replace(outcome, fewest=location.fewest)
+                return self._with_bound(outcome, location)
             last = outcome
             evidence.add(*outcome.witnesses)
         return replace(last, witnesses=location.witnesses)
+
+    def _with_bound(self, repaired: Repaired, location: Location) -> Repaired:
+        """A lower bound that the repair does not reach is told to the user, so its witnesses are checked."""
+        is_told = self._job.check and 1 < location.fewest < len(repaired.targets)
+        if is_told and not rule_out_any(self._pair, location.fewest - 1, location.witnesses, self._job):
+            raise CheckFailed("the inputs that should rule out a repair with fewer targets do not")
+        return replace(repaired, fewest=location.fewest)
 
     def _patched(self, targets: list[int]) -> Repaired | Unrepairable:
         return Patcher(self._pair, targets, self._equivalence, self._shrink, self._job).patch(self._evidence)
@@ -72,15 +81,17 @@ class Search:
         pair = self._pair
         chosen: list[int] = []
         for k, target in enumerate(targets):
-            others, likeness = targets[k + 1 :], Likeness(pair, self._evidence)
+            others, matches = targets[k + 1 :], Correspondence(pair, self._evidence)
             gates = (
-                sorted(location.stand_ins(pair, others, chosen), key=likeness.doubt, reverse=True) if location else []
+                sorted(location.stand_ins(pair, others, chosen), key=matches.suspicion, reverse=True)
+                if location
+                else []
             )
             found: list[Guess] = []
             for gate in dict.fromkeys([*gates[: 1 + tuning.ROUND_VISITS // (len(pair.order) << len(others))], target]):
-                found += filter(None, [guess(pair, self._evidence, likeness, gate, others)])
+                found += filter(None, [guess(pair, self._evidence, matches, gate, others)])
                 if found and (
-                    found[-1].rank < tuning.LIKELY_RANK or likeness.doubt(gate) < likeness.doubt(found[0].target)
+                    found[-1].rank < tuning.LIKELY_RANK or matches.suspicion(gate) < matches.suspicion(found[0].target)
                 ):
                     break
             if not found:

@@ -11,6 +11,7 @@ from encoders.toolbox.simulation import Simulation
 from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import FALSE
 from idsolver.logic.sat import Sat
+from idsolver.logic.simulation import simulate_gates
 
 
 def resubstitute(logic: Logic, job: Job) -> Logic:
@@ -102,21 +103,21 @@ class _Network:
                         return both ^ sign
         return None
 
-    def _observability(self, gate: int) -> tuple[int, dict[int, int]]:
+    def _observability(self, gate: int) -> tuple[int, set[int]]:
         """Where negating the gate changes a root within `care`, and the gates that it reaches, itself included."""
         left, right = self.circuit.left, self.circuit.right
         values, mask = self._simulation.values, self._simulation.mask
-        changed = {gate: values[gate >> 1] ^ mask}
+        above = {gate}
         for reader in self.gates[self.gates.index(gate) + 1 :]:
-            a, b = left[reader >> 1], right[reader >> 1]
-            if a & ~1 in changed or b & ~1 in changed:
-                x, y = changed.get(a & ~1, values[a >> 1]), changed.get(b & ~1, values[b >> 1])
-                changed[reader] = (x ^ mask if a & 1 else x) & (y ^ mask if b & 1 else y)
+            if left[reader >> 1] & ~1 in above or right[reader >> 1] & ~1 in above:
+                above.add(reader)
+        flipped = list(values)
+        simulate_gates(left, right, sorted(above), flipped, mask, {gate: mask})
         observed = 0
         for root in self.roots:
-            if root & ~1 in changed:
-                observed |= changed[root & ~1] ^ values[root >> 1]
-        return observed & self._simulation.of(self.care), changed
+            if root & ~1 in above:
+                observed |= flipped[root >> 1] ^ values[root >> 1]
+        return observed & self._simulation.of(self.care), above
 
     def _freed(self, gate: int) -> set[int]:
         """The gate, and those that are there for it alone."""
