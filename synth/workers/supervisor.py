@@ -38,7 +38,10 @@ def _uses_more_than(pid: int, limit: int) -> bool:
         if sum(process.memory_info().rss for process in family) <= limit:
             return False
         # Forks share pages, which the quick figure counts once for each. The exact one is slow to get.
-        exact = [process.memory_full_info() for process in family]
+        try:
+            exact = [process.memory_full_info() for process in family]
+        except psutil.AccessDenied:  # macOS gives it to root only
+            return True
         return bool(sum(getattr(usage, "pss", usage.rss) for usage in exact) > limit)
     except psutil.Error:  # one of them has just ended
         return False

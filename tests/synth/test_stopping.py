@@ -64,6 +64,14 @@ def test_a_limit_is_unknown_and_keeps_the_old_file(cli, hard, tmp_path, flag, va
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
+def test_the_memory_limit_holds_where_the_exact_figure_is_denied(hard, monkeypatch):
+    def denied(_):
+        raise psutil.AccessDenied
+
+    monkeypatch.setattr(psutil.Process, "memory_full_info", denied)
+    assert "--memory" in synth.qbf(hard, memory=5, timeout=30, jobs=1).explanation
+
+
 @pytest.mark.parametrize(
     ("name", "first_line", "code"), [("qbf", b"s cnf -1 0 0\n", 30), ("aiger", b"UNKNOWN\n", 3), ("sketch", b"", 3)]
 )
