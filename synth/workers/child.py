@@ -192,7 +192,7 @@ def _cause_of_death(code: int) -> SynthError:
 
 
 class _Pipe:
-    """One end of a pipe of objects. Importing `multiprocessing.connection` instead adds a tenth to a short run."""
+    """One end of a pipe of objects. Importing `multiprocessing.connection` instead adds 8% to a short run."""
 
     def __init__(self, descriptor: int, mode: Literal["rb", "wb"]) -> None:
         # A buffer would hide waiting messages from `ready`.
