@@ -12,23 +12,32 @@ from encoders.job import IDSOLVER, Engine, Job, require_engine
 from encoders.ltl import tuning
 from encoders.ltl.check.conflict import check_conflict
 from encoders.ltl.check.controller import check_controller, check_counter_strategy
+from encoders.ltl.decode import writers
 from encoders.ltl.decode.decision import Decision
 from encoders.ltl.decode.done import signals_of, with_done, without_output
-from encoders.ltl.decode.writers import write_diagram, write_hoa
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.solve.bounded import Wanted, spare
 from encoders.ltl.solve.conflict import conflict_evidence, conflicting_guarantees
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.few_states import MachineSearch
-from encoders.ltl.solve.honesty import honest
 from encoders.ltl.solve.play import losing_play
+from encoders.ltl.solve.vacuity import without_vacuity
 from encoders.toolbox.optimize.passes import optimize
 from encoders.toolbox.violation import Violation
+from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed, InputError, LimitReached
 from idsolver.base.text import printable
 from idsolver.logic.netlist import Netlist
 
-MACHINE_WRITERS = {".hoa": write_hoa, ".dot": write_diagram}
+
+def _confirmed_hoa(netlist: Netlist, budget: Budget) -> str:
+    from encoders.ltl.check.hoa import confirm_hoa
+
+    confirm_hoa(text := writers.write_hoa(netlist, budget), netlist, budget)
+    return text
+
+
+MACHINE_WRITERS = {".hoa": _confirmed_hoa, ".dot": writers.write_diagram}
 
 
 @dataclass(frozen=True)
@@ -77,7 +86,7 @@ class LtlAnswer(Answer):
 def synthesise(read: Callable[[], Specification], request: Request, job: Job) -> LtlAnswer:
     s = read()
     require_done_name(s, request.done)
-    decision = honest(s, _decide(s, request, job), request.optimize, job)
+    decision = without_vacuity(s, _decide(s, request, job), request.optimize, job)
     answer = LtlAnswer(
         solved=decision.realizable,
         semantics=s.semantics,

@@ -27,7 +27,7 @@ TABLE_INPUTS = 4  # with no more, refinement starts from all their values as a t
 # Warnings and hints, which must cost little
 ANALYSIS_EFFORT = 2_000_000  # to see whether the assumptions can hold, and again whether a controller lets them
 NODE_EFFORT = 12  # a node of a diagram that this makes
-HONEST_EFFORT = 5_000_000  # for each search for a controller that lets them; only suspect specifications pay it
+COOPERATION_EFFORT = 5_000_000  # for each search for a controller that lets them; only suspect specifications pay it
 MEALY_EFFORT = 1_000_000  # to see whether Mealy semantics would do where Moore's does not
 SHOWN_ENTRIES = 8  # assumptions that a warning lists
 SHOWN_TEXT = 200  # characters of each

@@ -143,13 +143,7 @@ def command(invocation: Invocation, **given: Any) -> int:
     arguments = _Arguments(**given)
     arguments.refuse_conflicts()
     request = arguments.request()
-    check_outputs(
-        arguments.output,
-        arguments.counter_strategy,
-        arguments.vcd,
-        arguments.emit_qdimacs,
-        inputs=[arguments.spec or "-"],
-    )
+    check_outputs(arguments.output, arguments.counter_strategy, arguments.vcd, arguments.emit_qdimacs)
     file = None if arguments.spec is None else read(arguments.spec)
     reader = arguments.reader(file)
     with invocation.options() as options:

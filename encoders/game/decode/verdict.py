@@ -110,7 +110,3 @@ class SolvedGame:
     order: Sequence[int] = ()
     """The variable order that the BDD engine ended with."""
     query: Formula | None = None
-    warnings: tuple[str, ...] = ()
-
-
-Outcome = SolvedGame

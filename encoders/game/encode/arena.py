@@ -42,8 +42,6 @@ class Arena(Images):
         self.budget.check()
         return ~self.exists(self.game.controllable, self.preimage(self.exists(self._chosen, region), care), self.safe)
 
-    entering = Images.preimage
-
     def entering_from(self, cube: Iterable[int]) -> Callable[[Bdd], Bdd]:
         """For each target, the moves from the states of this cube that end in it without error."""
         values = {literal & ~1: literal for literal in cube}

@@ -75,9 +75,9 @@ def _parts(t: Formulas, f: int, outputs: Container[str]) -> Call[list[_Part]]:
     with_outputs = [g for g in t.operands(Op.OR, f) if written(g)]
     if len(with_outputs) == 1 and t.op[with_outputs[0]] is Op.AND and not t.is_boolean(f):
         # Assumptions that speak of inputs only go to every part.
-        excuse = t.any(g for g in t.args[f] if g != with_outputs[0])
+        assumption_fails = t.any(g for g in t.args[f] if g != with_outputs[0])
         guarantees: list[_Part] = yield _parts(t, with_outputs[0], outputs)
-        return [_Part(t.or_(excuse, part.formula), part.outputs) for part in guarantees]
+        return [_Part(t.or_(assumption_fails, part.formula), part.outputs) for part in guarantees]
     return [_Part(f, written(f))]
 
 

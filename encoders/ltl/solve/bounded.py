@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import heapq
 import time
 from collections import defaultdict
@@ -16,15 +15,15 @@ from encoders.game.encode.reduce import reduce_game
 from encoders.game.solve.fixpoint import solve_by_fixpoint
 from encoders.game.solve.learning import learn
 from encoders.game.solve.schedule import outcome_of
-from encoders.job import IDSOLVER, Engine, Job, Task
+from encoders.job import IDSOLVER, Engine, Job
 from encoders.ltl import tuning
 from encoders.ltl.encode.bounded_game import Board, BoundedGame, CoBuchiGame, Player, StreettGame
 from encoders.ltl.solve.narrowing import reachable_states
 from encoders.ltl.solve.streett import StreettSolver
 from encoders.temporal.formula import Formulas
-from encoders.toolbox.bdds import memory_as_limit, missing_cudd
+from encoders.toolbox.bdds import memory_as_limit
+from encoders.toolbox.effort import interleave, try_within
 from idsolver.base.budget import Budget
-from idsolver.base.errors import LimitReached
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ class Ending(NamedTuple):
     player: Player
     board: Board
     bound: int
-    outcome: games.Outcome
+    outcome: games.SolvedGame
     moves: Mapping[int, int] | None = None
     """The other side's, if it wins by more than forcing the error."""
 
@@ -68,28 +67,18 @@ def spare(job: Job, effort: int) -> Job:
 
 
 def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
-    warnings: list[str] = []
-
-    def helpers() -> Iterator[tuple[str, Task[Ending]]]:
-        warnings.extend(missing_cudd())
-        for player, other in () if warnings else zip(players, reversed(players), strict=True):
-            yield "bdd", partial(_by_bdds, t, player, other, wanted)
-
-    lead = None if wanted.engine == "bdd" and not missing_cudd() else partial(_in_turns, t, players, wanted)
+    sides = zip(players, reversed(players), strict=True)
+    helpers = [("bdd", partial(_by_bdds, t, player, other, wanted)) for player, other in sides]
+    lead = None if wanted.engine == "bdd" else partial(_in_turns, t, players, wanted)
     turn = tuning.FIRST_TURN if wanted.engine == "auto" else 0
-    _, ending = job.race(lead, () if wanted.engine == "qbf" else helpers(), turn, tuning.SHARE)
-    return ending._replace(outcome=replace(ending.outcome, warnings=tuple(warnings)))
+    return job.race(lead, () if wanted.engine == "qbf" else helpers, turn, tuning.SHARE)[1]
 
 
 def _in_turns(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
-    """The player who has spent the least effort takes the next step."""
-    jobs = [replace(job, budget=job.budget.within()) for _ in players]
-    plays = [
-        (own.budget, _play(t, player, wanted, IDSOLVER, own, {})) for player, own in zip(players, jobs, strict=True)
-    ]
-    while (ending := next(min(plays, key=lambda play: play[0].spent)[1])) is None:
-        pass
-    return ending
+    def play(player: Player, budget: Budget) -> Iterator[Ending | None]:
+        return _play(t, player, wanted, IDSOLVER, replace(job, budget=budget), {})
+
+    return next(interleave(job.budget, [partial(play, player) for player in players]))
 
 
 def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Job) -> Ending | None:
@@ -116,14 +105,12 @@ def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Jo
         if not solver.is_lost():
             return None
         moves = solver.opposing_moves() if wanted.strategy(player.is_controller) else None
-    return Ending(other, board, 0, games.Outcome(False, "bdd", {}), moves)
+    return Ending(other, board, 0, games.SolvedGame(False, "bdd", {}), moves)
 
 
 def _exact_game(t: Formulas, player: Player, budget: Budget) -> StreettGame | None:
-    with contextlib.suppress(LimitReached):
-        game = StreettGame(t, player, 1, budget.within(effort=tuning.TRANSLATION_EFFORT))
-        return None if game.is_coarse else game
-    return None
+    game = try_within(budget, partial(StreettGame, t, player, 1), tuning.TRANSLATION_EFFORT)
+    return None if game is None or game.is_coarse else game
 
 
 def _play(
@@ -175,10 +162,9 @@ def _series(
         if clauses in series:
             series[clauses].raise_bound()
         else:
-            with contextlib.suppress(LimitReached):
-                part = budget.within(effort=allowed[clauses])
-                series[clauses] = StreettGame(t, player, clauses, part) if clauses else CoBuchiGame(t, player, part)
-            budget.check()
+            translate = partial(StreettGame, t, player, clauses) if clauses else partial(CoBuchiGame, t, player)
+            if translated := try_within(budget, translate, allowed[clauses]):
+                series[clauses] = translated
             if clauses == 1 and 1 not in series and len(allowed) == 1:
                 heapq.heappush(turns, (spent, 0))
             allowed[clauses] *= tuning.TRANSLATION_GROWTH

@@ -2,36 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from encoders.job import Engine, Job
 from encoders.ltl.decode.decision import Decision
 from encoders.ltl.read.specification import Entry, Specification
 from encoders.ltl.solve.bounded import Wanted
 from encoders.ltl.solve.decision import decide
-
-
-def shrinking(entries: list[Entry], suffice: Callable[[list[Entry]], bool]) -> Iterator[list[Entry]]:
-    """Ever fewer of the entries that still suffice, until none can be left out.
-
-    They are dropped in ever smaller blocks, so a small core takes few calls.
-    """
-    yield entries
-    block = len(entries)
-    while block > 1:
-        block, start = (block + 1) // 2, 0
-        while start < len(entries):
-            fewer = entries[:start] + entries[start + block :]
-            if fewer and suffice(fewer):
-                yield (entries := fewer)
-            else:
-                start += block
+from encoders.toolbox.cores import minimal_subset
 
 
 def conflicting_guarantees(s: Specification, engine: Engine, job: Job) -> list[Entry]:
     """Guarantees of an unrealizable specification that cannot be met together, though any fewer of them can."""
     wanted = Wanted(controller=False, engine=engine)
-    return list(shrinking(s.guarantees, lambda fewer: not decide(s.guaranteeing(fewer), wanted, job).realizable))[-1]
+
+    def conflict(fewer: list[Entry]) -> bool:
+        return bool(fewer) and not decide(s.guaranteeing(fewer), wanted, job).realizable
+
+    return minimal_subset(s.guarantees, conflict, partial=False)
 
 
 def conflict_evidence(

@@ -58,7 +58,7 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
         "game latches": sum(len(ending.board.game.latches) * len(copies) for ending, copies in endings),
         "engine": shown.outcome.engine,
     }
-    return Decision(last.realizable, machine, statistics, _query(shown), warnings=shown.outcome.warnings, done=done)
+    return Decision(last.realizable, machine, statistics, _query(shown), done=done)
 
 
 def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlist:

@@ -65,7 +65,7 @@ class StreettSolver:
         states = arena.exists(game.uncontrollable, moves)
         with contextlib.suppress(LimitReached):
             states = Explorer(arena, moves, game.uncontrollable).reached(narrowing_budget(arena.budget))
-            moves &= ~arena.exists(game.controllable, arena.safe, ~arena.entering(states, states))
+            moves &= ~arena.exists(game.controllable, arena.safe, ~arena.preimage(states, states))
         return determinize(arena, moves, game.uncontrollable, states)
 
     def _won(self, subgame: Bdd) -> Pausing[Bdd]:
@@ -133,4 +133,4 @@ class StreettSolver:
 
     def _into(self, states: Bdd, steps: Bdd) -> Bdd:
         self._arena.budget.check()
-        return steps & self._arena.entering(states, self._care)
+        return steps & self._arena.preimage(states, self._care)

@@ -5,11 +5,3 @@ from encoders.toolbox.bdds.images import Images
 from encoders.toolbox.bdds.library import Bdd, memory_as_limit
 
 __all__ = ["Bdd", "Diagrams", "Images", "Node", "Shelf", "memory_as_limit"]
-
-
-def missing_cudd() -> tuple[str, ...]:
-    return ()
-
-
-def load_cudd() -> bool:
-    return True

@@ -139,13 +139,12 @@ def test_nothing_needs_cudd(parse, job, monkeypatch, text):
     expected = decide(parse(text, "r"), BOTH, job).realizable
     monkeypatch.setitem(sys.modules, "dd.cudd", None)
     s = parse(text, "r")
-    decision = decide(s, replace(BOTH, engine="qbf"), job)
+    decision = decide(s, replace(BOTH, engine="bdd"), job)
     assert decision.realizable == expected
     assert (check_controller if expected else check_counter_strategy)(s, decision.strategy, job) is None
 
 
 def test_derived_latches_go_and_the_behaviour_stays():
-    pytest.importorskip("dd.cudd")
     circuit = Circuit()
     advance, *ring = circuit.inputs(4)
     latches = tuple(Latch(x, circuit.ite(advance, ring[k - 1], x), k == 1) for k, x in enumerate(ring))

@@ -9,9 +9,6 @@ from encoders.ltl.solve import bounded
 from encoders.ltl.solve.bounded import Wanted
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.streett import StreettSolver
-from encoders.toolbox.bdds import load_cudd
-
-pytestmark = pytest.mark.skipif(load_cudd() is None, reason="dd has no CUDD")
 
 
 def players(s):

@@ -48,7 +48,7 @@ def test_a_win_that_needs_a_broken_assumption_is_reported(guarantees, when):
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr("encoders.ltl.tuning.HONEST_EFFORT", 0)
+    monkeypatch.setattr("encoders.ltl.tuning.COOPERATION_EFFORT", 0)
     [warning] = solve(HOIST, "G(lamp <-> top)", "top").warnings
     assert "did not finish; on all inputs this controller" in warning
 

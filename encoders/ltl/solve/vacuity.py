@@ -1,6 +1,6 @@
-"""Wins that the user meant: the assumptions can hold, and the controller lets them.
+"""Vacuity: the assumptions should be able to hold, and the controller should let them.
 
-A specification is also met by making an assumption fail. A controller is honest if, whenever it is to move and the
+A specification is also met by making an assumption fail. A controller is cooperative if, whenever it is to move and the
 assumptions can still hold, some inputs make them hold in its run. To find one, the environment gets one more input,
 with which it may ask for help: the controller then chooses that step's inputs itself, and must make the assumptions
 true if it is asked for good. The real controller takes itself as asked when the inputs are those it would choose.
@@ -21,20 +21,20 @@ from encoders.ltl.decode.shrink import minimal_if_smaller
 from encoders.ltl.encode.bounded_game import trimmed
 from encoders.ltl.read.specification import Entry, Specification
 from encoders.ltl.solve.bounded import Wanted, spare
-from encoders.ltl.solve.conflict import shrinking
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.viability import Blocking, Viability
 from encoders.temporal.finite import on_infinite_words
 from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.bdds import memory_as_limit
+from encoders.toolbox.cores import minimal_subset
 from idsolver.base.budget import Budget
 from idsolver.base.errors import LimitReached
 from idsolver.base.text import printable
 from idsolver.logic.netlist import Netlist, copied
 
 
-def honest(s: Specification, decision: Decision, small: bool, job: Job) -> Decision:
-    """The decision with an honest controller, or else with a warning. What is not quick to see goes unsaid."""
+def without_vacuity(s: Specification, decision: Decision, small: bool, job: Job) -> Decision:
+    """The decision with a cooperative controller, or else with a warning. What is not quick to see goes unsaid."""
     if not s.assumptions:
         return decision
     job.progress("looking at the assumptions")
@@ -50,7 +50,7 @@ def honest(s: Specification, decision: Decision, small: bool, job: Job) -> Decis
             if viability.is_satisfiable:
                 blocking = viability.blocking(controller, spare(job, tuning.ANALYSIS_EFFORT).budget)
             if blocking is not Blocking.NEVER:
-                return _mended(s, decision, controller, viability, blocking, small, job)
+                return _cooperating(s, decision, controller, viability, blocking, small, job)
     return decision
 
 
@@ -77,7 +77,7 @@ def _clash(s: Specification, assumptions: Iterable[Entry], budget: Budget) -> bo
 
 
 def _describe_clash(s: Specification, job: Job) -> str:
-    budget = spare(job, tuning.HONEST_EFFORT).budget
+    budget = spare(job, tuning.COOPERATION_EFFORT).budget
     core = _core(s, lambda fewer: _clash(s, fewer, budget))
     with contextlib.suppress(LimitReached):
         fewer = (list(some) for size in range(1, len(core)) for some in combinations(s.assumptions, size))
@@ -88,11 +88,7 @@ def _describe_clash(s: Specification, job: Job) -> str:
 
 def _core(s: Specification, suffice: Callable[[list[Entry]], bool]) -> list[Entry]:
     """As few of the assumptions as there was time to find."""
-    cores = []
-    with contextlib.suppress(LimitReached):
-        for core in shrinking(s.assumptions, suffice):
-            cores.append(core)
-    return cores[-1]
+    return minimal_subset(s.assumptions, lambda fewer: bool(fewer) and suffice(fewer))
 
 
 def _listed(entries: list[Entry]) -> str:
@@ -101,7 +97,7 @@ def _listed(entries: list[Entry]) -> str:
     return "; ".join(shown[: tuning.SHOWN_ENTRIES]) + (f"; and {more} more" if more > 0 else "")
 
 
-def _mended(
+def _cooperating(
     s: Specification,
     decision: Decision,
     controller: Netlist,
@@ -116,7 +112,7 @@ def _mended(
     for goal in goals if decision.states is None else ():
         job.progress("looking for a controller that lets the assumptions hold")
         with contextlib.suppress(LimitReached):
-            found = _search(s, viability, goal, spare(job, tuning.HONEST_EFFORT))
+            found = _search(s, viability, goal, spare(job, tuning.COOPERATION_EFFORT))
             if found is None:
                 unavoidable = Blocking.SOMETIMES if goal is Blocking.NEVER else Blocking.ALWAYS
                 continue
@@ -151,10 +147,10 @@ def _search(s: Specification, viability: Viability, goal: Blocking, job: Job) ->
     granted = t.all(t.implies(*(t.always(t.eventually(formula_of(x))) for x in pair)) for pair in viability.pairs)
     if goal is Blocking.NEVER:
         kept = t.always(t.or_(t.delayed(step ^ 1, sticky=True), t.or_(asked, due) ^ 1, step))
-        excused = t.or_(t.always(t.eventually(asked ^ 1)), t.eventually(step ^ 1))
+        unasked = t.or_(t.always(t.eventually(asked ^ 1)), t.eventually(step ^ 1))
     else:
-        kept, excused = t.weak_until(step, asked ^ 1), t.eventually(asked ^ 1)
-    whole = t.all([on_infinite_words(t, specified, s.finite, job.budget), kept, t.or_(excused, granted)])
+        kept, unasked = t.weak_until(step, asked ^ 1), t.eventually(asked ^ 1)
+    whole = t.all([on_infinite_words(t, specified, s.finite, job.budget), kept, t.or_(unasked, granted)])
     inputs, outputs = (*s.inputs, t.names[asked]), (*s.outputs, *(t.names[wish] for wish in wishes.values()))
     decision = decide(replace(s.restated(whole), inputs=inputs, outputs=outputs), Wanted(engine="qbf"), job)
     if decision.strategy is None:
