@@ -80,3 +80,10 @@ class Wiring:
     def guard(self, guard: int) -> int:
         atoms = self.alphabet.atoms
         return self.alphabet.guards.fold(guard, self._circuit.ite, lambda v: self.formula(atoms[v]), self._guards)
+
+
+def as_formula(t: Formulas, circuit: Circuit, literal: int, known: dict[int, int]) -> int:
+    """A literal as a formula. `known` has those of FALSE and of the circuit's inputs, and gains those of gates."""
+    for gate in postorder([literal & ~1], lambda x: [y & ~1 for y in circuit.fanins(x)], known):
+        known[gate] = t.all(known[x & ~1] ^ (x & 1) for x in circuit.fanins(gate))
+    return known[literal & ~1] ^ (literal & 1)

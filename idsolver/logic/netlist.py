@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from idsolver.base.errors import InputError
-from idsolver.logic.buses import as_bits, as_words
+from idsolver.logic.buses import Variable, as_bits, as_words, join_variables, spread_variables
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.interface import Interface
+
+Value = bool | int | str
 
 
 class Signal(NamedTuple):
@@ -44,6 +46,8 @@ class Netlist:
     comments: tuple[str, ...] = ()
     interface: Interface | None = None
     """If it comes from a design: how that looks from outside, which is kept when it is written as Verilog."""
+    variables: tuple[Variable, ...] = ()
+    """If it comes from a specification: the integers and enums that its inputs and outputs are the bits of."""
 
     def __repr__(self) -> str:
         counts = f"{len(self.inputs)} inputs, {len(self.latches)} latches, {len(self.outputs)} outputs"
@@ -78,13 +82,15 @@ class Netlist:
         return copied(self, circuit, mapping)
 
     def step(
-        self, inputs: Mapping[str, bool | int], state: Sequence[bool] | None = None, *, buses: bool = False
+        self, inputs: Mapping[str, Value], state: Sequence[bool] | None = None, *, buses: bool | None = None
     ) -> tuple[dict[str, Any], tuple[bool, ...]]:
         """The outputs and the next state. With no `state`, the latches are at reset, or 0 where they have none.
 
-        Values are bools. With `buses`, bits such as `a[0]`, `a[1]` or `a_0`, `a_1` are one unsigned int `a`.
+        Values are bools, but a specification's integer is an int, and its enum is a name. With `buses=False` the
+        outputs are single bits. With `buses=True`, any bits such as `a[0]`, `a[1]` or `a_0`, `a_1` are one int `a`.
         """
         names = self.input_names
+        inputs = spread_variables(inputs, [x for x in self.variables if {*names}.issuperset(x.bits)])
         if buses:
             inputs = as_bits(inputs, names)
         for problem, odd in (("no value for", set(names) - set(inputs)), ("no such", set(inputs) - set(names))):
@@ -98,13 +104,14 @@ class Netlist:
         assignment.update((latch.literal, bool(value)) for latch, value in zip(self.latches, state, strict=True))
         values = self.circuit.evaluate(self.roots(), assignment)
         outputs = dict(zip(self.output_names, values, strict=False))
-        return as_words(outputs) if buses else outputs, tuple(values[len(values) - len(self.latches) :])
+        shown = as_words(outputs) if buses else join_variables(outputs, self.variables if buses is None else ())
+        return shown, tuple(values[len(values) - len(self.latches) :])
 
-    def evaluate(self, inputs: Mapping[str, bool | int], *, buses: bool = False) -> dict[str, Any]:
+    def evaluate(self, inputs: Mapping[str, Value], *, buses: bool | None = None) -> dict[str, Any]:
         """The outputs for these inputs, in the initial state."""
         return self.step(inputs, buses=buses)[0]
 
-    def run(self, trace: Iterable[Mapping[str, bool | int]], *, buses: bool = False) -> list[dict[str, Any]]:
+    def run(self, trace: Iterable[Mapping[str, Value]], *, buses: bool | None = None) -> list[dict[str, Any]]:
         """The outputs at each step of a run from the initial state."""
         state: tuple[bool, ...] | None = None
         shown = []
@@ -122,7 +129,7 @@ def copied(netlist: Netlist, circuit: Circuit, mapping: dict[int, int]) -> Netli
         for signals in (netlist.inputs, netlist.outputs, netlist.bad, netlist.constraints)
     )
     latches = moved_latches(netlist.latches, mapping)
-    return Netlist(circuit, inputs, outputs, latches, bad, constraints, netlist.comments)
+    return Netlist(circuit, inputs, outputs, latches, bad, constraints, netlist.comments, variables=netlist.variables)
 
 
 def moved_signals(signals: Iterable[Signal], mapping: dict[int, int]) -> tuple[Signal, ...]:

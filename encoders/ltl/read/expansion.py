@@ -38,6 +38,8 @@ class Expander:
         self.values: Scope = {}
         self.definitions: dict[str, Definition] = {}
         self._results: dict[tuple[str, tuple[Value, ...]], Value | None] = {}
+        self.given: dict[Node, Term] = {}
+        """The meanings of nodes that are no part of TLSF."""
         self._steps = 0
         self._depth = 0
         self._rules: dict[str, Callable[[Node, Scope], Call[Value]]] = {
@@ -79,6 +81,8 @@ class Expander:
             value = scope[node.text]
         elif node.op == "name" and node.text in self.values:
             value = self.values[node.text]
+        elif node in self.given:
+            value = self.given[node]
         elif node.op in self._rules:
             self._depth += 1
             if self._depth > limits.NESTING:

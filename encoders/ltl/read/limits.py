@@ -9,3 +9,6 @@ EXPANSION_STEPS = 1_000_000
 SIGNALS = 100_000
 
 NUMBER_BITS = 256
+
+INTEGER_BITS = 64
+"""Of an integer signal."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from encoders.temporal.formula import Formulas
+from idsolver.logic.buses import Variable
 
 
 class Section(Enum):
@@ -42,6 +43,8 @@ class Specification:
     strict: bool = False
     finite: bool = False
     warnings: tuple[str, ...] = ()
+    variables: tuple[Variable, ...] = ()
+    """The integers and enums, whose bits are among the inputs and outputs."""
 
     @property
     def semantics(self) -> str:

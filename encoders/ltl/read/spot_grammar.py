@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Container, Iterator
 
+from encoders.ltl.read.integers import COMPARISONS
 from encoders.ltl.read.syntax import (
     PAST_INFIX,
     PAST_PREFIX,
@@ -30,7 +32,7 @@ _PREFIX = spelling_table({"not": "! ~ ¬", "X": "X () ○ ◯", "X!": "Ⓧ", "F"
 _PREFIX_WORDS = {"NOT": "not"} | {letter: letter for letter in PAST_PREFIX}
 _TIGHTEST = _INFIX["U"].level
 
-_PUNCTUATION = ("(", ")", "[", "]", ":", "..", ",", "$", "=0", "=1")
+_PUNCTUATION = ("(", ")", "[", "]", ":", "..", ",", "$", "=0", "=1", "'")
 _SIGNS = sorted((s for s in (*_INFIX, *_PREFIX, *_PUNCTUATION) if not s.isalpha()), key=len, reverse=True)
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _TOKEN = re.compile(
@@ -43,15 +45,16 @@ _LEADING_PREFIX = re.compile(r"[FGX](?![0-9])")
 _LEADING_INFIX = re.compile(r"[UWRVM]|xor|to")
 
 
+_ARITHMETIC = re.compile(r"<=(?!>)|>=|!=|==?(?!>)|<(?![>=]|--?>)|>|-(?!-?>)|\+")
 _FOREIGN = {
     "{}": "sequences in braces belong to PSL, which is not supported; expected plain LTL",
-    "<>=": "signals are Boolean: comparisons of integers are not supported; give the condition a name of its own",
+    "<>=": "only integers can be compared: declare one with its range, as in --outs level:0...100",
 }
 
 
-def parse_formula(source: Source, declared: Container[str]) -> tuple[Node, list[str]]:
+def parse_formula(source: Source, declared: Container[str], integers: Container[str] = ()) -> tuple[Node, list[str]]:
     """The tree of a formula, and warnings. A `declared` name such as Go is a signal, and not G applied to o."""
-    tokens = _tokens(source, declared)
+    tokens = _tokens(source, declared, integers)
     parser = _SpotParser(source, tokens)
     tree = run(parser.expression())
     parser.expect_kind("end", "an operator or the end of the formula")
@@ -90,10 +93,14 @@ def _unquoted(string: str) -> str:
     return re.sub(r'\\(["\\])', r"\1", string[1:-1])
 
 
-def _tokens(source: Source, declared: Container[str]) -> list[Token]:
-    text, position, after_operand = source.text, 0, False
+def _tokens(source: Source, declared: Container[str], integers: Container[str]) -> list[Token]:
+    text, position, after_operand, after_integer = source.text, 0, False, False
     tokens = []
     while position < len(text):
+        if after_integer and (match := _ARITHMETIC.match(text, position)):
+            tokens.append(Token("arithmetic", match[0].replace("==", "="), *match.span()))
+            position, after_operand, after_integer = match.end(), False, False
+            continue
         match = _TOKEN.match(text, position)
         if not match:
             message = next((message for signs, message in _FOREIGN.items() if text[position] in signs), None)
@@ -108,8 +115,11 @@ def _tokens(source: Source, declared: Container[str]) -> list[Token]:
             if leading:
                 kind, word = "symbol", leading[0]
         if kind:
+            kind = "integer" if kind == "name" and word in integers else kind
             tokens.append(Token(kind, word, position, position + len(word)))
-            after_operand = kind != "symbol" or word in (")", "=0", "=1")
+            after_operand = kind != "symbol" or word in (")", "=0", "=1", "'")
+            after_integer = kind == "integer" or (word in ")'" and after_integer)
+            after_integer |= kind == "number" and bool(integers)
         position += len(word)
     return tokens
 
@@ -130,12 +140,29 @@ def _operand_follows(text: str, word: re.Match[str], declared: Container[str], d
 
 
 class _SpotParser(Parser):
+    """An operand that starts with an integer is a comparison, within which + is a sum."""
+
     INFIX = _INFIX
+
+    def __init__(self, source: Source, tokens: list[Token]) -> None:
+        super().__init__(source, tokens)
+        self._sums: set[int] = set()  # where the brackets open that arithmetic follows, and that hold no comparison
+        opened: list[int] = []
+        compared = -1
+        for token, following in itertools.pairwise(tokens):
+            if token.kind == "arithmetic" and token.text in COMPARISONS:
+                compared = token.start
+            elif token.text == "(":
+                opened.append(token.start)
+            elif token.text == ")" and opened and (start := opened.pop()) > compared and following.kind == "arithmetic":
+                self._sums.add(start)
 
     def operand(self) -> Call[Node]:
         token = self.peek()
         node: Node
-        if self.accept("("):
+        if self._starts_comparison():
+            node = yield self._comparison()
+        elif self.accept("("):
             node = yield self.bracketed(token.start, ")")
         elif token.kind == "symbol" and (token.text in _PREFIX or token.text in _PREFIX_WORDS):
             node = yield self._prefix_operator()
@@ -145,6 +172,39 @@ class _SpotParser(Parser):
             node = self._signal()
         return node
 
+    def _starts_comparison(self) -> bool:
+        """In `(a + 1) < b` the bracket is a sum's; in `(a < b)` it is a formula's."""
+        if self.peek().kind == "number":
+            return self.peek(1).kind == "arithmetic"
+        if not self.at("("):
+            return self.peek().kind == "integer"
+        return self.peek().start in self._sums
+
+    def _comparison(self) -> Call[Node]:
+        left = yield self._sum()
+        if self.peek().text not in COMPARISONS:
+            raise self.expected("a comparison of the integer, such as '= 3'")
+        return self.node(self.take().text, left.start, left, (yield self._sum()))
+
+    def _sum(self) -> Call[Node]:
+        total: Node = yield self._summand()
+        while self.at("+", "-"):
+            total = self.node(self.take().text, total.start, total, (yield self._summand()))
+        if self.at("*"):
+            raise self.error("integers cannot be multiplied: write a sum, or & for a conjunction")
+        return total
+
+    def _summand(self) -> Call[Node]:
+        token = self.peek()
+        if token.kind == "number":
+            return self.number()
+        if self.accept("("):
+            inner: Node = yield self._sum()
+            inner.start, inner.end = token.start, self.expect(")").end
+            return inner
+        self.expect_kind("integer", "a number or a declared integer")
+        return self.node("integer", token.start, text=token.text + "'" * self.accept("'"))
+
     def _signal(self) -> Node:
         token = self.peek()
         if token.kind not in ("name", "string"):
@@ -153,6 +213,8 @@ class _SpotParser(Parser):
         if token.kind == "string":
             name = _unquoted(name)
         node = self.node("name", token.start, text=name)
+        if self.accept("'"):
+            node = self.node("X", token.start, node)
         if self.accept("=0"):
             return self.node("not", token.start, node)
         self.accept("=1")

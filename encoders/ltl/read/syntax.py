@@ -67,9 +67,9 @@ class Parser:
     INFIX: ClassVar[dict[str, Infix]]
     AT_END = "the text ends here"
 
-    def __init__(self, source: Source, tokens: list[Token]) -> None:
+    def __init__(self, source: Source, tokens: list[Token], end: int | None = None) -> None:
         self.source = source
-        end = len(source.text.rstrip())
+        end = len(source.text.rstrip()) if end is None else end
         self._tokens = [*tokens, Token("end", "", end, end)]
         self._position = 0
         self._depth = 0

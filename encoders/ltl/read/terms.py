@@ -7,7 +7,7 @@ from collections.abc import Callable
 from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.traversal import postorder
 
-_MEANING: dict[str, Callable[..., int]] = {
+MEANING: dict[str, Callable[..., int]] = {
     "true": lambda t: TRUE,
     "false": lambda t: FALSE,
     "not": lambda t, f: f ^ 1,
@@ -31,11 +31,11 @@ _MEANING: dict[str, Callable[..., int]] = {
     "S": Formulas.since,
     "T": Formulas.triggered,
 }
-_FINITE_MEANING = _MEANING | {
+_FINITE_MEANING = MEANING | {
     "X": lambda t, f: t.or_(LAST, t.next(f)),
     "X!": lambda t, f: t.and_(LAST ^ 1, t.next(f)),
 }
-CONNECTIVES = frozenset(_MEANING)
+CONNECTIVES = frozenset(MEANING)
 
 
 class Term:
@@ -50,7 +50,7 @@ class Term:
 class Terms:
     def __init__(self, finite: bool) -> None:
         self.formulas = Formulas()
-        self._meaning = _FINITE_MEANING if finite else _MEANING
+        self._meaning = _FINITE_MEANING if finite else MEANING
         self._shared: dict[tuple[str, tuple[Term, ...], str], Term] = {}
         self._lowered: dict[Term, int] = {}
 
@@ -62,6 +62,12 @@ class Terms:
 
     def signal(self, name: str) -> Term:
         return self.make("signal", name=name)
+
+    def given(self, formula: int) -> Term:
+        """A term that no pattern takes apart."""
+        term = self.make("given", name=str(formula))
+        self._lowered[term] = formula
+        return term
 
     def constant(self, value: bool) -> Term:
         return self.make("true" if value else "false")

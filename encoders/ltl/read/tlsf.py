@@ -13,6 +13,7 @@ from encoders.ltl.read.tlsf_grammar import Declaration, Enumeration, TlsfFile, p
 from encoders.ltl.read.values import Bus, EnumValue
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
+from idsolver.logic.buses import Variable
 
 
 def read_tlsf(source: Source, parameters: Mapping[str, int] | None = None, moore: bool | None = None) -> Specification:
@@ -28,6 +29,7 @@ class _Reader:
         self._enumerations = {e.name.text: e for e in file.enumerations}
         self._owners: dict[str, bool] = {}  # signal: whether it is an input
         self._implicit: list[Entry] = []
+        self._variables: list[Variable] = []
 
     def read(self, parameters: Mapping[str, int], moore: bool | None) -> Specification:
         self._require_distinct_names()
@@ -49,6 +51,7 @@ class _Reader:
             strict=self._file.strict,
             finite=self._file.finite,
             warnings=(differ,) if moore is None and target not in ("", semantics) else (),
+            variables=tuple(self._variables),
         )
 
     def _require_distinct_names(self) -> None:
@@ -83,6 +86,8 @@ class _Reader:
                 message = f"expected ';' after '{declaration.enumeration.text}', which is no enum"
                 raise self._error(declaration.enumeration, message)
             self._forbid_unlisted(declaration, self._bus(declaration, enumeration.width), enumeration)
+            names = tuple((value.text, pattern) for value, patterns in enumeration.values for pattern in patterns)
+            self._variables.append(Variable(name, enumeration.width, 0, 2**enumeration.width - 1, names))
         elif declaration.width:
             self._bus(declaration, self._expander.number(declaration.width))
         else:

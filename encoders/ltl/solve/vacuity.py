@@ -11,6 +11,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 
 from encoders.job import Job
@@ -23,6 +24,7 @@ from encoders.ltl.read.specification import Entry, Specification
 from encoders.ltl.solve.bounded import Wanted, spare
 from encoders.ltl.solve.decision import decide
 from encoders.ltl.solve.viability import Blocking, Viability
+from encoders.temporal.alphabet import as_formula
 from encoders.temporal.finite import on_infinite_words
 from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.bdds import memory_as_limit
@@ -163,12 +165,7 @@ def _as_formulas(t: Formulas, viability: Viability, signals: dict[str, int]) -> 
     monitor, circuit = viability.monitor, viability.monitor.circuit
     known = {FALSE: FALSE} | {x: signals.get(name) or t.signal(name) for name, x in monitor.signals.items()}
     known |= {x: t.register() for x in monitor.next}
-
-    def formula(literal: int) -> int:
-        for gate in circuit.cone([literal]):
-            known[gate] = t.all(known[x & ~1] ^ (x & 1) for x in circuit.fanins(gate))
-        return known[literal & ~1] ^ (literal & 1)
-
+    formula = partial(as_formula, t, circuit, known=known)
     t.updates.update({known[x]: formula(update) for x, update in monitor.next.items()})
     return formula
 
