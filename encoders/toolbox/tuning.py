@@ -24,6 +24,11 @@ OXIDD_NODES = 2**26  # it needs a limit up front; the memory is only reserved un
 OXIDD_NODE_BYTES = 32  # with a node's share of the unique table
 OXIDD_CACHE = 2**18  # entries; it never grows, and each collection and change of order clears all of it
 GARBAGE_RATIO = 3  # times the live nodes at which garbage is collected again
+GARBAGE_NODES = 50_000  # more, so that small diagrams are not collected all the time
+FIRST_REORDERING = 4000  # live nodes, as in CUDD
+REORDERING_GROWTH = 2  # times the nodes that the last reordering left
+STRIDING_GROWTH = 1.1  # at which a variable stops being sifted in one direction
+SIFTING_VISITS = 10_000_000  # nodes over all orders that one sifting tries, about a second
 KEPT_CUBES = 256  # a fixpoint quantifies the same few sets of variables again and again
 RESTRICTING_STEPS = 2000  # in Python, each costs as much as a hundred of OxiDD's own
 

@@ -11,6 +11,7 @@ from oxidd.util import BooleanOperator
 
 from encoders.toolbox import tuning
 from encoders.toolbox.bdds.library import Bdd
+from encoders.toolbox.bdds.sifting import sifted
 from encoders.toolbox.traversal import Call, run
 
 
@@ -22,6 +23,10 @@ class _Function:
     def __init__(self, raw: BCDDFunction, owner: _Nodes) -> None:
         self.raw, self._owner = raw, owner
         self._support: frozenset[int] | None = None
+        owner.live[id(self)] = raw
+
+    def __del__(self) -> None:
+        del self._owner.live[id(self)]
 
     @property
     def support(self) -> frozenset[int]:
@@ -61,13 +66,24 @@ class _Nodes:
         self.manager = BCDDManager(capacity, tuning.OXIDD_CACHE, 1)
         self.names: list[int] = []
         """Our variable for each of its numbers."""
-        self._collect_at = tuning.LOOSE_NODES
+        self.live: dict[int, BCDDFunction] = {}
+        self.tied: set[int] = set()
+        self.reorders = True
+        self._collect_at = self._reorder_at = tuning.FIRST_REORDERING
 
     def result(self, raw: BCDDFunction) -> Bdd:
-        if self.manager.approx_num_inner_nodes() > self._collect_at:
-            self.manager.gc()
-            self._collect_at = tuning.LOOSE_NODES + tuning.GARBAGE_RATIO * self.manager.num_inner_nodes()
-        return _Function(raw, self)
+        function, manager = _Function(raw, self), self.manager
+        if manager.approx_num_inner_nodes() > self._collect_at:
+            manager.gc()
+            if self.reorders and manager.num_inner_nodes() > self._reorder_at:
+                self.reorder()
+            self._collect_at = tuning.GARBAGE_NODES + tuning.GARBAGE_RATIO * manager.num_inner_nodes()
+        return function
+
+    def reorder(self) -> None:
+        self.manager.set_var_order(sifted(self.manager, {*self.live.copy().values()}, self.tied))
+        self.manager.gc()
+        self._reorder_at = max(tuning.FIRST_REORDERING, tuning.REORDERING_GROWTH * self.manager.num_inner_nodes())
 
 
 class OxiddManager:
@@ -97,13 +113,13 @@ class OxiddManager:
         return self._nodes.names[self._manager.level_to_var(level)]
 
     def tie(self, variables: Collection[int]) -> None:
-        pass
+        self._nodes.tied.update(self._numbers[variable] for variable in variables)
 
     def reorder(self) -> None:
-        pass
+        self._nodes.reorder()
 
     def reorder_dynamically(self, enabled: bool) -> None:
-        pass
+        self._nodes.reorders = enabled
 
     def node(self, diagram: Any) -> tuple[int, Bdd, Bdd, bool]:
         nodes, (high, low) = self._nodes, diagram.raw.cofactors()
@@ -132,8 +148,9 @@ class OxiddManager:
         smaller = run(_restrict(diagram.raw, care.raw.exists(unread), {}))
         return self._result(smaller if smaller.node_count() < size else diagram.raw)
 
-    def put_aside(self, diagram: Bdd) -> tuple[Callable[[], Bdd], int]:
-        return lambda: diagram, len(diagram)
+    def put_aside(self, diagram: Any) -> tuple[Callable[[], Bdd], int]:
+        raw = diagram.raw
+        return lambda: self._result(raw), len(diagram)
 
     def _cube(self, values: Mapping[int, bool]) -> BCDDFunction:
         return self._conjunction(tuple(values.items()), self._numbers.__getitem__)

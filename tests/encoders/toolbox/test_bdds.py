@@ -15,6 +15,7 @@ def library(request, monkeypatch):
         pytest.importorskip("dd.cudd", reason="dd has no CUDD here")
     else:
         monkeypatch.setitem(sys.modules, "dd.cudd", None)
+        monkeypatch.setattr("encoders.toolbox.tuning.OXIDD_CACHE", 2**8)
 
 
 def random_gates(seed, count=5):
@@ -102,6 +103,21 @@ def test_a_function_between_two_sets_reads_no_variable_that_it_can_spare():
         for x in function.support:
             unread = {*inputs} - function.support | {x}
             assert bdds.exists(unread, on) & off != bdds.false, seed
+
+
+def test_reordering_interleaves_two_words_and_keeps_tied_variables_together():
+    circuit = Circuit()
+    a, b = circuit.inputs(14), circuit.inputs(14)
+    bdds = Diagrams(circuit, a + b, Budget())
+    bdds.declare(a + b)
+    primes = bdds.primed(a)
+    bdds.tie(primes)
+    [equal] = bdds.build([circuit.all_(map(circuit.iff, a, b))])
+    assert len(equal) < 10_000  # 49,149 in the first order
+    bdds.reorder()
+    assert len(equal) < 500
+    assert all(abs(bdds.level(prime) - bdds.level(x)) == 1 for x, prime in primes.items())
+    assert equal == bdds.build([circuit.any_(map(circuit.xor, a, b)) ^ 1])[0]
 
 
 def test_running_out_of_room_is_a_limit():
