@@ -43,6 +43,7 @@ def _as_verilog(netlist: Netlist, _: str, style: Style) -> bytes:
 
 
 _TLSF = r"\bINFO\s*\{\s*[A-Z]+\s*:|\bMAIN\s*\{\s*[A-Z]+\s*\{"
+_SLUGS = r"(?m)^[ \t]*\[(INPUT|OUTPUT|(ENV|SYS)_(INIT|TRANS|LIVENESS))\][ \t]*$"
 _SKETCH = r"\?\?|\{\||\bharness\s|\)\s*implements\s"
 _QDIMACS = r"(?m)^[ \t]*p[ \t]+cnf[ \t]"
 _HOA = rb"((UN)?REALIZABLE\s+)?HOA:"
@@ -57,6 +58,7 @@ FORMATS = {
         solver="aiger",
         circuit=_as_aiger,
     ),
+    "slugs": Format("a specification for slugs: use synth ltl", ".structuredslugs .slugsin", "ltl", _SLUGS),
     "qcir": Format("a QCIR file: use synth qbf, or synth functional", ".qcir", "qbf", QCIR_MARK),
     "qdimacs": Format("a QDIMACS file: use synth qbf, or synth functional", ".qdimacs .cnf", "qbf", _QDIMACS),
     "tlsf": Format("a TLSF file: use synth ltl", ".tlsf", "ltl", _TLSF),

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from idsolver.logic.buses import buses_of
+from idsolver.logic.buses import Variable, buses_of
 from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.interface import Bus, Interface
 from idsolver.logic.netlist import Netlist, Signal
@@ -24,6 +24,8 @@ class Waveform(NamedTuple):
     loop: int | None = None
     """For an endless run: the step, counted from 0, that comes after the last."""
     interface: Interface | None = None
+    variables: Sequence[Variable] = ()
+    """Of a specification. An integer is shown as a number, and an enum by the name of its value."""
 
 
 def failure_signal(assertion: str | None) -> str:
@@ -66,27 +68,33 @@ def write_vcd(waveform: Waveform) -> str:
     taken: set[tuple[str, ...]] = set()
     writer = VCDWriter(text, timescale="1 ns", date="")
 
-    def declare(name: str, width: int = 1, bits: str = "") -> Any:
+    def declare(name: str, width: int = 1, bits: str = "", kind: str = "wire") -> Any:
         path = [_UNWRITABLE.sub("_", part) for part in (interface.module, *name.split("."))]
         while tuple(path) in taken:
             path[-1] += "_"
         taken.add(tuple(path))
-        return writer.register_var(tuple(path[:-1]), path[-1] + bits, "wire", size=width)
+        return writer.register_var(tuple(path[:-1]), path[-1] + bits, kind, size=width)
 
     whole = {bus.name: bus for bus in interface.buses if bus.left != bus.right and steps[0].keys() >= {*bus.bits}}
     bits_of = {name: bus.bits for name, bus in whole.items()} if waveform.interface else buses_of(names)
+    declared = {x.name: x for x in waveform.variables}
+    bits_of |= {name: x.bits for name, x in declared.items()}
     stem_of = {bit: stem for stem, bits in bits_of.items() for bit in bits}
     signals = []
     for name in dict.fromkeys(stem_of.get(name, name) for name in names):
         bits = bits_of.get(name, [name])
         bus = whole.get(name, Bus(name, len(bits) - 1))
-        signals.append((declare(name, len(bits), f" [{bus.left}:{bus.right}]" * (len(bits) > 1)), bits))
+        typed = declared.get(name)
+        kind = "wire" if typed is None else "string" if typed.names else "integer"
+        indices = f" [{bus.left}:{bus.right}]" * (len(bits) > 1 and typed is None)
+        signals.append((declare(name, len(bits), indices, kind), bits, typed))
     clock = declare(interface.clock or "step") if interface.clock or len(steps) > 1 else None
     loop = None if waveform.loop is None else declare("loop")
     for number, step in enumerate(steps):
         now = number * _PERIOD
-        for variable, bits in signals:
-            writer.change(variable, now, sum(bool(step[bit]) << k for k, bit in enumerate(bits)))
+        for variable, bits, typed in signals:
+            value = sum(bool(step[bit]) << k for k, bit in enumerate(bits))
+            writer.change(variable, now, str(typed.value([step[x] for x in bits])) if typed and typed.names else value)
         if waveform.loop is not None:
             writer.change(loop, now, number >= waveform.loop)
         if clock is not None:

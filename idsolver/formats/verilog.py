@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypedDict
 
 from idsolver.base.text import printable
-from idsolver.logic.buses import buses_of
+from idsolver.logic.buses import Variable, buses_of
 from idsolver.logic.interface import Bus, Interface
 from idsolver.logic.netlist import Latch, Netlist, Signal
 
@@ -61,7 +61,7 @@ class _Port(NamedTuple):
 
 
 def write_verilog(netlist: Netlist, module: str | None = None, buses: bool = False, clock: str | None = None) -> str:
-    """One module. With `buses`, ports such as `a[0]` and `a[1]` become one vector.
+    """One module. With `buses`, ports such as `a[0]` and `a[1]` become one vector, as its `variables` always do.
 
     Latches load on the rising edge of the input `clock`, which is added if there is none of that name.
     Bad states and constraints become outputs. A name that Verilog cannot hold, or that is taken,
@@ -77,8 +77,12 @@ def write_verilog(netlist: Netlist, module: str | None = None, buses: bool = Fal
         outputs += _names("b", netlist.bad) + _names("c", netlist.constraints)
         shown += [signal.literal for signal in (*netlist.bad, *netlist.constraints)]
     scope = _Scope([*inputs, *outputs, *registers])
-    input_ports, input_wires = _ports("input", inputs, _vectors(inputs, outputs, design, buses), scope)
-    output_ports, output_wires = _ports("output", outputs, _vectors(outputs, inputs, design, buses), scope)
+    input_ports, input_wires = _ports(
+        "input", inputs, _vectors(inputs, outputs, design, buses, netlist.variables), scope
+    )
+    output_ports, output_wires = _ports(
+        "output", outputs, _vectors(outputs, inputs, design, buses, netlist.variables), scope
+    )
     rank = {bus.name: k for k, bus in enumerate(design.buses)}
     ports = sorted(input_ports + output_ports, key=lambda port: rank.get(port.name, len(rank)))
     clock = clock or design.clock or _own_clock(netlist)
@@ -130,12 +134,15 @@ def _names(prefix: str, signals: Sequence[Signal | Latch]) -> list[str]:
     return [signal.name or f"{prefix}{k}" for k, signal in enumerate(signals)]
 
 
-def _vectors(names: list[str], others: list[str], design: Interface, guess: bool) -> list[tuple[Bus, list[str]]]:
+def _vectors(
+    names: list[str], others: list[str], design: Interface, guess: bool, declared: Sequence[Variable]
+) -> list[tuple[Bus, list[str]]]:
     """The buses that are among the names whole, each with the names of its bits."""
     if design.buses:
         present = set(names)
         return [(bus, bus.bits) for bus in design.buses if bus.left != bus.right and present.issuperset(bus.bits)]
     found = buses_of(names, others) if guess else {}
+    found |= {x.name: x.bits for x in declared if x.width and {*names}.issuperset(x.bits)}
     # ABC cannot select a bit of an escaped identifier.
     return [(Bus(stem, len(bits) - 1), bits) for stem, bits in found.items() if spelt(stem) == stem]
 

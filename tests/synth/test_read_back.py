@@ -118,11 +118,13 @@ def test_each_slip_in_hoa_is_noticed(random_netlist, monkeypatch, seed, cases):
         "functional {}/circuits/larger.qdimacs -o old.v",
         "repair {0}/circuits/adder_faulty.aag {0}/circuits/adder.aag -o old.aig",
         "ltl {}/ltl/crossing.tlsf -o old.v",
+        "ltl {}/ltl/crossing.tlsf -o old.hoa",
     ],
 )
 def test_a_corrupt_writer_ends_the_command_as_a_fault(command, examples, tmp_path, monkeypatch, capfd):
     monkeypatch.setattr(formats, "write_aiger", lambda netlist, **how: write_aiger(negated(netlist), **how))
     monkeypatch.setattr(formats, "write_verilog", lambda netlist, **how: write_verilog(negated(netlist), **how))
+    monkeypatch.setattr("encoders.ltl.decode.writers.write_hoa", lambda netlist, x: write_hoa(negated(netlist), x))
     monkeypatch.chdir(tmp_path)
     old = [tmp_path / f"old.{ending}" for ending in ("aig", "v", "hoa")]
     for path in old:
