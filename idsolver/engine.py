@@ -17,8 +17,10 @@ from idsolver.refinement.lean import LeanAnswers
 class Engine:
     """Effort is counted in propagations and the like, never in time, so that runs repeat.
 
-    Copies of the matrix would slow down each check of the search, so they narrow a χ of their own, and the
-    search's χ loses only cubes and closed cases. A χ that is too wide costs work, never soundness.
+    χ is the domain: the universal assignments that still need an answer. Refinement excludes assignments from it by
+    a copy of the matrix under some functions, as CEGIS does. Such copies would slow down each conflict check of the
+    search, so refinement has a χ of its own, and the search's χ loses only cubes and closed cases. A χ that is too
+    wide costs work, never soundness.
     """
 
     def __init__(self, matrix: Matrix, context: Context, where_possible: bool = False) -> None:
@@ -52,14 +54,18 @@ class Engine:
             self.search.restrict(clause)
 
     def require(self, clause: list[int]) -> None:
-        """Outdated cases only hide assignments, so they stay for as long as refutations turn up without those."""
+        """Add a clause to the matrix. The functions of refinement's cases may violate it, so they are outdated.
+
+        Their assignments stay excluded from χ for now: a refutation that is found elsewhere in χ is still valid.
+        Only when χ runs empty does `_update_cases` check them against the new clauses.
+        """
         self.matrix.add(clause)
         self.search = self._following = self._lean = self._verdict = None
         self.outdated = bool(self.domain.cases)
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
 
     def assume(self, literals: list[int]) -> None:
-        """Narrow χ to these literals of universals, in place of the last ones. Copies hold everywhere, so they stay."""
+        """Solve under these literals of universals, in place of earlier ones. Refinements hold without, so stay."""
         self._assumed = literals
         self.search = self._lean = self._verdict = None
         self._learning = self._refining = self._on_cubes = self._on_functions = self._on_lean = 0
@@ -73,7 +79,7 @@ class Engine:
         return join(self.matrix.circuit, self._cases, len(self.matrix.exists))
 
     def hints(self) -> Hints | None:
-        """After a true answer of several copies, if those were hard to find: each copy makes the matrix hold."""
+        """Lemmas for the certificate check, if the answer joins several refinements that were hard to find."""
         is_hard = self.domain.sat.effort() >= tuning.HINTED_EFFORT
         if self._cases is not self.domain.cases or len(self._cases) < 2 or not is_hard:
             return self._adopted
@@ -142,12 +148,13 @@ class Engine:
             return False
         if self._lean is None:
             return others > own.lean_delay + tuning.LEAN_DELAY_PASSES * self.start_effort()
-        # Short cubes can mislead, so the others keep their share for as long as an easy query takes.
+        # Short cubes do not always lead to an answer, so lean answers get their large share only once the
+        # other methods have had the effort of an easy query.
         earned = own.lean_share * (others - tuning.EASY_EFFORT) if self._lean.is_promising() else 0
         return self._on_lean < max(earned, own.probing_share * others)
 
     def _refine_leanly(self) -> int:
-        """Refutations are left to the other refinements, which ask about the whole matrix."""
+        """One refinement by a lean answer. It may see only part of the matrix, so it never refutes the query."""
         lean = self._lean = self._lean or LeanAnswers(self.matrix, self.restrictions, self._context)
         before = lean.effort()
         found = lean.domain.attempt(self._assumed)
@@ -181,7 +188,7 @@ class Engine:
         return effort + domain.effort()
 
     def _look_where_possible(self) -> None:
-        """With φ itself in refinement's χ, a model is an assignment and its answer, and those with none never come."""
+        """Add φ to refinement's χ. Each model is then a universal assignment that has an answer, with that answer."""
         for clause in self.matrix.clauses[self._in_domain :]:
             self.domain.add(clause)
         self._in_domain = len(self.matrix.clauses)
@@ -194,7 +201,7 @@ class Engine:
             self._context.trace(Rule.SAT, "χ is empty")
 
     def _update_cases(self) -> None:
-        """Narrow each case to where its functions satisfy the new clauses too. Very many are not worth that."""
+        """Narrow each case to where its functions satisfy the new clauses too. Too many are dropped instead."""
         cases = self.domain.cases if len(self.domain.cases) <= tuning.CASES_KEPT else []
         self.domain.reopen(self.restrictions, keep_gates=bool(cases))
         for case in cases:
@@ -202,7 +209,10 @@ class Engine:
         self.outdated, self._in_domain = False, 0
 
     def _generalised_answer(self) -> list[int]:
-        """Functions either end a run within a few refinements or are no better than constants, and cost more."""
+        """Values for the free existentials: functions that generalise the last solution, or else its constants.
+
+        Functions either end a run within a few refinements or are no better than constants, so their effort is capped.
+        """
         start = self.start_effort()
         allowed = tuning.FUNCTION_PASSES * start + self._refining // tuning.FUNCTION_SHARE
         if self._refining < start or self._on_functions > allowed:

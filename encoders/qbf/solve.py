@@ -68,7 +68,7 @@ class _Run:
     def __init__(self, query: Query, split: Split, options: Options, job: Job, pool: Pool) -> None:
         self._split, self._options, self._job, self._pool = split, options, job, pool
         self._query = query
-        # The first strategy is the try going on in this process, so it takes the same steps as on one core.
+        # The first strategy goes on with the query in this process, so it takes the same steps as on one core.
         self._here = job.cluster is None
         self._problem = pool.share(split.problem)
         self._keys = itertools.count()
@@ -152,7 +152,7 @@ class _Run:
             self._stop(cases=True)
             self._cases, self._strategies = [], self._job.jobs
             return
-        # Had easy cases misled us, the whole formula is worth a core again.
+        # The cases that closed early may have been the easy ones, so one core goes back to the whole formula.
         self._strategies = max(self._strategies, 1)
         halves = self._split.halves(task.cube)
         seconds = tuning.CASE_PATIENCE * task.seconds if task.seconds and len(halves) > 1 else None

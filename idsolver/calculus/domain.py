@@ -45,7 +45,7 @@ class Domain:
         self.add([literal ^ 1 for literal in case.conditions + self._round])
 
     def reopen(self, restrictions: list[list[int]], keep_gates: bool) -> None:
-        """Take back all cases. Those from now on hold under an assumption, so that the next time is cheap."""
+        """Take back all cases. Later ones get an activation literal, so that one unit clause can take them back."""
         circuit = self.sat.circuit
         if keep_gates and self._round:
             self.add([self._round[0] ^ 1])

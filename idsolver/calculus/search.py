@@ -229,7 +229,7 @@ class Search:
         self._since_assumption = 0
         self.status = CLOSED
         self._fired(Rule.CLOSE, shown)
-        # The sibling of this case is likely as hard, so the splits that led here are not found anew.
+        # The sibling of this case is likely as hard, so the outer assumptions are made again at once.
         if outer:
             self.assume(outer)
 

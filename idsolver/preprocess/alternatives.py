@@ -32,7 +32,7 @@ def by_cases(part: Part, budget: Budget) -> Solution | None:
 
 
 def _cases(circuit: Circuit, holds: int, unknowns: int) -> list[int]:
-    """The relation under each alternative of a disjunction, if one has alternatives that say much about them."""
+    """The relation under each alternative of a disjunction whose alternatives have many conjuncts."""
     factors = circuit.conjuncts(holds)
     best: tuple[int, int, list[int]] = (unknowns // 2, FALSE, [])
     for factor in sorted(factors, reverse=True)[: tuning.SPLIT_DISJUNCTIONS]:

@@ -177,7 +177,7 @@ class _Recovery:
                     self.retry_at[variable] = size + size // 4 if size > tuning.FEW_CONSEQUENCES else 2
                     self.try_gate(variable)
             elif self.one_sided:
-                # Any pure literal is sound, but one that runs against its gate would turn the circuit over.
+                # Any pure literal is sound, but defining a gate's input from its output would reverse the circuit.
                 literal = self.one_sided.pop()
                 if self.consequences[literal] == 0 or literal in self.definitions:
                     self.try_pure(literal)
@@ -226,7 +226,7 @@ class _Recovery:
         self.consequences[last] += 1
         self.stop_waiting(last)
         variable = last if last > 0 else -last
-        # A universal gets its function before any of these is looked at.
+        # A universal may be queued too: it is defined before the queues are read.
         if unit:
             self.units.append(last)
         elif not self.queued[variable]:

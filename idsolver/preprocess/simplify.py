@@ -10,8 +10,11 @@ from idsolver.preprocess.gates import recover_into
 
 
 class Simplified:
-    """Where no `guard` holds, `matrix` has a solution just if the original has, and `functions`, over its
-    free existentials, then give one. Where a guard holds, they give one whatever those are."""
+    """A matrix with fewer free existentials, and `functions` that give the original's existentials from those.
+
+    A guard is a literal over the universals. Where none holds, `matrix` has a solution just if the original has, and
+    `functions` turn the one into the other. Where one holds, `functions` solve the original for any values.
+    """
 
     def __init__(self, original: Matrix, split: bool, budget: Budget) -> None:
         self.matrix = original

@@ -8,7 +8,7 @@ from idsolver.logic.circuit import TRUE, Circuit
 
 
 def without_chain(circuit: Circuit, cubes: list[tuple[int, ...]], budget: Budget) -> list[list[int]] | None:
-    """Clauses whose models are those of any of the cubes, with the chain's cases settled; None if there is no chain."""
+    """The disjunction of the cubes as clauses, without the cases that propagation refutes; None if no chain is seen."""
     clauses: list[list[int]] = []
     settled: dict[int, int] = {}
     for selector in _excluding(circuit, cubes, budget):

@@ -10,10 +10,10 @@ from idsolver.proof.goals import satisfy_all
 
 
 class Hints:
-    """Literals of a circuit, and the claim that all `lemmas` hold wherever no `guard` does.
+    """An outline of a certificate's proof, in literals of its circuit. None of it is trusted.
 
-    There one of the `cases` is said to hold, and the lemmas to be evident once the first such case is known.
-    With the lemmas at hand, what lies under the `cuts` is said not to matter.
+    It claims that the `lemmas` hold wherever no guard does. The proof of that splits on the first of the `cases` that
+    holds. The lemmas should then imply the formula's clauses, with the `cuts` taken as free variables.
     """
 
     def __init__(self, guards: list[int], cases: list[int], lemmas: list[int], cuts: list[int]) -> None:

@@ -52,7 +52,7 @@ class Following:
         return functions
 
     def _justify(self, variable: int, solution: Sat) -> None:
-        """For a gate that got its function before its fanins did, fix the fanins that only steer."""
+        """For a gate that was defined before its fanins, give its controlling fanins their values in the solution."""
         trail = self.trail
         kind, fanins = trail.kind[variable], trail.fanins[variable]
         if kind == MUX:

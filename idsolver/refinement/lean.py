@@ -16,7 +16,7 @@ from idsolver.refinement.walk import Walk, plain_clauses
 
 
 class LeanAnswers:
-    """Narrows a χ of its own, which stays quick because it holds nothing but cubes."""
+    """Has a domain χ of its own, whose SAT calls stay quick because only cubes are excluded from it."""
 
     def __init__(self, matrix: Matrix, restrictions: list[list[int]], context: Context) -> None:
         self.domain = Domain(matrix.circuit, context)

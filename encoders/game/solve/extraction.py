@@ -62,11 +62,11 @@ def _between(bdds: Diagrams, on: Bdd, off: Bdd, cheap: dict[int, int]) -> Bdd:
     if len(guess) <= tuning.SMALL_FUNCTION or len(on) + len(off) > tuning.LARGE_INTERVAL:
         return guess
     order = sorted(on.support | off.support, key=lambda x: (x in cheap, bdds.level(x)))
-    # What the guess does without can go all at once, which is quick.
+    # The variables that the guess does not read can be quantified all at once, which is quick.
     kept = guess.support | cheap.keys()
     wider_on, wider_off = (bdds.exists(side.support - kept, side) for side in (on, off))
     better = bdds.between(wider_on, wider_off, [x for x in order if x in kept])
     if len(better) <= tuning.SMALL_FUNCTION or better == guess or len(on) + len(off) > tuning.SEARCHED_INTERVAL:
         return better
-    # Now and then a variable that it lacks stands in for many that it has.
+    # Now and then one of the variables that were quantified can replace many of those that were kept.
     return min(guess, better, bdds.between(on, off, order), key=len)

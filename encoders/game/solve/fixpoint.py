@@ -74,7 +74,7 @@ class _Fixpoint:
         return True, region
 
     def is_lost_early(self, region: Bdd) -> bool:
-        """Look ahead. The last rounds of a loss are the dearest, but matter only in the first steps of a play."""
+        """Whether a few more rounds lose the game. They cover only the states of a play's first steps, so are cheap."""
         regions = []
         for cube in reversed(self.opening):
             region = self.arena.shrink_within(region, cube)
@@ -95,7 +95,7 @@ class _Fixpoint:
         return None
 
     def reveal(self, region: Bdd, exact: Bdd) -> None:
-        """Show enough latches to drop some of the states that the exact round drops: a quarter more, at least."""
+        """Refine the abstraction: make visible the latches that show states to be lost, a quarter more at least."""
         arena, total = self.arena, len(self.game.latches)
         goal = len(self.hidden) - max(1, (total - len(self.hidden)) // 4)
         lost = region & ~exact

@@ -86,7 +86,7 @@ class Guesses:
                 yield dice.choice(self._inputs) if kind else steady
 
     def _neighbours(self) -> Iterator[Point | None]:
-        """Step out of a trap by one latch, and keep its input."""
+        """Flip one latch of a lost cube in its refuting state, and try the input that won there."""
         while True:
             point = None
             if self._near:

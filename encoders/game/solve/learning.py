@@ -41,7 +41,7 @@ def learn(game: Game, wanted: Wanted, job: Job) -> Iterator[EngineResult | None]
     lost = False
     guesses = Guesses(game, region.holds, region.generalizer.reply, job.budget, job.seed)
     while not lost:
-        # A conjecture is for the query to confirm.
+        # The first refutation, and the one after a conjectured region, must come from the query.
         point = None if len(traps) in (0, tuning.TRAPS_BEFORE_CONJECTURE) else guesses.refutation()
         if point is None:
             before = job.budget.spent
@@ -115,7 +115,7 @@ class _Region:
             self._loaded += 1
 
     def conjecture(self) -> None:
-        """Cubes that all share some literals are counting towards one of those. Try the region without it."""
+        """If all lost cubes share a literal, as with a counter, try as the region the states where that is false."""
         game, job = self._game, self._job
         budget = job.budget.within(effort=tuning.CONJECTURE_EFFORT)
         with contextlib.suppress(LimitReached):

@@ -70,7 +70,7 @@ def outcome_of(
 
 
 def _controller(game: Game, region: int, job: Job) -> tuple[str, tuple[Fragment, Sequence[int]]]:
-    """On a region from BDDs, Skolem functions come at once or much later than the BDDs' own."""
+    """Race idsolver and BDDs for a controller. On a region from BDDs, idsolver ends at once or far later."""
     job.progress("the game is won, finding the controller")
     helpers = [("BDDs", partial(controller_by_bdds, game, region))]
     return job.race(

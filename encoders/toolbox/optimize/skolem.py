@@ -1,7 +1,7 @@
 """Smaller Skolem functions, by the freedom that their relation leaves.
 
 Each unknown in turn becomes a short sum of products that is right wherever its value is forced, whatever the
-later unknowns do. Where it is not forced is learnt as idsolver learns, from answers at single assignments.
+later unknowns do. Where it is not forced is learnt by refinement, from answers at single assignments.
 """
 
 from __future__ import annotations
