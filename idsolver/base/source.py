@@ -115,13 +115,18 @@ class Source:
 
     @cached_property
     def _decoded(self) -> str:
+        return self._decoding[0]
+
+    @cached_property
+    def _decoding(self) -> tuple[str, str]:
+        """The text with its own line ends, and its encoding."""
         # Left to itself, charset-normalizer reads a short file with the name Δt as Windows-1252, and one in ten with
         # comments in Shift JIS as UTF-16. So it gets no valid UTF-8, and UTF-16 only with the zero bytes of ASCII.
         data = self.data.removeprefix(codecs.BOM_UTF8)
         is_wide = b"\0" in data
         if not is_wide:
             with contextlib.suppress(UnicodeDecodeError):
-                return data.decode()
+                return data.decode(), "utf_8"
         from charset_normalizer import from_bytes
 
         encodings = _WIDE * is_wide + _NARROW
@@ -129,7 +134,7 @@ class Source:
         assert guess is not None
         if guess.encoding in _NARROW:
             self.warnings.append(f"{self.name}: this is not UTF-8, and was read as Windows-1252")
-        return str(guess)
+        return str(guess), guess.encoding
 
     @cached_property
     def text(self) -> str:
@@ -141,6 +146,24 @@ class Source:
         both = self._decoded.count("\r\n")
         counts = {"\n": self._decoded.count("\n") - both, "\r\n": both, "\r": self._decoded.count("\r") - both}
         return max(counts, key=counts.__getitem__)
+
+    def rewritten(self, text: str) -> bytes:
+        """An edited `text` as this input is saved: in its encoding, and with its own end on each line that stays."""
+        import difflib
+
+        saved, encoding = self._decoding
+        if encoding in ("utf_16", "utf_32"):
+            encoding += "_le" if self.data.startswith(codecs.BOM_UTF16_LE) else "_be"
+        mark = "\ufeff".encode(encoding, "ignore")
+        old, new, ends = (re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", each) for each in (self.text, text, saved))
+        lines = [line.replace("\n", self.newline) for line in new]
+        for first, at, count in difflib.SequenceMatcher(None, old, new).get_matching_blocks():
+            lines[at : at + count] = ends[first : first + count]
+        try:
+            return mark * self.data.startswith(mark) + "".join(lines).encode(encoding)
+        except UnicodeEncodeError as error:
+            cause = f"its encoding cannot hold the {error.object[error.start]!r} of the edit: save it as UTF-8"
+            raise InputError(cause, self.name) from None
 
     @cached_property
     def _line_starts(self) -> list[int]:

@@ -68,6 +68,18 @@ def test_a_comment_in_a_legacy_encoding_spoils_nothing_else(comment, end):
     assert read.warnings == ["f: this is not UTF-8, and was read as Windows-1252"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_an_edit_keeps_every_other_byte(encoding):
+    saved = "// café\r\nassign y = a;\r\nwire w;\nendmodule"
+    read = Source(saved.encode(encoding))
+    assert read.rewritten(read.text.replace("= a", "= ~a")) == saved.replace("= a", "= ~a").encode(encoding)
+
+
+def test_an_edit_that_the_encoding_cannot_hold_is_refused():
+    with pytest.raises(InputError, match="cannot hold the 'Δ'"):
+        Source("// café\n".encode("cp1252")).rewritten("Δt\n")
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="nothing: cannot read the file: No such file"):
         Source.read(tmp_path / "nothing")
