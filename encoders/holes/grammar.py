@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from encoders.words.builder import Words
-from encoders.words.term import Term
+from encoders.words.term import Term, below
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ class Expression:
                 done[stack.pop()] = None
         return list(done)
 
-    def term(self, words: Words) -> Term:
-        """Its meaning, over the grammar's parameters."""
+    def term(self, words: Words, arguments: Mapping[Term, Term] | None = None) -> Term:
+        """Its meaning, over the grammar's parameters or over what `arguments` puts in their place."""
         terms: dict[Expression, Term] = {}
         for part in self.parts():
             rule = part.rule
@@ -65,8 +65,14 @@ class Expression:
                 terms[part] = words.constant(part.value, rule.head.width)
             else:
                 filled = {slot: terms[each] for slot, each in zip(rule.slots, part.operands, strict=True)}
-                [terms[part]] = words.substitute([rule.template], filled)
+                [terms[part]] = words.substitute([rule.template], {**(arguments or {}), **filled})
         return terms[self]
+
+    def standalone(self, parameters: Sequence[Term]) -> tuple[list[Term], Term]:
+        """New parameters, and its meaning over them, in a table where no older term can stand in for a part of it."""
+        words = Words()
+        own = [words.variable(each.name, each.width) for each in parameters]
+        return own, self.term(words, dict(zip(parameters, own, strict=True)))
 
 
 class Grammar:
@@ -86,6 +92,8 @@ class Grammar:
         self.parameters = tuple(parameters)
         self.nonterminals: list[Nonterminal] = []
         self.rules: list[Rule] = []
+        self.is_open = False
+        """Any term is allowed, and the rules only say which to try."""
 
     @property
     def start(self) -> Nonterminal:
@@ -115,6 +123,28 @@ class Grammar:
         self.rules.append(Rule(head, None, label=label))
         return self.rules[-1]
 
+    @property
+    def is_finite(self) -> bool:
+        """Whether no nonterminal can occur inside itself."""
+        ending: set[Nonterminal] = set()
+        while (
+            more := {x for x in self.nonterminals if all(ending.issuperset(r.operands) for r in self.rules_of(x))}
+            - ending
+        ):
+            ending |= more
+        return self.start in ending
+
+    def aliases(self, head: Nonterminal) -> dict[Nonterminal, tuple[Rule, ...]]:
+        """The other nonterminals that rules of size 0 lead to, each with those rules."""
+        chains: dict[Nonterminal, tuple[Rule, ...]] = {head: ()}
+        for each in (reached := [head]):
+            for rule in self.rules_of(each):
+                if not rule.size and rule.operands[0] not in chains:
+                    chains[rule.operands[0]] = (*chains[each], rule)
+                    reached.append(rule.operands[0])
+        del chains[head]
+        return chains
+
     def rules_of(self, head: Nonterminal) -> list[Rule]:
         return [rule for rule in self.rules if rule.head is head]
 
@@ -125,9 +155,18 @@ class Grammar:
         return other
 
 
+def tree_size(term: Term) -> int:
+    """Its operators and leaves. A part that is shared counts each time."""
+    sizes: dict[Term, int] = {}
+    for each in below([term]):
+        sizes[each] = 1 + sum(sizes[operand] for operand in each.operands)
+    return sizes[term]
+
+
 def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constants: Iterable[Term] = ()) -> Grammar:
     """For a function that may be any term: the operators that people write, at each width that it reads or yields."""
     grammar = Grammar(words, parameters)
+    grammar.is_open = True
     sorts = {
         each: grammar.nonterminal(f"bits{each}", each)
         for each in dict.fromkeys([width, 1, *(parameter.width for parameter in parameters)])

@@ -1,7 +1,8 @@
 """The one search for holes.
 
 `query.py` gives values for the constants, or shows that there is no solution. `bodies.py` then guesses the functions,
-and each input on which they fail adds rows to their tables in the query. Last, the front end verifies the candidate.
+and each input on which they fail adds rows to their tables in the query. `deriving` keeps functions
+to their grammars. Last, the front end verifies the candidate.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from idsolver.query import Query
 
 if TYPE_CHECKING:
     from encoders.holes.bodies import Bodies, Logic
+    from encoders.holes.deriving.schedule import Derivation
 
 Verifier: TypeAlias = Callable[[Solution], Problem | None]
 """A front end's full test of a candidate, where the problem covers only some inputs or cycles.
@@ -73,6 +75,8 @@ class Search:
         self.problem = problem
         self.tables = Tables(problem)
         self.posed: HoleQuery | None = None
+        self.derivation: Derivation | None = None
+        """The last search within the grammars, if there are any."""
         self.refinements = 0
         self.engine = IDSOLVER
         """What found the last solution."""
@@ -101,8 +105,15 @@ class Search:
         best, self._best, self._solved = self._best, None, self._best is not None
         return best
 
+    @property
+    def has_query(self) -> bool:
+        """Whether `formula` can state the last verdict."""
+        return self.derivation is None or self.derivation.exhausted is None
+
     def formula(self, names: Mapping[int, str], failure: str) -> Formula:
         """The last query. `failure` completes "an input on which", in the front end's words."""
+        if self.derivation is not None and (own := self.derivation.formula(names, failure)) is not None:
+            return own
         assert self.posed is not None
         if self._solved and self._bodies and self._bodies.asked and not self.problem.costs:
             relation, found = self._bodies.asked[-1]
@@ -122,6 +133,18 @@ class Search:
 
     def _candidate(self, budget: Budget) -> Solution | None:
         """A solution of the problem as it stands, which is better than the best."""
+        problem, self.derivation = self.problem, None
+        if not any(each.grammar for each in problem.functions) or (self._best and not problem.constants):
+            return self._unrestricted(budget)
+        from encoders.holes.deriving.schedule import Derivation
+
+        self.derivation = Derivation(problem, self._job, self._unrestricted, self._best)
+        solution = self.derivation.solve(budget)
+        self.engine = self.derivation.engine
+        return solution
+
+    def _unrestricted(self, budget: Budget) -> Solution | None:
+        """The same, whatever the grammars are."""
         while True:
             problem = self.problem
             self.tables.learn(problem.calls, {})

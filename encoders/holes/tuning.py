@@ -14,4 +14,6 @@ FITTING_ROUNDS: Final = 6  # each proves one term, or adds the sample on which i
 WORTH_OPTIMIZING: Final = 12  # gates; a smaller body is not worth loading the optimiser
 
 # Explaining
+EFFORT_ON_EXAMPLES: Final = 5_000_000  # to leave out those that are not needed, which is only a nicety
+SHOWN_EXAMPLES: Final = 8  # in an explanation; the result has all
 MOST_EXAMPLES: Final = 200  # that prove "no solution" by themselves; past them, Skolem functions cover the rest

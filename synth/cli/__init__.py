@@ -24,6 +24,8 @@ BAD_INPUT, FAULT, INTERRUPTED, CLOSED_PIPE = 2, 4, 130, 141
 _COMMANDS = {
     "sketch": "Fill the holes of a Sketch program.",
     "verilog": "Fill the holes of a Verilog design.",
+    "sygus": "Find the functions of a SyGuS problem.",
+    "smt": "Decide an SMT-LIB script with quantifiers.",
     "aiger": "Synthesise a controller for a safety game in AIGER or Verilog.",
     "ltl": "Synthesise a controller from TLSF or an LTL formula.",
     "functional": "Find functions that meet a Boolean relation.",
@@ -115,9 +117,15 @@ def _exit_code(arguments: list[str]) -> int:
 
 def _unknown(command: str, cause: str) -> int:
     """Memory ran out before the command could be loaded, so nothing more may be imported."""
-    headline, code = {"qbf": ("s cnf -1 0 0\n", 30), "sketch": ("", 3), "verilog": ("", 3), "batch": ("", 3)}.get(
-        command, ("UNKNOWN\n", 3)
-    )
+    headlines = {
+        "qbf": "s cnf -1 0 0\n",
+        "sygus": "fail\n",
+        "smt": "unknown\n",
+        "sketch": "",
+        "verilog": "",
+        "batch": "",
+    }
+    headline, code = headlines.get(command, "UNKNOWN\n"), 30 if command == "qbf" else 3
     with contextlib.suppress(OSError):
         print(headline, end="", flush=True)
         print(cause, file=sys.stderr)

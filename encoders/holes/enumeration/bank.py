@@ -138,7 +138,7 @@ class Bank:
         while len(shelf.ends) <= size:
             wanted = len(shelf.ends)
             yield from self._make(head, wanted)
-            for other, chain in self._aliases(head).items():
+            for other, chain in self.grammar.aliases(head).items():
                 yield from self._make(other, wanted)
                 source = self.shelves[other]
                 yield from self._apply(chain, [range(source.ends[wanted - 1], source.up_to(wanted))])
@@ -186,17 +186,6 @@ class Bank:
     def spend(self, rows: int, row_bytes: int) -> None:
         self.effort += tuning.CALL_EFFORT + rows * row_bytes // tuning.BYTES_PER_EFFORT
 
-    def _aliases(self, head: Nonterminal) -> dict[Nonterminal, tuple[Rule, ...]]:
-        """The nonterminals that rules of size 0 lead to, each with those rules."""
-        chains: dict[Nonterminal, tuple[Rule, ...]] = {head: ()}
-        for each in (reached := [head]):
-            for rule in self._rules[each]:
-                if not rule.size and rule.operands[0] not in chains:
-                    chains[rule.operands[0]] = (*chains[each], rule)
-                    reached.append(rule.operands[0])
-        del chains[head]
-        return chains
-
     def _make(self, head: Nonterminal, size: int) -> Iterator[None]:
         """The expressions of that size whose outermost rule adds to it."""
         if (head, size) in self._made:
@@ -210,18 +199,10 @@ class Bank:
             if rule.size:
                 for each in rule.operands:
                     yield from self.fill(each, size - rule.size - len(rule.operands) + 1)
-                for ranges in self._shares(rule.operands, size - rule.size):
+                for ranges in _shares([self.shelves[each] for each in rule.operands], size - rule.size):
                     if not (self._is_symmetric(rule) and ranges[0].start < ranges[1].start):
                         yield from self._apply((rule,), ranges)
         yield
-
-    def _shares(self, operands: Sequence[Nonterminal], size: int) -> Iterator[list[range]]:
-        """Each way to share a size among the operands, as the rows that have those sizes."""
-        ends = self.shelves[operands[0]].ends
-        for own in range(1 if operands[1:] else max(size, 1), size - len(operands) + 2):
-            if ends[own - 1] < ends[own]:
-                for rest in self._shares(operands[1:], size - own) if operands[1:] else [[]]:
-                    yield [range(ends[own - 1], ends[own]), *rest]
 
     def _is_symmetric(self, rule: Rule) -> bool:
         if rule not in self._symmetric:
@@ -232,12 +213,8 @@ class Bank:
         return self._symmetric[rule]
 
     def _apply(self, chain: tuple[Rule, ...], ranges: list[range]) -> Iterator[None]:
-        rule, shape = chain[-1], [len(each) for each in ranges]
-        widest = max(self.shelves[each].row_bytes for each in (rule.head, *rule.operands))
-        total, step = math.prod(shape), max(1, tuning.CHUNK_BYTES // (widest + 16))
-        for first in range(0, total, step):
-            offsets = np.unravel_index(np.arange(first, min(first + step, total)), shape)
-            operands = [offset + each.start for offset, each in zip(offsets, ranges, strict=True)]
+        rule = chain[-1]
+        for operands in _products(ranges, max(self.shelves[each].row_bytes for each in (rule.head, *rule.operands))):
             self._add(chain, self._computed(rule, operands), operands)
             yield
 
@@ -265,3 +242,26 @@ class Bank:
         shelf.batches.append(batch)
         self._batches.append(batch)
         self._bytes += len(rows) * (shelf.row_bytes + tuning.ROW_BYTES)
+
+
+def combinations(shelves: Sequence[Shelf], size: int, row_bytes: int) -> Iterator[list[Rows]]:
+    """All choices of a row from each shelf whose sizes add up to that, in batches: the rows taken from each."""
+    for ranges in _shares(shelves, size):
+        yield from _products(ranges, row_bytes)
+
+
+def _shares(shelves: Sequence[Shelf], size: int) -> Iterator[list[range]]:
+    """Each way to share a size among the shelves, as the rows that have those sizes."""
+    ends = shelves[0].ends
+    for own in range(1 if shelves[1:] else max(size, 1), size - len(shelves) + 2):
+        if ends[own - 1] < ends[own]:
+            for rest in _shares(shelves[1:], size - own) if shelves[1:] else [[]]:
+                yield [range(ends[own - 1], ends[own]), *rest]
+
+
+def _products(ranges: Sequence[range], row_bytes: int) -> Iterator[list[Rows]]:
+    shape = [len(each) for each in ranges]
+    total, step = math.prod(shape), max(1, tuning.CHUNK_BYTES // (row_bytes + 16))
+    for first in range(0, total, step):
+        offsets = np.unravel_index(np.arange(first, min(first + step, total)), shape)
+        yield [offset + each.start for offset, each in zip(offsets, ranges, strict=True)]

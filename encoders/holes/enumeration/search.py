@@ -102,6 +102,7 @@ class Enumeration:
         self._grammar.rules += [each.condition for each in self._choices]
         self._branches: dict[int, Expression] = {}
         self._needed: list[int] = []
+        self.sampled: set[int] = set()
         self._is_stale = True
         self._steps: Iterator[Expression | None] = iter(())
         self.extend(examples)
@@ -141,7 +142,7 @@ class Enumeration:
                 self.is_over = True
 
     def _need(self, points: list[int]) -> None:
-        new = [each for each in points if each not in self._sampled]
+        new = [each for each in points if each not in self.sampled]
         self._needed += self._random.sample(new, min(len(new), tuning.ADDED_POINTS))
         self._is_stale = self._is_stale or bool(new)
 
@@ -151,7 +152,7 @@ class Enumeration:
         room = padded(max(fitting if widest <= 8 else 0, tuning.SAMPLE_POINTS, len(self._needed) * 3 // 2))
         others = self._random.sample(range(count), min(count, room))
         indices = list(dict.fromkeys([*self._needed, *others]))[:room]
-        self._sampled, self._sample = set(indices), self._examples.chosen(indices)
+        self.sampled, self._sample = set(indices), self._examples.chosen(indices)
         self._bank = Bank(self._grammar, self._sample.points, self._leaves)
         self._filling: Iterator[None] = iter(())
         self.size = self._tested = self._spent = self._branched = 0
@@ -242,14 +243,14 @@ class Enumeration:
             return
         right = examples.right(np.stack([self._judge.values(each) for each in branches]))
         if missed := examples.among(~np.bitwise_or.reduce(right)):
-            if self._sampled.isdisjoint(missed):
+            if self.sampled.isdisjoint(missed):
                 self._need(missed)
             yield None
             return
         wide = self._on_all_points()
         tree = decision_tree(wide, self._choices, branches, right, self.below)
         bank.effort += wide.effort
-        if isinstance(tree, np.ndarray) and len(self._sampled.intersection(examples.among(tree))) < 2 < self.size:
+        if isinstance(tree, np.ndarray) and len(self.sampled.intersection(examples.among(tree))) < 2 < self.size:
             self._need(examples.among(tree))
         yield tree if isinstance(tree, Expression) else None
 

@@ -102,6 +102,10 @@ class Points:
         """The inverse of `row`."""
         return (unpack(rows) if width == 1 else rows)[..., : self.count]
 
+    def lanes_of(self, term: Term) -> Rows:
+        """Its values, never packed."""
+        return unpack(self.of(term)) if term.width == 1 else self.of(term)
+
     def constant(self, value: int, width: int) -> Rows:
         lanes = np.full(self.lanes, value, dtype_of(width))
         return pack(lanes) if width == 1 else lanes

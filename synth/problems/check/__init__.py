@@ -18,10 +18,13 @@ from synth.problems.check.circuits import check_aiger_solution, check_qbf_soluti
 from synth.problems.check.design import check_design_solution
 from synth.problems.check.ltl import check_ltl_solution
 from synth.problems.check.sketch import check_sketch_solution
+from synth.problems.check.sygus import check_smt_solution, check_sygus_solution
 from synth.problems.check.task import OWN_OPTIONS, CheckOptions, CheckResult, Task
 from synth.run import run
 
 __all__ = ["CheckOptions", "CheckResult", "check"]
+_PROGRAMS = ("sketch", "sygus", "smt")
+"""The kinds whose solutions are no circuits."""
 
 
 def check(problem: CircuitLike, solution: CircuitLike, **options: Unpack[CheckOptions]) -> CheckResult:
@@ -52,10 +55,15 @@ def _check(task: Task, job: Job) -> CheckResult:
     if kind is None and kind_of(task.solution) not in CIRCUITS:
         kind = "sketch"
     if kind is None:
-        raise InputError("expected a problem in QDIMACS, QCIR, AIGER, Verilog, TLSF or Sketch", task.problem.name, 1, 1)
-    is_design = kind != "sketch" and any(Given([each], {}).is_design for each in (task.problem, task.solution))
+        raise InputError(
+            "expected a problem in QDIMACS, QCIR, AIGER, Verilog, TLSF, Sketch, SyGuS or SMT-LIB",
+            task.problem.name,
+            1,
+            1,
+        )
+    is_design = kind not in _PROGRAMS and any(Given([each], {}).is_design for each in (task.problem, task.solution))
     result = check_design_solution(task, kind, _CHECKERS, job) if is_design else _CHECKERS[kind](task, job)
-    if result.waveform is None and result.counterexample and kind != "sketch":
+    if result.waveform is None and result.counterexample and kind not in _PROGRAMS:
         result = replace(result, waveform=Waveform(result.counterexample, result.loop))
     return replace(result, checked=True)
 
@@ -66,4 +74,6 @@ _CHECKERS: dict[str, Callable[[Task, Job], CheckResult]] = {
     "aiger": check_aiger_solution,
     "tlsf": check_ltl_solution,
     "sketch": check_sketch_solution,
+    "sygus": check_sygus_solution,
+    "smt": check_smt_solution,
 }

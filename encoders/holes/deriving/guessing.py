@@ -1,0 +1,259 @@
+"""Candidates that pass on a part's samples, by enumeration."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from encoders.holes.deriving import tuning
+from encoders.holes.deriving.parts import Candidate, Part, calls_of
+from encoders.holes.enumeration import tuning as enumeration_tuning
+from encoders.holes.enumeration.bank import Bank, Leaf, combinations
+from encoders.holes.enumeration.search import Enumeration, Examples, Test
+from encoders.holes.enumeration.vectors import Points, Rows, pack, padded
+from encoders.holes.grammar import Grammar
+from encoders.holes.problem import Call, Function
+from encoders.words.blasting import Blaster
+from encoders.words.term import Op, Term, variables
+from idsolver.base.budget import Budget
+from idsolver.logic.sat import Sat
+
+
+class Guesser(Protocol):
+    is_exact: bool
+    """A candidate that it gives passes on all inputs."""
+
+    @property
+    def is_over(self) -> bool: ...
+
+    def refuting(self) -> Points | None:
+        """Once it is over: samples on which no expressions from its leaves pass, if it has shown that."""
+
+    def next(self, budget: Budget, effort: float, below: float) -> Candidate | None:
+        """One whose sizes add up to less than `below`. None if the effort is spent first, or if it is over."""
+
+
+class PointwiseExamples:
+    """For a part in which each condition reads one call of its one function, so that each point stands alone."""
+
+    def __init__(self, part: Part, conditions: Mapping[Term, Term]) -> None:
+        self._part, words, [self._function] = part, part.words, part.functions
+        self._width = self._function.widths[0]
+        self._result, self._expected = (words.variable("", self._width) for _ in range(2))
+        self._which = words.variable("", 32)
+        self._groups: list[tuple[Call, Term, Term | None]] = []
+        tests = []
+        for result, condition in conditions.items():
+            equal = self._equal_to(result, condition)
+            if equal is None:
+                [condition] = words.substitute([condition], {result: self._result})
+                tests.append(words.implies(self._is(len(self._groups) + 1), condition))
+            self._groups.append((part.results[result], condition, equal))
+        tests.append(words.implies(self._is(0), words.equal(self._result, self._expected)))
+        self._test = Test(tests[0] if len(self._groups) == 1 < len(tests) else words.all_(tests), self._result)
+        self._needs_test = False
+        self._columns: dict[Term, list[int]] = {
+            each: [] for each in (*self._function.parameters, *part.inputs, self._which, self._expected)
+        }
+        self._wanted: list[int | None] | None = []
+        self._origins: list[int] = []
+        self._taken = 0
+        self._examples: Examples | None = None
+        self.is_exact = part.is_exhaustive
+
+    @classmethod
+    def of(cls, part: Part) -> PointwiseExamples | None:
+        conditions: dict[Term, Term] = {}
+        for condition in part.conditions:
+            [call, *others] = calls_of([condition], part.results)
+            if others:
+                return None
+            conditions[call.results[0]] = part.words.and_(conditions.get(call.results[0], part.words.true), condition)
+        return cls(part, conditions)
+
+    def current(self, budget: Budget) -> Examples:
+        """The same object for as long as there are no new samples."""
+        samples = self._part.samples
+        if self._examples is None or self._taken < samples.count:
+            new = np.arange(self._taken, samples.count)
+            new = new[samples.listed(samples.of(self._part.assumed), 1)[new] == 1]
+            for k in range(len(self._groups) if len(new) else 0):
+                self._add(k, new, budget)
+            self._taken, count = samples.count, len(self._origins)
+            if count:
+                test = self._test if self._needs_test else None
+                self._examples = Examples(Points(count, self._columns), self._width, self._wanted, test)
+            else:
+                self._examples = Examples(Points(1, {}), self._width, [None])
+        return self._examples
+
+    def samples_of(self, points: Sequence[int]) -> Points:
+        return self._part.samples.chosen(sorted({self._origins[k] for k in points} if self._origins else {0}))
+
+    def _is(self, group: int) -> Term:
+        return self._part.words.equal(self._which, self._part.words.constant(group, self._which.width))
+
+    def _equal_to(self, result: Term, condition: Term) -> Term | None:
+        """The term that the condition makes the result equal to, if that is its form."""
+        if condition.op is Op.EQUAL and result in condition.operands:
+            other = condition.operands[condition.operands[0] is result]
+            return None if other in self._part.unknown else other
+        return None
+
+    def _add(self, group: int, new: Rows, budget: Budget) -> None:
+        (call, condition, equal), part = self._groups[group], self._part
+        if not any(each in part.inputs for each in variables([condition, *call.arguments])):
+            if self._examples is not None and self._origins:
+                return
+            new = new[:1]
+        points, wanted = part.samples.chosen(new) if part.inputs else part.samples, None
+        kept = np.ones(points.count, bool)
+        if equal is None:
+            wanted, kept = self._witnesses(condition, points, new >= part.first_failed, budget)
+        for column, term in zip(self._columns, (*call.arguments, *part.inputs), strict=False):
+            self._columns[column] += points.listed(points.of(term), term.width)[kept].tolist()
+        if equal is not None:
+            wanted = points.listed(points.of(equal), self._width)
+        values = [0] * int(kept.sum()) if wanted is None else wanted[kept].tolist()
+        self._columns[self._which] += [group + 1 if equal is None else 0] * len(values)
+        self._columns[self._expected] += values
+        self._wanted = None if wanted is None or self._wanted is None else self._wanted + values
+        self._origins += new[kept].tolist()
+
+    def _witnesses(self, condition: Term, points: Points, failed: Rows, budget: Budget) -> tuple[Rows | None, Rows]:
+        """A result that passes at each point, if one is found for all, and the points at which the result matters."""
+        part, width, dice = self._part, self._width, random.Random(0)
+        if is_narrow := width <= tuning.NARROW_RESULT:
+            tried = [points.constant(value, width) for value in range(1 << width)]
+        else:
+            terms = [each for each in part.known_terms() if each.width == width][: tuning.WITNESSES]
+            tried = [*map(points.of, terms), *(points.constant(x, width) for x in (0, 1, dice.getrandbits(width)))]
+            self.is_exact = False
+        rows = np.stack(tried)
+        passes = points.listed(points.function(condition, [self._result])(rows), 1)
+        wanted = points.listed(rows, width)[passes.argmax(axis=0), np.arange(points.count)]
+        matters = ~passes.all(axis=0) | (failed & (not is_narrow))
+        self._needs_test |= not is_narrow or bool((passes.sum(axis=0)[matters] != 1).any())
+        missing = np.flatnonzero(~passes.any(axis=0))
+        if len(missing) > (0 if is_narrow else 4 * tuning.FIRST_SAMPLES):
+            return None, matters
+        blaster = Blaster(part.words)
+        sat = Sat(blaster.circuit, budget)
+        for k in missing:
+            given = [
+                bit ^ 1 ^ int(values[k]) >> place & 1
+                for each, values in points.values.items()
+                for place, bit in enumerate(blaster.bits(each))
+            ]
+            if not sat.attempt([blaster.literal(condition), *given], tuning.WITNESS_CONFLICTS):
+                return None, matters
+            wanted[k] = blaster.value(self._result, sat.value)
+        return wanted, matters
+
+
+class PointwiseGuesser:
+    def __init__(self, part: Part, examples: PointwiseExamples, grammar: Grammar, leaves: Sequence[Leaf]) -> None:
+        self._part, self._examples, self._grammar, self._leaves = part, examples, grammar, leaves
+        self._search: Enumeration | None = None
+        self._known: Examples | None = None
+        self.is_exact = False
+
+    @property
+    def is_over(self) -> bool:
+        return self._search is not None and self._search.is_over
+
+    def refuting(self) -> Points | None:
+        search = self._search
+        return self._examples.samples_of(sorted(search.sampled)) if search and search.is_exhausted else None
+
+    def next(self, budget: Budget, effort: float, below: float) -> Candidate | None:
+        examples = self._examples.current(budget)
+        if self._search is None:
+            self._search = Enumeration(self._grammar, examples, self._leaves, self._part.seed)
+        elif examples is not self._known:
+            self._search.extend(examples)
+        self._known, self._search.below, self.is_exact = examples, below, self._examples.is_exact
+        found = self._search.next(budget, effort)
+        return None if found is None else {self._part.functions[0]: found}
+
+
+class JointGuesser:
+    """For calls that depend on each other's results: all combinations of expressions, by the sum of their sizes."""
+
+    is_exact = False
+
+    def __init__(self, part: Part, grammars: Sequence[Grammar], leaves: Sequence[Sequence[Leaf]]) -> None:
+        self._part, self._grammars, self._leaves = part, grammars, leaves
+        self._size, self._below, self._taken = len(grammars), math.inf, 0
+        self._steps: Iterator[Candidate | None] = iter(())
+        self._banks: list[Bank] = []
+        self._points, self._is_exhausted = part.samples, False
+        self.is_over = False
+
+    def refuting(self) -> Points | None:
+        return self._points if self._is_exhausted else None
+
+    def next(self, budget: Budget, effort: float, below: float) -> Candidate | None:
+        if self._taken < self._part.samples.count:
+            self._taken, self._steps = self._part.samples.count, self._search()
+        self._below, end = below, budget.spent + effort
+        while budget.spent < end and not self.is_over:
+            found = next(self._steps, None)
+            spent = 10 + sum(bank.effort for bank in self._banks)
+            for bank in self._banks:
+                bank.effort = 0
+            budget.check(spent)
+            if found is not None and sum(each.size for each in found.values()) < below:
+                return found
+        return None
+
+    def _search(self) -> Iterator[Candidate | None]:
+        """It goes on at the size that it had reached: all smaller candidates fail on the earlier samples already."""
+        part, samples = self._part, self._part.samples
+        failed = range(part.first_failed, samples.count)
+        others = min(part.first_failed, padded(len(failed) + tuning.JOINT_SAMPLES) - len(failed))
+        points = self._points = samples.chosen([*failed, *random.Random(0).sample(range(part.first_failed), others)])
+        calls = [[call for call in part.calls if call.function is each] for each in part.functions]
+        self._banks = [
+            Bank(grammar, _arguments(function, own, points), leaves)
+            for function, own, grammar, leaves in zip(part.functions, calls, self._grammars, self._leaves, strict=True)
+        ]
+        holds = part.words.implies(part.assumed, part.words.all_(part.conditions))
+        test = points.function(holds, [call.results[0] for own in calls for call in own])
+        shelves = [bank.shelves[bank.grammar.start] for bank in self._banks]
+        while self._size < min(self._below, enumeration_tuning.LARGEST_SIZE):
+            for bank in self._banks:
+                for _ in bank.fill(bank.grammar.start, self._size - len(shelves) + 1):
+                    self.is_over = any(each.is_full for each in self._banks)
+                    yield None
+            for operands in combinations(shelves, self._size, len(part.calls) * max(x.row_bytes for x in shelves)):
+                results = []
+                for bank, shelf, own, indices in zip(self._banks, shelves, calls, operands, strict=True):
+                    width = bank.grammar.start.width
+                    blocks = np.split(bank.points.listed(shelf.rows[indices], width), len(own), axis=1)
+                    results += [pack(each) if width == 1 else each for each in blocks]
+                    bank.spend(len(indices), 3 * shelf.row_bytes + enumeration_tuning.ROW_BYTES)
+                for k in np.flatnonzero(~(~test(*results)).any(axis=1))[:1]:
+                    triples = zip(part.functions, self._banks, operands, strict=True)
+                    yield {each: bank.expression(bank.grammar.start, int(rows[k])) for each, bank, rows in triples}
+                    self._below = min(self._below, self._size + 1)
+                yield None
+            largest = sum(shelf.size_of(shelf.count - 1) for shelf in shelves)
+            if self._size >= largest and all(bank.is_closed() for bank in self._banks):
+                self._is_exhausted = self._below == math.inf
+                break
+            self._size += 1
+        self.is_over = True
+
+
+def _arguments(function: Function, calls: Sequence[Call], points: Points) -> Points:
+    """A block of lanes for each call."""
+    values = {
+        parameter: np.concatenate([points.lanes_of(call.arguments[k]) for call in calls])
+        for k, parameter in enumerate(function.parameters)
+    }
+    return Points(points.lanes * len(calls), values)

@@ -1,0 +1,149 @@
+"""A problem's requirements, in parts that share no function, each with the inputs that its candidates failed on."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from encoders.holes.deriving import tuning
+from encoders.holes.deriving.samples import all_points, joined, random_points
+from encoders.holes.enumeration.vectors import Points
+from encoders.holes.grammar import Expression
+from encoders.holes.problem import Call, Function, Problem
+from encoders.toolbox.effort import try_within
+from encoders.toolbox.miter import model_of
+from encoders.words.blasting import Blaster
+from encoders.words.builder import Words
+from encoders.words.term import Op, Term, below, variables
+from idsolver.base.budget import Budget
+
+Candidate: TypeAlias = Mapping[Function, Expression]
+
+
+class Part:
+    """The `conditions` must hold wherever `assumed` does, which reads no call."""
+
+    def __init__(
+        self,
+        words: Words,
+        functions: list[Function],
+        calls: list[Call],
+        conditions: list[Term],
+        assumed: Term,
+        seed: int,
+    ) -> None:
+        self.words, self.functions, self.calls = words, functions, calls
+        self.conditions, self.assumed, self.seed = conditions, assumed, seed
+        terms = below([assumed, *conditions, *(each for call in calls for each in call.arguments)])
+        self.results = {call.results[0]: call for call in calls}
+        self.inputs = [each for each in terms if each.op is Op.VARIABLE and each not in self.results]
+        self.unknown: set[Term] = set()
+        """The terms that read a call."""
+        for each in terms:
+            if each in self.results or not self.unknown.isdisjoint(each.operands):
+                self.unknown.add(each)
+        uses = Counter(each for term in terms for each in term.operands if each.is_constant and each.width > 1)
+        self.constants = [each.low for each, _ in uses.most_common() if 1 < each.low < (1 << each.width) - 1]
+        del self.constants[tuning.CONSTANTS :]
+        self.is_exhaustive = sum(each.width for each in self.inputs) <= tuning.EXHAUSTIVE_BITS
+        self._dice = random.Random(seed)
+        self._trials: Points | None = all_points(self.inputs) if self.is_exhaustive else None
+        self.samples = self._trials or random_points(self.inputs, tuning.FIRST_SAMPLES, self._dice, self.constants)
+        self.first_failed = self.samples.count
+        """The samples from here on are counterexamples."""
+
+    @property
+    def is_nested(self) -> bool:
+        return any(each in self.unknown for call in self.calls for each in call.arguments)
+
+    def known_terms(self) -> Iterator[Term]:
+        """Those that read no call, the nearest to the calls first."""
+        waiting, seen = list(self.conditions), set(self.conditions)
+        for term in waiting:
+            if term not in self.unknown:
+                yield term
+            waiting += [each for each in dict.fromkeys(term.operands) if each not in seen]
+            seen.update(term.operands)
+
+    def passes(self, candidate: Candidate, budget: Budget, effort: float) -> bool | None:
+        """None if the proof takes more effort. Inputs on which it fails join the samples."""
+        words = Words()
+        inputs = {each: words.variable(each.name, each.width) for each in self.inputs}
+        mapping, bodies = dict(inputs), {}
+        for function, expression in candidate.items():
+            bodies[function] = expression.standalone(function.parameters)
+        for call in self.calls:
+            parameters, body = bodies[call.function]
+            given = dict(zip(parameters, words.substitute(call.arguments, mapping), strict=True))
+            [mapping[call.results[0]]] = words.substitute([body], given)
+        assumed, *conditions = words.substitute([self.assumed, *self.conditions], mapping)
+        fails = words.and_(assumed, words.not_(words.all_(conditions)))
+        budget.spend(tuning.TERM_EFFORT * len(words.terms))
+        if fails is words.false:
+            return True
+        self._trials = self._trials or random_points(self.inputs, tuning.TRIAL_SAMPLES, self._dice, self.constants)
+        trials = Points(self._trials.count, {inputs[x]: values for x, values in self._trials.values.items()})
+        if failing := np.flatnonzero(trials.listed(trials.of(fails), 1)).tolist():
+            chosen = self._dice.sample(failing, min(len(failing), tuning.COUNTEREXAMPLES))
+            self.samples = joined(self.samples, self._trials.chosen(chosen))
+            return False
+        return self.is_exhaustive or try_within(budget, lambda part: self._is_never(fails, inputs, part), effort)
+
+    def _is_never(self, fails: Term, inputs: Mapping[Term, Term], budget: Budget) -> bool:
+        blaster = Blaster(fails.words, spend=lambda bits: budget.check(tuning.EFFORT_PER_BIT * bits))
+        sat = model_of(blaster.circuit, blaster.literal(fails), budget)
+        if sat is not None:
+            values = {own: [blaster.value(each, sat.value)] for own, each in inputs.items()}
+            self.samples = joined(self.samples, Points(1, values))
+        return sat is None
+
+
+def parts_of(problem: Problem, values: Mapping[Term, int], seed: int) -> list[Part]:
+    """With these values for the constants. What reads no call is a part with no function."""
+    words = problem.words
+    fixed = {each: words.constant(value, each.width) for each, value in values.items()}
+    calls = {
+        call.results[0]: call._replace(arguments=tuple(words.substitute(call.arguments, fixed)))
+        for call in problem.calls
+    }
+    assumed = words.all_(words.substitute(problem.assumptions, fixed))
+    conditions = _conjuncts(words.substitute(problem.requirements, fixed))
+    if calls_of([assumed], calls):
+        assumed, conditions = words.true, [words.implies(assumed, each) for each in conditions]
+    read = {each: calls_of([each], calls) for each in conditions}
+    groups = [{each} for each in problem.functions]
+    for own in {frozenset(call.function for call in each) for each in read.values() if each}:
+        groups = [*(each for each in groups if not each & own), set().union(*(each for each in groups if each & own))]
+    parts = []
+    for group in [*sorted(groups, key=lambda each: min(map(problem.functions.index, each))), set()]:
+        mine = [each for each in conditions if (read[each][0].function in group if read[each] else not group)]
+        used = {call.results[0] for each in mine for call in read[each]}
+        functions = [each for each in problem.functions if each in group]
+        parts.append(Part(words, functions, [calls[each] for each in calls if each in used], mine, assumed, seed))
+    return parts
+
+
+def calls_of(terms: Sequence[Term], calls: Mapping[Term, Call]) -> list[Call]:
+    """Those that the terms read, also through the arguments of others. `calls` has each under its result."""
+    found: dict[Term, Call] = {}
+    while new := {each: calls[each] for each in variables(terms) if each in calls and each not in found}:
+        found |= new
+        terms = [each for call in new.values() for each in call.arguments]
+    return list(found.values())
+
+
+def _conjuncts(conditions: list[Term]) -> list[Term]:
+    found, seen, stack = [], set(), conditions[::-1]
+    while stack:
+        term = stack.pop()
+        if term not in seen:
+            seen.add(term)
+            if term.op is Op.AND:
+                stack += term.operands[::-1]
+            else:
+                found.append(term)
+    return found

@@ -1,0 +1,1 @@
+"""SyGuS problems and SMT-LIB scripts, over Booleans and bit vectors."""

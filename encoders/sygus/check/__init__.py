@@ -1,0 +1,1 @@
+"""Checks of answers, which are read again from their text."""
