@@ -24,6 +24,10 @@ from .problems.repair import RepairResult as RepairResult
 from .problems.repair import repair as repair
 from .problems.sketch import SketchResult as SketchResult
 from .problems.sketch import sketch as sketch
+from .problems.sygus import SmtResult as SmtResult
+from .problems.sygus import SygusResult as SygusResult
+from .problems.sygus import smt as smt
+from .problems.sygus import sygus as sygus
 from .problems.verilog import VerilogResult as VerilogResult
 from .problems.verilog import verilog as verilog
 from .result import Result as Result

@@ -48,8 +48,16 @@ _SKETCH = r"\?\?|\{\||\bharness\s|\)\s*implements\s"
 _QDIMACS = r"(?m)^[ \t]*p[ \t]+cnf[ \t]"
 _HOA = rb"((UN)?REALIZABLE\s+)?HOA:"
 _VERILOG = r"(?m)\bendmodule[ \t]*$|^[ \t]*(endmodule\b|module[ \t]+\S+\s*[(#;])"
+_SCRIPT = r"\A(\s|;.*)*+(?=\(\s*(set-|declare-|define-|synth-|assert|check-|push|echo))"
 CIRCUITS = ("aiger", "verilog", "blif")
 FORMATS = {
+    "sygus": Format(
+        "a SyGuS problem: use synth sygus",
+        ".sl .sy",
+        "sygus",
+        _SCRIPT + r"(?s:.*?)\(\s*(synth-(fun|inv)|check-synth)\b",
+    ),
+    "smt": Format("an SMT-LIB script: use synth smt", ".smt2", "smt", _SCRIPT),
     "aiger": Format(
         "an AIGER file: use synth aiger, synth functional or synth repair",
         ".aag .aig",

@@ -30,7 +30,12 @@ from synth.workers.local import LocalPool
 from synth.workers.supervisor import supervise
 
 # The functions whose answer is text: the field of the result that has it, and the ending of its file.
-_TEXTS = {"sketch": ("program", ".sk"), "verilog": ("design", ".sv")}
+_TEXTS = {
+    "sketch": ("program", ".sk"),
+    "verilog": ("design", ".sv"),
+    "sygus": ("response", ".sl"),
+    "smt": ("response", ".txt"),
+}
 
 
 def batch(
@@ -171,7 +176,7 @@ def _solve(source: Source, entry: BatchEntry, limits: Options, job: Job) -> tupl
     with watching_reads(lambda path: includes.update({path: digest_of(path) or ""})):
         result: Any = getattr(synth, solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
-    if solver in _TEXTS and (text := getattr(result, _TEXTS[solver][0])):
+    if solver in _TEXTS and result.status is not Status.UNKNOWN and (text := getattr(result, _TEXTS[solver][0])):
         ending, content = _TEXTS[solver][1], text.encode()
     elif result.solved:
         ending = ".v" if kind == "verilog" else ".aag"
