@@ -17,7 +17,7 @@ from synth.run import Options, Text, load
 
 if TYPE_CHECKING:
     from encoders.verilog.read.design import Design
-    from encoders.verilog.read.yosys import Elaborated, Reading
+    from encoders.verilog.read.elaboration import Elaborated, Reading
 
 
 class DesignOptions(Options, total=False):
@@ -33,6 +33,12 @@ class DesignOptions(Options, total=False):
     """Macros."""
     libraries: Sequence[Text]
     """Files with modules that the design may use. None of those is the top."""
+    parameters: Mapping[str, object] | None
+    """Values for the top module's parameters, as numbers or as Verilog text. For `check`, also for those of TLSF."""
+    holes: Sequence[str]
+    """Signals and parameters to find, as if they were marked `(* hole *)`."""
+    file_lists: Sequence[str | os.PathLike[str]]
+    """Lists of more files, folders and macros, as simulators take them with `-f`."""
 
 
 _OWN = DesignOptions.__optional_keys__ - Options.__optional_keys__
@@ -53,13 +59,15 @@ class Given:
     @classmethod
     def of(cls, problem: CircuitLike | Sequence[Text], options: Mapping[str, Any]) -> Given:
         sources = list(map(load, problem)) if isinstance(problem, list | tuple) else [load_circuit(problem)]  # type: ignore[arg-type]
-        if not sources:
-            raise InputError("expected at least one file")
         own = {name: value for name, value in options.items() if name in _OWN and value}
-        for name, convert in (("include", os.fspath), ("libraries", load)):
+        for name, convert in (("include", os.fspath), ("libraries", load), ("holes", str), ("file_lists", Source.read)):
             if name in own:
                 own[name] = list(map(convert, own[name] if isinstance(own[name], list | tuple) else [own[name]]))
-        if not all(isinstance(own.get(name, ""), str) for name in ("top", "reset")):
+        if "file_lists" in own:
+            _add_listed(sources, own)
+        if not sources:
+            raise InputError("expected at least one file")
+        if not all(isinstance(own.get(name) or "", str) for name in ("top", "reset")):
             raise InputError("top and reset must be names")
         return cls(sources, own)
 
@@ -69,7 +77,7 @@ class Given:
 
     @property
     def reading(self) -> Reading:
-        from encoders.verilog.read.yosys import Reading
+        from encoders.verilog.read.elaboration import Reading
 
         return Reading(**self.options)
 
@@ -78,7 +86,7 @@ class Given:
         return any(kind_of(source) in ("verilog", "blif") for source in self.sources)
 
     def elaborated(self, budget: Budget) -> Elaborated:
-        from encoders.verilog.read.yosys import Elaborated
+        from encoders.verilog.read.elaboration import Elaborated
 
         return Elaborated(self.sources, self.reading, budget)
 
@@ -96,16 +104,35 @@ class Given:
         return self.source if design is None else Source(write_aiger(design.netlist), self.source.name)
 
 
+def _add_listed(sources: list[Source], options: dict[str, Any]) -> None:
+    """The lists' files come first, as packages must. What the options say overrides what the lists say."""
+    from encoders.verilog.read.lists import FileList
+
+    listed = FileList()
+    for source in options.pop("file_lists"):
+        listed.add(source)
+    given = {os.path.realpath(source.path) for source in sources if source.path}
+    files, libraries = ({os.path.realpath(x): x for x in paths} for paths in (listed.files, listed.libraries))
+    sources[:0] = [Source.read(path) for real, path in files.items() if real not in given]
+    more = [Source.read(path) for real, path in libraries.items() if real not in given and real not in files]
+    options["libraries"] = [*options.get("libraries", ()), *more]
+    options["include"] = [*options.get("include", ()), *listed.include]
+    options["define"] = listed.define | dict(options.get("define", {}))
+    options["parameters"] = listed.parameters | dict(options.get("parameters", {}))
+    options.setdefault("top", listed.top)
+
+
 def plain_design(text: Elaborated, whole: bool = False) -> Design:
     """One without holes. Its warnings join those of its first file."""
     from encoders.verilog.read.design import Design
+    from encoders.verilog.read.model import BoxInstance, Constant
 
     design = Design(text, whole=whole)
-    for cell, _ in design.holes[:1]:
-        what = "an anyconst" if cell["type"] == "$anyconst" else f"the black box {cell['type']}"
-        place = design.hole_place(cell)
-        raise place.error(f"the design has a hole, {what}: synth verilog fills those")
-    text.sources[0].warnings += text.warnings
+    for hole in design.holes[:1]:
+        what = f"the black box {hole.module}" if isinstance(hole, BoxInstance) else hole.bus.name
+        what = "an anyconst" if isinstance(hole, Constant) and not hole.is_marked else what
+        raise hole.place.error(f"the design has a hole, {what}: synth verilog fills those")
+    text.sources[0].warnings += design.model.warnings
     if design.undefined:
         text.sources[0].warnings.append(f"{design.name}: what is undefined counts as 0: {', '.join(design.undefined)}")
     return design

@@ -19,8 +19,8 @@ from encoders.verilog.decode.explanation import Counterexample, counterexample, 
 from encoders.verilog.decode.text import FilledHole, completed, filled_holes
 from encoders.verilog.encode import Filling, filled
 from encoders.verilog.read.design import Design
+from encoders.verilog.read.elaboration import Elaborated, Reading
 from encoders.verilog.read.holes import Problem, problem_of
-from encoders.verilog.read.yosys import Elaborated, Reading
 from encoders.verilog.solve.functions import blank
 from encoders.verilog.solve.search import Outcome, search
 from idsolver.base.errors import CheckFailed, InputError
@@ -136,7 +136,7 @@ def _doubts(design: Design) -> list[str]:
         raise InputError(
             f"{design.interface.module} has no assert, so nothing says what the holes must do", design.name
         )
-    found = list(design.text.warnings)
+    found = list(design.model.warnings)
     controls = [name for name in design.netlist.input_names if name.startswith(CONTROLLABLE)]
     if controls and not design.holes:
         raise InputError(f"this is a game, with the input {controls[0]} and no holes: use synth aiger", design.name)
@@ -214,7 +214,7 @@ def _confirm(design: Design, text: Source, reading: Reading, region: Netlist | N
     try:
         again = Design(Elaborated([text], reading, job.budget), arbitrary=True)
     except InputError as error:
-        raise CheckFailed(f"Yosys cannot read the completed design: {error.cause}") from None
+        raise CheckFailed(f"the completed design cannot be read: {error.cause}") from None
     old, new = design.netlist, again.netlist
     if again.holes or (len(old.bad), len(old.constraints)) != (len(new.bad), len(new.constraints)):
         raise CheckFailed("the completed design has holes, or other assertions")

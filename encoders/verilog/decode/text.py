@@ -11,7 +11,7 @@ from encoders.verilog import tuning
 from encoders.verilog.decode.bodies import body_lines
 from encoders.verilog.encode import Filling
 from encoders.verilog.read.holes import Constant, Problem
-from encoders.verilog.read.sites import Edit, Site
+from encoders.verilog.read.places import Edit, Site
 from idsolver.base.source import Source
 from idsolver.logic.netlist import Netlist
 

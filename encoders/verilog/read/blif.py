@@ -56,7 +56,7 @@ class _Network:
     dont_care: _Network | None = None
 
 
-def read_blif(sources: Sequence[Source], top: str | None, budget: Budget) -> Model:
+def read_blif(sources: Sequence[Source], top: str | None, budget: Budget, apart: bool = False) -> Model:
     """The first model is the top, unless one is named. Where `.exdc` leaves an output open, that is x."""
     networks: dict[str, _Network] = {}
     for source in sources:
@@ -64,7 +64,7 @@ def read_blif(sources: Sequence[Source], top: str | None, budget: Budget) -> Mod
     name = top or next(iter(networks), "top")
     if name not in networks:
         raise InputError(f"expected a model named {name}", sources[0].name)
-    return _Flat(networks, budget).model(networks[name])
+    return _Flat(networks, budget, apart).model(networks[name])
 
 
 def _lines(source: Source) -> Iterator[list[_Word]]:
@@ -120,7 +120,8 @@ def _row(cover: _Cover, line: list[_Word]) -> tuple[str, str]:
 class _Flat:
     """The networks as one. A signal of a subcircuit is `MODELn.signal`."""
 
-    def __init__(self, networks: dict[str, _Network], budget: Budget) -> None:
+    def __init__(self, networks: dict[str, _Network], budget: Budget, apart: bool) -> None:
+        self._wires: dict[Term, Term] | None = {} if apart else None
         self._networks, self._budget, self._words = networks, budget, Words()
         self._covers: dict[str, _Cover] = {}
         self._latches: list[list[_Word]] = []
@@ -150,6 +151,7 @@ class _Flat:
         model.signals += [
             self._signal(Bus(name), inner) for name in inner if name not in inputs and name not in outputs
         ]
+        model.wires = self._wires or {}
         for latch in self._latches:
             self._add_register(model, latch, inputs)
         return model
@@ -209,6 +211,9 @@ class _Flat:
                 signs = [{"1": x, "0": words.not_(x), "-": words.true} for x in map(term, inputs)]
                 listed = words.any_(words.all_(map(dict.__getitem__, signs, cube)) for cube, _ in rows)
                 terms[name] = words.not_(listed) if rows and rows[0][1] == "0" else listed
+                if self._wires is not None:
+                    self._wires[wire := words.variable(name, 1)] = terms[name]
+                    terms[name] = wire
         for word in roots:
             term(word)
 

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import graphlib
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from encoders.verilog.read.cells import bus_of, plain
-from encoders.verilog.read.design import Design, HoleCell
-from encoders.verilog.read.sites import Site, Text
-from encoders.verilog.read.yosys import Place
-from idsolver.base.source import Source
+from encoders.verilog.read import model
+from encoders.verilog.read.design import Design
+from encoders.verilog.read.places import Place, Site
 from idsolver.logic.circuit import Circuit
 from idsolver.logic.interface import Bus
 from idsolver.logic.netlist import Netlist
@@ -111,8 +108,16 @@ class Problem:
 def problem_of(design: Design) -> Problem:
     reader = _Reader(design)
     for hole in design.holes:
-        (reader.constant if hole.cell["type"] == "$anyconst" else reader.instance)(hole)
-    constants = sorted(reader.constants.values(), key=lambda each: (design.cells.order(each.place), each.index))
+        if isinstance(hole, model.LogicHole):
+            raise hole.place.error(f"logic for {hole.bus.name} cannot be found here")
+        if isinstance(hole, model.Constant):
+            reader.constant(hole)
+        else:
+            reader.instance(hole)
+    order = design.text.sources.index
+    constants = sorted(
+        reader.constants.values(), key=lambda each: (order(each.site.source), each.place.start, each.index)
+    )
     return Problem(design.netlist, constants, reader.boxes, reader.ordered())
 
 
@@ -122,48 +127,26 @@ class _Reader:
         self.boxes: list[Box] = []
         self._instances: list[Instance] = []
         self._design = design
-        self._texts: dict[Source | None, Text] = {}
-        bare = [hole.cell for hole in design.holes if hole.cell["type"] == "$anyconst"]
-        self._bare = {design.text.place(cell) for cell in bare if "reg" not in cell["attributes"]}
 
-    def constant(self, hole: HoleCell) -> None:
-        cell, place = hole.cell, self._design.hole_place(hole.cell)
-        net = self._design.cells.wire_of(cell)
-        index: tuple[int, ...] = ()
-        if "reg" in cell["attributes"] and net is not None:
-            site = self._text(place).declaration(place, plain(cell["attributes"]["reg"].strip()))
-            local = net.item["attributes"].get("hdlname", net.bus.name).split()[-1]
-            index = tuple(map(int, re.findall(r"\[(-?\d+)\]\.", local)))
-            index, signed = index if len(index) == len(site.loops) else (), net.bus.signed
-        else:
-            columns = sorted(other.column for other in self._bare if other[:2] == place[:2])
-            site = self._text(place).expression(place, columns.index(place.column), len(columns))
-            signed = self._design.cells.is_signed(cell["connections"]["Y"])
-        name = net.bus.name if net else "$anyconst"
-        constant = self.constants.setdefault((site, index), Constant(name, place, site, index, signed))
-        constant.uses.append(Use(hole.pins["Y"], net and net.bus))
+    def constant(self, hole: model.Constant) -> None:
+        if hole.site is None:
+            raise hole.place.error(
+                "this hole comes from a macro or an included file, so it cannot be filled: write it out here"
+            )
+        new = Constant(hole.bus.name, hole.place, hole.site, hole.passes, hole.bus.signed)
+        use = Use(self._design.bits_of(hole.variable), hole.bus if hole.is_named else None)
+        self.constants.setdefault((hole.site, hole.passes), new).uses.append(use)
 
-    def instance(self, hole: HoleCell) -> None:
-        cell, name = hole.cell, plain(hole.cell["type"])
-        module = self._design.text.modules[cell["type"]]
-        place = self._design.hole_place(cell)
-        ports: dict[str, list[Bus]] = {"input": [], "output": [], "inout": []}
-        pins: dict[str, list[int]] = {"input": [], "output": [], "inout": []}
-        for port, declared in module["ports"].items():
-            if declared["direction"] == "input" and not hole.pins.get(port):
-                raise place.error(f"the input {plain(port)} of {cell['name']}, a {name}, is not connected")
-            bits = hole.pins.get(port) or self._design.netlist.circuit.inputs(len(declared["bits"]))
-            ports[declared["direction"]].append(bus_of(port, {**declared, "bits": bits}))
-            pins[declared["direction"]] += bits
-        if ports["inout"]:
-            raise place.error(f"{ports['inout'][0].name} is an inout port: expected inputs and outputs only")
-        site = self._text(place).module(place, name)
-        box = Box(name, place, site, ports["input"], ports["output"], cell["parameters"])
+    def instance(self, hole: model.BoxInstance) -> None:
+        name, place = hole.module, hole.place
+        buses = [[bus for bus, _ in ports] for ports in (hole.inputs, hole.outputs)]
+        pins = [[x for _, term in ports for x in self._design.bits_of(term)] for ports in (hole.inputs, hole.outputs)]
+        box = Box(name, place, hole.site, buses[0], buses[1], dict(hole.parameters))
         if box not in self.boxes:
             if any(other.name == name for other in self.boxes):
                 raise place.error(f"the instances of {name} differ in their parameters: give each its own black box")
             self.boxes.append(box)
-        self._instances.append(Instance(cell["name"], self.boxes.index(box), pins["input"], pins["output"]))
+        self._instances.append(Instance(hole.name, self.boxes.index(box), *pins))
 
     def ordered(self) -> list[Instance]:
         instances, circuit = self._instances, self._design.netlist.circuit
@@ -174,8 +157,3 @@ class _Reader:
         except graphlib.CycleError as cycle:
             first = instances[cycle.args[1][0]]
             raise self.boxes[first.box].place.error(f"a combinational loop runs through {first.name}") from None
-
-    def _text(self, place: Place) -> Text:
-        if place.source not in self._texts:
-            self._texts[place.source] = Text(place.source or Source(""))
-        return self._texts[place.source]

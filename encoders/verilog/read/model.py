@@ -6,8 +6,8 @@ In a cycle the inputs change, the logic settles, the checks count, and then the 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 from encoders.verilog.read.places import Place, Site
@@ -210,3 +210,46 @@ class Model:
     flaws: list[Flaw] = field(default_factory=list)
     """With any but an undriven signal, which is simply z, the terms are only a guess, and `Design` refuses them."""
     warnings: list[str] = field(default_factory=list)
+    wires: dict[Term, Term] = field(default_factory=dict)
+    """Only if the wires were asked to stay apart: a variable for each named one, and what drives it."""
+
+    def mapped(self, new: Callable[[Term], Term]) -> Model:
+        """With `new(term)` in the place of every term but the variables that it declares."""
+
+        def value(old: Value) -> Value:
+            return Value(new(old.bits), new(old.unknown), None if old.floating is None else new(old.floating))
+
+        return replace(
+            self,
+            outputs=[each._replace(value=value(each.value)) for each in self.outputs],
+            signals=[each._replace(value=value(each.value)) for each in self.signals],
+            registers=[
+                each._replace(next=new(each.next), reset=each.reset and (new(each.reset[0]), value(each.reset[1])))
+                for each in self.registers
+            ],
+            checks=[each._replace(enabled=new(each.enabled), holds=new(each.holds)) for each in self.checks],
+            liveness=[each._replace(recurs=new(each.recurs), given=new(each.given)) for each in self.liveness],
+            boxes=[each._replace(inputs=tuple((bus, new(x)) for bus, x in each.inputs)) for each in self.boxes],
+            wires={wire: new(driver) for wire, driver in self.wires.items()},
+        )
+
+    def observed(self) -> list[Term]:
+        """The terms of the outputs and of all that is checked."""
+        shown = [term for each in self.outputs for term in each.value[:2] if term is not None]
+        checked = [term for each in self.checks for term in (each.enabled, each.holds)]
+        return [*shown, *checked, *(term for each in self.liveness for term in (each.recurs, each.given))]
+
+    def sources(self) -> dict[Term, list[Term]]:
+        """For each variable that the design computes, the terms from which it does."""
+        found = {each.variable: [each.next] for each in self.registers} | {a: [b] for a, b in self.wires.items()}
+        return found | {x: [term for _, term in box.inputs] for box in self.boxes for _, x in box.outputs}
+
+    def cone(self, roots: Iterable[Term]) -> set[Term]:
+        """All terms on which the roots depend, in this cycle or through registers."""
+        found, sources, stack = set[Term](), self.sources(), list(roots)
+        while stack:
+            term = stack.pop()
+            if term not in found:
+                found.add(term)
+                stack += term.operands or sources.get(term, ())
+        return found

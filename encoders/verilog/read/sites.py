@@ -1,159 +1,154 @@
-"""Where a hole stands in the user's text. Yosys gives the line; words are enough to find the rest."""
+"""Where a hole stands in the user's text, and the edits that make a plain declaration of it."""
 
 from __future__ import annotations
 
-import itertools
 import re
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from encoders.verilog.read.yosys import Place
-from idsolver.base.errors import InputError
-from idsolver.base.source import Source
+from pyslang import ast, parsing
+from pyslang.syntax import SyntaxKind
 
-_WORD = re.compile(
-    r"(//[^\n]*|/\*.*?\*/|`define(?:\\\n|[^\n])*)|"
-    r'"(?:\\.|[^"\\\n])*"|\(\*(?!\s*\))(?:"(?:\\.|[^"\\])*"|.)*?\*\)|\\\S+|[`$]?[\w$]+|\S',
-    re.DOTALL,
-)
-_DIRECTIONS = {"input", "output", "inout"}
-_BEHAVIOUR = {"assign", "always", "always_comb", "always_ff", "always_latch", "initial"}
-_BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+from encoders.verilog.read.elaboration import Elaborated
+from encoders.verilog.read.extensions import attribute_specs
+from encoders.verilog.read.places import Edit, Place, Site
+from encoders.verilog.read.variables import Scope
 
-
-class Word(NamedTuple):
-    text: str
-    start: int
-    end: int
-
-
-class Edit(NamedTuple):
-    start: int
-    end: int
-    text: str = ""
-
-
-@dataclass(frozen=True)
-class Site:
-    """Filling the hole makes the `edits`, and puts its value or body between `before` and `after` in the `gap`."""
-
-    source: Source
-    gap: Edit
-    edits: tuple[Edit, ...] = ()
-    before: str = ""
-    after: str = ""
-    loops: tuple[str, ...] = ()
-    """The variables of the generate loops around it, the outermost first."""
-    is_plain: bool = True
-    """For a black box: whether an index into a port picks one bit."""
+_BEHAVIOUR = re.compile(r"ContinuousAssign|Always\w*Block|InitialBlock|\w+Instantiation")
+_STRUCTURE = {
+    SyntaxKind.VariableDimension: "specifier",
+    SyntaxKind.IfGenerate: "condition",
+    SyntaxKind.CaseGenerate: "condition",
+    SyntaxKind.LoopGenerate: "initialExpr stopExpr iterationExpr",
+    SyntaxKind.SimpleRangeSelect: "left right",
+    SyntaxKind.AscendingRangeSelect: "right",
+    SyntaxKind.DescendingRangeSelect: "right",
+    SyntaxKind.MultipleConcatenationExpression: "expression",
+    SyntaxKind.CastExpression: "left",
+    SyntaxKind.EnumType: "members",
+    SyntaxKind.DelayedSequenceElement: "delayVal range",
+    SyntaxKind.SequenceRepetition: "selector",
+}
+"""The parts of each kind of syntax that slang needs the value of."""
 
 
-class Text:
-    """The words of one file, without its comments and the definitions of its macros."""
+class Sites:
+    """A site is None where the text is not the user's to change: in a macro or an included file."""
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._words = [Word(found[0], *found.span()) for found in _WORD.finditer(source.text) if not found[1]]
+    def __init__(self, text: Elaborated) -> None:
+        self._text = text
 
-    def declaration(self, place: Place, name: str) -> Site:
-        """Of a register that is marked `(* anyconst *)` or `rand const`. It becomes a wire with a value."""
-        words = self._words
-        for at in self._on_line(place, name):
-            before = range(self._next(at, {";"}, -1) + 1, at)
-            marks = [k for k in before if words[k].text == "rand" or self._unmarked(k, "anyconst")]
-            if not marks or self._next(marks[-1], {words[at].text}) != at:
-                continue
-            head = range(max(before.start, marks[-1] - 1), at)
-            edits = [self._removed(k) for k in head if words[k].text in ("rand", "const", "var")]
-            edits += self._unmarked(marks[-1], "anyconst")
-            kinds = [words[k] for k in head if words[k].text in ("reg", "logic", "wire")]
-            edits += [Edit(word.start, word.end, "wire") for word in kinds[:1]]
-            end = words[at].end
-            value = Edit(end, words[self._next(at, {",", ";", ")"}) - 1].end)
-            if kinds and _DIRECTIONS.isdisjoint(words[k].text for k in head):
-                return Site(self._source, value, tuple(edits), " " * name.startswith("\\") + " = ", "", self._loops(at))
-            after = words[self._next(at, {";"}, nested=True)].end
-            assign = f" assign {words[at].text} = "
-            return Site(self._source, Edit(after, after), (*edits, value), assign, ";", self._loops(at))
-        raise _from_macro(place)
+    def expression(self, place: Place) -> Site | None:
+        return Site(place.source, Edit(place.start, place.end)) if place.source and self._is_own(place) else None
 
-    def expression(self, place: Place, rank: int, count: int) -> Site:
-        """Of the `$anyconst` with that rank among the `count` on its line."""
-        found = self._on_line(place, "$anyconst")
-        if len(found) != count:
-            raise _from_macro(place)
-        at = last = found[rank]
-        if self._words[at + 1].text == "(":
-            last = self._next(at + 2, {")"})
-        return Site(self._source, Edit(self._words[at].start, self._words[last].end))
+    def declaration(self, symbol: Any, indices: str, loops: tuple[str, ...]) -> Site | None:
+        """Of a variable that is marked `(* anyconst *)` or `rand const`, or of one word of it. It becomes a wire."""
+        place, holder = self._text.place(symbol), symbol.syntax.parent
+        whole = holder.parent if holder.parent.kind is SyntaxKind.CheckerDataDeclaration else holder
+        head = [self._text.place(token) for token in _tokens(whole) if not token.isMissing]
+        head = [each for each in head if each.start < place.start]
+        if place.source is None or not self._is_own(place) or not head[0].is_written:
+            return None
+        edits = [_removed(each) for each in head if each.text in ("rand", "const", "var")]
+        edits += self._unmarked(whole, ("anyconst", "hole"))
+        kinds = [Edit(each.start, each.end, "wire") for each in head if each.text in ("reg", "logic", "wire")]
+        is_port = holder.kind in (SyntaxKind.ImplicitAnsiPort, SyntaxKind.PortDeclaration)
+        is_plain = symbol.declaredType.typeSyntax.kind in (
+            SyntaxKind.RegType,
+            SyntaxKind.LogicType,
+            SyntaxKind.ImplicitType,
+        )
+        edits += kinds[:1] * is_plain
+        end, name = self._text.place(symbol.syntax).end, symbol.syntax.name.rawText
+        space = " " * name.startswith("\\")
+        cast = f"{symbol.type.name}'(" if symbol.type.isEnum and symbol.type.name else ""
+        if kinds and is_plain and not is_port and not indices:
+            return Site(place.source, Edit(end, end), tuple(edits), " = ", "", loops)
+        while not hasattr(holder, "semi"):
+            holder = holder.parent
+        end = self._text.place(holder.semi).end
+        before = f" assign {name}{space}{indices} = {cast}"
+        return Site(place.source, Edit(end, end), tuple(edits), before, ");" if cast else ";", loops)
 
-    def module(self, place: Place, name: str) -> Site:
+    def parameter(self, symbol: Any, loops: tuple[str, ...]) -> Site | None:
+        """Its value is replaced where it is given: in its declaration, or by its instance."""
+        place = self._text.place(symbol.declaredType.initializerSyntax or symbol.syntax)
+        if place.source is None or not self._is_own(place) or symbol.declaredType.initializerSyntax is None:
+            return None
+        holder = symbol.syntax.parent.parent
+        is_beside = self._text.place(symbol).source is place.source and hasattr(holder, "attributes")
+        edits = self._unmarked(holder, ("hole",)) if is_beside else []
+        cast = f"{symbol.type.name}'(" if symbol.type.isEnum and symbol.type.name else ""
+        return Site(place.source, Edit(place.start, place.end), tuple(edits), cast, ")" * bool(cast), loops)
+
+    def module(self, definition: Any, ports: Sequence[Any]) -> Site:
         """Of a black box. Its outputs become wires, and its body goes before `endmodule`."""
-        words = self._words
-        for at in range(2, len(words)):
-            is_named = words[at].text.removeprefix("\\") == name and words[at - 1].text == "module"
-            if not is_named or self._source.position(words[at].start)[0] < (place.line or 0):
-                continue
-            first = next((k for k in range(at - 2, -1, -1) if not words[k].text.startswith("(*")), -1) + 1
-            edits = [edit for k in range(first, at) for edit in self._unmarked(k, "blackbox")]
-            inside = words[at : self._next(at, {"endmodule"}, nested=True) + 1]
-            if not edits or inside[-1].text != "endmodule":
-                break
-            if any(word.text in _BEHAVIOUR for word in inside):
-                raise place.error(f"the black box {name} has a body already: remove that, or the attribute")
-            edits += [Edit(word.start, word.end, "wire") for word in inside if word.text == "reg"]
-            is_plain = not {"][", "#"} & {*(word.text for word in inside), *_pairs(inside)}
-            return Site(self._source, Edit(inside[-1].start, inside[-1].start), tuple(edits), is_plain=is_plain)
-        raise _from_macro(place)
+        syntax, place = definition.syntax, self._text.place(definition)
+        end = self._text.place(syntax.endmodule)
+        if end.source is None or not self._is_own(end):
+            raise place.error(
+                "this hole comes from a macro or an included file, so it cannot be filled: write it out here"
+            )
+        if any(_BEHAVIOUR.fullmatch(member.kind.name) for member in syntax.members):
+            raise place.error(f"the black box {definition.name} has a body already: remove that, or the attribute")
+        registers = (self._text.place(token) for token in _tokens(syntax) if token.rawText == "reg")
+        edits = [*self._unmarked(syntax, ("blackbox",)), *(Edit(each.start, each.end, "wire") for each in registers)]
+        is_plain = "#" not in self._text.place(syntax.header).text and all(
+            each.type.isSimpleBitVector for each in ports
+        )
+        return Site(end.source, Edit(end.start, end.start), tuple(edits), is_plain=is_plain)
 
-    def _on_line(self, place: Place, text: str) -> list[int]:
-        return [
-            k
-            for k, word in enumerate(self._words)
-            if word.text.removeprefix("\\") == text and self._source.position(word.start)[0] == place.line
-        ]
+    def _is_own(self, place: Place) -> bool:
+        return place.is_written and place.source in self._text.sources
 
-    def _next(self, at: int, wanted: set[str], step: int = 1, nested: bool = False) -> int:
-        """The nearest of these words from `at` on. Going forwards, one in brackets counts only if `nested`."""
-        depth = 0
-        while 0 <= at < len(self._words) - 1 and (self._words[at].text not in wanted or depth > 0):
-            depth += _BRACKETS.get(self._words[at].text, 0) * (step > 0 and not nested)
-            at += step
-        return at
-
-    def _removed(self, at: int) -> Edit:
-        """Without the word and the space after it; without its line, if that is all."""
-        text, (_, start, end) = self._source.text, self._words[at]
-        line = text.rfind("\n", 0, start) + 1
-        space = re.compile(r"[ \t]*(\n)?").match(text, end)
-        assert space is not None
-        if space[1] and not text[line:start].strip():
-            return Edit(line, space.end())
-        return Edit(start, space.end() - bool(space[1]))
-
-    def _unmarked(self, at: int, mark: str) -> list[Edit]:
-        """The edit that takes an attribute out of this word, if the word has it."""
-        word = self._words[at]
-        items = re.findall(r'(?:"(?:\\.|[^"\\])*"|[^,])+', word.text[2:-2]) if word.text.startswith("(*") else []
-        rest = [item.strip() for item in items if item.partition("=")[0].strip() != mark]
-        if len(rest) == len(items):
-            return []
-        return [Edit(word.start, word.end, f"(* {', '.join(rest)} *)") if rest else self._removed(at)]
-
-    def _loops(self, at: int) -> tuple[str, ...]:
-        words, found, depth = self._words, [], 0
-        for k in range(at, self._next(at, {"module"}, -1), -1):
-            depth += (words[k].text == "end") - (words[k].text == "begin")
-            if depth < 0:
-                depth, head = 0, self._next(k - 1, {"for", "if", "else", "case", "begin", "end"}, -1)
-                if words[head].text == "for":
-                    found.append(words[head + 2 + (words[head + 2].text == "genvar")].text)
-        return tuple(found[::-1])
+    def _unmarked(self, member: Any, marks: Sequence[str]) -> list[Edit]:
+        """The edits that take these attributes off."""
+        edits = []
+        for instance in member.attributes:
+            specs = [spec for spec in attribute_specs(member) if spec.parent is instance]
+            rest = [self._text.place(spec).text for spec in specs if spec.name.valueText not in marks]
+            place = self._text.place(instance)
+            if len(rest) < len(specs):
+                edits.append(Edit(place.start, place.end, f"(* {', '.join(rest)} *)") if rest else _removed(place))
+        return edits
 
 
-def _pairs(words: list[Word]) -> list[str]:
-    return [a.text + b.text for a, b in itertools.pairwise(words)]
+def loops_of(scope: Scope | None) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """The variables of the generate loops around a scope, the outermost first, and their values."""
+    if scope is None or scope.outer is None:
+        return (), ()
+    names, values = loops_of(scope.outer)
+    if scope.symbol.branchKind is not ast.GenerateBranchKind.LoopIteration:
+        return names, values
+    variable = next(iter(scope.symbol))
+    return (*names, variable.name), (*values, int(variable.value.value))
 
 
-def _from_macro(place: Place) -> InputError:
-    return place.error("this hole comes from a macro or an included file, so it cannot be filled: write it out here")
+def refuse_structural_uses(parameter: Any, text: Elaborated) -> None:
+    """A parameter that is a hole may not decide a width, a count or what is generated."""
+
+    def look(node: Any) -> None:
+        for part in (getattr(node, name) for name in _STRUCTURE[node.kind].split()):
+            for token in _tokens(part):
+                if token.valueText == parameter.name and token.location != parameter.location:
+                    cause = f"{parameter.name} is to be found, so it cannot set a width, a count or what is generated"
+                    raise text.place(token).error(cause)
+
+    parameter.declaringDefinition.syntax.visit(lookup_table=dict.fromkeys(_STRUCTURE, look))
+
+
+def _tokens(node: Any) -> Iterator[parsing.Token]:
+    for child in () if node is None else node:
+        yield from [child] if isinstance(child, parsing.Token) else _tokens(child)
+
+
+def _removed(place: Place) -> Edit:
+    """Without the text and the space after it; without its line, if that is all."""
+    assert place.source is not None
+    text = place.source.text
+    line = text.rfind("\n", 0, place.start) + 1
+    space = re.compile(r"[ \t]*(\n)?").match(text, place.end)
+    assert space is not None
+    if space[1] and not text[line : place.start].strip():
+        return Edit(line, space.end())
+    return Edit(place.start, space.end() - bool(space[1]))

@@ -24,7 +24,11 @@ def check_design_solution(
     from encoders.verilog.read.design import Design
 
     problem, solution = (Given.of(each, vars(task)) for each in (task.problem, task.solution))
-    rest = replace(task, include=(), define={}, top=None, reset=None, libraries=())
+    rest = replace(task, include=(), define={}, top=None, reset=None, libraries=(), holes=(), file_lists=())
+    if kind in ("verilog", "blif"):
+        rest = replace(rest, parameters={})
+    else:
+        solution.options.pop("parameters", None)
     design, wanted = None, read_netlist(task.problem) if kind == "aiger" else None
     if kind in ("verilog", "blif"):
         text = problem.elaborated(job.budget)

@@ -54,8 +54,6 @@ class CheckOptions(DesignOptions, total=False):
     moore: bool
     done: str | None
     """LTLf: an extra output of the circuit, whose first rise must be in the step in which the formula is first met."""
-    parameters: Mapping[str, int] | None
-    """TLSF: values for the file's parameters."""
     bounds: Mapping[str, int] | None
     """Sketch: this, `include` and `define` are as for `sketch`."""
 
@@ -86,6 +84,8 @@ class Task:
     top: str | None = None
     reset: str | None = None
     libraries: Sequence[Source] = ()
+    holes: Sequence[str] = ()
+    file_lists: Sequence[str | os.PathLike[str]] = ()
 
     @property
     def is_counter(self) -> bool:

@@ -3,19 +3,6 @@ import subprocess
 import pytest
 
 
-@pytest.fixture(autouse=True)
-def yosys_program(program, monkeypatch):
-    """The program starts faster than pyosys does. Tests of what the two do differently ask for `either_yosys`."""
-    monkeypatch.setenv("SYNTH_YOSYS", program("yosys"))
-
-
-@pytest.fixture(params=["pyosys", "yosys"])
-def either_yosys(request, monkeypatch):
-    if request.param == "pyosys":
-        pytest.importorskip("pyosys")
-        monkeypatch.delenv("SYNTH_YOSYS")
-
-
 @pytest.fixture
 def proves(program, tmp_path):
     """Whether Yosys's own SAT solver proves a design's assertions, by induction if it has registers."""

@@ -57,7 +57,7 @@ def last_values(vcd):
     return values
 
 
-def test_the_arbiter_is_proved_and_passes_its_test_bench(examples, proves, simulate, either_yosys):
+def test_the_arbiter_is_proved_and_passes_its_test_bench(examples, proves, simulate):
     result = synth.aiger(examples / "verilog/arbiter.sv")
     assert (result.engine, result.warnings) == ("qbf", ())
     assert proves(verilog(result.circuit), "-tempinduct -maxsteps 8")
@@ -72,7 +72,7 @@ def test_name_ports_ranges_and_edge_are_kept(simulate):
     assert "input signed [0:1] a;" in text and "output [2:1] controllable_y;" in text
 
 
-def test_an_asynchronous_reset_stays_so_and_registers_keep_their_names(simulate, either_yosys):
+def test_an_asynchronous_reset_stays_so_and_registers_keep_their_names(simulate):
     result = synth.aiger(HOLD)
     bench = """module tb; reg clk = 0, rst_n = 1; wire y; hold h(clk, rst_n, 1'b1, y);
     initial begin #1 clk = 1; #1 $write(y); rst_n = 0; #1 rst_n = 1; #1 $write(y); end endmodule"""
@@ -98,7 +98,9 @@ def test_check_reads_what_is_written(text, reset):
     result = synth.aiger(text, reset=reset)
     for solution in (result.circuit, verilog(result.circuit)):
         assert synth.check(text, solution, reset=reset).holds
-    wrong = synth.check(text, verilog(result.circuit).replace("assign controllable_y", "assign spare", 1), reset=reset)
+    wrong = synth.check(
+        text, verilog(result.circuit).replace("assign controllable_y", "wire [2:0] spare; assign spare", 1), reset=reset
+    )
     assert wrong.status.value == "no solution"
 
 

@@ -63,7 +63,7 @@ def module(inside):
 
 
 @pytest.mark.parametrize(("name", "reset"), [("divide", None), ("gray", None), ("blink", "rst")])
-def test_yosys_proves_the_completed_examples(name, reset, examples, proves, either_yosys):
+def test_yosys_proves_the_completed_examples(name, reset, examples, proves):
     path = examples / "verilog" / f"{name}.sv"
     result = synth.verilog(path, reset=reset)
     options = ("-seq 1 -set-at 1 rst 1 -tempinduct -maxsteps 40",) if reset else ()
@@ -148,7 +148,7 @@ def test_instances_share_a_constant_but_no_verdict_rests_on_that():
     text += "module m; wire [1:0] a, b; s u(a), v(b); assert property (%s); endmodule\n"
     assert synth.verilog(text % "a + b == 6").holes[0].value == 3
     assert not synth.verilog(text % "a + b == 7").solved
-    with pytest.raises(synth.InputError, match=":2: there is a solution only if the 2 uses"):
+    with pytest.raises(synth.InputError, match=":2:26: there is a solution only if the 2 uses"):
         synth.verilog(text % "a != b")
 
 
@@ -159,10 +159,10 @@ def test_instances_share_a_constant_but_no_verdict_rests_on_that():
         ("module m(input controllable_y); assert property (controllable_y); endmodule\n", "use synth aiger"),
         (
             "`define HOLE $anyconst\n" + module("wire k = `HOLE; assert property (k);"),
-            ":3: this hole comes from a macro",
+            ":3:10: this hole comes from a macro",
         ),
-        (module("(* anyconst *) reg k = 1; assert property (!k);"), ":2: Yosys ignores the anyconst on k"),
-        ("module m((* anyconst *) output reg k); assert property (k); endmodule\n", "ignores the anyconst on k"),
+        (module("(* anyconst *) reg k = 1; assert property (!k);"), ":2:20: k is an anyconst, and is also"),
+        ("module m((* anyconst *) input k); assert property (k); endmodule\n", "k is an input"),
         (BLIND.replace("output r);", "output r); assign r = a;"), "has a body already"),
         (BLIND.replace("u(a, r)", "u(r, r)"), "loop runs through u"),
         (BLIND.replace("u(a, r)", "u(.r(r))"), "input a of u, a guess, is not connected"),
@@ -177,7 +177,7 @@ def test_warnings():
     void = synth.verilog(module("(* anyconst *) reg k; assume property (k); assert property (x == 0);"))
     assert void.holes[0].value == 0 and "never count" in void.warnings[0]
     loose = synth.verilog(module("(* anyconst *) reg k; wire w; assert property (k == w);"))
-    assert not loose.solved and "undefined: w" in loose.warnings[0]
+    assert not loose.solved
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -1,17 +1,14 @@
 import gzip
-import importlib.util
 import itertools
 import os
-import time
 
-import psutil
 import pytest
 
 import synth
 
 REFUSED = {
-    "syntax": ("module m(input a);\nwire b = ;\nendmodule", 2, "syntax error"),
-    "cut short": ("module m(input a);\nwire b = a", 2, "syntax error"),
+    "syntax": ("module m(input a);\nwire b = ;\nendmodule", 2, "expected expression"),
+    "cut short": ("module m(input a);\nwire b = a", 2, "expected ';'"),
     "unknown module": ("module m(input a, output b);\ngone g(a, b);\nendmodule", 2, "'gone'"),
     "missing include": ('\n`include "gone.vh"\nmodule m; endmodule', 2, "gone.vh"),
     "two clocks": (
@@ -49,14 +46,13 @@ REFUSED = {
         "y is driven from more",
     ),
     "inout": ("module m(input a,\ninout y);\nassign y = a;\nendmodule", 2, "y is an inout"),
-    "liveness": ("module m(input a);\nassert property (s_eventually a);\nendmodule", 2, "liveness"),
     "constant": ("module m(output y);\n(* anyconst *) reg k;\nassign y = k;\nendmodule", 2, "anyconst: synth verilog"),
     "box": (
         "\n(* blackbox *) module b(output y); endmodule\nmodule m(output y); b u(y); endmodule",
         2,
         "box b: synth v",
     ),
-    "blif": (".model m\n.inputs a\n.outputs y\n.nonsense\n.end\n", 4, "(?i)syntax error"),
+    "blif": (".model m\n.inputs a\n.outputs y\n.nonsense\n.end\n", 4, "expected .inputs"),
 }
 OPERATORS = """
 module m(input signed [2:0] a, input [0:2] b, output [4:1] sum, output [5:0] product,
@@ -87,7 +83,6 @@ def refuses(case, read):
     with pytest.raises(synth.InputError, match=cause) as caught:
         read(text)
     assert (os.path.basename(caught.value.file), caught.value.line) == ("m.sv", line)
-    assert "/dev/fd" not in str(caught.value)
 
 
 @pytest.mark.parametrize("case", REFUSED)
@@ -95,14 +90,7 @@ def test_what_cannot_be_taken_is_refused_by_name_and_line(case, read):
     refuses(case, read)
 
 
-@pytest.mark.parametrize("case", ["syntax", "a clock of an assertion", "latch", "liveness", "constant"])
-def test_pyosys_refuses_alike(case, read, monkeypatch):
-    pytest.importorskip("pyosys")
-    monkeypatch.delenv("SYNTH_YOSYS")
-    refuses(case, read)
-
-
-def test_operators_memories_and_ranges(read, either_yosys):
+def test_operators_memories_and_ranges(read):
     netlist = read(OPERATORS)
     for a, b in itertools.product(range(8), repeat=2):
         bits = {f"a[{k}]": a >> k & 1 for k in range(3)} | {f"b[{2 - k}]": b >> k & 1 for k in range(3)}
@@ -112,12 +100,12 @@ def test_operators_memories_and_ranges(read, either_yosys):
     assert netlist.output_names[:2] == ["sum[1]", "sum[2]"]
 
 
-def test_blif(read, either_yosys):
+def test_blif(read):
     steps = read(BLIF).run([{"a": 0, "1c": 0}, {"a": 2, "1c": 0}, {"a": 3, "1c": 0}, {"a": 2, "1c": 1}], buses=True)
     assert [(step["y"], step["z"]) for step in steps] == [(0, 1), (1, 0), (0, 1), (1, 0)]
 
 
-def test_a_clocked_assertion_counts_in_the_cycle_that_it_samples(either_yosys):
+def test_a_clocked_assertion_counts_in_the_cycle_that_it_samples():
     text = """module m(input clk, rst, a); reg q; always @(posedge clk) q <= !rst && a;
     initial assume (!a);
     always @(posedge clk) begin if (!rst) same: assert (q == $past(a && !rst)); late: assert (!q); end endmodule\n"""
@@ -125,9 +113,7 @@ def test_a_clocked_assertion_counts_in_the_cycle_that_it_samples(either_yosys):
     assert (result.errors, len(result.play)) == (("late",), 3)
 
 
-def test_slang_takes_what_the_usual_reader_refuses(monkeypatch):
-    pytest.importorskip("pyosys")
-    monkeypatch.delenv("SYNTH_YOSYS")
+def test_packages_structs_and_functions():
     package = (
         "package p; typedef struct packed {logic hi, lo;} t; function automatic logic f(t x); "
         "return x.hi; endfunction endpackage\n"
@@ -139,11 +125,9 @@ def test_slang_takes_what_the_usual_reader_refuses(monkeypatch):
     result = synth.aiger(f"{package}{text}endmodule", top="m")
     assert result.controller.input_names == ["s[0]", "s[1]", "clk"]
     assert result.controller.evaluate({"s": 2, "clk": 0}, buses=True) == {"controllable_y": True}
-    with pytest.raises(synth.InputError, match="syntax error"):
-        synth.verilog(f"{package}{text}(* anyconst *) logic k; endmodule")
 
 
-def test_files_folders_macros_and_top_with_names_that_are_commands(tmp_path, monkeypatch, either_yosys):
+def test_files_folders_macros_and_top_with_names_that_are_commands(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     folder, other = tmp_path / 'a b; !touch hit "', tmp_path / "-I x"
     folder.mkdir(), other.mkdir()
@@ -194,14 +178,6 @@ def test_bad_options(options):
         synth.aiger("module m(input a); always @* assert (a); endmodule\n", **options)
 
 
-def test_without_yosys_it_says_what_to_install(monkeypatch, read):
-    monkeypatch.delenv("SYNTH_YOSYS")
-    monkeypatch.setenv("PATH", "")
-    monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
-    with pytest.raises(synth.MissingExtra, match=r"yosys on the path.*\[verilog\]"):
-        read("module m; endmodule\n")
-
-
 def test_a_nul_does_not_hide_the_rest_of_a_file(read):
     text = "module part(input a); endmodule\n// \0\nmodule top(input a); part p(a); always @* assert (a); endmodule\n"
     with pytest.raises(synth.InputError, match="NUL") as raised:
@@ -209,23 +185,7 @@ def test_a_nul_does_not_hide_the_rest_of_a_file(read):
     assert raised.value.line == 2
 
 
-def test_yosys_ends_with_the_run():
-    endless = "module m(input a); integer i; initial for (i = 0; i < 1; i = i) ; always @* assert (a); endmodule\n"
-    started = []
-
-    def watch(_):
-        while not started:
-            started.extend(child for child in psutil.Process().children(recursive=True) if child.name() == "yosys")
-        raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        synth.verilog(endless, timeout=60, progress=watch)
-    deadline = time.monotonic() + 30
-    while started[0].is_running() and started[0].status() != psutil.STATUS_ZOMBIE:
-        assert time.monotonic() < deadline
-
-
-def test_division_by_a_wide_constant_has_verilogs_value(either_yosys, tmp_path):
+def test_division_by_a_wide_constant_has_verilogs_value(tmp_path):
     (tmp_path / "m.sv").write_text(
         "module m(input [3:0] x, output [7:0] q, r, big, s); assign q = x / 3, r = x % 5, big = x % 6'd19,"
         " s = $signed(x) / 5'sd3; endmodule"
