@@ -102,9 +102,12 @@ BY_ENDING = {ending: each for each in FORMATS.values() for ending in each.ending
 
 def kind_of(source: Source) -> str | None:
     """The key of the problem format that the content looks like, if any."""
-    for kind, each in FORMATS.items():
-        if each.solver and (re.match(each.start, source.data) or re.search(each.mark, source.text)):
-            return kind
+    problems = {kind: each for kind, each in FORMATS.items() if each.solver}
+    # First bytes come first, so that a binary file is never decoded as text.
+    by_start = (kind for kind, each in problems.items() if re.match(each.start, source.data))
+    by_mark = (kind for kind, each in problems.items() if re.search(each.mark, source.text))
+    if kind := next(by_start, None) or next(by_mark, None):
+        return kind
     ending = os.path.splitext(source.name.lower().removesuffix(".gz"))[1]
     # A file of macros, or one that is cut short, has no module.
     return "verilog" if ending in (".v", ".sv", ".vh", ".svh") else None
