@@ -73,6 +73,7 @@ _CHECKERS: dict[str, Callable[[Task, Job], CheckResult]] = {
     "qcir": check_qbf_solution,
     "aiger": check_aiger_solution,
     "tlsf": check_ltl_solution,
+    "slugs": check_ltl_solution,
     "sketch": check_sketch_solution,
     "sygus": check_sygus_solution,
     "smt": check_smt_solution,
