@@ -1,11 +1,12 @@
+from .background import in_background as in_background
 from .errors import CheckFailed as CheckFailed
 from .errors import InputError as InputError
 from .errors import MissingExtra as MissingExtra
 from .errors import SynthError as SynthError
 from .errors import WorkerError as WorkerError
-from .netlists import Netlist as Netlist
 from .exchange import to_aiger as to_aiger
 from .exchange import to_pyeda as to_pyeda
+from .netlists import Netlist as Netlist
 from .netlists import read as read
 from .netlists import write as write
 from .problems.aiger import GameResult as GameResult
@@ -34,6 +35,5 @@ from .result import Result as Result
 from .result import Status as Status
 from .run import Options as Options
 from .summary import BatchEntry as BatchEntry
-from .background import in_background as in_background
 
 __version__: str

@@ -18,6 +18,7 @@ from synth.run import Options, Text, load
 if TYPE_CHECKING:
     from encoders.verilog.read.design import Design
     from encoders.verilog.read.elaboration import Elaborated, Reading
+    from encoders.verilog.read.model import Model
 
 
 class DesignOptions(Options, total=False):
@@ -122,12 +123,14 @@ def _add_listed(sources: list[Source], options: dict[str, Any]) -> None:
     options.setdefault("top", listed.top)
 
 
-def plain_design(text: Elaborated, whole: bool = False) -> Design:
+def plain_design(text: Elaborated, whole: bool = False, model: Model | None = None) -> Design:
     """One without holes. Its warnings join those of its first file."""
+    from encoders.verilog.encode.holes import with_roles
     from encoders.verilog.read.design import Design
+    from encoders.verilog.read.lowering import lower
     from encoders.verilog.read.model import BoxInstance, Constant
 
-    design = Design(text, whole=whole)
+    design = Design(text, whole=whole, model=model or with_roles(lower(text), text.budget))
     for hole in design.holes[:1]:
         what = f"the black box {hole.module}" if isinstance(hole, BoxInstance) else hole.bus.name
         what = "an anyconst" if isinstance(hole, Constant) and not hole.is_marked else what

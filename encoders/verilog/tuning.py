@@ -11,14 +11,20 @@ DEEPEST_DEMAND = 100  # processes that wait for one another, before a value is f
 LATCH_CONFLICTS = 20_000  # to prove that a variable is assigned on every path that matters; else it counts as a latch
 
 UNDEFINED_CONFLICTS = 1000  # to prove that an x does not matter: those that Yosys itself adds take a few
-UNROLLED_GATES = 50_000  # beyond that a failing trace is learnt by itself, as the unrolling would be slower than it
-SKOLEM_TRIES = 6  # at one depth. Each try rules out one kind of mistake, and the first is usually right
-TABLE_INPUTS = 8  # a box with no more inputs gets its whole table as constants, once Skolem functions have failed
-MOST_ROWS = 300  # of a wider box's table: one is added in each round, and a table never ends on 2^30 of them
-MOST_EXAMPLES = 100  # traces that prove "no solution" by themselves. With more, the Skolem functions do the rest
 SHOWN_EXAMPLES = 6  # more are no help to a reader
 SHOWN_CYCLES = 12  # the last of a trace; the waveform has all
-WIDEST_EXPRESSION = 70  # characters in a box's body, before a part gets a wire of its own
 DECIMAL_BITS = 16  # wider constants are patterns more often than numbers, and are written in hexadecimal
 MONITOR_STEPS = 200_000  # states and transitions looked at for one property: about two seconds, or a delay of 10,000
 BLIF_SIGNALS = 1_000_000  # after subcircuits are flattened, which can double them at each level
+
+# Searching for holes. Ten million of effort take about a second.
+UNROLLED_BITS = 50_000  # of all operators in all cycles. A longer failing trace is quicker to learn by itself
+EXPLAINING_EFFORT = 10_000_000  # to leave traces out of an explanation, which is true with them too
+OTHER_VALUES_EFFORT = 1_000_000  # to find a second solution, which is only a remark
+OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
+
+# Covers and vacuity
+NEAR_CYCLES = 8  # most covers and assertions are reached in these, by one SAT solver and no model checker
+REACHING_EFFORT = 50_000_000  # for those that are further away. Past it, they are reported as not found
+COVER_EFFORT = 100_000_000  # to find other holes that reach one cover
+COVER_CYCLES = 1024  # the longest run to a cover that is unrolled for that

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal, Unpack
 
 from encoders.job import require_engine
 from encoders.verilog.decode.explanation import Counterexample
 from encoders.verilog.decode.text import FilledHole
-from encoders.verilog.pipeline import complete
+from encoders.verilog.pipeline.holes import complete
 from idsolver.base.errors import InputError
 from synth.designs import DesignOptions, Given, solving_options
+from synth.exchange import names_of
 from synth.result import Result, result_of
 from synth.run import Text, run
 
@@ -21,15 +22,23 @@ from synth.run import Text, run
 class VerilogResult(Result):
     design: str | None = None
     """The text that was given, with its holes filled. Several files become one."""
+    data: bytes | None = field(default=None, repr=False)
+    """The same as a file: a single one keeps its encoding and each line's end."""
+    diff: bytes | None = field(default=None, repr=False)
+    """The changes to each file, as a unified diff."""
     holes: tuple[FilledHole, ...] = ()
-    """Each has a `name`, `file`, `line`, `kind` ("constant" or "box"), `value` (an int or a Netlist) and `text`."""
+    """Each has a `name`, `file`, `line`, `kind` ("constant" or "box"), `value` (an int or a Netlist) and `text`.
+
+    A constant's `other` is its value in another solution, if one was found.
+    """
     examples: tuple[Counterexample, ...] = ()
-    """With no solution: the traces that the explanation shows, each with its `start`, `cycles` and `assertions`."""
+    """With no solution: the traces that the explanation shows, with `start`, `cycles`, `assertions` and `loop`."""
 
 
 def verilog(
-    design: Text | Sequence[Text],
+    design: Text | Sequence[Text] = (),
     *,
+    reads: str | Sequence[str] | None = None,
     engine: Literal["auto", "qbf"] = "auto",
     keep_query: bool = False,
     **options: Unpack[DesignOptions],
@@ -37,11 +46,12 @@ def verilog(
     """Find each `anyconst`, and a body for each `(* blackbox *)` module, such that all assertions hold in every cycle.
 
     The design is a path, text, or a list of them. With `engine` "qbf", idsolver gets no help from BDDs.
+    `reads` names the signals that the logic for a wire or a variable among the `holes` may read.
     """
     require_engine(engine, "auto", "qbf")
     given = Given.of(design, options)
-    if given.reading.libraries:
+    if options.get("libraries"):
         raise InputError("`libraries` is for two designs that share files: give all files of this one as a list")
-    pipeline = partial(complete, given.sources, given.reading, engine, keep_query)
-    reads = [(source, ("verilog",)) for source in given.sources]
-    return run(partial(result_of, VerilogResult, pipeline), VerilogResult, solving_options(options), reads)
+    pipeline = partial(complete, given.sources, given.reading, names_of(reads), engine, keep_query)
+    kinds = [(source, ("verilog",)) for source in given.sources]
+    return run(partial(result_of, VerilogResult, pipeline), VerilogResult, solving_options(options), kinds)

@@ -10,7 +10,7 @@ from encoders.verilog.read.model import Check, CheckKind, Input, Model, Register
 from encoders.verilog.read.places import Place
 from encoders.words.blasting import Blaster
 from encoders.words.evaluation import Evaluator
-from encoders.words.term import Op, Term, below
+from encoders.words.term import Op, Term
 from idsolver.logic.interface import Bus
 from idsolver.logic.netlist import Latch, Netlist, Signal
 
@@ -69,16 +69,9 @@ def box_outputs(model: Model) -> list[Term]:
     return [variable for box in model.boxes for _, variable in box.outputs]
 
 
-def influence(model: Model, roots: Iterable[Term], later: bool = True) -> set[Term]:
-    """The variables that the roots depend on, also through black boxes, and with `later` through registers."""
-    follows = {each.variable: [each.next] for each in model.registers if later}
-    follows |= {output: [term for _, term in box.inputs] for box in model.boxes for _, output in box.outputs}
-    seen, pending = set[Term](), list(roots)
-    while pending:
-        terms = below(pending, seen)
-        seen.update(terms)
-        pending = [read for term in terms for read in follows.get(term, ())]
-    return {term for term in seen if term.op is Op.VARIABLE}
+def influence(model: Model, roots: Iterable[Term]) -> set[Term]:
+    """The variables that the roots depend on, now or later."""
+    return {term for term in model.cone(roots) if term.op is Op.VARIABLE}
 
 
 def reduced(model: Model, watched: Iterable[Term] = ()) -> Model:
@@ -89,6 +82,8 @@ def reduced(model: Model, watched: Iterable[Term] = ()) -> Model:
     return replace(
         model,
         checks=checks,
+        outputs=[],
+        signals=[],
         inputs=[each for each in model.inputs if each.variable in read],
         registers=[each for each in model.registers if each.variable in read],
         constants=[each for each in model.constants if each.variable in read],
@@ -98,18 +93,10 @@ def reduced(model: Model, watched: Iterable[Term] = ()) -> Model:
 
 
 def substituted(model: Model, mapping: dict[Term, Term]) -> Model:
-    """The model with terms for some of its constants, box outputs and logic holes. `signals` stay as they are."""
-
-    def new(term: Term) -> Term:
-        return model.words.substitute([term], mapping)[0]
-
+    """The model with terms for some of its constants, box outputs and logic holes."""
     filled = set(mapping)
     return replace(
-        model,
-        registers=[each._replace(next=new(each.next)) for each in model.registers],
-        checks=[each._replace(enabled=new(each.enabled), holds=new(each.holds)) for each in model.checks],
-        liveness=[each._replace(given=new(each.given), recurs=new(each.recurs)) for each in model.liveness],
-        outputs=[each._replace(value=type(each.value)(*map(new, each.value[:2]))) for each in model.outputs],
+        model.mapped(lambda term: model.words.substitute([term], mapping)[0]),
         constants=[each for each in model.constants if each.variable not in filled],
         boxes=[box for box in model.boxes if filled.isdisjoint(variable for _, variable in box.outputs)],
         logic_holes=[each for each in model.logic_holes if each.variable not in filled],

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from encoders.temporal.formula import Formulas
 from encoders.toolbox.traversal import postorder
 from encoders.verilog.read.properties import FAILED, Kind, Properties
-from encoders.verilog.read.wiring import terms_of
+from encoders.words.lifting import lifted
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -125,7 +125,7 @@ class Monitors:
             return atom.low if atom.is_constant else leaves.setdefault(atom, circuit.input())
 
         root = self._gates(guard, circuit.ite, leaf)
-        return terms_of(self._words, circuit, [root], {x: atom for atom, x in leaves.items()})[0]
+        return lifted(self._words, circuit, [root], {x: atom for atom, x in leaves.items()})[0]
 
     def _signal(self, condition: Term) -> int:
         if condition.is_constant:
@@ -184,6 +184,6 @@ class Monitors:
         leaves = {x: self._signals[name] for name, x in signals.items()}
         leaves |= {latch.literal: self._storage.register() for latch in latches}
         for latch in latches:
-            self._storage.drive(leaves[latch.literal], terms_of(self._words, circuit, [latch.next], leaves)[0])
-        fails, *paired = terms_of(self._words, circuit, [error, *(x for pair in pairs for x in pair)], leaves)
+            self._storage.drive(leaves[latch.literal], lifted(self._words, circuit, [latch.next], leaves)[0])
+        fails, *paired = lifted(self._words, circuit, [error, *(x for pair in pairs for x in pair)], leaves)
         return fails, list(zip(paired[::2], paired[1::2], strict=True))

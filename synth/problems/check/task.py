@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from encoders.toolbox.violation import Violation
 from idsolver.base.errors import InputError
@@ -33,7 +34,7 @@ class CheckResult(Result):
 
 
 class CheckOptions(DesignOptions, total=False):
-    """Each of these applies to one kind of problem."""
+    """Each of these applies to one kind of problem. `parameters` are also those of a TLSF file."""
 
     region: CircuitLike | None
     """A game: the winning region that proves the solution. Without one the solution is model-checked."""
@@ -77,7 +78,7 @@ class Task:
     mealy: bool = False
     moore: bool = False
     done: str | None = None
-    parameters: Mapping[str, int] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
     bounds: Mapping[str, int] = field(default_factory=dict)
     include: Sequence[str | os.PathLike[str]] = ()
     define: Mapping[str, object] = field(default_factory=dict)

@@ -5,7 +5,9 @@ import subprocess
 import pytest
 
 import synth
-from encoders.verilog import pipeline, tuning
+from encoders.holes import tuning as shared_tuning
+from encoders.verilog import tuning
+from encoders.verilog.pipeline import holes as pipeline
 from idsolver.formats.qdimacs import write_qdimacs
 
 BOX = "(* blackbox *) module f(input [{}:0] i, output [{}:0] o); endmodule\n"
@@ -16,11 +18,11 @@ FORMS = {
     ),
     "(* anyconst *)\n  logic [3:0] j, k;\nassert property (j == 1 && k == 2);": ("\n  wire [3:0] j = 4'd1, k = 4'd2;"),
     "rand const reg signed [3:0] k; assert property (k == -3);": "\nwire signed [3:0] k = 4'sd13;",
-    "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 32'sh4d;",
+    "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 32'sd77;",
     "wire [3:0] j = $anyconst, k = $anyconst(4); assert property (j == 1 && k == 2);": "j = 4'd1, k = 4'd2;",
     "assert property (x + x == x * $anyconst);": "x * 4'd2)",
-    "(* anyconst *) reg \\k+ ; always @(*) assert (\\k+ );": "wire \\k+ = 1'd1 ;",
-    "(* anyconst *) reg unused; assert property (x == x);": "wire unused = 1'd",
+    "(* anyconst *) reg \\k+ ; always @(*) assert (\\k+ );": "wire \\k+ = 1'b1 ;",
+    "(* anyconst *) reg unused; assert property (x == x);": "wire unused = 1'b",
     "for (genvar n = 0; n < 2; n++) begin : g\n(* anyconst *) reg [3:0] k; assert property (k == n + 6); end": (
         "k = n == 0 ? 4'd6 : 4'd7;"
     ),
@@ -109,16 +111,16 @@ def test_a_box_that_sees_too_little():
 
 
 def test_a_wide_table_ends_as_unknown(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_ROWS", 10)
-    monkeypatch.setattr(tuning, "SKOLEM_TRIES", 0)
-    result = synth.verilog(SOLVABLE["its own inverse"].replace("[2:0]", "[11:0]") + "\n")
+    monkeypatch.setattr(shared_tuning, "MOST_ROUNDS", 3)
+    monkeypatch.setattr(shared_tuning, "SKOLEM_ROUNDS", 0)
+    result = synth.verilog(SOLVABLE["its own inverse"].replace("[2:0]", "[11:0]").replace("z == x", "z == ~x") + "\n")
     assert result.status.value == "unknown"
-    assert "inputs of f do not settle its outputs" in result.explanation
+    assert "no verdict on the black box f" in result.explanation
 
 
-@pytest.mark.parametrize("gates", [0, tuning.UNROLLED_GATES])
+@pytest.mark.parametrize("gates", [0, tuning.UNROLLED_BITS])
 def test_assertions_must_hold_beyond_any_unrolling(gates, monkeypatch):
-    monkeypatch.setattr(tuning, "UNROLLED_GATES", gates)
+    monkeypatch.setattr(tuning, "UNROLLED_BITS", gates)
     assert synth.verilog(COUNTER % 20).holes[0].value == 20
     lost = synth.verilog(COUNTER % 21)
     assert (lost.status.value, lost.checked) == ("no solution", True)
@@ -174,8 +176,6 @@ def test_refusals(text, cause):
 
 
 def test_warnings():
-    void = synth.verilog(module("(* anyconst *) reg k; assume property (k); assert property (x == 0);"))
-    assert void.holes[0].value == 0 and "never count" in void.warnings[0]
     loose = synth.verilog(module("(* anyconst *) reg k; wire w; assert property (k == w);"))
     assert not loose.solved
 
@@ -218,11 +218,9 @@ def test_depqbf_agrees_with_the_last_query(text, true, program):
 
 
 def test_a_wrong_text_or_refutation_is_never_given(monkeypatch):
-    completed, refutation_of = pipeline.completed, pipeline.refutation_of
-    monkeypatch.setattr(pipeline, "completed", lambda *given: completed(*given).replace("6'd20", "6'd21"))
-    monkeypatch.setattr(
-        pipeline, "refutation_of", lambda *given: (x := refutation_of(*given))._replace(runs=x.runs[1:])
-    )
+    completed, needed = pipeline.completed, pipeline.Refutation.needed
+    monkeypatch.setattr(pipeline, "completed", lambda *given: [completed(*given)[0].replace("6'd20", "6'd21")])
+    monkeypatch.setattr(pipeline.Refutation, "needed", lambda *given: needed(*given)[1:])
     for text in (COUNTER % 20, BLIND):
         with pytest.raises(synth.CheckFailed):
             synth.verilog(text)
@@ -234,7 +232,7 @@ def test_a_wrong_text_or_refutation_is_never_given(monkeypatch):
         ("", "", "no assertion ever fails"),
         ("2'd1", "2'd2", "`sum` fails"),
         ("2'd1", "x", "k is not a constant"),
-        ("2'd1", "$anyconst", "still has holes"),
+        ("2'd1", "$anyconst", "k is not a constant"),
         ("assign z = y", "assign z = x", "`z as in the design` fails"),
         ("~i[0]", "1'bx", "f is not a combinational function"),
     ],
