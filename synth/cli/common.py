@@ -59,23 +59,34 @@ def style_options(function: Callable[..., int]) -> Callable[..., int]:
     return wrapper
 
 
-def design_options(function: Callable[..., int]) -> Callable[..., int]:
+def design_options(function: Callable[..., int], short_f: bool = True) -> Callable[..., int]:
     """Give a command the options for the Verilog that it reads, as the library's keywords in its argument `reading`."""
 
     @click.option("--top", metavar="MODULE", help="Verilog: the top module (default: the deepest hierarchy).")
     @click.option("--reset", metavar="[!]SIGNAL", help="Verilog: this input is 1 (with !, 0) in the first cycle.")
     @click.option("-D", "--define", "macros", multiple=True, metavar="NAME[=VALUE]", help="Verilog: define a macro.")
     @click.option("-I", "--include", "folders", multiple=True, metavar="FOLDER", help="Verilog: include from here too.")
+    @click.option("-G", "values", multiple=True, metavar="NAME=VALUE", help="Verilog: set a parameter of the top.")
+    @click.option(
+        *["-f"] * short_f, "--file-list", "lists", multiple=True, metavar="LIST", help="Verilog: a file list."
+    )
     @functools.wraps(function)
-    def wrapper(*positional: Any, top: Any, reset: Any, macros: Any, folders: Any, **named: Any) -> int:
+    def wrapper(
+        *given: Any, top: Any, reset: Any, macros: Any, folders: Any, values: Any, lists: Any, **named: Any
+    ) -> int:
         define = {name: value if equals else 1 for name, equals, value in (macro.partition("=") for macro in macros)}
-        return function(
-            *positional, reading={"top": top, "reset": reset, "define": define, "include": folders}, **named
-        )
+        parameters = {name: value for name, _, value in (each.partition("=") for each in values)}
+        if not all(parameters) or not all(parameters.values()):
+            raise click.UsageError("expected NAME=VALUE after -G")
+        reading = {"top": top, "reset": reset, "define": define, "include": folders}
+        return function(*given, reading={**reading, "parameters": parameters, "file_lists": lists}, **named)
 
     return wrapper
 
 
+hole_option = click.option(
+    "--hole", "holes", multiple=True, metavar="NAME", help="Verilog: find this parameter, anyconst, wire or variable."
+)
 library_option = click.option(
     "--library", "libraries", multiple=True, metavar="FILE", help="Verilog: modules that both designs may use."
 )

@@ -60,9 +60,8 @@ def aiger(
 
 def _pipeline(given: Given, request: Request, job: Job) -> GameAnswer:
     design = given.design(job.budget)
-    answer = synthesise(given.aiger(design), request, job)
     if design is None:
-        return answer
-    from encoders.verilog.pipeline import game_answer
+        return synthesise(given.source, request, job)
+    from encoders.verilog.pipeline import games
 
-    return game_answer(design, answer, job)
+    return games.synthesise(design, request, job)

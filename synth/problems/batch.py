@@ -98,7 +98,9 @@ def _kind_by_content(source: Source, _: Job) -> str | None:
 
 def _solver_of_design(source: Source, _: Job) -> str:
     code = re.sub(r"(?s)//[^\n]*|/\*.*?(\*/|\Z)", "", source.text)
-    return "verilog" if re.search(r"\b(anyconst|blackbox|rand)\b", code) else "aiger"
+    # In a game, an anyconst stands for any value.
+    marks = "blackbox" if "controllable_" in code else "anyconst|blackbox|rand"
+    return "verilog" if re.search(rf"\b({marks})\b|\(\*[^;]*\bhole\b[^;]*\*\)", code) else "aiger"
 
 
 def _solve_all(
