@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from encoders.holes import tuning
 from encoders.holes.problem import Function, Problem, Solution
@@ -58,6 +58,14 @@ class TooManyRows(LimitReached):
         return LimitReached, self.args
 
 
+class Passing(NamedTuple):
+    """A solution whose bodies are still that many gates. Making terms of them takes longer than finding them."""
+
+    values: Mapping[Term, int]
+    gates: int
+    bodies: Callable[[Budget], dict[Function, list[Term]]]
+
+
 class Search:
     """It can be stopped by its budget and taken up again, and asked again after the problem has grown.
 
@@ -77,6 +85,8 @@ class Search:
         self.posed: HoleQuery | None = None
         self.derivation: Derivation | None = None
         """The last search within the grammars, if there are any."""
+        self.values: Mapping[Term, int] | None = None
+        """The last that were tried for the constants."""
         self.refinements = 0
         self.engine = IDSOLVER
         """What found the last solution."""
@@ -135,15 +145,16 @@ class Search:
         """A solution of the problem as it stands, which is better than the best."""
         problem, self.derivation = self.problem, None
         if not any(each.grammar for each in problem.functions) or (self._best and not problem.constants):
-            return self._unrestricted(budget)
+            passing = self.passing(budget)
+            return None if passing is None else Solution(passing.values, passing.bodies(budget))
         from encoders.holes.deriving.schedule import Derivation
 
-        self.derivation = Derivation(problem, self._job, self._unrestricted, self._best)
+        self.derivation = Derivation(self, self._job, self._best)
         solution = self.derivation.solve(budget)
         self.engine = self.derivation.engine
         return solution
 
-    def _unrestricted(self, budget: Budget) -> Solution | None:
+    def passing(self, budget: Budget) -> Passing | None:
         """The same, whatever the grammars are."""
         while True:
             problem = self.problem
@@ -158,15 +169,12 @@ class Search:
             finally:
                 self.refinements += query.statistics.refinements - before
             holes = {bit: int(value) for bit, value in query.refutation().items()}
-            values = {each: problem.blaster.value(each, holes.get) for each in problem.constants}
-            bodies = self._bodies_for(values, holes, budget) if problem.functions else {}
-            if bodies is not None:
-                zeros = {each: [problem.words.constant(0, n) for n in each.widths] for each in problem.functions}
-                return Solution(values, zeros | bodies)
+            values = self.values = {each: problem.blaster.value(each, holes.get) for each in problem.constants}
+            found = self._bodies_for(values, holes, budget) if problem.functions else Passing(values, 0, lambda _: {})
+            if found is not None:
+                return found
 
-    def _bodies_for(
-        self, values: Mapping[Term, int], holes: Mapping[int, int], budget: Budget
-    ) -> dict[Function, list[Term]] | None:
+    def _bodies_for(self, values: Mapping[Term, int], holes: Mapping[int, int], budget: Budget) -> Passing | None:
         """Bodies that pass with these constants, or None after learning from an input on which a guess fails."""
         from encoders.holes.bodies import Bodies
 
@@ -174,12 +182,15 @@ class Search:
         bodies = self._bodies = Bodies(problem, values, self._job, self._engine)
         are_small = all(tables.of[function].key_bits <= tuning.TABLE_BITS for function in bodies.calls)
         is_new = self._constants_tried != values and not are_small
-        if self._rounds < tuning.SKOLEM_ROUNDS or is_new:
+        zeros = {each: [problem.words.constant(0, n) for n in each.widths] for each in problem.functions}
+        # With no inputs the tables have all rows, and fitting a body to those is the work of enumeration.
+        are_examples = self.derivation is not None and not problem.inputs
+        if (self._rounds < tuning.SKOLEM_ROUNDS or is_new) and not are_examples:
             guess = partial(bodies.skolem_functions, self._failed[-tuning.SKOLEM_ROUNDS :])
             logic = try_within(budget, guess, tuning.EFFORT_BEFORE_FITTING)
             if logic is None and (fitted := bodies.fitted_alone(budget)) is not None:
                 self.engine = FITTED
-                return fitted
+                return Passing(values, 0, lambda _: zeros | fitted)
             self._logic, self._constants_tried = guess(budget) if logic is None else logic, values
         else:
             self._logic = {each: tables.body(each, holes, self._logic.get(each)) for each in bodies.calls}
@@ -187,7 +198,8 @@ class Search:
         if failing is None:
             engines = [found.engine for _, found in bodies.asked]
             self.engine = next((engine for engine in engines if engine != IDSOLVER), IDSOLVER)
-            return bodies.as_terms(self._logic, budget)
+            passed, gates = self._logic, problem.circuit.cone(bit for each in self._logic.values() for bit in each)
+            return Passing(values, len(gates), lambda later: zeros | bodies.as_terms(passed, later))
         self._rounds += 1
         self._failed.append(failing)
         tables.learn(problem.calls, failing)

@@ -18,7 +18,7 @@ from encoders.holes.enumeration.vectors import Points, Rows, pack, padded
 from encoders.holes.grammar import Grammar
 from encoders.holes.problem import Call, Function
 from encoders.words.blasting import Blaster
-from encoders.words.term import Op, Term, variables
+from encoders.words.term import Op, Term, below, variables
 from idsolver.base.budget import Budget
 from idsolver.logic.sat import Sat
 
@@ -127,17 +127,22 @@ class PointwiseExamples:
     def _witnesses(self, condition: Term, points: Points, failed: Rows, budget: Budget) -> tuple[Rows | None, Rows]:
         """A result that passes at each point, if one is found for all, and the points at which the result matters."""
         part, width, dice = self._part, self._width, random.Random(0)
+        readers = [each for each in below([condition]) if self._result in each.operands]
+        compared = [x for each in readers for x in each.operands if each.op is Op.EQUAL and x is not self._result]
+        # Then all values but those of the compared terms are alike, and a random one stands for them.
+        is_compared = len(compared) == len(readers) and width >= 32 and self._result not in variables(compared)
         if is_narrow := width <= tuning.NARROW_RESULT:
             tried = [points.constant(value, width) for value in range(1 << width)]
         else:
-            terms = [each for each in part.known_terms() if each.width == width][: tuning.WITNESSES]
+            terms = compared if is_compared else [x for x in part.known_terms() if x.width == width][: tuning.WITNESSES]
             tried = [*map(points.of, terms), *(points.constant(x, width) for x in (0, 1, dice.getrandbits(width)))]
             self.is_exact = False
         rows = np.stack(tried)
         passes = points.listed(points.function(condition, [self._result])(rows), 1)
         wanted = points.listed(rows, width)[passes.argmax(axis=0), np.arange(points.count)]
         matters = ~passes.all(axis=0) | (failed & (not is_narrow))
-        self._needs_test |= not is_narrow or bool((passes.sum(axis=0)[matters] != 1).any())
+        is_forced = (passes == (points.listed(rows, width) == wanted)).all(axis=0)
+        self._needs_test |= not ((is_narrow or is_compared) and is_forced[matters].all())
         missing = np.flatnonzero(~passes.any(axis=0))
         if len(missing) > (0 if is_narrow else 4 * tuning.FIRST_SAMPLES):
             return None, matters

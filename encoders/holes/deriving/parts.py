@@ -50,7 +50,7 @@ class Part:
         self.constants = [each.low for each, _ in uses.most_common() if 1 < each.low < (1 << each.width) - 1]
         del self.constants[tuning.CONSTANTS :]
         self.is_exhaustive = sum(each.width for each in self.inputs) <= tuning.EXHAUSTIVE_BITS
-        self._dice = random.Random(seed)
+        self._dice, self._refutations = random.Random(seed), 0
         self._trials: Points | None = all_points(self.inputs) if self.is_exhaustive else None
         self.samples = self._trials or random_points(self.inputs, tuning.FIRST_SAMPLES, self._dice, self.constants)
         self.first_failed = self.samples.count
@@ -96,10 +96,19 @@ class Part:
     def _is_never(self, fails: Term, inputs: Mapping[Term, Term], budget: Budget) -> bool:
         blaster = Blaster(fails.words, spend=lambda bits: budget.check(tuning.EFFORT_PER_BIT * bits))
         sat = model_of(blaster.circuit, blaster.literal(fails), budget)
-        if sat is not None:
+        if sat is None:
+            return True
+        # Failures that random inputs miss may be many and isolated, so each round asks for more than the last.
+        self._refutations += 1
+        bits = blaster.circuit.support([blaster.literal(fails)])
+        for _ in range(min(self._refutations, tuning.COUNTEREXAMPLES)):
             values = {own: [blaster.value(each, sat.value)] for own, each in inputs.items()}
             self.samples = joined(self.samples, Points(1, values))
-        return sat is None
+            sat.add([bit ^ sat.value(bit) for bit in bits])
+            sat.prefer([bit ^ self._dice.getrandbits(1) for bit in bits])
+            if not sat.attempt([], tuning.WITNESS_CONFLICTS):
+                break
+        return False
 
 
 def parts_of(problem: Problem, values: Mapping[Term, int], seed: int) -> list[Part]:

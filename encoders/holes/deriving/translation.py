@@ -6,6 +6,7 @@ Operators are matched on samples only, so a translation has to be proved.
 
 from __future__ import annotations
 
+import contextlib
 import random
 from collections.abc import Sequence
 
@@ -30,15 +31,16 @@ class Translator:
         self.grammar, self._words, self._budget = grammar, grammar.words, Budget()
         by_use = sorted(grammar.nonterminals, key=self._versatility, reverse=True)
         self.homes = {each.width: each for each in reversed(by_use)}
+        self._by_gates = True
         self._done: dict[Term, Expression] = {}
         self._slots: dict[tuple[int, int], Term] = {}
         self._patterns: dict[tuple[Term, Nonterminal], Expression | None] = {}
 
-    def expression(self, term: Term, head: Nonterminal, budget: Budget) -> Expression | None:
+    def expression(self, term: Term, head: Nonterminal, budget: Budget, by_gates: bool = True) -> Expression | None:
         """Of a term over the parameters. After `LimitReached`, another call goes on where this one was."""
         if self.grammar.is_open:
             return Expression(Rule(head, term, size=tree_size(term)))
-        self._budget = budget
+        self._budget, self._by_gates = budget, by_gates
         try:
             found = self._translated(term)
             return found if found.rule.head is head else self._filled(self._slot(term.width, 0), [found], head)
@@ -63,7 +65,8 @@ class Translator:
     def _translated(self, root: Term) -> Expression:
         for term in below([root], self._done):
             self._budget.check(tuning.TERM_EFFORT)
-            if term not in self._done:
+            # The grammar may lack a constant that an operator has built in.
+            if term not in self._done and (term is root or not term.is_constant):
                 self._done[term] = self._operator(term) if term.operands else self._leaf(term)
         return self._done[root]
 
@@ -83,14 +86,20 @@ class Translator:
         return built
 
     def _operator(self, term: Term) -> Expression:
-        words, home = self._words, self._home(term.width)
+        """The grammar may have the operator, or a shorter way for its constant operands, or only that."""
+        words, home, best = self._words, self._home(term.width), None
         for keeps_constants in (False, True) if term.op is not Op.CONCAT else ():
             free = [each for each in term.operands if not (keeps_constants and each.is_constant)]
             slots = {each: self._slot(each.width, k) for k, each in enumerate(dict.fromkeys(free))}
             template = words.apply(term.op, [slots.get(x, x) for x in term.operands], term.parameter, term.width)
-            if self._pattern(template, [*slots.values()], home):
-                return self._filled(template, [self._done[each] for each in slots], home, [*slots.values()])
-        return self._taken_apart(term, home)
+            with contextlib.suppress(_Untranslatable):
+                operands = [self._done.get(each) or self._leaf(each) for each in slots]
+                if self._pattern(
+                    template, [*slots.values()], home, best.size - sum(x.size - 1 for x in operands) if best else 0
+                ):
+                    found = self._filled(template, operands, home, [*slots.values()])
+                    best = found if best is None or found.size < best.size else best
+        return best or self._taken_apart(term, home)
 
     def _taken_apart(self, term: Term, home: Nonterminal) -> Expression:
         words, first, last = self._words, term.operands[0], term.operands[-1]
@@ -107,7 +116,7 @@ class Translator:
             return self._instead(term, words.and_(first, words.constant((1 << term.width) - 1, first.width)))
         if term.op in (Op.SHL, Op.SHR) and last.is_constant:
             once = words.apply(term.op, [self._slot(term.width, 0), words.constant(1, term.width)], term.parameter)
-            built = self._done[first]
+            built = self._translated(first)
             for _ in range(min(last.low, term.width)):
                 built = self._filled(once, [built], home)
             return built
@@ -115,6 +124,8 @@ class Translator:
             mask = words.neg(words.resize(first, term.width))
             return self._instead(term, words.xor(last, words.and_(mask, words.xor(term.operands[1], last))))
         if (term.op in (Op.EXTRACT, Op.RESIZE) and not term.parameter) or all(x.width == 1 for x in term.operands):
+            raise _Untranslatable
+        if not self._by_gates:
             raise _Untranslatable
         return self._instead(term, self._as_gates(term))
 
@@ -147,8 +158,11 @@ class Translator:
             made[part] = own or Expression(part.rule, tuple(made[each] for each in part.operands), part.value)
         return made[pattern]
 
-    def _pattern(self, template: Term, slots: Sequence[Term], head: Nonterminal) -> Expression | None:
-        """An expression with the template's values, in the grammar with the slots as further leaves."""
+    def _pattern(self, template: Term, slots: Sequence[Term], head: Nonterminal, size: int = 0) -> Expression | None:
+        """An expression with the template's values, in the grammar with the slots as further leaves.
+
+        If a `size` is given, only smaller ones are of use.
+        """
         if (template, head) not in self._patterns:
             grammar = self.grammar.copy()
             grammar.nonterminals.sort(key=lambda each: each is not head)
@@ -163,7 +177,7 @@ class Translator:
                 self._budget,
                 tuning.OPERATOR_EFFORT,
                 constants=constants,
-                below=tuning.OPERATOR_SIZE,
+                below=min(size, tuning.OPERATOR_SIZE) or tuning.OPERATOR_SIZE,
                 polish=tuning.OPERATOR_EFFORT / 10,
             )
         return self._patterns[template, head]

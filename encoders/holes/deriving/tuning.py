@@ -8,7 +8,8 @@ SIDE_SHARE: Final = 0.25  # of a turn, for a method that wins early or seldom
 EFFORT_PER_BIT: Final = 40  # of each term that idsolver's query is made of; it waits for a turn that covers that
 
 POLISH_PER_SIZE: Final = 25_000  # times the square of an answer's size is spent on finding a smaller one
-MOST_POLISH: Final = 30_000_000  # however large it is
+MOST_POLISH: Final = 20_000_000  # less what it took to find, since users mind a long wait more than a few symbols
+LEAST_POLISH: Final = 3_000_000  # however long that was
 POLISH_TIME_SHARE: Final = 0.5  # of a time limit, after which the answer is given as it is
 
 # Samples
@@ -25,12 +26,14 @@ WITNESS_CONFLICTS: Final = 500  # for a SAT solver to find one where none of tho
 # What enumeration takes from the requirements
 CONSTANTS: Final = 5  # each one more widens every size
 SEEDS: Final = 24  # terms
+SEED_EFFORT: Final = 1_500_000  # to translate them; where the grammar has their operators, a tenth is enough
 
 # Translation
 OPERATOR_EFFORT: Final = 400_000  # to write one operator with the rules of a grammar
 OPERATOR_SIZE: Final = 18  # larger expressions that fit the samples are likely to fit by chance
 OPERATOR_SAMPLES: Final = 256
 EFFORT_PER_TRANSLATED: Final = 20_000  # term, that a turn must have: a large body is the last resort, and waits
+EFFORT_PER_LIFTED: Final = 10_000  # gate of the Skolem functions, likewise
 TERM_EFFORT: Final = 200  # to translate one term
 
 # Unrolling

@@ -16,6 +16,7 @@ from encoders.holes.enumeration.splitting import choices, decision_tree, two_lev
 from encoders.holes.enumeration.vectors import Points, Rows, bytes_of, dtype_of, hashes, ones, pack, padded, unpack
 from encoders.holes.grammar import Expression, Grammar
 from encoders.words.term import Term
+from encoders.words.term import below as terms_below
 from idsolver.base.budget import Budget
 
 
@@ -36,6 +37,8 @@ class Examples:
     def __init__(self, points: Points, width: int, wanted: Sequence[int | None] | None, test: Test | None = None):
         self.points, self.width, self.wanted, self.test = points, width, wanted, test
         self._passes = test and points.function(test.condition, [test.result])
+        self.steps = 1 if test is None else len(terms_below([test.condition])) // 2 + 1
+        """About how many operators it takes to judge a row."""
         full = (1 << width) - 1 if width else -1
         self.value = points.row([each or 0 for each in wanted or [0]], width)
         self.care = points.row([0 if each is None else full for each in wanted or [0]], width)
@@ -104,6 +107,7 @@ class Enumeration:
         self._needed: list[int] = []
         self.sampled: set[int] = set()
         self._is_stale = True
+        self._filling: Iterator[None] = iter(())
         self._steps: Iterator[Expression | None] = iter(())
         self.extend(examples)
 
@@ -140,6 +144,8 @@ class Enumeration:
                     break
             else:
                 self.is_over = True
+        # What is left is of no use, and may be hundreds of megabytes.
+        self._bank, self._filling, self._is_stale = self._judge, iter(()), True
 
     def _need(self, points: list[int]) -> None:
         new = [each for each in points if each not in self.sampled]
@@ -154,7 +160,7 @@ class Enumeration:
         indices = list(dict.fromkeys([*self._needed, *others]))[:room]
         self.sampled, self._sample = set(indices), self._examples.chosen(indices)
         self._bank = Bank(self._grammar, self._sample.points, self._leaves)
-        self._filling: Iterator[None] = iter(())
+        self._filling = iter(())
         self.size = self._tested = self._spent = self._branched = 0
         self._is_stale = False
 
@@ -186,7 +192,7 @@ class Enumeration:
         bank, start = self._bank, self._grammar.start
         rows = bank.shelves[start].rows[self._tested :]
         if len(rows):
-            bank.spend(len(rows), bytes_of(rows[0]) // (1 if self._sample.test else 3))
+            bank.spend(len(rows), bytes_of(rows[0]) * self._sample.steps // 3)
             for index in np.flatnonzero(~(~self._sample.right(rows)).any(axis=1))[:1]:
                 yield bank.expression(start, self._tested + int(index))
             self._tested += len(rows)
@@ -260,7 +266,7 @@ class Enumeration:
         shelf, first = bank.shelves[start], self._branched
         step = max(1, tuning.CHUNK_BYTES // shelf.row_bytes)
         parts = [self._sample.right(shelf.rows[k : k + step]) for k in range(first, shelf.count, step)]
-        bank.spend(shelf.count - first, shelf.row_bytes // 2)
+        bank.spend(shelf.count - first, shelf.row_bytes * self._sample.steps // 3)
         self._branched = shelf.count
         if parts:
             right = np.concatenate(parts)

@@ -1,0 +1,186 @@
+"""The smallest candidate for one part of a problem.
+
+Enumeration guesses in three forms: plain, with terms of the requirements as leaves, and in the usual grammar with a
+translation afterwards.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import NamedTuple
+
+from encoders.holes.deriving import tuning
+from encoders.holes.deriving.guessing import Guesser, JointGuesser, PointwiseExamples, PointwiseGuesser
+from encoders.holes.deriving.parts import Candidate, Part
+from encoders.holes.deriving.translation import Translator
+from encoders.holes.enumeration.bank import Leaf
+from encoders.holes.enumeration.search import leaves_of
+from encoders.holes.enumeration.vectors import Points
+from encoders.holes.grammar import Expression, Grammar, tree_size, usual_grammar
+from encoders.holes.problem import Function
+from encoders.job import IDSOLVER
+from encoders.toolbox.effort import try_within
+from encoders.words.term import Term, below, variables
+from idsolver.base.budget import Budget
+
+ENUMERATION = "enumeration"
+
+
+class Exhausted(NamedTuple):
+    """On these samples, the grammars of the part's functions have finitely many behaviours, and none passes."""
+
+    part: Part
+    samples: Points
+
+
+class PartSearch:
+    """The smallest candidate of one part."""
+
+    def __init__(self, part: Part, translators: Mapping[Function, Translator]) -> None:
+        self.part, self._translators = part, translators
+        self.best: Candidate | None = None
+        self.size = math.inf
+        self.engine = IDSOLVER
+        self._polished, self._most_polish = 0, tuning.MOST_POLISH
+        self._undecided: set[tuple[object, ...]] = set()
+        self._grammars = [translators[each].grammar for each in part.functions]
+        self._examples = PointwiseExamples.of(part) if len(part.functions) == 1 else None
+        self._can_guess = bool(part.functions) and not part.is_nested
+        self._plain = self._guesser(self._grammars)
+        self._seeded: Guesser | None = None
+        self._lacks_seeds = True
+        self._usual: Guesser | None = None
+        self._usual_size = math.inf
+        self._waiting: list[tuple[Mapping[Function, Expression | Term], str]] = []
+        if not part.functions:
+            self.offer({}, IDSOLVER)
+
+    @property
+    def is_done(self) -> bool:
+        enough = min(self._most_polish, tuning.POLISH_PER_SIZE * self.size**2)
+        return self.best is not None and (self._plain is None or self._plain.is_over or self._polished >= enough)
+
+    @property
+    def is_stuck(self) -> bool:
+        guessers = (self._plain, self._seeded, self._usual)
+        return not self._waiting and all(each is None or each.is_over for each in guessers)
+
+    @property
+    def is_pointwise(self) -> bool:
+        return self._examples is not None or not self.part.functions
+
+    def offer(self, bodies: Mapping[Function, Expression | Term], engine: str) -> None:
+        """Bodies that are yet to be translated or proved."""
+        self._waiting.append((bodies, engine))
+
+    def accept(self, candidate: Candidate, engine: str) -> None:
+        size = sum(candidate[each].size for each in self.part.functions)
+        if size < self.size:
+            self.engine = engine if self.best is None else self.engine
+            self.best, self.size = {each: candidate[each] for each in self.part.functions}, size
+
+    def exhausted(self) -> Exhausted | None:
+        """A bank has only some of the constants that a rule for any constant yields."""
+        is_whole = all(rule.template is not None for grammar in self._grammars for rule in grammar.rules)
+        samples = self._plain.refuting() if self._plain and is_whole and self.best is None else None
+        return None if samples is None else Exhausted(self.part, samples)
+
+    def turn(self, budget: Budget, effort: float) -> None:
+        pausing = min(effort, tuning.LONGEST_TURN)
+        if self.best is None:
+            self._most_polish = max(tuning.LEAST_POLISH, tuning.MOST_POLISH - budget.spent)
+        self._settle(budget, effort, IDSOLVER)
+        self._guess(self._plain, budget, pausing)
+        if self._can_guess and not self.is_done and not all(each.is_finite for each in self._grammars):
+            if self._lacks_seeds:
+                seeds, self._lacks_seeds = self._seeds(budget), False
+                self._seeded = self._guesser(self._grammars, seeds) if any(seeds) else None
+            self._guess(self._seeded, budget, pausing * tuning.SIDE_SHARE)
+            if self._usual is None and self.best is None and not all(each.is_open for each in self._grammars):
+                own = [usual_grammar(x.words, x.parameters, x.start.width) for x in self._grammars]
+                self._usual = self._guesser(own)
+            if self.best is None:
+                self._guess(self._usual, budget, pausing / 2)
+        self._settle(budget, effort, ENUMERATION)
+
+    def _guesser(self, grammars: list[Grammar], seeds: list[list[Leaf]] | None = None) -> Guesser | None:
+        if not self._can_guess:
+            return None
+        pairs = zip(grammars, seeds or itertools.repeat([]), strict=False)
+        leaves = [leaves_of(grammar, self.part.constants) + own for grammar, own in pairs]
+        if self._examples is not None:
+            return PointwiseGuesser(self.part, self._examples, grammars[0], leaves[0])
+        return JointGuesser(self.part, grammars, leaves)
+
+    def _seeds(self, budget: Budget) -> list[list[Leaf]]:
+        """For each function, terms of the requirements that it could compute from its arguments."""
+        part, found = self.part, []
+        known = [each for each in part.known_terms() if each.operands][: 8 * tuning.SEEDS]
+        for function in part.functions:
+            translator, terms = self._translators[function], dict[Term, None]()
+            for call in [call for call in part.calls if call.function is function][:3]:
+                pairs = zip(call.arguments, function.parameters, strict=True)
+                named = part.words.substitute(known, {given: own for given, own in pairs if not given.is_constant})
+                terms |= dict.fromkeys(x for x in named if {*variables([x])} <= {*function.parameters})
+            leaves, end = [], budget.spent + tuning.SEED_EFFORT
+            for term in [each for each in terms if each.width in translator.homes][: tuning.SEEDS]:
+                translate = partial(translator.expression, term, translator.homes[term.width], by_gates=False)
+                if budget.spent < end and (expression := try_within(budget, translate, end - budget.spent)):
+                    leaves.append(Leaf(expression))
+            found.append(leaves)
+        return found
+
+    def _guess(self, guesser: Guesser | None, budget: Budget, effort: float) -> None:
+        end = budget.spent + effort
+        while guesser is not None and not guesser.is_over and not self.is_done and budget.spent < end:
+            before, had_answer = budget.spent, self.best is not None
+            step = min(end - budget.spent, tuning.FIRST_TURN / 2)
+            found = guesser.next(budget, step, self._usual_size if guesser is self._usual else self.size)
+            holds = found and (guesser.is_exact or self._passes(found, budget, guesser is not self._usual))
+            if found and guesser is self._usual and holds is not False:
+                self._usual_size = sum(each.size for each in found.values())
+                self.offer({function: each.term(self.part.words) for function, each in found.items()}, ENUMERATION)
+            elif found and holds:
+                self.accept(found, ENUMERATION)
+            self._polished += (budget.spent - before) * had_answer
+
+    def _passes(self, candidate: Candidate, budget: Budget, may_wait: bool) -> bool | None:
+        """One that is hard to prove is tried once. While there is no answer, it waits for a longer turn."""
+        key = tuple((part.rule, part.value) for each in candidate.values() for part in each.parts())
+        holds = None if key in self._undecided else self.part.passes(candidate, budget, tuning.PROOF_EFFORT)
+        if holds is None and key not in self._undecided:
+            self._undecided.add(key)
+            if may_wait:
+                self.offer(candidate, ENUMERATION)
+        return holds
+
+    def _settle(self, budget: Budget, effort: float, engine: str) -> None:
+        """Translate and prove what that engine has offered, the latest first. What takes more effort waits."""
+        before = budget.spent
+        for k, (bodies, own) in reversed(list(enumerate(self._waiting))):
+            left = before + effort - budget.spent
+            terms = [body for each in self.part.functions if isinstance(body := bodies[each], Term)]
+            if own != engine or left <= tuning.EFFORT_PER_TRANSLATED * len(below(terms)):
+                continue
+            is_hopeless = self.best is not None and (not terms or sum(map(tree_size, terms)) > 2 * self.size)
+            if is_hopeless or try_within(budget, partial(self._is_settled, bodies, engine), left):
+                del self._waiting[k]
+        self._polished += (budget.spent - before) * (self.best is not None)
+
+    def _is_settled(self, bodies: Mapping[Function, Expression | Term], engine: str, budget: Budget) -> bool:
+        candidate = {}
+        for function in self.part.functions:
+            body, translator = bodies[function], self._translators[function]
+            found = translator.expression(body, translator.grammar.start, budget) if isinstance(body, Term) else body
+            if found is None:
+                return True
+            candidate[function] = found
+        if sum(each.size for each in candidate.values()) >= self.size:
+            return True
+        holds = self.part.passes(candidate, budget, math.inf)
+        if holds:
+            self.accept(candidate, engine)
+        return holds is not None
