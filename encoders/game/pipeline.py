@@ -20,7 +20,7 @@ from encoders.game.decode.solution import (
     solution_file,
 )
 from encoders.game.decode.verdict import Regions, SolvedGame, Wanted
-from encoders.game.encode.blame import breakable, breaking_game
+from encoders.game.encode.blame import breakable, breaking_game, keeping_game
 from encoders.game.read.model import Game, Step
 from encoders.game.read.syntcomp import doubts, error_signals, game_of
 from encoders.game.solve.counter_moves import traps_of
@@ -60,7 +60,13 @@ def synthesise(source: Source, request: Request, job: Job) -> GameAnswer:
     game = game_of(netlist)
     proof, small = job.check or request.counter_strategy, request.controller and request.optimize
     wanted = Wanted(request.controller, play=True, proof=proof, query=request.query, small=small)
-    outcome = solve_game(game, job, request.engine, wanted)
+    outcome = None
+    if request.controller and (kept := breakable(netlist, game)) != TRUE:
+        # A controller that keeps the constraints is preferred to one that wins by breaking them.
+        keeping = keeping_game(netlist, game, kept, job)
+        outcome = solve_game(keeping, job, request.engine, wanted)
+        game, outcome = (keeping, outcome) if outcome.realizable else (game, None)
+    outcome = outcome or solve_game(game, job, request.engine, wanted)
     if not outcome.realizable:
         answer = _lost(netlist, game, outcome, request, job)
     elif request.controller:

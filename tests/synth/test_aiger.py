@@ -130,6 +130,13 @@ def test_a_warning_comes_only_if_the_controller_breaks_a_constraint(text, warned
     assert ["the controller breaks a constraint" in warning for warning in result.warnings] == [True] * warned
 
 
+@pytest.mark.parametrize("engine", ["qbf", "bdd"])
+def test_a_controller_that_keeps_the_constraints_is_preferred(engine):
+    # The error never rises, and the constraint is `take -> valid`.
+    result = synth.aiger("aag 3 2 0 0 1 1 1\n2\n4\n0\n7\n6 2 5\ni0 take\ni1 controllable_valid\n", engine=engine)
+    assert (result.controller.evaluate({"take": True}), result.warnings) == ({"controllable_valid": True}, ())
+
+
 @pytest.mark.parametrize("text", [VACUOUS, SOUND])
 def test_a_wrong_verdict_on_the_constraints_is_caught(monkeypatch, job, text):
     def solve_game(game, *arguments):

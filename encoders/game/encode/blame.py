@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from encoders.game import tuning
 from encoders.game.read.model import Game
+from encoders.job import Job
 from idsolver.logic.netlist import Netlist
 
 
@@ -35,3 +36,13 @@ def breaking_game(netlist: Netlist, game: Game, kept: int, functions: Mapping[in
     closed = replace(game, error=kept ^ 1).rebuilt(circuit, dict(functions))
     error = circuit.all_([closed.error, kept, *(signal.literal for signal in netlist.constraints)])
     return replace(closed, uncontrollable=[*game.uncontrollable, *game.controllable], controllable=(), error=error)
+
+
+def keeping_game(netlist: Netlist, game: Game, kept: int, job: Job) -> Game:
+    """The game in which it is an error too if `kept` fails, though other controls would keep it."""
+    from encoders.toolbox.quantifiers import exists
+
+    circuit = game.circuit
+    possible = circuit.all_([kept, *(signal.literal for signal in netlist.constraints)])
+    is_blamed = circuit.and_(kept ^ 1, exists(circuit, game.controllable, possible, job))
+    return replace(game, error=circuit.or_(game.error, is_blamed))
