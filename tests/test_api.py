@@ -13,7 +13,7 @@ import idsolver
 import synth
 from synth.run import job_for
 
-DESIGN = "top reset include define libraries"
+DESIGN = "top reset include define libraries parameters file_lists"
 CIRCUIT = "optimize=True keep_query=False"
 LTL = "states minimal realizability counter_strategy explain engine optimize keep_query done waveform"
 # Each call's arguments by position, then * and its keywords. Those with a default in the signature show it.
@@ -35,7 +35,7 @@ CALLS = {
     "synth.sygus": "problem * keep_query=False",
     "synth.to_aiger": "netlist *",
     "synth.to_pyeda": "netlist *",
-    "synth.verilog": "design * engine='auto' keep_query=False top reset include define",
+    "synth.verilog": "design * engine='auto' keep_query=False top reset include define parameters holes file_lists",
     "synth.write": "netlist path * module=None buses=False clock=None",
     "synth.Netlist.evaluate": "self inputs * buses=None",
     "synth.Netlist.step": "self inputs state=None * buses=None",
@@ -84,7 +84,7 @@ BOUNDS = (
 )
 FORMULA = "-f --formula --ins --outs --mealy --moore --finite --done -p --parameter"
 OUTPUT = "-o --output --emit-qdimacs"
-READING = "--top --reset -D --define -I --include"
+READING = "--top --reset -D --define -I --include -G --file-list"
 CIRCUITS = f"{OUTPUT} {READING} --no-optimize --module --buses --clock"
 FLAGS = {
     "aiger": f"{CIRCUITS} --controller --winning-region --realizability --engine='auto' --counter-strategy --vcd",
@@ -98,7 +98,7 @@ FLAGS = {
     "sketch": f"{OUTPUT} {BOUNDS}",
     "smt": "--emit-qdimacs",
     "sygus": OUTPUT,
-    "verilog": f"{OUTPUT} {READING} --vcd --engine='auto'",
+    "verilog": f"{OUTPUT} {READING} -f --vcd --engine='auto'",
 }
 
 

@@ -191,15 +191,6 @@ class Source:
         return InputError(cause, self.name, line, column, excerpt)
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, and where bytes are not that, the Western code page that legacy editors write."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        legacy = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
-        return data.decode(errors="surrogateescape").translate(legacy)
-
-
 def _require_small(size: int, name: str) -> None:
     if size > MAX_BYTES:
         raise InputError(f"the input is larger than the limit of {MAX_BYTES // 2**20} MB, unzipped", name)

@@ -26,7 +26,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
 
 
 @click.command(epilog="\b\nExample:\n  synth aiger examples/games/arbiter.aag -o controller.aag")
-@click.argument("game", nargs=-1, required=True)
+@click.argument("game", nargs=-1)
 @click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
 @click.option("--controller", metavar="FILE", help="Write the controller alone, which reads inputs and latches.")
 @click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")

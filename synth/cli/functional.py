@@ -16,7 +16,7 @@ from synth.problems.functional import functional
 @click.command(
     "functional", epilog="\b\nExample:\n  synth functional relation.qdimacs -o functions.v --domain domain.aag"
 )
-@click.argument("spec", nargs=-1, required=True)
+@click.argument("spec", nargs=-1)
 @click.option("-o", "--output", metavar="OUT", help="Write the functions here: .aag, .aig, .v or .dot.")
 @click.option("--domain", metavar="FILE", help="Write a circuit that is 1 on the inputs that have a solution.")
 @click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")

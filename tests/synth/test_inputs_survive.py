@@ -43,6 +43,8 @@ def folder(tmp_path):
         "sketch p.sk -o link.sk",
         "sketch p.sk --emit-qdimacs macros.skh",
         "check p.sk p.sk --vcd lib.sk",
+        "verilog inc.sv -o defs.sv",
+        "verilog inc.sv -o rom.hex",
         "aiger game.aag --winning-region game.aag",
         "aiger - -o game.aag",
     ],

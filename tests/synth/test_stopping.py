@@ -142,7 +142,7 @@ def test_a_cancel_reaches_a_helper_inside_native_code_on_any_platform(kernel_wat
     assert not left
 
 
-@pytest.mark.parametrize("problem", ["games/arbiter.aag", "ltl/crossing.tlsf", "sketch/swap.sk"])
+@pytest.mark.parametrize("problem", ["games/arbiter.aag", "ltl/crossing.tlsf", "sketch/swap.sk", "verilog/divide.sv"])
 def test_a_run_needs_no_temporary_file(examples, problem):
     """With another thread about, so that the child starts afresh, and with no room for a byte in any file."""
     code = "import resource, sys, synth, asyncio; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))\n"
