@@ -19,6 +19,8 @@ BLIF_SIGNALS = 1_000_000  # after subcircuits are flattened, which can double th
 
 # Searching for holes. Ten million of effort take about a second.
 UNROLLED_BITS = 50_000  # of all operators in all cycles. A longer failing trace is quicker to learn by itself
+SHORT_TRACE = 16  # cycles that are unrolled for all inputs as soon as a trace fails in them
+TRACES_TO_DEEPEN = 16  # longer ones that are learnt by themselves first, since unrolling starts the query afresh
 EXPLAINING_EFFORT = 10_000_000  # to leave traces out of an explanation, which is true with them too
 OTHER_VALUES_EFFORT = 1_000_000  # to find a second solution, which is only a remark
 OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
@@ -27,4 +29,12 @@ OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
 NEAR_CYCLES = 8  # most covers and assertions are reached in these, by one SAT solver and no model checker
 REACHING_EFFORT = 50_000_000  # for those that are further away. Past it, they are reported as not found
 COVER_EFFORT = 100_000_000  # to find other holes that reach one cover
+WITNESS_FACTOR = 8  # one run to a cover may be so much longer than the unrolling for all inputs
 COVER_CYCLES = 1024  # the longest run to a cover that is unrolled for that
+
+# Random runs before model checking
+RANDOM_RUNS = 256  # side by side, which cost little more than one
+RANDOM_CYCLES = 1024  # enough for a counter of ten bits
+RANDOM_STEPS = 400_000  # gates in all cycles: less time than starting the model checker's helpers takes
+INPUT_STEPS = 4  # gates that cost as much as the dice for one input
+RANDOM_TRIES = 4  # at inputs that meet the assumptions, after which a run ends

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import click
 
 from idsolver.base.source import Source
 from idsolver.base.text import table
-from synth.cli.common import Invocation, design_options, library_option, solving, vcd_option
+from synth.cli.common import Invocation, design_options, hole_option, library_option, solving, vcd_option
 from synth.cli.files import check_outputs, read, read_all
 from synth.cli.ltl import parameter, semantics_options
 from synth.cli.sketch import sketch_options
@@ -33,7 +34,8 @@ Examples:
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs.")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs.")
 @vcd_option
-@design_options
+@hole_option
+@functools.partial(design_options, short_f=False)
 @library_option
 @semantics_options
 @sketch_options
@@ -54,6 +56,7 @@ def command(
     finite: bool,
     done: str | None,
     vcd: str | None,
+    holes: tuple[str, ...],
     reading: dict[str, Any],
     libraries: tuple[str, ...],
     bounds: dict[str, int],
@@ -63,13 +66,13 @@ def command(
     """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
 
     SPEC is a Sketch program, a Verilog design with holes, a game, a TLSF file, a relation, a QBF,
-    or the golden circuit of a repair.
+    or a circuit or design that SOLUTION is to equal.
     """
     if len(files) != (2 if formula is None else 1):
         raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")
     if [*files, winning_region, domain].count("-") > 1:
         raise click.UsageError("only one file can be standard input")
-    check_outputs(vcd, inputs=[*files, *libraries, *filter(None, (winning_region, domain))])
+    check_outputs(vcd)
     with invocation.options() as options:
         result = check(
             read(files[0]) if formula is None else Source(formula, "<formula>"),
@@ -78,7 +81,7 @@ def command(
             counter_strategy=counter_strategy,
             domain=None if domain is None else read(domain),
             total=total,
-            parameters=dict(map(parameter, parameters)),
+            parameters=dict(map(parameter, parameters)) | reading["parameters"],
             formula=formula is not None,
             inputs=",".join(ins) if ins else None,
             outputs=",".join(outs) if outs else None,
@@ -87,6 +90,8 @@ def command(
             finite=finite,
             done=done,
             bounds=bounds,
+            holes=holes,
+            file_lists=reading["file_lists"],
             top=reading["top"],
             reset=reading["reset"],
             include=(*include, *reading["include"]),

@@ -9,14 +9,17 @@ from typing import Any, Literal
 import click
 
 from idsolver.base.text import table
-from synth.cli.common import Invocation, design_options, emit_qdimacs_option, solving, vcd_option
+from synth.cli.common import Invocation, design_options, emit_qdimacs_option, hole_option, solving, vcd_option
 from synth.cli.files import check_outputs, read_all
 from synth.problems.verilog import VerilogResult, verilog
 
 
 @click.command("verilog", epilog="\b\nExample:\n  synth verilog examples/verilog/divide.sv -o divide.done.sv")
-@click.argument("paths", nargs=-1, required=True, metavar="DESIGN.sv...")
+@click.argument("paths", nargs=-1, metavar="DESIGN.sv...")
 @click.option("-o", "--output", metavar="OUT.sv", help="Write the design here, not to standard output.")
+@click.option("--diff", is_flag=True, help="Give the changes as a unified diff, not the whole design.")
+@hole_option
+@click.option("--reads", multiple=True, metavar="A,B", help="Let the logic for a wire or variable read only these.")
 @design_options
 @vcd_option
 @click.option("--engine", type=click.Choice(["auto", "qbf"]), default="auto", help="With qbf, use no BDD.")
@@ -26,6 +29,9 @@ def command(
     invocation: Invocation,
     paths: tuple[str, ...],
     output: str | None,
+    diff: bool,
+    holes: tuple[str, ...],
+    reads: tuple[str, ...],
     reading: dict[str, Any],
     vcd: str | None,
     engine: Literal["auto", "qbf"],
@@ -33,21 +39,32 @@ def command(
 ) -> int:
     """Fill the holes of a Verilog design, so that its assertions hold on all inputs, in every cycle.
 
-    A hole is a constant marked (* anyconst *), or a module without a body marked (* blackbox *).
+    A hole is a constant marked (* anyconst *), a module without a body marked (* blackbox *), or a parameter, wire or
+    variable that is marked (* hole *) or named by --hole.
     """
-    check_outputs(output, vcd, emit_qdimacs, inputs=paths)
+    if not (paths or reading["file_lists"]):
+        raise click.UsageError("expected DESIGN.sv, or a list of files with -f")
+    check_outputs(output, vcd, emit_qdimacs)
     with invocation.options() as options:
-        result = verilog(read_all(paths), engine=engine, keep_query=emit_qdimacs is not None, **reading, **options)
-    design = result.design or ""
-    holes = [{**vars(hole), "value": hole.value if hole.kind == "constant" else None} for hole in result.holes]
+        result = verilog(
+            read_all(paths),
+            holes=holes,
+            reads=",".join(reads) or None,
+            engine=engine,
+            keep_query=emit_qdimacs is not None,
+            **reading,
+            **options,
+        )
+    design = (result.diff if diff else result.data) or b""
+    found = [{**vars(hole), "value": hole.value if hole.kind == "constant" else None} for hole in result.holes]
     return invocation.finish(
         result,
-        body="" if output else design,
+        body="" if output else result.design or "" if invocation.as_json and not diff else design,
         files={output: design} if output and result.solved else {},
         emit_qdimacs=emit_qdimacs,
         vcd=vcd,
         report=_table(result),
-        details={"holes": holes, "examples": [asdict(example) for example in result.examples]},
+        details={"holes": found, "examples": [asdict(example) for example in result.examples]},
     )
 
 
@@ -56,8 +73,13 @@ def _table(result: VerilogResult) -> str:
         (
             f"{hole.file}:{hole.line}",
             hole.name,
-            hole.text if isinstance(hole.value, int) else f"{hole.value.gate_count} gates",
+            hole.text if isinstance(hole.value, int) else _summary(hole.text, hole.value.gate_count),
         )
         for hole in result.holes
     ]
     return table(("hole", "name", "value"), rows) if rows else ""
+
+
+def _summary(body: str, gates: int) -> str:
+    """A box's body if that is one line."""
+    return body.strip().removeprefix("assign ").removesuffix(";") if body.count("\n") == 1 else f"{gates} gates"

@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from encoders.job import IDSOLVER, Engine, Job
 from encoders.toolbox.miter import satisfy
+from encoders.verilog.check.random_runs import Run, random_failure
 from encoders.verilog.encode.lassos import looping, with_lassos
 from encoders.verilog.encode.machine import Machine, Trace, reduced
 from encoders.verilog.read.model import Model
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.circuit import FALSE
 from idsolver.logic.netlist import Netlist
-
-
-class Run(NamedTuple):
-    """The bits of a netlist's latches in the first cycle, and those of its inputs in each."""
-
-    start: Sequence[int]
-    inputs: Sequence[Sequence[int]]
 
 
 class Proof(NamedTuple):
@@ -60,6 +53,8 @@ def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof
         state = {x: latches.get(name, FALSE) for x, name in hint.region.inputs}
         if region_fault(game, circuit.copy(hint.region.circuit, hint.region.roots(), state)[0], job) is None:
             return hint
+    if run := random_failure(netlist, job):
+        return run
     outcome = solve_game(game, job, engine, Wanted(controller=False, play=True))
     if outcome.realizable:
         if job.check and region_fault(game, outcome.region, job) is not None:

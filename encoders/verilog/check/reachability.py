@@ -9,7 +9,8 @@ from dataclasses import replace
 from encoders.job import Engine, Job
 from encoders.toolbox.cores import minimal_subset
 from encoders.verilog import tuning
-from encoders.verilog.check.proof import Proof, Run, model_check
+from encoders.verilog.check.proof import Proof, model_check
+from encoders.verilog.check.random_runs import Run
 from encoders.verilog.decode.verdict import Reach
 from encoders.verilog.encode.machine import Machine, checks_of, reduced
 from encoders.verilog.read.model import Check, Model

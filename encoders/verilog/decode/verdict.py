@@ -25,8 +25,12 @@ class Reach(NamedTuple):
 
 
 def proved(model: Model, reaches: Sequence[Reach]) -> str:
-    assumptions = sum(check.name != RESET_FIRST for check in checks_of(model, "assume"))
-    text = f"proved {counted(len(checks_of(model, 'assert')), 'assertion')} for all inputs"
+    # A statement in a loop counts once.
+    assertions, assumptions = (
+        len({(check.name, check.place) for check in checks if check.name != RESET_FIRST})
+        for checks in (checks_of(model, "assert"), checks_of(model, "assume"))
+    )
+    text = f"proved {counted(assertions, 'assertion')} for all inputs"
     text += f" that meet {counted(assumptions, 'assumption')}" * bool(assumptions)
     text += ", in every cycle" * bool(model.registers)
     covers = [reach.cycles is not None for reach in reaches if reach.check.kind == "cover"]

@@ -41,7 +41,7 @@ class Unrolling:
         self.runs: dict[Term, list[Cycle]] = {}
         self.cycles: list[Cycle] = []
         """Those that are covered for all inputs."""
-        self.traces = 0
+        self.traces: list[Trace] = []
         for condition in goals.conditions:
             witness = itertools.islice(self._free_run(problem.constant, "of a witness"), goals.depth)
             problem.restrict(self._words.any_(self._reaches(cycle, condition) for cycle in witness))
@@ -49,7 +49,7 @@ class Unrolling:
         self.deepen(1)
 
     def deepen(self, depth: int) -> None:
-        for cycle in itertools.islice(self._further, depth - len(self.cycles)):
+        for cycle in itertools.islice(self._further, max(depth - len(self.cycles), 0)):
             self.cycles.append(cycle)
             self.problem.require(self._passes(self.cycles))
             if self.model.boxes:
@@ -60,7 +60,7 @@ class Unrolling:
         def constants(values: Mapping[Term, int]) -> Callable[[Term], Term]:
             return lambda variable: self._words.constant(values.get(variable, 0), variable.width)
 
-        self.traces += 1
+        self.traces.append(trace)
         self.problem.restrict(self._passes(list(self._run(constants(trace.start), map(constants, trace.cycles)))))
 
     def trace(self, requirement: Term, value: Callable[[Term], int]) -> Trace:

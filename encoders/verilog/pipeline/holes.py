@@ -71,7 +71,7 @@ def complete(
         "hole bits": sum(hole.variable.width for hole in holes.constants),
         "gates": len(problem.circuit.cone(problem.bits(problem.requirements))),
         "cycles unrolled": len(search.unrolling.cycles),
-        "failing traces": search.unrolling.traces,
+        "failing traces": len(search.unrolling.traces),
         "refinements": search.search.refinements,
     }
     return replace(
@@ -123,7 +123,7 @@ class _Completion:
         model, bound = self._model, binding(self._model, self._holes.variables, self._text.reading.reset, self._job)
         search, solution = self._search(bound.kept if bound else model)
         if solution is not None:
-            return self._solved(search, solution, bound.kept if bound else model)
+            return self._solved(search, solution)
         if bound is None:
             return self._unsolvable(search, model), search
         plain, solution = self._search(model)
@@ -133,7 +133,7 @@ class _Completion:
         if solution is not None:
             closed = self._holes.filled(model, solution)
             if not clashing(closed, self._job, self._engine):
-                answer, search = self._solved(unaided, solution, bound.unaided)
+                answer, search = self._solved(unaided, solution)
                 return replace(answer, warnings=(verdict.unaided(bound.shared), *answer.warnings)), search
         search, searched = (unaided, bound.unaided) if solution is None else (search, bound.kept)
         answer = self._unsolvable(search, searched)
@@ -172,9 +172,9 @@ class _Completion:
             query=search.formula() if self._keeps_query else None,
         )
 
-    def _solved(self, search: DesignSearch, solution: Solution, searched: Model) -> tuple[VerilogAnswer, DesignSearch]:
+    def _solved(self, search: DesignSearch, solution: Solution) -> tuple[VerilogAnswer, DesignSearch]:
         job, sources = self._job, self._text.sources
-        best = Preferred(self._model, searched, search, solution, self._engine, job)
+        best = Preferred(self._model, search, solution, self._engine, job)
         query = best.search.formula() if self._keeps_query else None
         holes = filled_holes(self._holes, best.solution, best.others())
         texts = completed(sources, self._holes, holes)

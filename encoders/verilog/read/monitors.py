@@ -6,12 +6,13 @@ owes a clause of properties. What only an endless run can break goes through the
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple, Protocol, TypeVar
 
 from encoders.temporal.formula import Formulas
 from encoders.toolbox.traversal import postorder
-from encoders.verilog.read.properties import FAILED, Kind, Properties
+from encoders.verilog.read.properties import FAILED, Clause, Demands, Kind, Properties
 from encoders.words.lifting import lifted
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
@@ -87,7 +88,16 @@ class Monitors:
             yield start, p
 
     def _owed(self, p: int, start: Term) -> tuple[Term, Term]:
-        return self._run(frozenset([p]), start, self._table.demands, lambda clause: not clause)
+        guards, future = self._sequences.guards, self._sequences.future
+
+        @functools.cache
+        def steps(clause: Clause) -> Demands:
+            """Nothing counts after a failure, so a step that only a failure prevents needs no guard."""
+            demands = self._table.demands(clause)
+            excused = guards.or_(future, demands.get(FAILED, FALSE))
+            return {rest: TRUE if rest and guards.or_(x, excused) == TRUE else x for rest, x in demands.items()}
+
+        return self._run(frozenset([p]), start, steps, lambda clause: not clause)
 
     def _run(
         self, first: S, start: Term, steps: Callable[[S], Mapping[S, int]], is_final: Callable[[S], bool]
@@ -102,16 +112,22 @@ class Monitors:
                 if target != FAILED and steps(target):  # Only these need a register.
                     states += [target] * (target not in entering and target != first)
                     entering.setdefault(target, []).append(step)
+        enabled = words.not_(self._disabled)
         registers = {state: self._storage.register() for state in entering}
-        active = {state: words.and_(held, words.not_(self._disabled)) for state, held in registers.items()}
-        active[first] = words.or_(start, active.get(first, words.false))
+
+        def any_active(some: list[S]) -> Term:
+            held = words.and_(words.any_(registers[state] for state in some if state in registers), enabled)
+            return words.or_(held, start) if first in some else held
 
         def taken(some: list[tuple[S, Term]]) -> Term:
-            return words.any_(words.and_(active[state], condition) for state, condition in some)
+            sources: dict[Term, list[S]] = {}
+            for state, condition in some:
+                sources.setdefault(condition, []).append(state)
+            return words.any_(words.and_(any_active(states), condition) for condition, states in sources.items())
 
         for state, register in registers.items():
             self._storage.drive(register, taken(entering[state]))
-        return words.any_(active.values()), taken(final)
+        return any_active(states), taken(final)
 
     def _gates(self, guard: int, ite: Callable[[int, int, int], int], leaf: Callable[[Term], int]) -> int:
         """A guard in a real cycle. The first atom stands for the future, and is false."""

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from encoders.game.pipeline import GameAnswer, Request, synthesise
 from encoders.game.read.syntcomp import is_controllable
 from encoders.job import Job
-from encoders.verilog.check.proof import Run
+from encoders.verilog.check.random_runs import Run
 from encoders.verilog.check.reachability import goal_of, steps, witnesses
 from encoders.verilog.decode.explanation import listed
 from encoders.verilog.decode.verdict import Reach

@@ -19,14 +19,12 @@ from idsolver.base.errors import LimitReached
 
 
 class Preferred:
-    """A solution of `searched` that reaches each aim of `model` which goes together with those before it."""
+    """A solution of the search that reaches each aim of `model` which goes together with those before it."""
 
-    def __init__(
-        self, model: Model, searched: Model, first: DesignSearch, solution: Solution, engine: Engine, job: Job
-    ) -> None:
+    def __init__(self, model: Model, first: DesignSearch, solution: Solution, engine: Engine, job: Job) -> None:
         self.search, self.solution = first, solution
         self._model = replace(with_lassos(model), signals=[], outputs=[])
-        self._searched, self._engine, self._job = searched, engine, job
+        self._engine, self._job = engine, job
         self._aims = aims(self._model)
         self.reaches = self._reaches(solution)
         missed = [k for k, reach in enumerate(self.reaches) if reach.cycles is None and reach.is_settled]
@@ -80,14 +78,17 @@ class Preferred:
         conditions = tuple(dict.fromkeys(goal_of(self._aims[k]) for k in (*kept, wanted)))
         depth = max(depth, *kept.values(), 0)
         job = self._spare(tuning.COVER_EFFORT if is_cover else tuning.OTHER_VALUES_EFFORT)
+        search = self.search
         with contextlib.suppress(LimitReached):
             while True:
                 job.progress(f"looking for holes that reach {self._aims[wanted].name} in {depth} cycles")
-                search = DesignSearch(self._searched, self.search.holes, self._engine, job, Goals(conditions, depth))
+                search = search.reaching(Goals(conditions, depth), job)
                 if (solution := search.solve()) is not None:
                     self.search, self.solution, self.reaches = search, solution, self._reaches(solution)
                     break
-                if not search.unrolling.model.registers or 2 * depth > min(search.most_cycles, tuning.COVER_CYCLES):
+                if not search.unrolling.model.registers or 2 * depth > min(
+                    tuning.WITNESS_FACTOR * search.most_cycles, tuning.COVER_CYCLES
+                ):
                     break
                 depth *= 2
         self._job.budget.check()

@@ -46,6 +46,14 @@ class DesignSearch:
             advice = "Give it the signals that the assertions read, or fewer inputs"
             raise LimitReached(f"{place}: no verdict on the black box {name}: {limit.reason}. {advice}") from None
 
+    def reaching(self, goals: Goals, job: Job) -> DesignSearch:
+        """A new search for these goals, which starts with what this one has learnt."""
+        search = DesignSearch(self.model, self.holes, self._engine, job, goals)
+        for trace in self.unrolling.traces:
+            search.unrolling.learn(trace)
+        search.unrolling.deepen(len(self.unrolling.cycles))
+        return search
+
     def formula(self) -> Formula:
         """The last query."""
         within = f" within {len(self.unrolling.cycles)} cycles" * bool(self.unrolling.model.registers)
@@ -55,14 +63,18 @@ class DesignSearch:
         unrolling = self.unrolling
         if not unrolling.model.registers:
             return None
-        job.progress(f"proving holes that pass {len(unrolling.cycles)} cycles and {unrolling.traces} traces")
+        job.progress(f"proving holes that pass {len(unrolling.cycles)} cycles and {len(unrolling.traces)} traces")
         found = prove(self.holes.filled(unrolling.model, candidate), replace(job, check=False), self._engine)
         if isinstance(found, Proof):
             self.proof = found
             return None
-        is_near = len(found.cycles) <= self.most_cycles
-        if not (is_near and self.holes.boxes):
+        length, is_far = len(found.cycles), len(found.cycles) > self.most_cycles
+        if is_far or not self.holes.boxes:
             unrolling.learn(found)
-        if is_near:
-            unrolling.deepen(len(found.cycles))
+        # A counter that is a little too short is followed by one that is a little longer: one trace rules out both.
+        if length > tuning.SHORT_TRACE and not self.holes.boxes:
+            unrolling.learn(found._replace(cycles=[*found.cycles, *found.cycles[-1:] * length]))
+        is_due = length <= tuning.SHORT_TRACE or len(unrolling.traces) % tuning.TRACES_TO_DEEPEN < 2
+        if not is_far and (is_due or self.holes.boxes):
+            unrolling.deepen(length)
         return unrolling.problem

@@ -90,7 +90,7 @@ class Task:
 
     @property
     def is_counter(self) -> bool:
-        return self.counter_strategy or self.solution.text.lstrip().startswith("UNREALIZABLE")
+        return self.counter_strategy or self.solution.head().text.lstrip().startswith("UNREALIZABLE")
 
     def allow(self, what: str, *allowed: str) -> None:
         """Refuse the options that mean nothing for this kind of problem: ignoring one would mislead."""
