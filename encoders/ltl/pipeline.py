@@ -97,7 +97,7 @@ def synthesise(read: Callable[[], Specification], request: Request, job: Job) ->
         checked=job.check and request.states is not None,
     )
     if decision.strategy is not None:
-        answer = _with_strategy(answer, decision.strategy, decision.done, s, request, job)
+        answer = _with_strategy(answer, decision, s, request, job)
     if answer.solved:
         return replace(answer, states=decision.states)
     notes = []
@@ -137,10 +137,10 @@ def _decide(specification: Specification, request: Request, job: Job) -> Decisio
     return MachineSearch(specification, job).fewest(request.keep_query)
 
 
-def _with_strategy(
-    answer: LtlAnswer, strategy: Netlist, done: str | None, s: Specification, request: Request, job: Job
-) -> LtlAnswer:
+def _with_strategy(answer: LtlAnswer, decision: Decision, s: Specification, request: Request, job: Job) -> LtlAnswer:
     """The answer with the winner's circuit, made small and checked."""
+    strategy, done = decision.strategy, decision.done
+    assert strategy is not None
     given = not request.realizability if answer.solved else request.counter_strategy
     if answer.solved and request.done is not None:
         plain, done = without_output(strategy, done), request.done
@@ -149,13 +149,14 @@ def _with_strategy(
     if given and request.optimize:
         strategy = optimize(strategy, job)
     if job.check and answer.solved:
-        _require(check_controller(s, strategy, job, done, exact=request.done is not None), "controller")
+        _require(check_controller(s, strategy, job, done, request.done is not None, decision.order), "controller")
     elif job.check:
-        _require(check_counter_strategy(s, strategy, job), "counter-strategy")
+        _require(check_counter_strategy(s, strategy, job, decision.order), "counter-strategy")
     if not given:
         return replace(answer, checked=job.check)
     if request.done is None:
         strategy = without_output(strategy, done)
+    strategy = replace(strategy, latches=tuple(x._replace(name=None) for x in strategy.latches), variables=s.variables)
     ending = request.controller_ending if answer.solved else request.counter_strategy_ending
     return replace(
         answer,

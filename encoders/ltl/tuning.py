@@ -4,6 +4,7 @@ from encoders.temporal import tuning as translation
 
 # idsolver beside BDDs
 FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
+RELATIONAL_TURN = 1_500_000  # the same where the symbolic game follows: about what starting BDDs costs
 SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
 BOUNDED_SHARE = 0.1  # of a player's time, for games with a coarse objective beside one that decides for good
 REACHING_BOUND = 3  # from which BDDs keep to the reachable states; the games before are mostly over sooner
@@ -28,6 +29,8 @@ TABLE_INPUTS = 4  # with no more, refinement starts from all their values as a t
 ANALYSIS_EFFORT = 2_000_000  # to see whether the assumptions can hold, and again whether a controller lets them
 NODE_EFFORT = 12  # a node of a diagram that this makes
 COOPERATION_EFFORT = 5_000_000  # for each search for a controller that lets them; only suspect specifications pay it
+SYMBOLIC_SECONDS = 0.6  # for each of those three after a symbolic game, whose diagrams are larger
+SYMBOLIC_SHARE = 0.15  # of the time so far, if that is more
 MEALY_EFFORT = 1_000_000  # to see whether Mealy semantics would do where Moore's does not
 SHOWN_ENTRIES = 8  # assumptions that a warning lists
 SHOWN_TEXT = 200  # characters of each
@@ -55,6 +58,7 @@ FEW_CONJUNCTS = 24  # of a way to fail; with more, the search starts without the
 FEW_NEXTS = 8  # in a conjunct; one with more also waits, as it is a long shift register
 BACKWARD_COST = 4  # of a search on all states, as a guess, for each unit of one on the reachable states
 CLUSTER_RATIO = 4  # a relation's nodes for each of the equations that are gathered before they join it
+CLUSTER_NODES = 1000  # of a part of a specification's relation, past which no other part joins it
 FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
 SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next
 SIFTING_SECONDS = 0.1  # at least, between two siftings
@@ -63,3 +67,12 @@ UNROLLED_STEPS = 3  # enough for the bounded faults that people write
 UNROLLING_CONFLICTS = 100  # for one case; a harder one is left to BDDs
 UNROLLING_ASSIGNMENTS = 2_000_000  # in all satisfiable calls, which rule nothing out
 LONGEST_PLAY = 10_000  # steps in the waveform of a lost game; a longer play is cut off before it repeats
+
+# Symbolic games
+FLAGS = 6  # that make modes; each doubles their number at worst
+NARROW_FLAG = 6  # signals and latches in an update that is cheap enough for a plain latch
+MEMORY_BITS = 256  # for a strategy's counters and its mode, far more than a game that can be solved needs
+REACHING_NODES = 50_000  # with more, the reachable states cost more than they save
+REACHING_ROUNDS = 400  # a counter that runs through its values reaches nearly all states anyway
+RETURNING_NODES = 1000  # of the choices in new states; with fewer, one that returns to a known state is preferred
+SEARCHED_NODES = 5000  # of what a next state must and must not be; with fewer, it is made to read few variables

@@ -52,6 +52,15 @@ def objective(monitor: Monitor, normal: int, budget: Budget, most_clauses: float
     return _Builder(monitor, budget, most_clauses).objective(with_history(monitor.formulas, normal))
 
 
+def is_watched(t: Formulas, f: int) -> bool:
+    """Whether `f` is a leaf that has a monitor itself, and not by way of its negation."""
+    if t.is_boolean(f) or t.op[f] in JUNCTIONS:
+        return t.is_boolean(f)
+    inner = under_next(t, f)[1]
+    is_strong = t.op[inner] in STRONG
+    return is_strong == _never_guesses(t, inner ^ (not is_strong))
+
+
 def _never_guesses(t: Formulas, f: int) -> bool:
     """Whether `f` nests many strong operators, no weak one, and has no choice between two things that are yet to come.
 
@@ -88,15 +97,6 @@ class _Builder:
     def _request(self, clause: _Clause) -> int:
         return self._monitor.rounds(list(clause.requests)).full
 
-    def _is_watched(self, f: int) -> bool:
-        """Whether `f` is a leaf that has a monitor itself, and not by way of its negation."""
-        t = self._formulas
-        if t.is_boolean(f) or t.op[f] in JUNCTIONS:
-            return t.is_boolean(f)
-        inner = under_next(t, f)[1]
-        is_strong = t.op[inner] in STRONG
-        return is_strong == _never_guesses(t, inner ^ (not is_strong))
-
     def _condition(self, f: int) -> Call[_Condition]:
         if f not in self._conditions:
             t = self._formulas
@@ -113,12 +113,12 @@ class _Builder:
 
     def _junction(self, f: int) -> Call[_Condition]:
         t = self._formulas
-        conjunction = self._is_watched(f) or t.op[f] is Op.AND
+        conjunction = is_watched(t, f) or t.op[f] is Op.AND
         sign = int(not conjunction)
         operands = t.operands(Op.AND if conjunction else Op.OR, f)
-        watch = self._monitor.watch(tuple(g ^ sign for g in operands if self._is_watched(g ^ sign)))
+        watch = self._monitor.watch(tuple(g ^ sign for g in operands if is_watched(t, g ^ sign)))
         parts = []
-        others = [g for g in operands if not self._is_watched(g ^ sign)]
+        others = [g for g in operands if not is_watched(t, g ^ sign)]
         for g in others if conjunction else sorted(others, key=lambda g: -len(t.support(g)) - len(t.args[g])):
             parts.append((yield self._condition(g)))
         if conjunction:

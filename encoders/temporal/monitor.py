@@ -94,7 +94,11 @@ class Monitor:
 
     def ever(self, literal: int) -> int:
         """Whether the literal has held, now or before."""
-        return self.circuit.or_(literal, self._hold(literal, TRUE))
+        return self.circuit.or_(literal, self.has_held(literal))
+
+    def has_held(self, literal: int) -> int:
+        """Whether it has held before this step."""
+        return self._hold(literal, TRUE)
 
     def rounds(self, awaited: Sequence[int]) -> Rounds:
         """Wait for each literal in turn."""

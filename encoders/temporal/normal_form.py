@@ -124,6 +124,14 @@ class _Normaliser:
             split = after(t, steps, t.all(always_conjuncts(t, body)))
             if split != f:
                 return split
+            # F a holds up to some step and G b from some step on, so one of the G b must take over for good.
+            choices = t.operands(Op.OR, body)
+            lasting = [g for g in choices if t.is_always(g)]
+            passing = [g for g in choices if t.is_eventually(g)]
+            if lasting and len(lasting) + len(passing) == len(choices):
+                return t.any(t.always(t.or_(t.args[g][1], *passing)) for g in lasting)
+        if all(map(t.is_bounded, t.args[f])):
+            return f
         limit = next((g for g in t.subformulas(*t.args[f]) if t.is_limit(g)), None)
         if limit is not None:
             return t.or_(t.and_(limit, t.substitute(f, {limit: TRUE})), t.substitute(f, {limit: FALSE}))

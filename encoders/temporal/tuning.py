@@ -11,3 +11,4 @@ SMALL_FORMULA = 200  # subformulas that any normal form may have besides
 REMEMBERING_COST = 2  # obligations that are worth one remembered signal, whose diagrams are larger
 REMEMBERED_STEPS = 3  # a longer delay is better as a chain of obligations, which rules with one trigger share
 NESTED_UNTILS = 4  # with fewer, the sets of them are few too
+RELATED_SIGNALS = 4  # whose next values a formula reads; with fewer, its automata are small too

@@ -1,4 +1,4 @@
-"""`synth ltl`: a controller from a TLSF file or an LTL formula."""
+"""`synth ltl`: a controller from a TLSF file, a file of slugs or an LTL formula."""
 
 from __future__ import annotations
 
@@ -15,13 +15,16 @@ from idsolver.base.source import Source
 from synth.cli.common import Invocation, emit_qdimacs_option, no_optimize_option, solving, vcd_option
 from synth.cli.files import check_outputs, read
 from synth.formats import BY_ENDING, ending_of, render
-from synth.problems.ltl import ENGINES, LtlResult, formula_reader, solve, tlsf_reader
+from synth.problems.ltl import ENGINES, LtlResult, file_reader, formula_reader, solve
 from synth.result import Status
 
-_FILE = "a TLSF file"
+_FILE = "a slugs file or a TLSF file"
+_ENDINGS = (".tlsf", ".structuredslugs", ".slugsin")
 _EXAMPLES = """\b
 Examples:
   synth ltl examples/ltl/arbiter.tlsf -p n=4 -o arbiter.aag
+  synth ltl examples/ltl/robot.structuredslugs -o robot.v
+  synth ltl -f "G(level' <= level + 3) & GF(level = 9)" --outs level:0...9
   synth ltl -f 'G(r -> F g) & G(g -> X !g)' --ins r --outs g --minimal -o machine.dot"""
 
 
@@ -49,9 +52,9 @@ class _Arguments:
 
     def refuse_conflicts(self) -> None:
         if (self.spec is None) == (self.formula is None):
-            raise click.UsageError("expected either a TLSF file or -f FORMULA")
-        if self.formula is not None and self.formula.lower().endswith((".tlsf", ".tlsf.gz")):
-            raise click.UsageError("-f takes a formula: give a TLSF file without it")
+            raise click.UsageError("expected either a TLSF file or -f FORMULA, or a file of slugs")
+        if self.formula is not None and self.formula.lower().removesuffix(".gz").endswith(_ENDINGS):
+            raise click.UsageError("-f takes a formula: give a file without it")
         given = {
             _FILE: self.spec is not None,
             "-f": self.formula is not None,
@@ -102,7 +105,7 @@ class _Arguments:
 
     def reader(self, file: Source | None) -> Callable[[], Specification]:
         if file is not None:
-            return tlsf_reader(file, dict(map(parameter, self.parameters)), self.mealy, self.moore)
+            return file_reader(file, dict(map(parameter, self.parameters)), self.mealy, self.moore)
         source = read("-") if self.formula == "-" else Source(self.formula or "", "<formula>")
         ins, outs = (",".join(lists) if lists else None for lists in (self.ins, self.outs))
         return formula_reader(source, ins, outs, self.moore, self.finite, self.mealy)
@@ -121,7 +124,7 @@ def semantics_options(function: Callable[..., int]) -> Callable[..., int]:
 
 
 @click.command(epilog=_EXAMPLES)
-@click.argument("spec", required=False, metavar="[SPEC.tlsf]")
+@click.argument("spec", required=False, metavar="[SPEC]")
 @click.option("-f", "--formula", metavar="FORMULA", help="An LTL formula in Spot's syntax, in place of a file.")
 @click.option("--ins", multiple=True, metavar="A,B", help="The formula's inputs (default: all but the outputs).")
 @click.option("--outs", multiple=True, metavar="C,D", help="The formula's outputs (default: all but the inputs).")
@@ -139,7 +142,7 @@ def semantics_options(function: Callable[..., int]) -> Callable[..., int]:
 @emit_qdimacs_option
 @solving
 def command(invocation: Invocation, **given: Any) -> int:
-    """Synthesise a controller from a TLSF file (- for standard input) or an LTL formula."""
+    """Synthesise a controller from a TLSF or slugs file (- for standard input) or an LTL formula."""
     arguments = _Arguments(**given)
     arguments.refuse_conflicts()
     request = arguments.request()

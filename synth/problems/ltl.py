@@ -1,4 +1,4 @@
-"""Controllers from TLSF files and LTL formulas."""
+"""Controllers from TLSF files, the files of slugs and LTL formulas."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import Any, Unpack, get_args
 
 from encoders.job import Engine
 from encoders.ltl.pipeline import MACHINE_WRITERS, Guarantee, Request, synthesise
+from encoders.ltl.read.slugs import read_slugs
 from encoders.ltl.read.specification import Specification
 from encoders.ltl.read.spot import read_formula
 from encoders.ltl.read.spot_grammar import split_names
@@ -17,6 +18,7 @@ from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from idsolver.logic.netlist import Netlist
+from synth.formats import FORMATS, kind_of
 from synth.result import Result, result_of
 from synth.run import Options, Text, load, run
 
@@ -82,7 +84,7 @@ def ltl(
     moore: bool = False,
     **options: Unpack[LtlOptions],
 ) -> LtlResult:
-    """Synthesise a controller for a TLSF specification, a path or its text.
+    """Synthesise a controller for a specification in TLSF or in a format of slugs: a path, or its text.
 
     `parameters`, `mealy` and `moore` override what the file says.
     """
@@ -90,7 +92,7 @@ def ltl(
         if not isinstance(value, int):
             raise InputError(f"the parameter {name!r} must be a whole number, got {value!r}")
     source = load(problem)
-    return _call(tlsf_reader(source, parameters or {}, mealy, moore), source, options)
+    return _call(file_reader(source, parameters or {}, mealy, moore), source, options)
 
 
 def ltl_formula(
@@ -105,6 +107,8 @@ def ltl_formula(
 ) -> LtlResult:
     """Synthesise a controller for a formula in Spot's syntax. A list of signals that is left out takes the rest.
 
+    An item such as `level:0...100` declares an integer.
+
     >>> result = ltl_formula("G(request <-> X grant)", inputs=["request"])
     >>> [step["grant"] for step in result.circuit.run({"request": r} for r in (1, 0, 1, 1))][1:]
     [True, False, True]
@@ -114,8 +118,17 @@ def ltl_formula(
     return _call(formula_reader(Source(formula, "<formula>"), inputs, outputs, moore, finite, mealy), None, options)
 
 
-def tlsf_reader(source: Source, parameters: Mapping[str, int], mealy: bool, moore: bool) -> Callable[[], Specification]:
-    return partial(read_tlsf, source, dict(parameters), _is_moore(mealy, moore))
+def file_reader(source: Source, parameters: Mapping[str, int], mealy: bool, moore: bool) -> Callable[[], Specification]:
+    return partial(_read_file, source, dict(parameters), _is_moore(mealy, moore))
+
+
+def _read_file(source: Source, parameters: Mapping[str, int], moore: bool | None) -> Specification:
+    is_named_slugs = source.name.lower().removesuffix(".gz").endswith(tuple(FORMATS["slugs"].endings.split()))
+    if not is_named_slugs and kind_of(source) != "slugs":
+        return read_tlsf(source, parameters, moore)
+    if parameters:
+        raise InputError(f"{source.name} has no parameter {next(iter(parameters))!r}; only TLSF files have any")
+    return read_slugs(source, moore)
 
 
 def formula_reader(
@@ -136,12 +149,12 @@ def _is_moore(mealy: bool, moore: bool) -> bool | None:
 
 
 def solve(read: Callable[[], Specification], file: Source | None, request: Request, options: Options) -> LtlResult:
-    """`file` is the TLSF file that `read` reads, if it reads one."""
+    """`file` is the file that `read` reads, if it reads one."""
     return run(
         partial(result_of, LtlResult, partial(synthesise, read, request)),
         LtlResult,
         options,
-        reads=[(file, ("tlsf",))] if file else [],
+        reads=[(file, ("tlsf", "slugs"))] if file else [],
     )
 
 

@@ -17,12 +17,12 @@ def check_conflict(
     """`together` must hold a counter-strategy for them all, and `apart` a controller for all but each one in turn."""
     if together.realizable or together.strategy is None:
         return Violation("nothing shows that its guarantees cannot be met together")
-    if violation := check_counter_strategy(s.guaranteeing(conflict), together.strategy, job):
+    if violation := check_counter_strategy(s.guaranteeing(conflict), together.strategy, job, together.order):
         return violation
     for k, decision in zip(range(len(conflict)), apart, strict=True):
         rest = s.guaranteeing([*conflict[:k], *conflict[k + 1 :]])
         if not decision.realizable or decision.strategy is None:
             return Violation(f"nothing shows that the guarantee of line {conflict[k].line} has a part in it")
-        if violation := check_controller(rest, decision.strategy, job, decision.done):
+        if violation := check_controller(rest, decision.strategy, job, decision.done, order=decision.order):
             return violation
     return None

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from encoders.job import Job
 from encoders.ltl import tuning
+from encoders.ltl.check.kripke import Kripke, is_step
 from encoders.ltl.check.prefixes import up_to
 from encoders.ltl.check.product import Lasso, Part, Product
 from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.decode.done import with_done
 from encoders.ltl.read.specification import Specification
 from encoders.temporal.formula import TRUE, Formulas, Op
+from encoders.temporal.relations import is_relational
 from encoders.toolbox.gates import influence
 from encoders.toolbox.violation import Violation
 from idsolver.base.errors import CheckFailed
@@ -23,45 +26,53 @@ from idsolver.logic.netlist import Latch, Netlist
 
 
 def check_controller(
-    specification: Specification, netlist: Netlist, job: Job, done: str | None = None, exact: bool = False
+    specification: Specification,
+    netlist: Netlist,
+    job: Job,
+    done: str | None = None,
+    exact: bool = False,
+    order: Sequence[str] = (),
 ) -> Violation | None:
     """None if every run of the circuit satisfies the specification; for LTLf, in some prefix.
 
     If there is an output `done`, its first rise must end such a prefix: the shortest one, if `exact`.
+    `order` is a hint: the signals in an order that suits the diagrams of the specification's relations.
     """
     s = specification
-    runs = _Runs.of(s.formulas, netlist, s.inputs, (*s.outputs, done) if done else s.outputs, job)
+    runs = _Runs.of(s, netlist, s.inputs, (*s.outputs, done) if done else s.outputs, job, order)
     if isinstance(runs, Violation):
         return runs
     if violation := runs.reading_inputs(s.outputs if s.moore else ()):
         return violation
     if not s.finite:
-        return runs.find(_cases(s.formulas, s.formula() ^ 1), "this run violates the specification")
+        return runs.find(runs.cases(s.formula() ^ 1), "this run violates the specification")
     return _check_done(s, runs, done, exact) if done else _check_some_prefix(s, runs)
 
 
-def check_counter_strategy(specification: Specification, netlist: Netlist, job: Job) -> Violation | None:
+def check_counter_strategy(
+    specification: Specification, netlist: Netlist, job: Job, order: Sequence[str] = ()
+) -> Violation | None:
     """None if every run of the circuit, which plays the inputs, violates the specification (LTLf: all prefixes do)."""
-    s, t = specification, specification.formulas
-    runs = _Runs.of(t, netlist, s.outputs, s.inputs, job)
+    s = specification
+    runs = _Runs.of(s, netlist, s.outputs, s.inputs, job, order)
     if isinstance(runs, Violation):
         return runs
     if violation := runs.reading_inputs(() if s.moore else s.inputs):
         return violation
     if not s.finite:
-        return runs.find(_cases(t, s.formula()), "this run satisfies the specification")
+        return runs.find(runs.cases(s.formula()), "this run satisfies the specification")
     return runs.find(_met_by_prefix(s, runs, TRUE), "a prefix of this run satisfies the specification")
 
 
 def _met_by_prefix(s: Specification, runs: _Runs, steps: int) -> list[int]:
     """The cases of: some prefix, in all of whose steps `steps` holds, meets the specification."""
     t, end = s.formulas, runs.free_signal()
-    return [t.and_(up_to(t, case, end), t.strong_release(end, steps)) for case in _cases(t, s.formula())]
+    return [t.and_(up_to(t, case, end), t.strong_release(end, steps)) for case in runs.cases(s.formula())]
 
 
 def _check_done(s: Specification, runs: _Runs, name: str, exact: bool) -> Violation | None:
     t, done = s.formulas, s.formulas.signal(name)
-    early = [up_to(t, case, done) for case in _cases(t, s.formula() ^ 1)]
+    early = [up_to(t, case, done) for case in runs.cases(s.formula() ^ 1)]
     violation = runs.find([t.always(done ^ 1), *early], f"{name!r} never rises in this run, or rises too early")
     if violation or not exact:
         return violation
@@ -84,23 +95,30 @@ def _check_some_prefix(s: Specification, runs: _Runs) -> Violation | None:
 class _Runs:
     """The runs of a circuit. `signals` gives each signal's literal."""
 
-    def __init__(self, t: Formulas, netlist: Netlist, signals: dict[str, int], job: Job) -> None:
-        self._formulas, self.netlist, self.signals, self.job = t, netlist, signals, job
+    def __init__(
+        self, s: Specification, netlist: Netlist, signals: dict[str, int], job: Job, order: Sequence[str]
+    ) -> None:
+        self._specification, self._order = s, order
+        self._has_relations = all(x.reset is not None for x in netlist.latches) and not s.formulas.has_past(s.formula())
+        self._has_relations &= bool(order) or is_relational(s.formulas, s.formula())
+        self._formulas, self.netlist, self.signals, self.job = s.formulas, netlist, signals, job
         self._free: dict[str, int] = {}
         self._latches = {latch.literal: latch for latch in netlist.latches}
         self._following = {latch.literal: latch.next for latch in netlist.latches}
 
     @staticmethod
-    def of(t: Formulas, netlist: Netlist, reads: Sequence[str], writes: Sequence[str], job: Job) -> _Runs | Violation:
+    def of(
+        s: Specification, netlist: Netlist, reads: Sequence[str], writes: Sequence[str], job: Job, order: Sequence[str]
+    ) -> _Runs | Violation:
         job.progress("checking the circuit")
         netlist = netlist.compact()
         signals = _connect(netlist, reads, writes)
-        return signals if isinstance(signals, Violation) else _Runs(t, netlist, signals, job)
+        return signals if isinstance(signals, Violation) else _Runs(s, netlist, signals, job, order)
 
     def with_output(self, netlist: Netlist) -> _Runs:
         """The runs of the same circuit with one more output."""
         literal, name = netlist.outputs[-1]
-        return _Runs(self._formulas, netlist, self.signals | {str(name): literal}, self.job)
+        return _Runs(self._specification, netlist, self.signals | {str(name): literal}, self.job, self._order)
 
     def free_signal(self) -> int:
         """A signal that takes any values, unseen by the circuit."""
@@ -123,6 +141,8 @@ class _Runs:
     def find(self, cases: Iterable[int], reason: str) -> Violation | None:
         """A run that satisfies one of the formulas."""
         t, signals, budget = self._formulas, self.signals | self._free, self.job.budget
+        if self._has_relations:
+            return self._find_by_relations(list(cases), reason)
         unrolling = Unrolling(self.netlist, signals, t, budget)
         cases = [case for case in cases if not unrolling.rules_out(case)]
         # The circuit need not be followed where it breaks the assumptions that most cases share.
@@ -140,6 +160,21 @@ class _Runs:
                     if lasso := product.search(case):
                         return _replay(self.netlist, self.signals, lasso, reason)
         return None
+
+    def _find_by_relations(self, cases: list[int], reason: str) -> Violation | None:
+        t, signals, circuit = self._formulas, self.signals | self._free, self.netlist.circuit
+        read = t.support(*cases)
+        behind = {*influence(circuit, self._following, map(signals.__getitem__, read))}
+        names = {*read, *(name for name, x in signals.items() if x in behind)}
+        shown = {name: signals[name] for name in (*read, *signals) if name in names}
+        kripke = Kripke(Part(circuit, self._cone(read), shown), t, cases, self._order, self.job.budget)
+        lasso = next(filter(None, map(kripke.search, cases)), None)
+        return lasso and _replay(self.netlist, self.signals, lasso, reason)
+
+    def cases(self, f: int) -> list[int]:
+        """A relation stays whole where the search keeps it as one."""
+        t = self._formulas
+        return _cases(t, f, partial(is_step, t) if self._has_relations else lambda _: False)
 
     def _cone(self, names: Iterable[str]) -> tuple[Latch, ...]:
         literals = (self.signals[name] for name in names if name not in self._free)
@@ -172,27 +207,30 @@ def _connect(netlist: Netlist, reads: Sequence[str], writes: Sequence[str]) -> d
     return {name: signals[name] if name in signals else netlist.circuit.input() for name in (*reads, *writes)}
 
 
-def _cases(t: Formulas, f: int) -> list[int]:
+def _cases(t: Formulas, f: int, is_whole: Callable[[int], bool]) -> list[int]:
     """Formulas whose disjunction is `f`: for a negated specification, one for each way to fail."""
-    cases = []
+    cases, alternatives = [], cache(partial(_alternatives, t, is_whole))
     pending = [(TRUE, f)]
     while pending:
         given, f = pending.pop()
-        choices = [g for g in t.operands(Op.AND, f) if _alternatives(t, g) and (g == f or not t.is_boolean(g))]
+        choices = [g for g in t.operands(Op.AND, f) if alternatives(g) and (g == f or not t.is_boolean(g))]
         if not choices:
             cases.append(t.and_(given, f))
             continue
         # Splitting one conjunct only keeps the number of cases linear.
-        chosen = max(choices, key=lambda g: len(_alternatives(t, g)))
+        chosen = max(choices, key=lambda g: len(alternatives(g)))
         given = t.all([given, *(g for g in t.operands(Op.AND, f) if g != chosen)])
-        pending += [(given, g) for g in reversed(_alternatives(t, chosen))]
+        pending += [(given, g) for g in reversed(alternatives(chosen))]
     return list(dict.fromkeys(cases))
 
 
-def _alternatives(t: Formulas, f: int) -> Sequence[int]:
-    if t.is_eventually(f) and t.op[t.args[f][1]] is Op.OR:
-        return [t.eventually(g) for g in t.args[t.args[f][1]]]
-    return t.args[f] if t.op[f] is Op.OR else ()
+def _alternatives(t: Formulas, is_whole: Callable[[int], bool], f: int) -> Sequence[int]:
+    inner = t.args[f][1] if t.is_eventually(f) else f
+    if t.op[inner] is not Op.OR or is_whole(inner):
+        return ()
+    together = list(filter(is_whole, t.args[inner]))
+    choices = [*([t.any(together)] if together else []), *(g for g in t.args[inner] if not is_whole(g))]
+    return choices if inner == f else list(map(t.eventually, choices))
 
 
 def _replay(netlist: Netlist, signals: dict[str, int], lasso: Lasso, reason: str) -> Violation:

@@ -12,8 +12,8 @@ from idsolver.logic.circuit import Circuit
 
 
 class StepDiagrams(Diagrams):
-    def __init__(self, budget: Budget) -> None:
-        super().__init__(Circuit(), (), budget)
+    def __init__(self, budget: Budget, circuit: Circuit | None = None, order: Iterable[int] = ()) -> None:
+        super().__init__(Circuit() if circuit is None else circuit, order, budget)
         self.reorder_dynamically(False)
         self._named: dict[Hashable, int] = {}
         self._tolerated = tuning.FIRST_SIFTING

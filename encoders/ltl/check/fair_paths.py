@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from encoders.ltl.check.diagrams import StepDiagrams
@@ -20,18 +21,29 @@ class System(NamedTuple):
 
 
 class Graph:
-    """The two relations are never conjoined: that diagram would be as large as their product."""
+    """The two relations are never conjoined: that diagram would be as large as their product.
+
+    A loop takes only `lasting` moves. `prime` names the next values, if not by the diagrams' primed variables.
+    """
 
     def __init__(
-        self, bdds: StepDiagrams, circuit: System, tableau: System, fair: list[Bdd], signals: list[int]
+        self,
+        bdds: StepDiagrams,
+        circuit: System,
+        tableau: System,
+        fair: list[Bdd],
+        signals: list[int],
+        lasting: Bdd | None = None,
+        prime: Mapping[int, int] | None = None,
     ) -> None:
         self._bdds = bdds
         self._circuit, self._tableau, self._signals = circuit, tableau, signals
         self._state = circuit.state + tableau.state
-        self._prime = bdds.primed(self._state)
+        self._prime = bdds.primed(self._state) if prime is None else {x: prime[x] for x in self._state}
         self._unprime = {prime: x for x, prime in self._prime.items()}
         self._initial = circuit.initial & tableau.initial
-        self._fair = [tableau.moves & moves for moves in fair] or [tableau.moves]
+        self._looping = tableau.moves if lasting is None else tableau.moves & lasting
+        self._fair = [self._looping & moves for moves in fair] or [self._looping]
         read = {x for moves in (tableau.moves, *fair) for x in moves.support}
         self._visible_moves = bdds.exists([x for x in signals if x not in read], circuit.moves)
 
@@ -48,15 +60,15 @@ class Graph:
         if alive == self._bdds.false:
             return None
         prefix: Path = []
-        start = self._walk(self._initial, self._tableau.moves, alive, reachable, prefix)
+        start = self._walk(self._initial, self._tableau.moves, self._tableau.moves, alive, reachable, prefix)
         while True:
             loop: Path = []
             here = start
             for moves in self._fair:
-                here = self._walk(here, moves, alive, alive, loop)
+                here = self._walk(here, self._looping, moves, alive, alive, loop)
             if here == self._bdds.false:
                 raise CheckFailed("a fair state has no fair path")
-            if here == start or self._walk(here, self._tableau.moves, start, alive, loop) != self._bdds.false:
+            if here == start or self._walk(here, self._looping, self._looping, start, alive, loop) != self._bdds.false:
                 return prefix, loop
             # There is no way back, so try again further down, where the graph has fewer components.
             prefix, start = prefix + loop, here
@@ -64,8 +76,10 @@ class Graph:
     def _before(self, states: Bdd, moves: Bdd) -> Bdd:
         """The states from which one of these tableau moves leads into the set."""
         bdds = self._bdds
-        half = bdds.exists([-x for x in self._tableau.state], bdds.rename(states, self._prime), moves)
-        return bdds.exists([*self._signals, *(-x for x in self._circuit.state)], half, self._visible_moves)
+        half = bdds.exists(map(self._prime.__getitem__, self._tableau.state), bdds.rename(states, self._prime), moves)
+        return bdds.exists(
+            [*self._signals, *map(self._prime.__getitem__, self._circuit.state)], half, self._visible_moves
+        )
 
     def _after(self, states: Bdd) -> Bdd:
         bdds = self._bdds
@@ -87,16 +101,16 @@ class Graph:
             for moves in self._fair:
                 leads, shorter = alive & self._before(alive, moves), self._bdds.false
                 while leads not in (alive, shorter):
-                    leads, shorter = leads | (alive & self._before(leads, self._tableau.moves)), leads
+                    leads, shorter = leads | (alive & self._before(leads, self._looping)), leads
                 alive = leads
         return alive
 
-    def _walk(self, start: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd:
+    def _walk(self, start: Bdd, any_move: Bdd, last: Bdd, goal: Bdd, within: Bdd, path: Path) -> Bdd:
         """Extend `path` by a shortest walk from a state of `start`, whose last move is in `last` and ends in `goal`.
 
         The result is the state where it ends, or the empty set if there is no such walk.
         """
-        bdds, any_move = self._bdds, self._tableau.moves
+        bdds = self._bdds
         rings = [within & self._before(goal, last)]
         while rings[-1] & start == bdds.false:
             rings.append(rings[-1] | (within & self._before(rings[-1], any_move)))

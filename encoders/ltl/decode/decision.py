@@ -24,13 +24,16 @@ class Decision:
     warnings: tuple[str, ...] = ()
     done: str | None = None
     """An extra output of an LTLf controller, which first rises when it has met the formula."""
+    order: tuple[str, ...] = ()
+    """A hint for the check: names of signals and latches, in a variable order that suited the search."""
 
 
 def renamed(netlist: Netlist, names: Mapping[str, str]) -> Netlist:
     inputs, outputs = (
         tuple(Signal(x, names.get(str(name), name)) for x, name in side) for side in (netlist.inputs, netlist.outputs)
     )
-    return Netlist(netlist.circuit, inputs, outputs, netlist.latches)
+    latches = tuple(x._replace(name=names.get(x.name or "")) for x in netlist.latches)
+    return Netlist(netlist.circuit, inputs, outputs, latches)
 
 
 def side_by_side(
@@ -47,6 +50,6 @@ def side_by_side(
         roots = circuit.copy(part.circuit, part.roots(), moved)
         outputs.update(zip(part.output_names, roots, strict=False))
         for latch, update in zip(part.latches, roots[len(part.outputs) :], strict=True):
-            latches.append(Latch(moved[latch.literal] & ~1, update ^ bool(latch.reset)))
+            latches.append(Latch(moved[latch.literal] & ~1, update ^ bool(latch.reset), name=latch.name))
     ports = (tuple(map(Signal, side.values(), side)) for side in (inputs, outputs))
     return Netlist(circuit, next(ports), next(ports), tuple(latches))

@@ -49,39 +49,35 @@ class Ending(NamedTuple):
     outcome: games.SolvedGame
     moves: Mapping[int, int] | None = None
     """The other side's, if it wins by more than forcing the error."""
+    order: tuple[str, ...] = ()
 
     @property
     def realizable(self) -> bool:
         return self.outcome.realizable == self.player.is_controller
 
+    @property
+    def engine(self) -> str:
+        return self.outcome.engine
 
-def settle(t: Formulas, players: tuple[Player, Player], wanted: Wanted, job: Job) -> Ending:
-    """A player whose goal is one of safety plays alone: one game then decides, and gives either side's strategy."""
-    return _race(t, [player for player in players if t.is_safety(player.goal)][:1] or list(players), wanted, job)
+    @property
+    def latches(self) -> int:
+        return len(self.board.game.latches)
 
 
-def spare(job: Job, effort: int) -> Job:
+def spare(job: Job, effort: float) -> Job:
     """A job for work that the answer can do without: so much effort, and never much of the time that is left."""
     seconds = min(tuning.SPARE_SECONDS, tuning.SPARE_SHARE * job.budget.remaining())
     return replace(job, budget=job.budget.within(seconds, effort=effort))
 
 
-def _race(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
-    sides = zip(players, reversed(players), strict=True)
-    helpers = [("bdd", partial(_by_bdds, t, player, other, wanted)) for player, other in sides]
-    lead = None if wanted.engine == "bdd" else partial(_in_turns, t, players, wanted)
-    turn = tuning.FIRST_TURN if wanted.engine == "auto" else 0
-    return job.race(lead, () if wanted.engine == "qbf" else helpers, turn, tuning.SHARE)[1]
-
-
-def _in_turns(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
+def by_idsolver(t: Formulas, players: list[Player], wanted: Wanted, job: Job) -> Ending:
     def play(player: Player, budget: Budget) -> Iterator[Ending | None]:
         return _play(t, player, wanted, IDSOLVER, replace(job, budget=budget), {})
 
     return next(interleave(job.budget, [partial(play, player) for player in players]))
 
 
-def _by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Job) -> Ending | None:
+def by_bdds(t: Formulas, player: Player, other: Player, wanted: Wanted, job: Job) -> Ending | None:
     """The player's win; None if it turns out to have none.
 
     A player with too many pairs for an exact objective also plays in the other's game, where it needs no counter.

@@ -13,12 +13,15 @@ from encoders.ltl.encode.bounded_game import Player
 from encoders.ltl.encode.invariants import simplified_by_invariants
 from encoders.ltl.encode.parts import Family, fix_unate_signals, independent_parts
 from encoders.ltl.read.specification import Specification
-from encoders.ltl.solve.bounded import Ending, Wanted, settle
+from encoders.ltl.solve.bounded import Ending, Wanted
 from encoders.ltl.solve.forcing import forcing_moves
 from encoders.ltl.solve.narrowing import narrowed, narrowing_budget
+from encoders.ltl.solve.race import settle
+from encoders.ltl.solve.symbolic.play import SymbolicEnding
 from encoders.temporal.finite import on_infinite_words
 from encoders.temporal.formula import TRUE
 from encoders.temporal.normal_form import normal_unless_large
+from encoders.temporal.relations import is_relational
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 
@@ -28,6 +31,7 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     s, t = specification, specification.formulas
     inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
     f, fixed = fix_unate_signals(t, s.formula(), outputs)
+    relational = s.finite and is_relational(t, f)
     f = on_infinite_words(t, f, s.finite, job.budget)
     if s.finite:
         families = [Family(f, [{name: name for name in t.support(f)}])]
@@ -35,33 +39,45 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
         families = independent_parts(
             t, normal_unless_large(t, simplified_by_invariants(t, f, job.budget), job.budget), outputs
         )
-    endings: list[tuple[Ending, list[dict[str, str]]]] = []
+    done = t.names[t.fresh_signal("done")] if s.finite and f != TRUE else None
+    endings: list[tuple[Ending | SymbolicEnding, list[dict[str, str]]]] = []
     for part, renamings in families:
-        players = Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)
-        last = settle(t, players, wanted, job)
+        players = [Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)]
+        last = settle(t, players, relational or is_relational(t, part), done, wanted, job)
         if not last.realizable:
-            endings = [(last, renamings[:1])]
+            endings, done = [(last, renamings[:1])], None
             break
         endings.append((last, renamings))
-    machine = None
-    done = t.names[t.fresh_signal("done")] if s.finite and last.realizable and f != TRUE else None
+    machine, order = None, list[str]()
     if wanted.strategy(last.realizable):
         job.progress("the game is won, finding the strategy")
-        firsts = [(_strategy(ending, done, wanted.small, job), copies) for ending, copies in endings]
-        netlists = (renamed(first, names) for first, copies in firsts for names in copies)
+        netlists: list[Netlist] = []
+        for ending, copies in endings:
+            first = _strategy(ending, done, wanted.small, job)
+            for names in copies:
+                own = names | {x.name: f"{x.name} of part {len(netlists)}" for x in first.latches if x.name}
+                order += (own[name] for name in ending.order if name in own)
+                netlists.append(renamed(first, own))
         reads, writes = (s.inputs, s.outputs) if last.realizable else (s.outputs, s.inputs)
         machine = side_by_side(netlists, reads, (*writes, done) if done else writes, fixed)
-    shown = next((ending for ending, _ in endings if ending.outcome.engine != IDSOLVER), last)
+    shown = next((ending for ending, _ in endings if ending.engine != IDSOLVER), last)
     statistics: Statistics = {
         "parts": sum(len(family.renamings) for family in families),
         "bound": max(ending.bound for ending, _ in endings),
-        "game latches": sum(len(ending.board.game.latches) * len(copies) for ending, copies in endings),
-        "engine": shown.outcome.engine,
+        "game latches": sum(ending.latches * len(copies) for ending, copies in endings),
+        "engine": shown.engine,
     }
-    return Decision(last.realizable, machine, statistics, _query(shown), done=done)
+    query = _query(shown) if isinstance(shown, Ending) else None
+    return Decision(last.realizable, machine, statistics, query, done=done, order=tuple(order))
 
 
-def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlist:
+def _strategy(ending: Ending | SymbolicEnding, done: str | None, small: bool, job: Job) -> Netlist:
+    netlist = _of_bounded_game(ending, done, small, job) if isinstance(ending, Ending) else ending.strategy
+    assert netlist is not None
+    return minimal_if_smaller(netlist, job.budget) if small else netlist
+
+
+def _of_bounded_game(ending: Ending, done: str | None, small: bool, job: Job) -> Netlist:
     board, outcome = ending.board, ending.outcome
     if not outcome.realizable:
         moves = forcing_moves(board.game, outcome, job) if ending.moves is None else ending.moves
@@ -75,7 +91,7 @@ def _strategy(ending: Ending, done: str | None, small: bool, job: Job) -> Netlis
         netlist = board.strategy(dict(zip(game.controllable, functions, strict=True)))
         if small:
             netlist = without_derived_latches(netlist, region, game.order, narrowing_budget(job.budget))
-    return minimal_if_smaller(netlist, job.budget) if small else netlist
+    return netlist
 
 
 def _query(ending: Ending) -> Formula | None:

@@ -28,4 +28,4 @@ def losing_play(s: Specification, environment: Netlist, engine: Engine, job: Job
             moves, states[k] = player.step({name: values[name] for name in player.input_names}, before[k])
             values.update((name, value) for name, value in moves.items() if name in values)
         steps.append(dict(values))
-    return Waveform(steps, seen.get(tuple(states)))
+    return Waveform(steps, seen.get(tuple(states)), variables=s.variables)

@@ -9,6 +9,7 @@ true if it is asked for good. The real controller takes itself as asked when the
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,8 @@ from itertools import combinations
 
 from encoders.job import Job
 from encoders.ltl import tuning
+from encoders.ltl.check.controller import check_counter_strategy
+from encoders.ltl.check.registers import with_registers
 from encoders.ltl.decode.decision import Decision
 from encoders.ltl.decode.done import signals_of
 from encoders.ltl.decode.shrink import minimal_if_smaller
@@ -30,7 +33,7 @@ from encoders.temporal.formula import FALSE, LAST, TRUE, Formulas
 from encoders.toolbox.bdds import memory_as_limit
 from encoders.toolbox.cores import minimal_subset
 from idsolver.base.budget import Budget
-from idsolver.base.errors import LimitReached
+from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.base.text import printable
 from idsolver.logic.netlist import Netlist, copied
 
@@ -41,29 +44,37 @@ def without_vacuity(s: Specification, decision: Decision, small: bool, job: Job)
         return decision
     job.progress("looking at the assumptions")
     with contextlib.suppress(LimitReached), memory_as_limit():
-        budget = spare(job, tuning.ANALYSIS_EFFORT).budget
+        budget = _spare(job, tuning.ANALYSIS_EFFORT, decision).budget
         outputs_matter = s.finite or not set(s.outputs).isdisjoint(s.formulas.support(s.together(s.assumptions)))
         controller = decision.strategy if decision.realizable and outputs_matter else None
-        viability = _viability(s, s.assumptions, budget) if controller else None
+        viability = _viability(s, s.assumptions, budget, decision) if controller else None
         if not (viability and viability.is_satisfiable) and _clash(s, s.assumptions, budget):
             return _warned(decision, _describe_clash(s, job))
         if controller and viability:
             blocking = Blocking.ALWAYS
             if viability.is_satisfiable:
-                blocking = viability.blocking(controller, spare(job, tuning.ANALYSIS_EFFORT).budget)
+                blocking = viability.blocking(controller, _spare(job, tuning.ANALYSIS_EFFORT, decision).budget)
             if blocking is not Blocking.NEVER:
                 return _cooperating(s, decision, controller, viability, blocking, small, job)
     return decision
+
+
+def _spare(job: Job, effort: int, decision: Decision) -> Job:
+    """After a symbolic game the diagrams are large, and the limit is a share of the time that the game took."""
+    if not decision.order:
+        return spare(job, effort)
+    seconds = max(tuning.SYMBOLIC_SECONDS, tuning.SYMBOLIC_SHARE * job.budget.elapsed())
+    return replace(job, budget=spare(job, math.inf).budget.within(seconds))
 
 
 def _warned(decision: Decision, warning: str) -> Decision:
     return replace(decision, warnings=(*decision.warnings, warning))
 
 
-def _viability(s: Specification, assumptions: list[Entry], budget: Budget) -> Viability:
+def _viability(s: Specification, assumptions: list[Entry], budget: Budget, decision: Decision) -> Viability:
     """A finite run can end while the assumptions hold only if the guarantees hold then too."""
     wish = s.together([*assumptions, *s.guarantees] if s.finite else assumptions)
-    return Viability(s, on_infinite_words(s.formulas, wish, s.finite, budget), budget)
+    return Viability(s, on_infinite_words(s.formulas, wish, s.finite, budget), budget, decision.order)
 
 
 def _clash(s: Specification, assumptions: Iterable[Entry], budget: Budget) -> bool:
@@ -114,17 +125,20 @@ def _cooperating(
     for goal in goals if decision.states is None else ():
         job.progress("looking for a controller that lets the assumptions hold")
         with contextlib.suppress(LimitReached):
-            found = _search(s, viability, goal, spare(job, tuning.COOPERATION_EFFORT))
+            found = _search(s, viability, goal, bool(decision.order), _spare(job, tuning.COOPERATION_EFFORT, decision))
             if found is None:
                 unavoidable = Blocking.SOMETIMES if goal is Blocking.NEVER else Blocking.ALWAYS
                 continue
-            controller, blocking = minimal_if_smaller(found, job.budget) if small else found, goal
-            decision = replace(decision, strategy=controller, done=None)
+            controller, order = found
+            controller, blocking = minimal_if_smaller(controller, job.budget) if small else controller, goal
+            decision = replace(decision, strategy=controller, done=None, order=order)
             break
     if blocking is Blocking.NEVER:
         return decision
     budget = spare(job, tuning.ANALYSIS_EFFORT).budget.within(tuning.NAMING_SECONDS)
-    broken = _listed(_core(s, lambda fewer: _viability(s, fewer, budget).blocking(controller, budget) is blocking))
+    broken = _listed(
+        _core(s, lambda fewer: _viability(s, fewer, budget, decision).blocking(controller, budget) is blocking)
+    )
     if unavoidable is blocking:
         known = "the specification can only be won by breaking an assumption"
     elif decision.states is not None:
@@ -136,8 +150,10 @@ def _cooperating(
     return _warned(decision, f"{known}; {blocking.value} this controller makes these fail: {broken}")
 
 
-def _search(s: Specification, viability: Viability, goal: Blocking, job: Job) -> Netlist | None:
-    """A controller that blocks the assumptions no more often than `goal`; None if there is none."""
+def _search(
+    s: Specification, viability: Viability, goal: Blocking, by_bdds: bool, job: Job
+) -> tuple[Netlist, tuple[str, ...]] | None:
+    """A controller that blocks the assumptions no more often than `goal`, with its variable order, if any does."""
     t = s.formulas
     asked = t.fresh_signal("help")
     wishes = {name: t.fresh_signal("wish") for name in t.support(s.formula()) + list(viability.monitor.signals)}
@@ -154,10 +170,16 @@ def _search(s: Specification, viability: Viability, goal: Blocking, job: Job) ->
         kept, unasked = t.weak_until(step, asked ^ 1), t.eventually(asked ^ 1)
     whole = t.all([on_infinite_words(t, specified, s.finite, job.budget), kept, t.or_(unasked, granted)])
     inputs, outputs = (*s.inputs, t.names[asked]), (*s.outputs, *(t.names[wish] for wish in wishes.values()))
-    decision = decide(replace(s.restated(whole), inputs=inputs, outputs=outputs), Wanted(engine="qbf"), job)
+    with_help = replace(s.restated(whole), inputs=inputs, outputs=outputs)
+    decision = decide(with_help, Wanted(counter_strategy=job.check, engine="bdd" if by_bdds else "qbf"), job)
     if decision.strategy is None:
         return None
-    return _without_help(decision.strategy, s, t.names[asked], {name: t.names[x] for name, x in wishes.items()})
+    if not decision.realizable:
+        if violation := check_counter_strategy(*with_registers(with_help, decision.strategy), job, decision.order):
+            raise CheckFailed(f"the proof that each controller breaks an assumption is wrong: {violation.reason}")
+        return None
+    names = {name: t.names[x] for name, x in wishes.items()}
+    return _without_help(decision.strategy, s, t.names[asked], names), decision.order
 
 
 def _as_formulas(t: Formulas, viability: Viability, signals: dict[str, int]) -> Callable[[int], int]:

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+import functools
+import operator
 from collections.abc import Sequence
 from enum import Enum
 
 from encoders.game.encode.arena import Arena
 from encoders.game.read.model import Game
 from encoders.ltl import tuning
-from encoders.ltl.check.diagrams import StepDiagrams
-from encoders.ltl.check.fair_paths import System
-from encoders.ltl.check.transitions import Transitions
 from encoders.ltl.encode.bounded_game import trimmed
 from encoders.ltl.read.specification import Specification
 from encoders.temporal.acceptance import objective
 from encoders.temporal.monitor import Monitor
 from encoders.temporal.normal_form import normal_form
-from encoders.toolbox.bdds import Bdd, Diagrams
+from encoders.temporal.relations import is_relational, with_relations
+from encoders.toolbox.bdds import Bdd
 from idsolver.base.budget import Budget
-from idsolver.logic.circuit import Circuit
 from idsolver.logic.netlist import Latch, Netlist
 
 
@@ -37,56 +35,87 @@ class Viability:
     `step` is the literal of those steps. `due` holds where it is the controller's move that decides about that.
     """
 
-    def __init__(self, s: Specification, f: int, budget: Budget) -> None:
-        self.monitor = monitor = Monitor(s.formulas, budget)
-        error, self.pairs, _ = objective(monitor, normal_form(s.formulas, f, budget), budget)
+    def __init__(self, s: Specification, f: int, budget: Budget, order: Sequence[str] = ()) -> None:
+        """`order` may name signals, and a controller's latches, in a variable order that suits them."""
+        t = s.formulas
+        self.monitor = monitor = Monitor(t, budget)
+        normal = normal_form(t, with_relations(t, f) if is_relational(t, f) else f, budget)
+        error, self.pairs, _ = objective(monitor, normal, budget)
         outputs = set(s.outputs)
         self._writes = {name: x for name, x in monitor.signals.items() if name in outputs}
-        self._reads = {name: x for name, x in monitor.signals.items() if name not in outputs}
+        reads = [x for name, x in monitor.signals.items() if name not in outputs]
         latches = [Latch(*latch) for latch in monitor.next.items()]
-        self._game = Game(monitor.circuit, list(self._reads.values()), list(self._writes.values()), latches, error)
-        paths = _MonitorPaths(self._game, budget)
-        arena = paths.arena
+        known = [monitor.signals[name] for name in order if name in monitor.signals]
+        self._game = Game(monitor.circuit, reads, list(self._writes.values()), latches, error, known)
+        arena = Arena(self._game, budget)
+        paths = _Paths(arena, arena.safe)
         steps = paths.fair_steps([arena.build(pair) for pair in self.pairs])
         self.is_satisfiable = arena.holds_initially(paths.sources(steps))
         # A Moore controller moves first, so any state that has such a step makes it due.
         due = paths.sources(steps) if s.moore else arena.exists(self._game.controllable, steps)
         self.step, self.due = arena.export([steps, due])
-        self._moore = s.moore
+        self._moore, self._order = s.moore, order
 
     def blocking(self, controller: Netlist, budget: Budget) -> Blocking:
-        circuit, game = self._game.circuit, self._game
+        game, functions = self._closed_loop(controller)
+        arena = Arena(game, budget, whole=True)
+        arena.reorder_dynamically(not self._order)
+        values = arena.build(list(functions.values()))
+        equations = [arena.variable(x).equiv(value) for x, value in zip(functions, values, strict=True)]
+        # The controller's other states are many, and its steps from them have no small diagram.
+        played, reached = arena.false, arena.cube(game.initial)
+        frontier = reached
+        while frontier != arena.false:
+            steps = functools.reduce(operator.and_, equations, frontier & arena.safe)
+            budget.check(tuning.NODE_EFFORT * len(steps) + tuning.STATE_EFFORT)
+            frontier = arena.image(steps) & ~reached
+            played, reached = played | steps, reached | frontier
+        paths = _Paths(arena, played)
+        steps = paths.fair_steps([arena.build(pair) for pair in self.pairs])
+        if not arena.holds_initially(paths.sources(steps)):
+            return Blocking.ALWAYS
+        [due] = arena.build([self.due])
+        missed = due & ~(paths.sources(steps) if self._moore else arena.exists(game.controllable, steps))
+        return Blocking.SOMETIMES if arena.meet(missed, reached) else Blocking.NEVER
+
+    def _closed_loop(self, controller: Netlist) -> tuple[Game, dict[int, int]]:
+        """The monitor with the controller's latches, and the controller's function for each control.
+
+        The next state of a latch is a control too, so that no preimage has to compose large functions.
+        """
+        circuit, signals = self._game.circuit, dict(self.monitor.signals)
         shown = tuple(output for output in controller.outputs if output.name in self._writes)
         controller = trimmed(Netlist(controller.circuit, controller.inputs, shown, controller.latches))
-        inputs = {x: self._reads.get(str(name)) or circuit.input() for x, name in controller.inputs}
-        state = {latch.literal: circuit.input() for latch in controller.latches}
-        roots = circuit.copy(controller.circuit, controller.roots(), inputs | state)
-        played = {self._writes[str(name)]: x for (_, name), x in zip(shown, roots, strict=False)}
-        stored = zip(controller.latches, roots[len(shown) :], strict=True)
-        latches = [Latch(state[latch.literal], update, latch.reset) for latch, update in stored]
-        updates = circuit.copy(circuit, (latch.next for latch in game.latches), played)
-        [step] = circuit.copy(circuit, [self.step], played)
-        paths = _ClosedPaths(circuit, [*latches, *map(Latch, game.state, updates)], step, budget)
-        steps = paths.fair_steps([paths.functions(circuit.copy(circuit, pair, played)) for pair in self.pairs])
-        if not paths.initial <= paths.sources(steps):
-            return Blocking.ALWAYS
-        [due] = paths.functions([self.due])
-        missed = due & ~paths.sources(steps) if self._moore else paths.sources(due & ~steps)
-        return Blocking.NEVER if missed & paths.reached == paths.bdds.false else Blocking.SOMETIMES
+        for name in controller.input_names:
+            signals[name] = signals.get(name) or circuit.input()
+        placed = {x: signals[str(name)] for x, name in controller.inputs}
+        carriers = placed | {x: signals[str(name)] for x, name in shown}
+        defined = {signals[str(name)]: x for x, name in shown}
+        latches = {(latch.next, False): latch for latch in self._game.latches}
+        for literal, update, reset, label in controller.latches:
+            if update not in carriers:
+                carriers[update] = circuit.input()
+                defined[carriers[update]] = update
+            key = (carriers[update], bool(reset))
+            placed[literal] = latches.setdefault(key, Latch(circuit.input(), *key)).literal
+            signals[label or ""] = carriers[update]
+        functions = dict(zip(defined, circuit.copy(controller.circuit, defined.values(), placed), strict=True))
+        state = list(dict.fromkeys([*self._game.latches, *latches.values()]))
+        inputs = [x for x in dict.fromkeys(signals.values()) if x not in defined]
+        storing = {latch.next: latch.literal for latch in state}
+        known = dict.fromkeys(signals[name] for name in self._order if name in signals)
+        order = [y for x in known for y in ((storing[x], x) if x in storing else (x,))]
+        return Game(circuit, inputs, list(defined), state, self.step ^ 1, order), functions
 
 
-class _Paths(ABC):
-    """Paths through a circuit whose inputs are all chosen together. A step is a state with such a choice."""
+class _Paths:
+    """Paths of `safe` steps through a game whose inputs are all chosen together."""
 
-    def __init__(self, bdds: Diagrams, choices: Sequence[int], safe: Bdd) -> None:
-        self.bdds, self._choices, self._safe = bdds, choices, safe
-
-    @abstractmethod
-    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
-        """The steps that end in these states; exact for those in the care set."""
+    def __init__(self, arena: Arena, safe: Bdd) -> None:
+        self.bdds, self._safe = arena, safe
 
     def sources(self, steps: Bdd) -> Bdd:
-        return self.bdds.exists(self._choices, steps)
+        return self.bdds.exists([*self.bdds.game.uncontrollable, *self.bdds.game.controllable], steps)
 
     def fair_steps(self, pairs: Sequence[Sequence[Bdd]]) -> Bdd:
         """The steps that start a path with no error, on which each pair that is requested for ever is granted too."""
@@ -104,32 +133,6 @@ class _Paths(ABC):
         return self.bdds.fixpoint(lambda found: found | self.sources(self._into(found, steps)), states)
 
     def _into(self, states: Bdd, steps: Bdd) -> Bdd:
-        found = steps & self._preimage(states, steps)
+        found = steps & self.bdds.preimage(states, steps)
         self.bdds.budget.check(tuning.NODE_EFFORT * (len(found) + len(steps)) + tuning.STATE_EFFORT)
         return found
-
-
-class _MonitorPaths(_Paths):
-    """From all states of a monitor."""
-
-    def __init__(self, game: Game, budget: Budget) -> None:
-        self.arena = Arena(game, budget)
-        super().__init__(self.arena, [*game.uncontrollable, *game.controllable], self.arena.safe)
-
-    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
-        return self.arena.preimage(states, care)
-
-
-class _ClosedPaths(_Paths):
-    """From the states that safe steps reach. A controller's other states are many, and have no small diagrams."""
-
-    def __init__(self, circuit: Circuit, latches: Sequence[Latch], safe: int, budget: Budget) -> None:
-        bdds = StepDiagrams(budget)
-        transitions = Transitions(circuit, latches, bdds)
-        state, self.initial, moves = transitions.system(System([], bdds.true, transitions.signal(safe)))
-        self.functions, self.reached = transitions.where_reached, transitions.reached
-        self._prime, self._moves = bdds.primed(state), bdds.exists(transitions.outputs, moves)
-        super().__init__(bdds, transitions.inputs, bdds.exists(self._prime.values(), self._moves))
-
-    def _preimage(self, states: Bdd, care: Bdd) -> Bdd:
-        return self.bdds.exists(self._prime.values(), self.bdds.rename(states, self._prime), self._moves)

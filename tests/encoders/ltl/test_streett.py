@@ -48,7 +48,7 @@ def test_a_player_with_many_pairs_plays_in_the_others_game(parse, job, monkeypat
     # Its own games are played, but none counts as won.
     monkeypatch.setattr(bounded, "_play", lambda *given, play=bounded._play: (None for _ in play(*given)))
     monkeypatch.setattr("encoders.ltl.tuning.BOUNDED_SHARE", 1e-9)
-    ending = bounded._by_bdds(s.formulas, *players(s), Wanted(), job)
+    ending = bounded.by_bdds(s.formulas, *players(s), Wanted(), job)
     assert (ending is not None) == realizable
     if realizable:
         machine = side_by_side([ending.board.opposing_strategy(ending.moves, None)], s.inputs, s.outputs, {})

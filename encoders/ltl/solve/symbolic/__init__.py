@@ -1,0 +1,1 @@
+"""Games on BDDs with no bound and no counter: modes, Zielonka's recursion, and the winner's strategy."""

@@ -1,0 +1,103 @@
+"""Who wins where: the modes are explored from the first one on, and then solved from the last one back."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from encoders.ltl import tuning
+from encoders.ltl.encode.modes import Raised
+from encoders.ltl.solve.symbolic.arena import Arena, Steps
+from encoders.ltl.solve.symbolic.zielonka import Attractor, Solution, Solver, Subgame
+from encoders.temporal.formula import FALSE
+from encoders.toolbox.bdds import Bdd
+from encoders.toolbox.traversal import run
+
+START: Raised = frozenset()
+
+
+class SolvedMode:
+    def __init__(self, arena: Arena, raised: Raised) -> None:
+        self._arena, self.raised = arena, raised
+        self._mode = mode = arena.game.mode(raised)
+        self.exits = list(arena.game.exits(raised, arena.can_hold))
+        self.functions = {x: arena.function(update) for x, update in mode.following.items()}
+        self.reached = self.won = self.forfeits = arena.false
+        """`forfeits` are the moves after which the second player has won, whatever it does."""
+        self.escapes: list[Steps] = []
+        """The steps with which the second player leaves the mode, and wins."""
+        self.staying: Solution | None = None
+        """The game with no escape, and without cornering the first player. The second prefers to win that."""
+
+    def onward(self) -> list[tuple[Steps, Raised]]:
+        """The steps after which the play is still open, by the mode that they lead to."""
+        return [(self._arena.steps(guard), target) for guard, target in self.exits if not isinstance(target, bool)]
+
+    def explore(self, entered: dict[Raised, Bdd]) -> None:
+        """Find the states that plays reach, or more than those, and add where they enter later modes."""
+        arena = self._arena
+        self.reached = frontier = entered[self.raised]
+        for steps, target in sorted(self.onward(), key=lambda each: each[1] != self.raised):
+            image = arena.imaging({x: self.functions[x] for x in arena.game.mode(target).following}, self.functions)
+            if target != self.raised:
+                entered[target] |= image(Steps(self.reached & steps.moves, steps.replies))
+                continue
+            for _ in range(tuning.REACHING_ROUNDS):
+                frontier = image(Steps(frontier & steps.moves, steps.replies)) & ~self.reached
+                self.reached |= frontier
+                if frontier == arena.false or len(self.reached) > tuning.REACHING_NODES:
+                    break
+            if frontier != arena.false:
+                self.reached = arena.true
+
+    def solve(self, modes: dict[Raised, SolvedMode], cooperative: bool) -> None:
+        arena, stay = self._arena, Steps(self._arena.false, self._arena.false)
+        for guard, target in self.exits:
+            if target is True:
+                steps = arena.steps(guard)
+                self.forfeits |= steps.moves & arena.forall(arena.second, steps.replies)
+            elif target == self.raised:
+                stay = arena.steps(guard)
+        moves, self.fatal = ~self.forfeits, ~stay.moves
+        self.solver = solver = Solver(arena, stay.replies, self.functions)
+        escaping = arena.false
+        for guard, target in self.exits:
+            there = modes[target].won if target in modes and target != self.raised else arena.false
+            if target is True or there != arena.false:
+                steps = arena.steps(guard)
+                self.escapes.append(
+                    Steps(steps.moves, steps.replies & solver.into(arena.true if target is True else there))
+                )
+                escaping |= steps.moves & arena.exists(arena.second, self.escapes[-1].replies)
+        self.won_staying = arena.false
+        if cooperative and self._mode.condition != FALSE:
+            lively = arena.exists(arena.first, moves, self.reached)
+            if lively != self.reached or arena.meet(escaping & moves, self.reached):
+                _, game = self._without_dead_ends(lively, moves)
+                self.staying = run(solver.solve(game, self._mode.condition))
+                self.won_staying = solver.won(self.staying, True, game.states)
+        self.dead_ends, alive = self._without_dead_ends(self.reached, moves & ~escaping)
+        self.leaving, game = solver.attract(True, alive, arena.false, self.won_staying)
+        self.solution = run(solver.solve(game, self._mode.condition))
+        self.won = alive.states & ~game.states | solver.won(self.solution, True, game.states)
+
+    def _without_dead_ends(self, states: Bdd, moves: Bdd) -> tuple[Attractor, Subgame]:
+        """Take out the first player's attractor of the moves that have no reply."""
+        stuck = self._arena.exists(self._arena.first, moves, self.fatal)
+        return self.solver.attract(False, Subgame(states, moves, self._arena.true), self._arena.false, stuck)
+
+
+def initial_state(arena: Arena) -> Bdd:
+    return arena.cube(x ^ 1 for x in arena.game.mode(START).following)
+
+
+def solved_modes(arena: Arena, cooperative: bool) -> dict[Raised, SolvedMode]:
+    """Those that a play can enter, each before those that it leads to."""
+    entered: dict[Raised, Bdd] = defaultdict(lambda: arena.false, {START: initial_state(arena)})
+    modes: dict[Raised, SolvedMode] = {}
+    while waiting := [raised for raised, states in entered.items() if raised not in modes and states != arena.false]:
+        raised = min(waiting, key=len)
+        modes[raised] = SolvedMode(arena, raised)
+        modes[raised].explore(entered)
+    for mode in reversed(modes.values()):
+        mode.solve(modes, cooperative)
+    return modes
