@@ -38,3 +38,5 @@ RANDOM_CYCLES = 1024  # enough for a counter of ten bits
 RANDOM_STEPS = 400_000  # gates in all cycles: less time than starting the model checker's helpers takes
 INPUT_STEPS = 4  # gates that cost as much as the dice for one input
 RANDOM_TRIES = 4  # at inputs that meet the assumptions, after which a run ends
+
+REACHABLE_NODES = 30_000  # with more, the forward search leaves its core to the others

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from encoders.job import IDSOLVER, Engine, Job
 from encoders.toolbox.miter import satisfy
 from encoders.verilog.check.random_runs import Run, random_failure
-from encoders.verilog.encode.lassos import looping, with_lassos
+from encoders.verilog.encode.lassos import apart, looping, with_lassos
 from encoders.verilog.encode.machine import Machine, Trace, reduced
 from encoders.verilog.read.model import Model
 from idsolver.base.errors import CheckFailed
 from idsolver.logic.circuit import FALSE
 from idsolver.logic.netlist import Netlist
 
+if TYPE_CHECKING:
+    from encoders.game.read.model import Game
+
 
 class Proof(NamedTuple):
-    """With registers it has an inductive `region`, a circuit over their bits."""
+    """With registers it has inductive `regions`, circuits over their bits, each for some of the assertions."""
 
-    region: Netlist | None = None
+    regions: tuple[Netlist, ...] = ()
     engine: str = IDSOLVER
 
 
@@ -27,10 +32,15 @@ def prove(model: Model, job: Job, engine: Engine = "auto", hint: Proof | None = 
 
     The proof is checked if the job says so. That of a design which is much the same may be given as a `hint`.
     """
-    model = reduced(with_lassos(model))
-    machine = Machine(model)
-    found = model_check(machine.netlist, job, engine, hint)
-    return found if isinstance(found, Proof) else looping(model, machine.trace(*found))
+    proofs = []
+    for part in map(reduced, apart(with_lassos(model))):
+        machine = Machine(part)
+        found = model_check(machine.netlist, job, engine, hint)
+        if not isinstance(found, Proof):
+            return looping(part, machine.trace(*found))
+        proofs.append(found)
+    engines = (proof.engine for proof in proofs if proof.engine != IDSOLVER)
+    return Proof(tuple(region for proof in proofs for region in proof.regions), next(engines, IDSOLVER))
 
 
 def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof | None = None) -> Proof | Run:
@@ -41,26 +51,47 @@ def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof
         values = satisfy(circuit, fails, job)
         return Proof() if values is None else Run([], [[int(values.get(x, 0)) for x, _ in netlist.inputs]])
     # A design without registers starts sooner without the solver of games.
-    from encoders.game.check.proof import region_fault, replay
-    from encoders.game.decode.solution import region_netlist
-    from encoders.game.decode.verdict import Wanted
+    from encoders.game import tuning
     from encoders.game.read.syntcomp import game_of
-    from encoders.game.solve.schedule import solve_game
 
     game = game_of(netlist, controlled=True)
-    if hint is not None and hint.region is not None:
-        latches = {latch.name: latch.literal for latch in netlist.latches}
-        state = {x: latches.get(name, FALSE) for x, name in hint.region.inputs}
-        if region_fault(game, circuit.copy(hint.region.circuit, hint.region.roots(), state)[0], job) is None:
-            return hint
+    latches = {latch.name: latch.literal for latch in netlist.latches}
+    for region in hint.regions if hint else ():
+        if _is_invariant(region, [latches.get(name, FALSE) for name in region.input_names], game, job):
+            return Proof((region,))
     if run := random_failure(netlist, job):
         return run
-    outcome = solve_game(game, job, engine, Wanted(controller=False, play=True))
-    if outcome.realizable:
-        if job.check and region_fault(game, outcome.region, job) is not None:
-            raise CheckFailed("the region that model checking found does not prove the assertions")
-        return Proof(region_netlist(game, outcome.region), outcome.engine)
-    play = replay(game, outcome.play)
+    helpers = [] if engine == IDSOLVER else [("bdd", partial(_forwards, game))]
+    _, found = job.race(partial(_as_a_game, game, engine), helpers, tuning.FIRST_TURN)
+    if isinstance(found, Proof) and job.check and not _is_invariant(found.regions[0], game.state, game, job):
+        raise CheckFailed("the region that model checking found does not prove the assertions")
+    return found
+
+
+def _is_invariant(region: Netlist, state: Sequence[int], game: Game, job: Job) -> bool:
+    from encoders.game.check.proof import region_fault
+
+    inputs = dict(zip((x for x, _ in region.inputs), state, strict=True))
+    return region_fault(game, game.circuit.copy(region.circuit, region.roots(), inputs)[0], job) is None
+
+
+def _as_a_game(game: Game, engine: Engine, job: Job) -> Proof | Run:
+    from encoders.game.check.proof import replay
+    from encoders.game.decode.solution import region_netlist
+    from encoders.game.decode.verdict import Wanted
+    from encoders.game.solve.schedule import solve_game
+
+    solved = solve_game(game, job, engine, Wanted(controller=False, play=True))
+    if solved.realizable:
+        return Proof((region_netlist(game, solved.region),), solved.engine)
+    play = replay(game, solved.play)
     if play is None:
         raise CheckFailed("the trace that model checking found breaks no assertion")
     return Run([~x & 1 for x in play[0].state], [[~x & 1 for x in step.inputs] for step in play])
+
+
+def _forwards(game: Game, job: Job) -> Proof | Run | None:
+    from encoders.verilog.check.forward import reachable_region
+
+    region = reachable_region(game, job)
+    return region and Proof((region,), "bdd")

@@ -16,7 +16,7 @@ from encoders.verilog.encode.machine import (
     simulate,
 )
 from encoders.verilog.read.model import Check, Liveness, Model
-from encoders.words.term import Term
+from encoders.words.term import Term, variables
 
 _LOOP = "$loop"
 
@@ -52,6 +52,16 @@ def with_lassos(model: Model) -> Model:
     model.checks += [Check("assert", x.name, x.place, is_fair, holds) for x, holds in met if x.kind == "assert"]
     drive(model, following)
     return replace(model, liveness=[])
+
+
+def apart(model: Model) -> list[Model]:
+    """A model from `with_lassos` with its finite assertions, and with the others. Together they are far harder."""
+    marks = {each.variable for each in model.inputs if each.bus.name == _LOOP}
+    if not marks:
+        return [model]
+    endless = [check for check in checks_of(model, "assert") if not marks.isdisjoint(variables([check.enabled]))]
+    finite = [check for check in model.checks if check not in endless]
+    return [replace(model, checks=finite), replace(model, checks=[*checks_of(model, "assume"), *endless])]
 
 
 def looping(model: Model, trace: Trace) -> Trace:
