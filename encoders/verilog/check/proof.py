@@ -94,4 +94,4 @@ def _forwards(game: Game, job: Job) -> Proof | Run | None:
     from encoders.verilog.check.forward import reachable_region
 
     region = reachable_region(game, job)
-    return region and Proof((region,), "bdd")
+    return None if region is None else Proof((region,), "bdd")

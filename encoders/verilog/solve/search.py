@@ -73,7 +73,7 @@ class DesignSearch:
             unrolling.learn(found)
         # A counter that is a little too short is followed by one that is a little longer: one trace rules out both.
         if length > tuning.SHORT_TRACE and not self.holes.boxes:
-            unrolling.learn(found._replace(cycles=[*found.cycles, *found.cycles[-1:] * length]))
+            unrolling.learn(found._replace(cycles=[*found.cycles, *[found.cycles[-1]] * length]))
         is_due = length <= tuning.SHORT_TRACE or len(unrolling.traces) % tuning.TRACES_TO_DEEPEN < 2
         if not is_far and (is_due or self.holes.boxes):
             unrolling.deepen(length)

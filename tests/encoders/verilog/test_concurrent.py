@@ -6,8 +6,9 @@ import random
 
 import pytest
 
+from encoders.verilog import tuning
+from encoders.verilog.pipeline.holes import modelled
 from encoders.verilog.read.elaboration import Elaborated, Reading
-from encoders.verilog.read.lowering import lower
 from encoders.words.evaluation import Evaluator
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
@@ -21,7 +22,7 @@ SEEDS = range(int(os.environ.get("SYNTH_PROPERTIES", "30")))
 class Monitor:
     def __init__(self, statement):
         source = Source(f"module m(input clk, a, b, d);\n{statement};\nendmodule\n")
-        self.model = model = lower(Elaborated([source], Reading(), Budget()))
+        self.model = model = modelled(Elaborated([source], Reading(), Budget()))
         [check] = model.checks
         pairs = [term for each in model.liveness for term in (each.given, each.recurs)]
         self._evaluate = Evaluator([*(each.next for each in model.registers), check.enabled, check.holds, *pairs])
@@ -100,3 +101,48 @@ def test_a_cover_is_reached_where_the_first_match_ends(seed):
     for word in itertools.product(LETTERS, repeat=4):
         ends = {k + length - 1 for k in range(4) for length in lengths(meaning, word[k:]) if length}
         assert monitor.first(word) == min(ends, default=None), (text, word)
+
+
+@pytest.mark.parametrize(
+    ("statement", "word", "cycle"),
+    [
+        ("assert property ($rose(a) |-> $past(b, 2))", "b - a a - a", 5),
+        ("assert property (a |=> $stable(b) && $fell(a))", "ab b a b", 3),
+        ("assert property (a |=> $changed(b))", "a ab - a a", 4),
+        ("assert property (after(a, b, 2))", "a a b -", 3),
+        ("assert property (after(a ##1 a, not b, 1))", "a ab b", 2),
+        ("assert property (b |-> twice(a).triggered)", "a ab b", 2),
+        ("assert property (b |-> !twice(a).triggered || d)", "a abd ab", 2),
+        ("assert property (case ({a, b}) 0, 1: 1; 2: nexttime b; default: d; endcase)", "a b ab", 2),
+        ("default disable iff (d); assert property (a |-> ##2 b)", "a d - a - -", 5),
+        ("default disable iff (d); assert property (disable iff (b) !a)", "ab ad", 1),
+        ("always @(posedge clk) if (a) assert property (##1 b)", "- a b a -", 4),
+        ("assert property (a |-> (b ? 1'bx : 1'b1))", "b a ab", 2),
+        ("cover property (a |=> b)", "- b a b", 3),
+        ("assert property (a |-> ##[1:300] b)", "a" + " -" * 300, 300),
+    ],
+)
+def test_idioms(statement, word, cycle):
+    declared = """default clocking @(posedge clk); endclocking
+    property after(first, second, n); first |-> nexttime [n] second; endproperty
+    sequence twice(x); x [*2]; endsequence
+    """
+    assert Monitor(declared + statement).first(word.split()) == cycle
+
+
+@pytest.mark.parametrize(
+    ("statement", "cause"),
+    [
+        ("sequence s; int v; (a, v = 1) ##1 b; endsequence assert property (s)", "v is a local variable"),
+        ("property p; a and nexttime p; endproperty assert property (p)", "p is a recursive property"),
+        ("assert property (strong((a ##1 b) [+] ##1 d))", "an endless repetition of more than one cycle"),
+        ("assert property (a |-> ##[1:30] b ##30 d)", "too large a monitor"),
+        ("always @(posedge clk) assert property (a) else assert (b)", "in the action block"),
+        ("int n; cover property (a) n++", "an assignment in the action block"),
+    ],
+)
+def test_what_is_not_supported_is_refused_by_name(statement, cause, monkeypatch):
+    monkeypatch.setattr(tuning, "MONITOR_STEPS", 5000)
+    with pytest.raises(InputError, match=cause) as raised:
+        Monitor(f"default clocking @(posedge clk); endclocking {statement}")
+    assert raised.value.line == 2

@@ -250,3 +250,20 @@ def test_check_takes_only_a_completion_that_holds(old, new, reason):
     result = synth.check(design, done.replace("always @* sum: assert ({1'b0, x} + y == k);", "").replace(old, new))
     assert result.holds == (not old)
     assert reason in result.explanation
+
+
+def test_the_command_takes_a_list_a_parameter_and_a_hole_and_gives_a_patch(cli, program, tmp_path):
+    (tmp_path / "p.sv").write_text("package p; localparam STEP = 2; endpackage\n")
+    text = b"// caf\xe9\r\nmodule m #(parameter W = 1, LAST = 0);\r\nassert property (LAST == p::STEP * W); endmodule"
+    (tmp_path / "m 1.sv").write_bytes(text)
+    (tmp_path / "files.f").write_text("p.sv\n")
+    options = ("-f", "files.f", "-G", "W=21", "--hole", "LAST")
+    assert cli("verilog", "m 1.sv", *options, "--diff", "-o", "m.patch", cwd=tmp_path).returncode == 0
+    subprocess.run([program("patch"), "--binary", "-p0", "-i", "m.patch"], cwd=tmp_path, check=True)
+    assert (tmp_path / "m 1.sv").read_bytes() == text.replace(b"LAST = 0", b"LAST = 32'sd42")
+
+
+def test_check_finds_a_parameter_by_its_name():
+    text = module("(* hole *) localparam [3:0] K = 0; assert property (x + K == x - 4'd1);")
+    done = synth.verilog(text).design
+    assert synth.check(text, done).holds and not synth.check(text, done.replace("4'd15", "4'd14")).holds
