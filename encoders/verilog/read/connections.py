@@ -39,6 +39,15 @@ def out_of(port: Any, connection: Any) -> Action:
     return lambda frame: frame.hand_over(connection, frame.value(inner) if inner else frame.read(port.internalSymbol))
 
 
+def final(body: Any) -> Action:
+    def action(frame: Execution) -> None:
+        frame.previous = frame.outside
+        frame.run(body)
+        frame.values.clear()
+
+    return action
+
+
 def refusal(node: Any, what: str) -> Action:
     def action(_: Execution) -> None:
         raise Unmodelled(node, what)

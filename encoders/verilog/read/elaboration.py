@@ -87,6 +87,7 @@ class Elaborated:
         for folder in reading.include:
             if not os.path.isdir(folder or "."):
                 raise InputError("cannot use the folder: there is none of that name", folder)
+        self._old: set[str] = set()
         self._parse()
         budget.check()
         self._elaborate(self._choose_top())
@@ -121,7 +122,10 @@ class Elaborated:
     def _parse(self) -> None:
         texts = [extensions.respelled(source) for source in self.sources]
         refuse_endless_macros(self.sources, self.folders)
-        self._parse_texts(texts)
+        try:
+            self._parse_texts(texts)
+        except InputError as error:
+            self._parse_as_old_verilog(texts, error)
         modules = [(member, self.place(member)) for member in self._members() if member.kind in _DEFINITIONS]
         own = {_name(member) for member, place in modules if place.source in self.sources[: self._own]}
         replaced = [
@@ -133,6 +137,19 @@ class Elaborated:
             texts[k] = texts[k][: place.start] + " " * (place.end - place.start) + texts[k][place.end :]
         if replaced:
             self._parse_texts(texts)
+
+    def _parse_as_old_verilog(self, texts: Sequence[str], error: InputError) -> None:
+        """A .v file may call a signal `bit` or `ref`, which SystemVerilog reserves."""
+        name = error.file or ""
+        if name in self._old or not name.lower().removesuffix(".gz").endswith(".v"):
+            raise error
+        self._old.add(name)
+        try:
+            self._parse_texts(texts)
+        except InputError as other:
+            if other.file == name:
+                raise max(error, other, key=lambda each: (each.line or 0, each.column or 0)) from None
+            self._parse_as_old_verilog(texts, other)
 
     def _parse_texts(self, texts: Sequence[str]) -> None:
         self.files = Files(self.sources[0].name)
@@ -148,10 +165,10 @@ class Elaborated:
             source = self.sources[k]
             # Slang looks for included files beside this path. No file has it, so the text in memory is never mixed up.
             path = os.path.join(os.path.dirname(source.path or ""), f"<{k}>").encode(errors="replace").decode()
-            if extensions.is_old_verilog(source):
+            if source.name in self._old:
                 buffers.append(self.files.add(Source(""), f"{path}<", '`begin_keywords "1364-2005"\n'))
             buffers.append(self.files.add(source, path, texts[k]))
-            if extensions.is_old_verilog(source):
+            if source.name in self._old:
                 buffers.append(self.files.add(Source(""), f"{path}>", "`end_keywords\n"))
         self.tree = syntax.SyntaxTree.fromBuffers(buffers, self.files.manager, pyslang.Bag([options, parser]))
         paths = (
@@ -222,7 +239,8 @@ class Elaborated:
             if each.isError() and each.code not in _TOLERATED:
                 place = self.files.place(each.location, each.location)
                 if not extensions.is_random_declaration(each, place):
-                    raise place.error(printable(engine.formatMessage(each)))
+                    advice = ": give its parameters values with -G" * (each.code == Diags.InvalidTopModule)
+                    raise place.error(printable(engine.formatMessage(each)) + advice)
 
 
 def _name(module: Any) -> str:

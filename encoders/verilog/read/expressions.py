@@ -114,8 +114,10 @@ class Evaluation(Frame):
             raise Unmodelled(node, f"a select of the type {node.value.type}")
         whole = self.reference(node.value)
         shape, index = shape_of(node, self.network.hierarchy.integer)
+        if self.editor is None and isinstance(index, ast.BinaryExpression):
+            index = self.network.hierarchy.integer(index) or index  # slang is quicker at constant arithmetic
         if isinstance(index, int):
-            return whole.selected(self.words, shape, self.logic.number(index, 33), True)
+            return whole.selected(self.words, shape, self.logic.number(index, max(index.bit_length(), 32) + 1), True)
         return whole.selected(self.words, shape, self.value(index), index.type.isSigned)
 
     def matches(self, value: Value, item: Any, signed: bool) -> Value:
@@ -285,9 +287,6 @@ class Evaluation(Frame):
         if not width:
             raise Unmodelled(node, f"the type {node.type}")
         parts = [self.value(each) for each in node.elements]
-        is_keyed = isinstance(node, ast.StructuredAssignmentPatternExpression) and not node.type.isStruct
-        if is_keyed and node.type.fixedRange.isDescending:
-            parts.reverse()
         return self.logic.concat(parts * (width // sum(part.width for part in parts)))
 
     def _streaming(self, node: Any) -> Value:

@@ -19,16 +19,8 @@ GLOBAL_CLOCK = "$formal_clock"
 
 
 def respelled(source: Source) -> str:
-    return source.text.replace("$global_clock", GLOBAL_CLOCK)
-
-
-def is_old_verilog(source: Source) -> bool:
-    """A .v file may call a signal `bit` or `logic`, which SystemVerilog reserves."""
-    reserved = "bit|byte|int|logic|final|do|ref|type|new|this|null|string|break|priority|sequence|before|dist|var|let"
-    named = rf"\b(?:input|output|wire|reg)\s*(?:\[[^\]\n]*\]\s*)?(?:\w+\s*,\s*)*(?:{reserved})\s*[,;)=]"
-    if not source.name.lower().removesuffix(".gz").endswith(".v"):
-        return False
-    return bool(re.search(named, re.sub(r"//[^\n]*|/\*.*?\*/", "", source.text, flags=re.DOTALL)))
+    """With words of the same length for those that slang would refuse. An immediate `restrict` is an `assume`."""
+    return re.sub(r"(?<![\w$\\.])restrict(?=\s*\()", "assume  ", source.text.replace("$global_clock", GLOBAL_CLOCK))
 
 
 def is_random_declaration(diagnostic: pyslang.Diagnostic, place: Place) -> bool:

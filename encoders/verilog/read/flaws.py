@@ -127,26 +127,36 @@ class _Judge:
         ]
         if not edges:
             return None
-        (level, edge), *others = edges.items()
+        (level, edge), *others = ((level, self._by_port(level, edge)) for level, edge in edges.items())
         for _, other in others[:1]:
             cause = f"expected one clock with one edge, found {other.name} here and {edge.name} at {edge.place}"
             flaws.append(Flaw("clocks", cause, other.place, (other.signal, edge.signal), (edge.place,)))
         if level is None:
             return None
-        bit = level.operands[0] if level.op is Op.NOT else level
-        variable, position = (bit.operands[0], bit.parameter) if bit.op is Op.EXTRACT else (bit, 0)
-        port = next((each for each in self._model.inputs if each.kind == "port" and each.variable is variable), None)
-        if port is None:
+        bit, name = self._port_bit(level)
+        if name is None:
             cause = f"expected an input as the clock, found {edge.name}: use an enable"
             flaws.append(Flaw("clocks", cause, edge.place, (edge.signal,)))
             return None
-        name = port.bus.bits[position]
-        if self._is_data(bit, variable):
+        if self._is_data(bit):
             flaws.append(Flaw("clocks", f"the clock {name} is also read as data", edge.place, (name,)))
         return Clock(name, level is not bit, edge.place) if flaws is self._flaws or self._model.registers else None
 
-    def _is_data(self, bit: Term, variable: Term) -> bool:
+    def _port_bit(self, level: Term) -> tuple[Term, str | None]:
+        """The bit that the level is or negates, and its name if it is an input's."""
+        bit = level.operands[0] if level.op is Op.NOT else level
+        variable, position = (bit.operands[0], bit.parameter) if bit.op is Op.EXTRACT else (bit, 0)
+        ports = (each for each in self._model.inputs if each.kind == "port" and each.variable is variable)
+        return bit, next((each.bus.bits[position] for each in ports), None)
+
+    def _by_port(self, level: Term | None, edge: Edge) -> Edge:
+        """Named after the input, as two instances may each call theirs `clk`."""
+        bit, name = (None, None) if level is None else self._port_bit(level)
+        return edge._replace(name=f"{'posedge' if bit is level else 'negedge'} {name}") if name else edge
+
+    def _is_data(self, bit: Term) -> bool:
         """Whether the clock is read for more than an output that hands it on."""
+        variable = bit.operands[0] if bit.operands else bit
         if variable not in self._live:
             return False
         model = self._model

@@ -49,7 +49,7 @@ class Frame:
 
     def __init__(self, logic: Logic, outside: Reader, previous: Reader) -> None:
         self.logic, self.words = logic, logic.words
-        self.outside, self._previous = outside, previous
+        self.outside, self.previous = outside, previous
         self.values: dict[Key, Entry] = {}
         self.path: list[Term] = []
         self.is_dead = False
@@ -184,7 +184,7 @@ class Frame:
 
     def _kept(self, entry: Entry | None, key: Key, low: int, width: int) -> Value:
         variable, cell, layer = key
-        rest = self._zeros if layer == WRITTEN or variable.is_local else self._previous
+        rest = self._zeros if layer == WRITTEN or variable.is_local else self.previous
         return (
             rest(variable, cell, low, width) if entry is None else self._part(entry, variable, cell, low, width, rest)
         )

@@ -17,13 +17,13 @@ from encoders.verilog.read.hierarchy import Hierarchy
 from encoders.verilog.read.model import BoxInstance, Constant, Input, LogicHole, Value
 from encoders.verilog.read.places import Place, Site
 from encoders.verilog.read.sites import Sites, loops_of, refuse_structural_uses
-from encoders.verilog.read.variables import Process, Scope, Variable, bus_of, width_of
+from encoders.verilog.read.variables import Cell, Process, Scope, Variable, bus_of, width_of
 from encoders.words.term import Term
 from idsolver.base.errors import InputError
 from idsolver.logic.interface import Bus
 
 if TYPE_CHECKING:
-    from encoders.verilog.read.network import Cell, Network
+    from encoders.verilog.read.network import Network
     from encoders.verilog.read.statements import Execution
 
 

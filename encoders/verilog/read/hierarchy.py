@@ -203,8 +203,9 @@ class Hierarchy:
         if block.procedureKind is ast.ProceduralBlockKind.Initial:
             kind = "initial"
         elif block.procedureKind is ast.ProceduralBlockKind.Final:
-            if self._final_checks(body):
-                raise self.text.place(body).error("an assertion in a final block is not supported: runs do not end")
+            # A simulation may end in any cycle, so its assertions must hold in all. Nothing sees what it writes.
+            if self.acts(body):
+                self._add(body, scope, connections.final(body), texts=[body], is_final=True)
             return
         elif block.procedureKind in (ast.ProceduralBlockKind.Always, ast.ProceduralBlockKind.AlwaysFF):
             timing, body = _timing(body)
@@ -212,11 +213,6 @@ class Hierarchy:
         is_endless = timing is None and block.procedureKind is ast.ProceduralBlockKind.Always
         process = self._add(body, scope, lambda frame: frame.run(body), kind=kind, timing=timing, body=body)
         process.texts, process.is_endless = [body], is_endless
-
-    def _final_checks(self, body: Any) -> bool:
-        effects = Effects()
-        self._gather(body, effects, failures=())
-        return effects.has_checks
 
     def _instance(self, instance: Any, scope: Scope) -> None:
         path, is_checker = self._path(instance) + ".", instance.kind is SymbolKind.CheckerInstance
@@ -342,6 +338,8 @@ class Hierarchy:
         for node in process.texts:
             self._gather(node, effects)
         process.has_checks = effects.has_checks
+        if process.is_final:
+            return
         if process.kind == "initial" and effects.takes_time is not None:
             process.kind = "combinational"
             process.action = connections.refusal(effects.takes_time, "a delay, an event or a force under initial")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Protocol
 
 from pyslang import ast
@@ -42,19 +43,13 @@ class Sampling(Protocol):
     def clock(self, event: ast.TimingControl) -> None:
         """Tell of a clocking event in the property. The reader knows of the default one and of the procedure's."""
 
-    def first(self) -> Term:
-        """1 in the first cycle only."""
-
     def register(self, width: int = 1, start: int | None = 0) -> Term:
         """The variable of a new register that is no hardware. With None it starts anywhere."""
 
     def drive(self, register: Term, following: Term) -> None:
         """Give a register its value for the next cycle. Without one it keeps its value."""
 
-    def free(self, width: int = 1) -> Term:
-        """A new `anyseq` input that is no hardware."""
-
-    def check(self, kind: CheckKind, enabled: Term, holds: Term) -> None:
+    def check(self, kind: CheckKind, enabled: Term, holds: Term, unknown: Term | None = None) -> None:
         """Add a `Check` with the statement's name and place."""
 
     def recur(self, kind: CheckKind, recurs: Term, given: Term) -> None:
@@ -106,3 +101,6 @@ class Editor:
 
     def after(self, node: ast.Statement, point: Point) -> None:
         """Called after the statement."""
+
+    def resolved(self, final: Callable[[Term], Term]) -> None:
+        """Called last. `final` takes a term that a hook has seen to its form in the model."""

@@ -109,6 +109,13 @@ class Logic:
         open_ = words.or_(words.or_(then.unknown, otherwise.unknown), words.xor(then.bits, otherwise.bits))
         return self.choose(condition.unknown, Value(chosen.bits, open_), chosen)
 
+    def resolved(self, a: Value, b: Value, op: Binary | None) -> Value:
+        """Of a net with two drivers. One that is z gives way. Else `op` joins them, or they must agree."""
+        words = self.words
+        clash = words.or_(words.or_(a.unknown, b.unknown), words.xor(a.bits, b.bits))
+        both = Value(a.bits, clash) if op is None else self.binary(op, a, b)
+        return self.blend(self._floating(a), b, self.blend(self._floating(b), a, both))
+
     def two_state(self, a: Value) -> Value:
         return a if a.is_known else self.known(self.words.and_(a.bits, self.words.not_(a.unknown)))
 

@@ -17,6 +17,7 @@ from encoders.verilog.read.hooks import Editor
 from encoders.verilog.read.model import Check, Flaw, Model, Register, Signal, Value
 from encoders.verilog.read.network import Bits, Network
 from encoders.verilog.read.places import Place
+from encoders.verilog.read.processes import check_initial
 from encoders.verilog.read.references import Reference, read
 from encoders.verilog.read.variables import Variable
 from encoders.words.builder import Words
@@ -42,6 +43,8 @@ def lower(text: Elaborated, editor: Editor | None = None, words: Words | None = 
             model, final, carried = _connected(network)
             more = _newly_tainted(network, model, carried)
             if not more:
+                if editor is not None:
+                    editor.resolved(final)
                 return judged(network, model, final)
             tainted |= more
 
@@ -68,7 +71,7 @@ def _connected(network: Network) -> tuple[Model, Callable[[Term], Term], _Carrie
         if process.kind != "initial":
             network.result(process)
         elif process.has_checks:
-            network.check_initial(process)
+            check_initial(network, process)
     registers.step()
     _name_signals(network)
     order = {source: k for k, source in enumerate(network.text.sources)}

@@ -90,6 +90,12 @@ class Check(NamedTuple):
     enabled: Term
     holds: Term
     """0 where the condition is x."""
+    unknown: Term | None = None
+    """1 where the condition is x, for explaining a failure."""
+
+    def mapped(self, new: Callable[[Term], Term]) -> Check:
+        unknown = None if self.unknown is None else new(self.unknown)
+        return self._replace(enabled=new(self.enabled), holds=new(self.holds), unknown=unknown)
 
 
 class Liveness(NamedTuple):
@@ -227,7 +233,7 @@ class Model:
                 each._replace(next=new(each.next), reset=each.reset and (new(each.reset[0]), value(each.reset[1])))
                 for each in self.registers
             ],
-            checks=[each._replace(enabled=new(each.enabled), holds=new(each.holds)) for each in self.checks],
+            checks=[each.mapped(new) for each in self.checks],
             liveness=[each._replace(recurs=new(each.recurs), given=new(each.given)) for each in self.liveness],
             boxes=[each._replace(inputs=tuple((bus, new(x)) for bus, x in each.inputs)) for each in self.boxes],
             wires={wire: new(driver) for wire, driver in self.wires.items()},

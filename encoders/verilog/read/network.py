@@ -5,46 +5,31 @@ from __future__ import annotations
 import functools
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import pyslang
-from pyslang import ast
 from pyslang.ast import BinaryOperator as Binary
 
 from encoders.verilog import tuning
-from encoders.verilog.read.clocking import Clocking, events_of
-from encoders.verilog.read.expressions import Evaluation, Unmodelled
-from encoders.verilog.read.frame import NOW, PENDING, WRITTEN, Entry, Reader
+from encoders.verilog.read.clocking import Clocking
+from encoders.verilog.read.expressions import Evaluation
 from encoders.verilog.read.free import Free, Marks
 from encoders.verilog.read.hierarchy import Hierarchy
 from encoders.verilog.read.hooks import Editor
 from encoders.verilog.read.logic import Logic
 from encoders.verilog.read.model import Check, Flaw, Input, Model, Value
 from encoders.verilog.read.places import Place
+from encoders.verilog.read.processes import Result, execute
 from encoders.verilog.read.registers import Registers
 from encoders.verilog.read.statements import Execution
-from encoders.verilog.read.variables import Process, Variable, bus_of, runs, width_of
+from encoders.verilog.read.variables import Cell, Process, Variable, bus_of, runs, width_of
 from encoders.words.blasting import Blaster
 from encoders.words.builder import Words
-from encoders.words.term import Op, Term, variables
-from idsolver.base.errors import InputError
+from encoders.words.term import Term, variables
 from idsolver.logic.sat import Sat
-
-Cell: TypeAlias = tuple[Variable, int]
 
 _RESOLVED = {"WAnd": Binary.BinaryAnd, "TriAnd": Binary.BinaryAnd, "WOr": Binary.BinaryOr, "TriOr": Binary.BinaryOr}
 _PULLED = {"Supply0": 0, "Tri0": 0, "Supply1": -1, "Tri1": -1}
-
-
-@dataclass
-class Result:
-    """What a process leaves in the variables."""
-
-    values: dict[Cell, Entry] = field(default_factory=dict)
-    written: dict[Cell, Term] = field(default_factory=dict)
-    """For a contested variable that gets only non-blocking assignments here: the bits that they write in this cycle."""
-    excuses: list[Term] = field(default_factory=list)
 
 
 class Bits(NamedTuple):
@@ -172,18 +157,9 @@ class Network:
             self.text.budget.check()
             self.results[process], outer = None, self.words.place
             self.words.place = self.text.place(process.node)
-            try:
-                self.results[process] = getattr(self, f"_{process.kind}")(process)
-            except Unmodelled as error:
-                self.results[process] = self._failed(process, str(error), self.text.place(error.node))
-            except InputError as error:
-                self.results[process] = self._failed(process, error.cause, self.text.files.place_of(error))
+            self.results[process] = execute(self, process)
             self.words.place = outer
         return self.results.get(process)
-
-    def execute(self, process: Process, outside: Reader, previous: Reader, checks: bool, gate: Any = None) -> Result:
-        frame = Execution(self, process, outside, previous, checks)
-        return self._result_of(frame, gate)
 
     def observer(self, process: Process) -> Execution:
         """For evaluating an expression that is no part of the process's own work."""
@@ -323,137 +299,13 @@ class Network:
         return logic.extract(start if variable.is_four_state else logic.two_state(start), low, width)
 
     def _resolved(self, bits: Bits, whole: Value, clashes: list[tuple[Value, int]], writers: list[Process]) -> Value:
+        """Several drivers are taken for a mistake, unless they are the same, one can let go, or the net is for that."""
         logic, variable = self.logic, bits.variable
         op = _RESOLVED.get(variable.symbol.netType.netKind.name) if variable.is_net else None
-        if (
-            op is None
-            or not clashes
-            or whole.floating is not None
-            or any(each.floating is not None for each, _ in clashes)
-        ):
-            return self.marked(whole, self.drivers_flaw(variable, writers))
+        is_meant = variable.is_net and variable not in self._inputs
         for value, mask in clashes:
             for low, width in runs(mask):
-                both = logic.extract(whole, low - bits.low, width), logic.extract(value, low, width)
-                whole = logic.spliced(whole, low - bits.low, logic.binary(op, *both))
-        return whole
-
-    def _combinational(self, process: Process) -> Result:
-        logic, is_listed = self.logic, process.timing is not None
-        own = {variable for variable, writer in process.writes if writer.is_blocking} if process.body else set()
-        reads: defaultdict[Cell, int] = defaultdict(int)
-        heard: defaultdict[Cell, int] = defaultdict(int)
-        is_implicit = isinstance(process.timing, ast.ImplicitEventControl)
-
-        def outside(variable: Variable, cell: int, low: int, width: int) -> Value:
-            is_own = variable in own and process in variable.written(cell, low, width)
-            value = self.read(variable, cell, low, width, process if is_own else None)
-            if is_listed and not is_own and not self._is_fixed(value):
-                # `@*` does not hear what a function reads beside its arguments.
-                (heard if is_implicit and not frame.calls else reads)[variable, cell] |= (1 << width) - 1 << low
-            return value
-
-        def previous(variable: Variable, cell: int, low: int, width: int) -> Value:
-            return logic.extract(self.hold((variable, cell), process), low, width)
-
-        def listen(variable: Variable, cell: int, low: int, width: int) -> Value:
-            heard[variable, cell] |= (1 << width) - 1 << low
-            return logic.number(0, width)
-
-        frame = Execution(self, process, outside, previous)
-        result = self._result_of(frame)
-        listener = self.observer(process)
-        listener.outside = listen
-        for event in events_of(process.timing):
-            if event.iffCondition is not None:
-                raise Unmodelled(event, "iff without an edge")
-            if event.expr.getSymbolReference() is not None or isinstance(event.expr, ast.ConcatenationExpression):
-                listener.value(event.expr)
-        if is_implicit:
-            heard |= (
-                {(variable, k): -1 for variable in {key[0] for key in heard} for k in range(variable.count)}
-                if reads
-                else {}
-            )
-        missing = tuple(dict.fromkeys(key[0].symbol.name for key, mask in reads.items() if mask & ~heard[key]))
-        if missing:
-            advice = (
-                "use always_comb, as @* does not hear what a function reads" if is_implicit else "add it, or write @*"
-            )
-            cause = f"the sensitivity list lacks {', '.join(missing)}: {advice}"
-            self._doubt(process, result, Flaw("sensitivity", cause, self.text.place(process.timing), missing))
-        return result
-
-    def _is_fixed(self, value: Value) -> bool:
-        """Whether it is a number or just a constant that is left open, which is quicker to see than `is_static`."""
-        bits = value.bits.operands[0] if value.bits.op is Op.EXTRACT else value.bits
-        return value.unknown.is_constant and (bits.is_constant or any(bits is x.variable for x in self.model.constants))
-
-    def _clocked(self, process: Process) -> Result:
-        clock, resets = self.clocking.edges(process)
-        if any(edge.gate is not None for edge in resets):
-            raise Unmodelled(process.timing, "iff on an asynchronous reset")
-        frame = Execution(self, process, self.read, self.read)
-        if clock.gate is None:
-            return self._result_of(frame)
-        return self._result_of(
-            frame,
-            self.words.any_([frame.truth(clock.gate), *(each.level for each in resets if each.level is not None)]),
-        )
-
-    def _initial(self, process: Process) -> Result:
-        def previous(variable: Variable, cell: int, low: int, width: int) -> Value:
-            start = self.start(variable, cell)
-            return self.logic.extract(start if variable.is_four_state else self.logic.two_state(start), low, width)
-
-        def outside(variable: Variable, cell: int, low: int, width: int) -> Value:
-            kinds = {each.kind for each in variable.written(cell, low, width)}
-            if variable in self.free or "initial" not in kinds or "combinational" in kinds:
-                return self.read(variable, cell, low, width)
-            return previous(variable, cell, low, width)
-
-        return self.execute(process, outside, previous, checks=False)
-
-    def check_initial(self, process: Process) -> None:
-        """The assertions of an `initial` count in the first cycle, on its values."""
-        try:
-            self.execute(process, self.read, self.read, checks=True)
-        except Unmodelled as error:
-            self._failed(process, str(error), self.text.place(error.node))
-        except InputError as error:
-            self._failed(process, error.cause, self.text.files.place_of(error))
-
-    def _result_of(self, frame: Execution, gate: Term | None = None) -> Result:
-        if gate is None:
-            frame.process.action(frame)
-        else:
-            frame.branch([(gate, lambda: frame.process.action(frame))])
-        result = Result(excuses=frame.excuses)
-        for (variable, cell, layer), (value, mask) in frame.values.items():
-            key = variable, cell
-            if variable.is_local or layer == WRITTEN or (layer == NOW and (*key, PENDING) in frame.values):
-                continue
-            if layer == PENDING and variable.is_contested:
-                when = frame.current((*key, WRITTEN), 0, variable.cell).bits
-                if (*key, NOW) in frame.values:
-                    value = self.logic.blend(when, value, frame.current((*key, NOW), 0, variable.cell))
-                    mask |= frame.values[*key, NOW][1]
-                else:
-                    result.written[key] = when
-            result.values[key] = value, mask
-        return result
-
-    def _failed(self, process: Process, cause: str, place: Place) -> Result:
-        result = Result()
-        for variable, writer in process.writes:
-            for cell in (
-                range(writer.low // variable.cell, -(-writer.end // variable.cell)) if variable.is_modelled else ()
-            ):
-                mask = variable.written(cell, 0, variable.cell)[process]
-                result.values[variable, cell] = self.logic.number(0, variable.cell), mask
-        self._doubt(process, result, Flaw("unsupported", cause, place))
-        return result
-
-    def _doubt(self, process: Process, result: Result, flaw: Flaw) -> None:
-        self.doubts.append((process, flaw))
-        result.values = {key: (self.marked(value, flaw), mask) for key, (value, mask) in result.values.items()}
+                a, b = logic.extract(whole, low - bits.low, width), logic.extract(value, low, width)
+                is_meant &= op is not None or a == b or a.floating is not None or b.floating is not None
+                whole = logic.spliced(whole, low - bits.low, logic.resolved(a, b, op))
+        return whole if is_meant else self.marked(whole, self.drivers_flaw(variable, writers))

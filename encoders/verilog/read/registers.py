@@ -12,13 +12,15 @@ from encoders.verilog.read.expressions import Unmodelled
 from encoders.verilog.read.frame import Entry
 from encoders.verilog.read.model import Flaw, Register, Value
 from encoders.verilog.read.places import Place
-from encoders.verilog.read.variables import Process, Variable, runs
+from encoders.verilog.read.processes import result_of
+from encoders.verilog.read.statements import Execution
+from encoders.verilog.read.variables import Cell, Process, Variable, runs
 from encoders.words.term import Term
 from idsolver.base.errors import InputError
 from idsolver.logic.interface import Bus
 
 if TYPE_CHECKING:
-    from encoders.verilog.read.network import Cell, Network
+    from encoders.verilog.read.network import Network
 
 
 class _Load(NamedTuple):
@@ -223,4 +225,4 @@ class Registers:
         def previous(variable: Variable, cell: int, low: int, width: int) -> Value:
             return logic.extract(self.state(variable, cell), low, width)
 
-        return network.execute(process, outside, previous, checks=False).values
+        return result_of(Execution(network, process, outside, previous, checks=False)).values

@@ -72,12 +72,13 @@ class Assertion:
         self._name = frame.process.scope.path + label.name.valueText if label else f"{self._kind} at {self._place}"
         self.enabled = frame.guard
         if frame.process.kind == "initial":
-            self.enabled = self.words.and_(self.enabled, self.first())
+            self.enabled = self.words.and_(self.enabled, self._network.registers.first())
         if self._kind != "assume":
             self.enabled = self._after_reset(self.enabled)
 
-    def immediate(self, holds: Term) -> None:
-        self.check(self._kind, self.enabled, holds)
+    def immediate(self, condition: Value) -> None:
+        holds, unknown = self._frame.logic.truth(condition), self._frame.logic.boolean(condition).unknown
+        self.check(self._kind, self.enabled, holds, unknown if unknown.high else None)
         self._network.observed[self._frame.process] += self.enabled, holds
 
     def concurrent(self) -> None:
@@ -114,20 +115,14 @@ class Assertion:
         self._has_clock = True
         self._network.clocking.sample_at(event, self._frame)
 
-    def first(self) -> Term:
-        return self._network.registers.first()
-
     def register(self, width: int = 1, start: int | None = 0) -> Term:
         return self._network.registers.hidden("monitor", width, start or 0, -(start is None), self._place)
 
     def drive(self, register: Term, following: Term) -> None:
         self._network.registers.drive(register, following)
 
-    def free(self, width: int = 1) -> Term:
-        return self._network.free.input("guess", width, self._place, "anyseq")
-
-    def check(self, kind: CheckKind, enabled: Term, holds: Term) -> None:
-        self._network.checks[self._frame.process].append(Check(kind, self._name, self._place, enabled, holds))
+    def check(self, kind: CheckKind, enabled: Term, holds: Term, unknown: Term | None = None) -> None:
+        self._network.checks[self._frame.process].append(Check(kind, self._name, self._place, enabled, holds, unknown))
 
     def recur(self, kind: CheckKind, recurs: Term, given: Term) -> None:
         self._network.model.liveness.append(Liveness(kind, self._name, self._place, recurs, given))
@@ -135,7 +130,7 @@ class Assertion:
     def _after_reset(self, term: Term) -> Term:
         if self._frame.text.reading.reset is None:
             return term
-        return self.words.and_(term, self.words.not_(self.first()))
+        return self.words.and_(term, self.words.not_(self._network.registers.first()))
 
     def _defaults(self) -> Iterator[tuple[Scope, Any]]:
         """The declarations of default clocking and of default disable that are in force, the innermost first."""

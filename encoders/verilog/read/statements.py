@@ -281,7 +281,7 @@ class Execution(Evaluation):
         self.leave()
 
     def _jump_to(self, label: object, node: Any) -> None:
-        target: Target | None = next((each for each in reversed(self.targets) if each.label == label), None)
+        target: Target | None = next((each for each in reversed(self.targets) if each.label is label), None)
         if target is None:
             raise Unmodelled(node, "disabling a block from outside it")
         self.jump(target, self.words.true)
@@ -293,16 +293,17 @@ class Execution(Evaluation):
 
     def _disable(self, node: Any) -> None:
         symbol = node.target.symbol
-        self._jump_to(_CALL if self.calls and symbol == self.calls[-1] else symbol, node)
+        self._jump_to(_CALL if self.calls and symbol is self.calls[-1] else symbol, node)
 
     def _immediate(self, node: Any) -> None:
         actions = [each for each in (node.ifTrue, node.ifFalse) if each is not None]
         acts = any(self.network.hierarchy.acts(each) for each in actions)
         if not self.has_checks and not acts:
             return
-        holds = self.truth(node.cond)
+        condition = self.value(node.cond)
+        holds = self.logic.truth(condition)
         if self.has_checks:
-            Assertion(self, node).immediate(holds)
+            Assertion(self, node).immediate(condition)
         if acts:
             was_reporting, self.is_reporting = self.is_reporting, True
             arms = ((holds, node.ifTrue), (self.words.not_(holds), node.ifFalse))

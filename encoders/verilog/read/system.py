@@ -41,7 +41,9 @@ def call(frame: Execution, node: Any) -> Value:
         load_memory(frame, node)
     elif name in FAILURES:
         if frame.has_checks and not frame.is_reporting:
-            Assertion(frame, node, "assert").immediate(frame.words.false)
+            Assertion(frame, node, "assert").immediate(nothing)
+    elif name in ("$test$plusargs", "$value$plusargs"):  # a simulation without any
+        return frame.logic.number(0, node.type.bitWidth)
     elif not IGNORED.fullmatch(name):
         raise Unmodelled(node, name if name.startswith("$") else f"the method {name}")
     return nothing

@@ -6,7 +6,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from pyslang import ast
 
@@ -36,6 +36,7 @@ class Process:
     has_checks: bool = False
     is_endless: bool = False
     """Whether it is an `always` without an event control."""
+    is_final: bool = False
     texts: list[Any] = field(default_factory=list)
     """The statements and expressions that it executes."""
     drives: list[Any] = field(default_factory=list)
@@ -131,6 +132,9 @@ class Variable:
         """In the order of their indices."""
         is_ascending = bool(self._ranges) and not self._ranges[0].isDescending
         return range(self.count - 1, -1, -1) if is_ascending else range(self.count)
+
+
+Cell: TypeAlias = tuple[Variable, int]
 
 
 def width_of(type_: Any) -> int:

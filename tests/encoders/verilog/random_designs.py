@@ -35,6 +35,7 @@ class Writer:
     def vector(self, name, is_memory=False):
         dice = self.dice
         low, width = dice.choice([0, 0, 0, 1, 3, -2]), dice.choice([1, 2, 3, 4, 4, 5, 8, 8, 13, 33])
+        low *= width > 1  # Icarus 11 misplaces a select in a vector such as [1:1]
         ends = (low + width - 1, low) if dice.random() < 0.8 else (low, low + width - 1)
         first = dice.choice([0, 0, 1, 2])
         words = (first, first + dice.randint(1, 4))[:: dice.choice([1, 1, -1])]
@@ -76,7 +77,9 @@ class Writer:
         dice = self.dice
         one, other = (self.select(dice.choice(names), names) for _ in range(2))
         compared = f"({self.expression(names, depth - 1)} {dice.choice(COMPARISONS)} {one})"
-        return dice.choice([one, self.literal(dice.randint(1, 4)), f"({one} {dice.choice(ARITHMETIC)} {other})", compared])
+        return dice.choice(
+            [one, self.literal(dice.randint(1, 4)), f"({one} {dice.choice(ARITHMETIC)} {other})", compared]
+        )
 
     def expression(self, names, depth=3):
         dice = self.dice
@@ -146,7 +149,8 @@ class Writer:
         local = self.vector("t")
         body = self.statement([local], [*arguments, local], "=", 3)
         text = (
-            f"function automatic {result}(input {arguments[0]}, input {arguments[1]}); reg {local}; integer t_1, t_2, t_3;\n"
+            f"function automatic {result}(input {arguments[0]}, input {arguments[1]});\n"
+            f"  reg {local}; integer t_1, t_2, t_3;\n"
             f"  begin t = p; {body} {name} = {self.expression([*arguments, local], 1)}; end\nendfunction"
         )
         self.functions.append(name)

@@ -24,7 +24,9 @@ def run(model, rows):
     state, seen = {each.variable: each.start for each in model.registers}, []
     for row in rows:
         values = step(state | {each.variable: row.get(each.bus.name, 0) for each in model.inputs})
-        seen.append({x.bus.name: digits(*values[2 * k : 2 * k + 2], x.value.width) for k, x in enumerate(model.outputs)})
+        seen.append(
+            {x.bus.name: digits(*values[2 * k : 2 * k + 2], x.value.width) for k, x in enumerate(model.outputs)}
+        )
         state = dict(zip(state, values[len(shown) :], strict=True))
     return seen
 
@@ -47,7 +49,9 @@ def bench(model, rows, clock):
     lines.append(f"{name} dut({', '.join(f'.{bus.name}({bus.name})' for bus in model.ports)}); initial begin")
     show = f'$display("@{name}{" %b" * len(model.outputs)}", {", ".join(each.bus.name for each in model.outputs)});'
     for row in rows:
-        lines.append("#9 " + " ".join(f"{port} = {width}'h{row[port]:x};" for port, width in inputs.items()) + f" #9 {show}")
+        lines.append(
+            "#9 " + " ".join(f"{port} = {width}'h{row[port]:x};" for port, width in inputs.items()) + f" #9 {show}"
+        )
         lines += [f"{clock} = {1 - idle}; #9 {clock} = {idle};"] * bool(clock)
     return "\n".join([f"module bench_{name};", *lines, "end endmodule\n"])
 
