@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 
 from encoders.holes.problem import Function, Problem, Solution
 from encoders.holes.tables import calls_under
-from encoders.toolbox.miter import model_of
+from encoders.job import Job
+from encoders.toolbox.miter import satisfy
 from encoders.words.blasting import Blaster
 from encoders.words.builder import Words
 from encoders.words.term import Term
@@ -16,7 +17,7 @@ from idsolver.logic.circuit import Circuit
 from idsolver.logic.sat import Sat
 
 
-def check_solution(problem: Problem, solution: Solution, budget: Budget) -> None:
+def check_solution(problem: Problem, solution: Solution, job: Job) -> None:
     """Raises `CheckFailed` unless all requirements hold. For a problem that is all terms, with no gates put in."""
     words = Words()
     mapping = {constant: words.constant(value, constant.width) for constant, value in solution.values.items()}
@@ -24,7 +25,7 @@ def check_solution(problem: Problem, solution: Solution, budget: Budget) -> None
         given = dict(zip(call.function.parameters, words.substitute(call.arguments, mapping), strict=True))
         mapping.update(zip(call.results, words.substitute(solution.bodies[call.function], given), strict=True))
     holds, blaster = words.all_(words.substitute(map(problem.assumed, problem.requirements), mapping)), Blaster(words)
-    if model_of(blaster.circuit, blaster.literal(holds) ^ 1, budget):
+    if satisfy(blaster.circuit, blaster.literal(holds) ^ 1, job) is not None:
         raise CheckFailed("a requirement fails under the solution that was found")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from encoders.words.builder import Words
-from encoders.words.term import Term, below
+from encoders.words.term import Op, Term, below
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,8 @@ def tree_size(term: Term) -> int:
     """Its operators and leaves. A part that is shared counts each time."""
     sizes: dict[Term, int] = {}
     for each in below([term]):
-        sizes[each] = 1 + sum(sizes[operand] for operand in each.operands)
+        is_negation = each.op is Op.SUB and each.operands[0].high == each.operands[0].low == 0
+        sizes[each] = 1 + sum(sizes[operand] for operand in each.operands[is_negation:])
     return sizes[term]
 
 
@@ -175,21 +176,21 @@ def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constant
     for leaf in (*parameters, *constants):
         if leaf.width in sorts:
             grammar.add(sorts[leaf.width], leaf)
+    # Of expressions with one size and one behaviour, enumeration keeps the first: so `x + 1` rather than `-~x`.
     for bits, word in sorts.items():
         grammar.add_any_constant(word)
-        grammar.add(word, words.not_, word)
-        for operator in (words.and_, words.or_, words.xor):
+        binary: list[Callable[[Term, Term], Term]] = [words.and_, words.or_, words.xor]
+        if bits > 1:
+            binary = [words.add, words.sub, *binary, words.shl, words.shr, words.mul, words.div, words.rem]
+            binary.append(functools.partial(words.shr, signed=True))
+            grammar.add(truth, words.equal, word, word)
+            grammar.add(truth, words.less, word, word)
+            grammar.add(truth, functools.partial(words.less, signed=True), word, word)
+        for operator in binary:
             grammar.add(word, operator, word, word)
         grammar.add(word, words.ite, truth, word, word)
-        if bits == 1:
-            continue
-        grammar.add(word, words.neg, word)
-        for arithmetic in (Words.add, Words.sub, Words.shl, Words.shr, Words.mul):
-            grammar.add(word, functools.partial(arithmetic, words), word, word)
-        grammar.add(word, lambda a, b: words.shr(a, b, True), word, word)
-        grammar.add(truth, words.equal, word, word)
-        grammar.add(truth, words.less, word, word)
-        grammar.add(truth, lambda a, b: words.less(a, b, True), word, word)
+        for unary in (words.not_, words.neg)[: 1 + (bits > 1)]:
+            grammar.add(word, unary, word)
     for bits, word in sorts.items():
         for other in sorts.values():
             if other is not word:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -72,6 +73,12 @@ class Problem:
         """Requirements need hold only on the inputs that meet all of these."""
         self.costs: list[Term] = []
         """Terms over the constants. In a solution, none can shrink unless another grows."""
+
+    def copy(self) -> Problem:
+        """Over the same terms and gates, and growing on its own."""
+        other = copy.copy(self)
+        vars(other).update({name: each.copy() for name, each in vars(self).items() if isinstance(each, list | set)})
+        return other
 
     def input(self, name: str, width: int) -> Term:
         self.inputs.append(self.words.variable(name, width))

@@ -90,7 +90,7 @@ class Search:
         self.refinements = 0
         self.engine = IDSOLVER
         """What found the last solution."""
-        self._job, self._engine = job, engine
+        self.job, self._engine = job, engine
         self._options = Options(learning=learning, expansion=False, seed=job.seed)
         self._best: Solution | None = None
         self._constants_tried: Mapping[Term, int] | None = None
@@ -102,7 +102,7 @@ class Search:
 
     def solve(self, verifier: Verifier | None = None, budget: Budget | None = None) -> Solution | None:
         """A solution of least cost, or None if there is none. Raises `LimitReached`."""
-        while (candidate := self._candidate(budget or self._job.budget)) is not None:
+        while (candidate := self._candidate(budget or self.job.budget)) is not None:
             other = verifier(candidate) if verifier else None
             if other is None:
                 self._best = candidate
@@ -143,13 +143,13 @@ class Search:
 
     def _candidate(self, budget: Budget) -> Solution | None:
         """A solution of the problem as it stands, which is better than the best."""
-        problem, self.derivation = self.problem, None
+        problem, self.derivation, self.values = self.problem, None, None
         if not any(each.grammar for each in problem.functions) or (self._best and not problem.constants):
             passing = self.passing(budget)
             return None if passing is None else Solution(passing.values, passing.bodies(budget))
         from encoders.holes.deriving.schedule import Derivation
 
-        self.derivation = Derivation(self, self._job, self._best)
+        self.derivation = Derivation(self, self.job, self._best)
         solution = self.derivation.solve(budget)
         self.engine = self.derivation.engine
         return solution
@@ -179,7 +179,7 @@ class Search:
         from encoders.holes.bodies import Bodies
 
         problem, tables = self.problem, self.tables
-        bodies = self._bodies = Bodies(problem, values, self._job, self._engine)
+        bodies = self._bodies = Bodies(problem, values, self.job, self._engine)
         are_small = all(tables.of[function].key_bits <= tuning.TABLE_BITS for function in bodies.calls)
         is_new = self._constants_tried != values and not are_small
         zeros = {each: [problem.words.constant(0, n) for n in each.widths] for each in problem.functions}

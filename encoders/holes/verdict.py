@@ -23,7 +23,8 @@ class NoSolution(NamedTuple):
     """Too many inputs were needed, so the proof has a failing input as a function of the holes."""
 
 
-def why_none(search: Search, job: Job) -> NoSolution:
+def why_none(search: Search, job: Job, is_shown: bool = True) -> NoSolution:
+    """Inputs that are not needed are left out only if the result `is_shown`."""
     derivation = search.derivation
     if derivation is not None and derivation.exhausted is not None:
         from encoders.holes.deriving.closure import check_closure
@@ -35,7 +36,8 @@ def why_none(search: Search, job: Job) -> NoSolution:
         return NoSolution([each for each in inputs if each], True)
     decider = (derivation and derivation.unrolled) or search
     problem, refutation = decider.problem, Refutation(decider, job.budget)
-    examples = try_within(job.budget, refutation.needed, tuning.EFFORT_ON_EXAMPLES) or refutation.examples
+    needed = try_within(job.budget, refutation.needed, tuning.EFFORT_ON_EXAMPLES) if is_shown else None
+    examples = needed or refutation.examples
     if job.check:
         check_no_solution(problem, [each[:2] for each in examples], refutation.strategy, job.budget)
     if refutation.strategy is not None:

@@ -5,6 +5,7 @@ FOLDER holds more seeds and keeps the inputs that reach new code. Each place tha
 else is printed once, with its input, and the run goes on.
 
 `programs` takes changed Sketch programs through to the checked answer. FOLDER holds more of them.
+`scripts` compares random quantified SMT-LIB scripts with z3.
 The solver has to agree with brute force while it restarts, refines and splits all the time.
 """
 
@@ -25,6 +26,8 @@ SEEDS = {
     "aiger": "*.a[ai]g",
     "tlsf": "*.tlsf",
     "sketch": "*.sk",
+    "sygus": "*.sl",
+    "smt": "*.smt2",
     "formula": None,
 }
 
@@ -44,13 +47,23 @@ def report(error, data):
 def reader(target):
     from encoders.ltl.read.tlsf import read_tlsf
     from encoders.sketch.read.program import Program, Settings, deep_stack
+    from encoders.sygus.encode import prefixed
+    from encoders.sygus.read.problem import Specification
+    from encoders.sygus.read.script import Script
+    from idsolver.base.budget import Budget
     from idsolver.formats.aiger_reader import read_netlist
     from idsolver.formats.qbf import read_qbf
     from idsolver.formats.qcir import read_qcir
     from idsolver.preprocess.prefix import shortened
     from synth.problems.ltl import formula_reader
 
+    def read_script(source):
+        script = Script(source, Budget())
+        return [prefixed(script, question) for question in script.questions]
+
     return {
+        "sygus": lambda source: Specification(source, Budget()),
+        "smt": read_script,
         "qdimacs": lambda source: shortened(read_qbf(source)),
         "qcir": lambda source: shortened(read_qcir(source)),
         "aiger": read_netlist,
@@ -127,10 +140,21 @@ def fuzz_solver(seconds):
             return
 
 
+def fuzz_scripts(seconds):
+    from tests.fuzz.scripts import compare
+
+    end, first, verdicts = time.monotonic() + seconds, random.getrandbits(32), []
+    while time.monotonic() < end:
+        verdicts.append(compare(first + len(verdicts)))
+    print(f"{len(verdicts)} scripts agree with z3, and {sum(verdicts)} of them are satisfiable")
+
+
 if __name__ == "__main__":
     target, seconds, folder = sys.argv[1], int(sys.argv[2]), sys.argv[3] if sys.argv[3:] else tempfile.mkdtemp()
     if target == "solver":
         fuzz_solver(seconds)
+    elif target == "scripts":
+        fuzz_scripts(seconds)
     elif target == "programs":
         fuzz_programs(seconds, folder)
     else:

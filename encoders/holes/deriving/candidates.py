@@ -58,10 +58,10 @@ class PartSearch:
         if not part.functions:
             self.offer({}, IDSOLVER)
 
-    @property
-    def is_done(self) -> bool:
+    def is_done(self, budget: Budget) -> bool:
         enough = min(self._most_polish, tuning.POLISH_PER_SIZE * self.size**2)
-        return self.best is not None and (self._plain is None or self._plain.is_over or self._polished >= enough)
+        is_late = self._polished >= enough or budget.elapsed() > tuning.POLISH_TIME_SHARE * budget.seconds
+        return self.best is not None and (self._plain is None or self._plain.is_over or is_late)
 
     @property
     def is_stuck(self) -> bool:
@@ -89,21 +89,22 @@ class PartSearch:
         return None if samples is None else Exhausted(self.part, samples)
 
     def turn(self, budget: Budget, effort: float) -> None:
-        pausing = min(effort, tuning.LONGEST_TURN)
+        if self.is_done(budget):
+            return
         if self.best is None:
             self._most_polish = max(tuning.LEAST_POLISH, tuning.MOST_POLISH - budget.spent)
         self._settle(budget, effort, IDSOLVER)
-        self._guess(self._plain, budget, pausing)
-        if self._can_guess and not self.is_done and not all(each.is_finite for each in self._grammars):
+        self._guess(self._plain, budget, effort)
+        if self._can_guess and not self.is_done(budget) and not all(each.is_finite for each in self._grammars):
             if self._lacks_seeds:
                 seeds, self._lacks_seeds = self._seeds(budget), False
                 self._seeded = self._guesser(self._grammars, seeds) if any(seeds) else None
-            self._guess(self._seeded, budget, pausing * tuning.SIDE_SHARE)
+            self._guess(self._seeded, budget, effort * tuning.SIDE_SHARE)
             if self._usual is None and self.best is None and not all(each.is_open for each in self._grammars):
                 own = [usual_grammar(x.words, x.parameters, x.start.width) for x in self._grammars]
                 self._usual = self._guesser(own)
             if self.best is None:
-                self._guess(self._usual, budget, pausing / 2)
+                self._guess(self._usual, budget, effort / 2)
         self._settle(budget, effort, ENUMERATION)
 
     def _guesser(self, grammars: list[Grammar], seeds: list[list[Leaf]] | None = None) -> Guesser | None:
@@ -135,7 +136,7 @@ class PartSearch:
 
     def _guess(self, guesser: Guesser | None, budget: Budget, effort: float) -> None:
         end = budget.spent + effort
-        while guesser is not None and not guesser.is_over and not self.is_done and budget.spent < end:
+        while guesser is not None and not guesser.is_over and not self.is_done(budget) and budget.spent < end:
             before, had_answer = budget.spent, self.best is not None
             step = min(end - budget.spent, tuning.FIRST_TURN / 2)
             found = guesser.next(budget, step, self._usual_size if guesser is self._usual else self.size)
@@ -163,7 +164,7 @@ class PartSearch:
         for k, (bodies, own) in reversed(list(enumerate(self._waiting))):
             left = before + effort - budget.spent
             terms = [body for each in self.part.functions if isinstance(body := bodies[each], Term)]
-            if own != engine or left <= tuning.EFFORT_PER_TRANSLATED * len(below(terms)):
+            if own != engine or self.is_done(budget) or left <= tuning.EFFORT_PER_TRANSLATED * len(below(terms)):
                 continue
             is_hopeless = self.best is not None and (not terms or sum(map(tree_size, terms)) > 2 * self.size)
             if is_hopeless or try_within(budget, partial(self._is_settled, bodies, engine), left):

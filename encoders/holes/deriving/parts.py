@@ -121,8 +121,10 @@ def parts_of(problem: Problem, values: Mapping[Term, int], seed: int) -> list[Pa
     }
     assumed = words.all_(words.substitute(problem.assumptions, fixed))
     conditions = _conjuncts(words.substitute(problem.requirements, fixed))
-    if calls_of([assumed], calls):
-        assumed, conditions = words.true, [words.implies(assumed, each) for each in conditions]
+    restricted = set(words.substitute(problem.restrictions, fixed))
+    if calls_of([assumed], calls) or (assumed is not words.true and not restricted <= {words.true}):
+        whole = words.substitute(map(problem.assumed, problem.requirements), fixed)
+        assumed, conditions = words.true, _conjuncts(whole)
     read = {each: calls_of([each], calls) for each in conditions}
     groups = [{each} for each in problem.functions]
     for own in {frozenset(call.function for call in each) for each in read.values() if each}:

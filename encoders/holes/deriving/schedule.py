@@ -12,9 +12,9 @@ from encoders.holes.deriving import tuning
 from encoders.holes.deriving.candidates import ENUMERATION, Exhausted, PartSearch
 from encoders.holes.deriving.parts import parts_of
 from encoders.holes.deriving.translation import Translator
-from encoders.holes.deriving.unrolling import TooLarge, Unrolled
+from encoders.holes.deriving.trees import Trees
 from encoders.holes.grammar import usual_grammar
-from encoders.holes.problem import Solution
+from encoders.holes.problem import Problem, Solution
 from encoders.holes.search import Passing, Search, TooManyRows
 from encoders.job import IDSOLVER, Job
 from encoders.toolbox.effort import try_within
@@ -48,8 +48,7 @@ class Derivation:
         self._values: Mapping[Term, int] | None = None
         self._solution: Solution | None = None
         self._parts: list[PartSearch] = []
-        self._trees = self._unrollings()
-        self._tree: tuple[Unrolled, Search] | None = None
+        self._trees = [Trees(each, self._grammars, job) for each in self._unrollable()]
         terms = below([*problem.requirements, *problem.assumptions, *(x for c in problem.calls for x in c.arguments)])
         self._start_effort = tuning.EFFORT_PER_BIT * (sum(each.width for each in terms) + len(problem.calls) ** 2)
 
@@ -57,13 +56,14 @@ class Derivation:
         effort = tuning.FIRST_TURN
         if not self._problem.constants:
             self._fix({})
-        while not self._is_solved or not (all(each.is_done for each in self._parts) or _is_late(budget)):
+        while not (self._is_solved and all(each.is_done(budget) for each in self._parts)):
             if not self._is_solved and not self._ask_idsolver(budget, effort):
                 return None
             for search in self._parts:
-                if not search.is_done:
-                    search.turn(budget, effort)
-                if not self._problem.constants and not self._has_whole_tree and (found := search.exhausted()):
+                search.turn(budget, effort)
+                # The check of idsolver's proof is quicker than that of enumeration's.
+                waits = any(x.can_refute and x.problem.functions == search.part.functions for x in self._trees)
+                if not self._problem.constants and not waits and (found := search.exhausted()):
                     self.engine, self.exhausted = ENUMERATION, found
                     return None
             sizes = [search.size for search in self._parts]
@@ -89,9 +89,7 @@ class Derivation:
         for call in problem.calls:
             given = dict(zip(call.function.parameters, words.substitute(call.arguments, mapping), strict=True))
             [mapping[call.results[0]]] = words.substitute(solution.bodies[call.function], given)
-        [holds] = words.substitute(
-            [words.implies(words.all_(problem.assumptions), words.all_(problem.requirements))], mapping
-        )
+        holds = words.all_(words.substitute(map(problem.assumed, problem.requirements), mapping))
         query = Query(problem.circuit, problem.bits(variables([holds])), [])
         query.require(problem.blaster.literal(holds))
         meaning = Meaning("do the functions that were found pass on all inputs?", "they are a solution", failure)
@@ -100,11 +98,6 @@ class Derivation:
     @property
     def _is_solved(self) -> bool:
         return bool(self._parts) and all(each.best is not None for each in self._parts)
-
-    @property
-    def _has_whole_tree(self) -> bool:
-        """If so, idsolver's proof of "no" is preferred, whose check is quicker."""
-        return self._tree is not None and self._tree[0].is_complete
 
     def _fix(self, values: Mapping[Term, int]) -> None:
         if values != self._values:
@@ -127,17 +120,24 @@ class Derivation:
                 search.offer({function: body for function, [body] in bodies.items()}, IDSOLVER)
             if all(each.is_open for each in self._grammars.values()):
                 return True
-        if not (is_alone or self._needs_trees()):
-            return True
-        self._tree = self._tree or next(self._trees, None)
-        if (
-            self._tree is None
-            and not self._is_undecided
-            and self._passing is None
-            and all(x.is_stuck for x in self._parts)
-        ):
+        if is_alone and not self._is_undecided and not self._passing and all(each.is_over for each in self._trees):
             raise LimitReached("no body was found, and the larger ones are too many to search: a smaller grammar helps")
-        return try_within(budget, self._ask_trees, turn) is not False
+        wanted = [each for each in self._trees if self._is_wanted(each, is_alone)]
+        for trees in wanted:
+            solution = try_within(budget, trees.advance, turn / len(wanted))
+            if trees.is_refuted:
+                self.unrolled = trees.search
+                return False
+            is_whole = trees.problem.functions == self._problem.functions
+            if solution is not None and (is_whole or not self._problem.constants):
+                self.unrolled = trees.search
+                self._fix(solution.values)
+                for search in self._parts:
+                    if solution.expressions.keys() >= set(search.part.functions) and (
+                        is_whole or search.part.functions
+                    ):
+                        search.accept(solution.expressions, IDSOLVER)
+        return True
 
     def _ask_without_grammars(self, budget: Budget) -> bool:
         try:
@@ -150,53 +150,33 @@ class Derivation:
             self._fix(self._passing.values)
         return self._passing is not None
 
-    def _needs_trees(self) -> bool:
-        """Whether they can do what enumeration cannot: end, solve for constants, or follow calls that interact."""
-        grammars = self._grammars.values()
-        return (
-            all(each.is_finite for each in grammars)
-            or any(rule.template is None for each in grammars if not each.is_open for rule in each.rules)
-            or not all(each.is_pointwise for each in self._parts)
-            or bool(self._problem.constants)
-        )
+    def _is_wanted(self, trees: Trees, is_alone: bool) -> bool:
+        """Trees can do what enumeration cannot: end, solve for constants, and follow calls that interact."""
+        if trees.is_over or self._problem.constants:
+            return not trees.is_over
+        [search] = [each for each in self._parts if each.part.functions == trees.problem.functions]
+        return search.best is None and (is_alone or trees.is_finite or trees.has_constants or not search.is_pointwise)
 
-    def _ask_trees(self, budget: Budget) -> bool | None:
-        """Whether there is a solution, or None if no tree is left."""
-        while (tree := self._tree or next(self._trees, None)) is not None:
-            unrolled, search = self._tree = tree
-            solution = search.solve(budget=budget)
-            if solution is not None:
-                self._fix({each: solution.values[each] for each in self._problem.constants})
-                for part in self._parts:
-                    part.accept(unrolled.expressions(solution.values), IDSOLVER)
-            if solution is not None or unrolled.is_complete:
-                self.unrolled = search
-                return solution is not None
-            self._tree = None
-        return None
-
-    def _unrollings(self) -> Iterator[tuple[Unrolled, Search]]:
-        """Ever deeper ones, but first the whole of grammars that are finite."""
-        grammars = self._grammars.values()
-        is_finite = all(each.is_finite for each in grammars)
-        deepest = max(len(each.nonterminals) for each in grammars) + 1
-        for depth in [*[deepest] * is_finite, *range(1, tuning.DEEPEST_TREE)]:
-            try:
-                unrolled = Unrolled(self._problem, self._grammars, depth)
-            except TooLarge:
-                if depth == deepest and is_finite:
-                    continue
-                return
+    def _unrollable(self) -> Iterator[Problem]:
+        """Each part on its own. If constants tie the parts together, then the whole, and those that may refute it."""
+        problem, words = self._problem, self._problem.words
+        parts = [each for each in parts_of(problem, {}, self._job.seed) if each.functions]
+        if problem.constants:
+            whole = problem.copy()
+            whole.costs, least = [], evaluate(problem.costs, self._best.values) if self._best else []
+            pairs = [(cost, words.constant(k, cost.width)) for cost, k in zip(problem.costs, least, strict=False)]
             if self._best is not None:
-                words, costs = self._problem.words, self._problem.costs
-                pairs = [
-                    (x, words.constant(k, x.width))
-                    for x, k in zip(costs, evaluate(costs, self._best.values), strict=True)
-                ]
-                unrolled.problem.requirements += [words.at_most(*each) for each in pairs]
-                unrolled.problem.require(words.any_(words.less(*each) for each in pairs))
-            yield unrolled, Search(unrolled.problem, self._job, "qbf")
-
-
-def _is_late(budget: Budget) -> bool:
-    return budget.elapsed() > tuning.POLISH_TIME_SHARE * budget.seconds
+                whole.restrict(words.all_(words.at_most(*each) for each in pairs))
+                whole.restrict(words.any_(words.less(*each) for each in pairs))
+            yield whole
+            parts = [x for x in parts if parts[1:] and all(self._grammars[each].is_finite for each in x.functions)]
+        for part in parts:
+            own = Problem(problem.blaster)
+            own.inputs, own.constants, own.functions, own.calls = (
+                problem.inputs,
+                problem.constants,
+                part.functions,
+                part.calls,
+            )
+            own.assumptions, own.requirements = [part.assumed], [words.all_(part.conditions)]
+            yield own

@@ -32,6 +32,8 @@ class Translator:
         by_use = sorted(grammar.nonterminals, key=self._versatility, reverse=True)
         self.homes = {each.width: each for each in reversed(by_use)}
         self._by_gates = True
+        self._replacing: set[Term] = set()
+        """The terms that are being taken apart. Their parts may lead back to them."""
         self._done: dict[Term, Expression] = {}
         self._slots: dict[tuple[int, int], Term] = {}
         self._patterns: dict[tuple[Term, Nonterminal], Expression | None] = {}
@@ -130,10 +132,13 @@ class Translator:
         return self._instead(term, self._as_gates(term))
 
     def _instead(self, term: Term, other: Term) -> Expression:
-        # Rewriting may lead straight back.
-        if term in below([other], self._done):
+        if term in self._replacing:
             raise _Untranslatable
-        return self._translated(other)
+        self._replacing.add(term)
+        try:
+            return self._translated(other)
+        finally:
+            self._replacing.remove(term)
 
     def _as_gates(self, term: Term) -> Term:
         words, blaster, leaves = self._words, Blaster(self._words, spend=self._budget.check), dict[int, Term]()

@@ -3,7 +3,6 @@
 from typing import Final
 
 FIRST_TURN: Final = 1_000_000  # idsolver's, and then each method's; it doubles from round to round
-LONGEST_TURN: Final = 8_000_000  # for a method that can pause, so that none waits long
 SIDE_SHARE: Final = 0.25  # of a turn, for a method that wins early or seldom
 EFFORT_PER_BIT: Final = 40  # of each term that idsolver's query is made of; it waits for a turn that covers that
 

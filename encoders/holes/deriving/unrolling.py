@@ -53,14 +53,15 @@ class Unrolled:
             self._calls = 1 + sum(call.function is function for call in original.calls)
             root = self._node((), grammar.start)
             if root is None:
-                self.problem.require(words.false)
+                self.problem.restrict(words.false)
                 return
             self._roots[function] = root
         for call in original.calls:
             given = dict(zip(call.function.parameters, words.substitute(call.arguments, mapping), strict=True))
             [mapping[call.results[0]]] = words.substitute([self._roots[call.function].term], given)
         self.problem.assumptions = words.substitute(original.assumptions, mapping)
-        self.problem.requirements = words.substitute(original.requirements, mapping)
+        for each, filled in zip(original.requirements, words.substitute(original.requirements, mapping), strict=True):
+            (self.problem.restrict if each in original.restrictions else self.problem.require)(filled)
 
     def expressions(self, values: Mapping[Term, int]) -> dict[Function, Expression]:
         return {function: root.expression(values) for function, root in self._roots.items()}

@@ -143,6 +143,7 @@ class Specification:
         else:
             hole = words.variable(name.symbol(), sort or 1)
         symbol = Symbol(name, sorts, sort, functools.partial(self._call, hole))
+        self.unknowns.append(Unknown(symbol, rules[1] if rules else None, hole))
         if self._definitions is not None:
             symbol = self._defined(symbol, self._definitions.get(name.name))
         elif isinstance(hole, Function):
@@ -150,7 +151,6 @@ class Specification:
         else:
             problem.constants.append(hole)
         self.scope.declare(symbol)
-        self.unknowns.append(Unknown(symbol, rules[1] if rules else None, hole))
 
     def _defined(self, symbol: Symbol, definition: Node | None) -> Symbol:
         """One that is missing, or has other sorts, stays as it is for the check to find."""

@@ -26,7 +26,7 @@ def solved(search, verifier=None):
     """The solution or None, either way checked."""
     solution = search.solve(verifier)
     if solution:
-        check_solution(search.problem, solution, Budget())
+        check_solution(search.problem, solution, search.job)
     else:
         refutation = Refutation(search, Budget())
         examples = [example[:2] for example in refutation.needed(Budget())]
@@ -148,6 +148,6 @@ def test_the_checks_catch_false_claims():
     words, x, k = problem.words, problem.input("x", 4), problem.constant("k", 4)
     problem.require(words.at_most(x, k))
     with pytest.raises(CheckFailed):
-        check_solution(problem, Solution({k: 14}), Budget())
+        check_solution(problem, Solution({k: 14}), Job(LocalPool))
     with pytest.raises(CheckFailed):
         check_no_solution(problem, [(problem.requirements[0], problem.assignment({x: 15}))], None, Budget())

@@ -1,0 +1,15 @@
+; A function from examples, with no grammar: one step of the Collatz sequence.
+(set-logic BV)
+(synth-fun step ((n (_ BitVec 16))) (_ BitVec 16))
+
+(constraint (= (step (_ bv6 16)) (_ bv3 16)))
+(constraint (= (step (_ bv3 16)) (_ bv10 16)))
+(constraint (= (step (_ bv10 16)) (_ bv5 16)))
+(constraint (= (step (_ bv5 16)) (_ bv16 16)))
+(constraint (= (step (_ bv27 16)) (_ bv82 16)))
+(constraint (= (step (_ bv82 16)) (_ bv41 16)))
+(constraint (= (step (_ bv41 16)) (_ bv124 16)))
+(constraint (= (step (_ bv124 16)) (_ bv62 16)))
+(constraint (= (step (_ bv9232 16)) (_ bv4616 16)))
+(constraint (= (step (_ bv3077 16)) (_ bv9232 16)))
+(check-synth)

@@ -1,0 +1,1 @@
+"""Problems that a Python script states in terms: `synth.Problem`."""
