@@ -1,6 +1,7 @@
 from .background import in_background as in_background
 from .errors import CheckFailed as CheckFailed
 from .errors import InputError as InputError
+from .errors import LimitReached as LimitReached
 from .errors import MissingExtra as MissingExtra
 from .errors import SynthError as SynthError
 from .errors import WorkerError as WorkerError
@@ -35,5 +36,13 @@ from .result import Result as Result
 from .result import Status as Status
 from .run import Options as Options
 from .summary import BatchEntry as BatchEntry
+from .terms.body import Body as Body
+from .terms.grammar import Nonterminal as Nonterminal
+from .terms.problem import Function as Function
+from .terms.problem import Problem as Problem
+from .terms.problem import ProblemResult as ProblemResult
+from .terms.term import Term as Term
+from .terms.term import concat as concat
+from .terms.term import ite as ite
 
 __version__: str

@@ -40,6 +40,14 @@ CALLS = {
     "synth.Netlist.evaluate": "self inputs * buses=None",
     "synth.Netlist.step": "self inputs state=None * buses=None",
     "synth.Netlist.run": "self trace * buses=None",
+    "synth.concat": "first *",
+    "synth.ite": "test then otherwise width=None *",
+    "synth.Problem.input": "self name width *",
+    "synth.Problem.hole": "self name width *",
+    "synth.Problem.constant": "self value width *",
+    "synth.Problem.function": "self name parameters width grammar=None *",
+    "synth.Problem.solve": "self * keep_query=False",
+    "synth.Problem.solutions": "self *",
     "synth.Result.vcd": "self *",
     "synth.LtlResult.hoa": "self *",
     "idsolver.Budget": "seconds=None conflicts=None * cancel=None",
@@ -62,6 +70,12 @@ ATTRIBUTES = {
     "synth.SketchResult": "program holes bounds examples failures",
     "synth.SygusResult": "response definitions",
     "synth.SmtResult": "response verdicts values",
+    "synth.Problem": "require assume minimize maximize",
+    "synth.ProblemResult": "values functions examples",
+    "synth.Term": "width zext sext concat ite implies slt sle sgt sge sdiv srem ashr",
+    "synth.Function": "",
+    "synth.Nonterminal": "nonterminal constant yields",
+    "synth.Body": "python c verilog",
     "synth.VerilogResult": "design holes examples",
     "synth.FunctionalResult": "circuit domain",
     "synth.RepairResult": "circuit targets witnesses",
@@ -74,6 +88,7 @@ ATTRIBUTES = {
 }
 EXCEPTIONS = [
     *(f"synth.{name}" for name in ("SynthError", "InputError", "MissingExtra", "WorkerError", "CheckFailed")),
+    "synth.LimitReached",
     *(f"idsolver.{name}" for name in ("InputError", "LimitReached")),
 ]
 
@@ -98,7 +113,7 @@ FLAGS = {
     "sketch": f"{OUTPUT} {BOUNDS}",
     "smt": "--emit-qdimacs",
     "sygus": OUTPUT,
-    "verilog": f"{OUTPUT} {READING} -f --vcd --engine='auto'",
+    "verilog": f"{OUTPUT} {READING} -f --hole --vcd --engine='auto'",
 }
 
 
