@@ -82,10 +82,7 @@ class _Lowering:
 
     def _require_plain_actions(self) -> None:
         """What an action block prints is ignored. After a failed assertion or assumption, so is what it assigns."""
-        checks = (ast.ImmediateAssertionStatement, ast.ConcurrentAssertionStatement)
-        passed, failed = _nodes(self._statement.ifTrue), _nodes(self._statement.ifFalse)
-        if any(isinstance(node, checks) for node in passed + failed):
-            raise self._refusal("an assertion in the action block of another is not supported")
+        passed = _nodes(self._statement.ifTrue)
         steps = (node for node in passed if isinstance(node, ast.UnaryExpression) and "crement" in node.op.name)
         if any(steps) or any(isinstance(node, ast.AssignmentExpression) for node in passed):
             raise self._refusal("an assignment in the action block of a concurrent assertion is not supported")

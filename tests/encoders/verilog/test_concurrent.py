@@ -137,7 +137,7 @@ def test_idioms(statement, word, cycle):
         ("property p; a and nexttime p; endproperty assert property (p)", "p is a recursive property"),
         ("assert property (strong((a ##1 b) [+] ##1 d))", "an endless repetition of more than one cycle"),
         ("assert property (a |-> ##[1:30] b ##30 d)", "too large a monitor"),
-        ("always @(posedge clk) assert property (a) else assert (b)", "in the action block"),
+        ("always @(posedge clk) assert property (a) else assert (b)", "immediate assertion"),
         ("int n; cover property (a) n++", "an assignment in the action block"),
     ],
 )
