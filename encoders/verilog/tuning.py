@@ -5,6 +5,7 @@ MACRO_CHARACTERS = 10_000_000  # of one expansion: slang takes about a second fo
 WIDEST_VARIABLE = 1 << 22  # bits, of a whole memory too: each is a latch
 LARGEST_ARRAY = 1 << 16  # words: a write to one makes terms for each
 MOST_PASSES = 70_000  # of one loop: enough to fill the largest array
+PASS_EFFORT = 3000  # of a loop with a few statements, so that a limit on effort ends a loop that does not end
 MOST_OPEN_PASSES = 1024  # of a loop whose end depends on signals: each adds a multiplexer for all that the loop writes
 DEEPEST_CALL = 128  # of a function that calls itself, as in slang's own evaluation
 DEEPEST_DEMAND = 100  # processes that wait for one another, before a value is filled in later: this bounds the stack

@@ -270,7 +270,7 @@ class Execution(Evaluation):
                     break
             if done >= tuning.MOST_PASSES or jumps > tuning.MOST_OPEN_PASSES:
                 raise self.place(node).error(f"this loop has not ended after {done} passes")
-            self.text.budget.check()
+            self.text.budget.check(tuning.PASS_EFFORT)
             self.enter(_PASS)
             self.run(body)
             self.leave()
