@@ -23,6 +23,7 @@ UNROLLED_BITS = 50_000  # of all operators in all cycles. A longer failing trace
 SHORT_TRACE = 16  # cycles that are unrolled for all inputs as soon as a trace fails in them
 TRACES_TO_DEEPEN = 16  # longer ones that are learnt by themselves first, since unrolling starts the query afresh
 EXPLAINING_EFFORT = 10_000_000  # to leave traces out of an explanation, which is true with them too
+RESTATING_EFFORT = 10_000_000  # to prove a box whose body is taken from an assertion, which only reads better
 OTHER_VALUES_EFFORT = 1_000_000  # to find a second solution, which is only a remark
 OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
@@ -12,7 +12,7 @@ from encoders.toolbox.miter import model_of
 from encoders.verilog.encode.machine import box_outputs, checks_of, influence, substituted
 from encoders.verilog.read.model import BoxInstance, Check, Constant, Model
 from encoders.words.blasting import Blaster
-from encoders.words.term import Term, variables
+from encoders.words.term import Op, Term, below, variables
 from idsolver.base.budget import Budget
 
 Apply: TypeAlias = Callable[[Function, list[Term]], Sequence[Term]]
@@ -128,6 +128,21 @@ class Holes:
         values = {variable: words.constant(value, variable.width) for variable, value in solution.values.items()}
         self.tie(mapping, values, apply, model.boxes)
         return substituted(model, {variable: mapping[variable] for variable in self.variables})
+
+
+def stated_bodies(model: Model, box: Box) -> Iterator[tuple[int, Term]]:
+    """The expressions over a box's inputs with which an assertion compares an output, each with that output's index."""
+    words, parameters = model.words, box.function.parameters
+    tests = [term for term in below(check.holds for check in checks_of(model, "assert")) if term.op is Op.EQUAL]
+    for instance in box.instances:
+        mapping = dict(zip((term for _, term in instance.inputs), parameters, strict=True))
+        outputs = {variable: k for k, (_, variable) in enumerate(instance.outputs)}
+        for left, right in (pair for test in tests for pair in (test.operands, test.operands[::-1])):
+            output = left.operands[0] if left.op is Op.RESIZE else left
+            if output in outputs:
+                [body] = words.substitute([words.resize(right, output.width)], mapping)
+                if set(variables([body])).issubset(parameters):
+                    yield outputs[output], body
 
 
 def _ordered(instances: Sequence[BoxInstance]) -> list[BoxInstance]:

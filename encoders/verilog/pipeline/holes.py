@@ -176,6 +176,7 @@ class _Completion:
         job, sources = self._job, self._text.sources
         best = Preferred(self._model, search, solution, self._engine, job)
         query = best.search.formula() if self._keeps_query else None
+        best.restate()
         holes = filled_holes(self._holes, best.solution, best.others())
         texts = completed(sources, self._holes, holes)
         design = joined(sources, texts)

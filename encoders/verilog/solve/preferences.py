@@ -8,13 +8,15 @@ from dataclasses import replace
 from encoders.holes.problem import Solution
 from encoders.job import Engine, Job
 from encoders.verilog import tuning
+from encoders.verilog.check.proof import Proof, prove
 from encoders.verilog.check.reachability import aims, goal_of, reaches
 from encoders.verilog.decode.verdict import Reach
+from encoders.verilog.encode.holes import stated_bodies
 from encoders.verilog.encode.lassos import with_lassos
 from encoders.verilog.encode.unrolling import Goals
 from encoders.verilog.read.model import Model
 from encoders.verilog.solve.search import DesignSearch
-from encoders.words.term import Term
+from encoders.words.term import Term, below
 from idsolver.base.errors import LimitReached
 
 
@@ -38,6 +40,22 @@ class Preferred:
                 if nearest.cycles is not None and self.reaches[k].cycles is None:
                     self._try(k, nearest.cycles)
 
+    def restate(self) -> None:
+        """Give a box the expression that an assertion has for its output, where that works and is shorter."""
+        search, job = self.search, self._spare(tuning.RESTATING_EFFORT)
+        with contextlib.suppress(LimitReached):
+            for box in search.holes.boxes.values():
+                for k, term in stated_bodies(self._model, box):
+                    old = self.solution.bodies[box.function]
+                    new = [*old[:k], term, *old[k + 1 :]]
+                    if len(below([term])) >= len(below([old[k]])):
+                        continue
+                    other = replace(self.solution, bodies={**self.solution.bodies, box.function: new})
+                    proof = prove(search.holes.filled(search.unrolling.model, other), job, self._engine, search.proof)
+                    if isinstance(proof, Proof) and self._is_as_good(other, job):
+                        self.solution, search.proof = other, proof
+        self._job.budget.check()
+
     def others(self) -> dict[Term, int]:
         """For some of the constants, a value that they have in another solution which is as good."""
         search, values, found = self.search, self.solution.values, dict[Term, int]()
@@ -49,8 +67,7 @@ class Preferred:
                 search.unrolling.problem.restrict(words.any_(differs))
                 if (other := search.solve(job)) is None:
                     break
-                pairs = zip(self.reaches, self._reaches(other, job), strict=True)
-                if all(new.cycles or not old.cycles for old, new in pairs):
+                if self._is_as_good(other, job):
                     found |= {each: other.values[each] for each in open_ if other.values[each] != values[each]}
                 else:
                     differs = (words.differs(each, words.constant(other.values[each], each.width)) for each in open_)
@@ -59,6 +76,11 @@ class Preferred:
         self._job.budget.check()
         search.proof, search.search.engine = proof, engine
         return found
+
+    def _is_as_good(self, other: Solution, job: Job) -> bool:
+        return all(
+            new.cycles or not old.cycles for old, new in zip(self.reaches, self._reaches(other, job), strict=True)
+        )
 
     def _spare(self, effort: int) -> Job:
         return replace(self._job, budget=self._job.budget.within(effort=effort))

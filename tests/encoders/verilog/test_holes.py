@@ -18,7 +18,7 @@ FORMS = {
     ),
     "(* anyconst *)\n  logic [3:0] j, k;\nassert property (j == 1 && k == 2);": ("\n  wire [3:0] j = 4'd1, k = 4'd2;"),
     "rand const reg signed [3:0] k; assert property (k == -3);": "\nwire signed [3:0] k = 4'sd13;",
-    "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 32'sd77;",
+    "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 77;",
     "wire [3:0] j = $anyconst, k = $anyconst(4); assert property (j == 1 && k == 2);": "j = 4'd1, k = 4'd2;",
     "assert property (x + x == x * $anyconst);": "x * 4'd2)",
     "(* anyconst *) reg \\k+ ; always @(*) assert (\\k+ );": "wire \\k+ = 1'b1 ;",
@@ -260,10 +260,18 @@ def test_the_command_takes_a_list_a_parameter_and_a_hole_and_gives_a_patch(cli, 
     options = ("-f", "files.f", "-G", "W=21", "--hole", "LAST")
     assert cli("verilog", "m 1.sv", *options, "--diff", "-o", "m.patch", cwd=tmp_path).returncode == 0
     subprocess.run([program("patch"), "--binary", "-p0", "-i", "m.patch"], cwd=tmp_path, check=True)
-    assert (tmp_path / "m 1.sv").read_bytes() == text.replace(b"LAST = 0", b"LAST = 32'sd42")
+    assert (tmp_path / "m 1.sv").read_bytes() == text.replace(b"LAST = 0", b"LAST = 42")
 
 
 def test_check_finds_a_parameter_by_its_name():
     text = module("(* hole *) localparam [3:0] K = 0; assert property (x + K == x - 4'd1);")
     done = synth.verilog(text).design
     assert synth.check(text, done).holds and not synth.check(text, done.replace("4'd15", "4'd14")).holds
+
+
+def test_a_box_comes_back_in_the_words_of_its_assertion(proves):
+    text = """(* blackbox *) module f(input [7:0] p, q, output [7:0] o); endmodule
+    module m(input [7:0] a, b); wire [7:0] y; f u(a, b, y); wire [8:0] s = a + b;
+    assert property (y == (s > 200 ? 8'd200 : a < b ? b - a : a ^ 8'd77)); endmodule\n"""
+    result = synth.verilog(text)
+    assert proves(result.design) and "q - p" in result.design and "8'd77" in result.holes[0].text
