@@ -160,7 +160,10 @@ class Search:
             problem = self.problem
             self.tables.learn(problem.calls, {})
             if self.posed is None or not self.posed.update(problem, self._best, budget):
+                nodes = len(problem.circuit)
                 self.posed = HoleQuery(self.tables, self._best, self._options)
+                # Tables grow with each round, and posing the query anew then takes longer than deciding it.
+                budget.spend(tuning.EFFORT_PER_NODE * (len(problem.circuit) - nodes) * (self._rounds > 0))
             query = self.posed.query
             before = query.statistics.refinements
             try:

@@ -7,6 +7,7 @@ SKOLEM_ROUNDS: Final = 6  # each failing input rules out one kind of mistake, an
 TABLE_BITS: Final = 10  # a function with no more bits of arguments then gets its whole table as constants
 MOST_ROUNDS: Final = 48  # for a wider one: each adds a few rows, and a table never ends on 2^30 of them
 EFFORT_ON_ROWS: Final = 20_000_000  # likewise, for all queries on its rows
+EFFORT_PER_NODE: Final = 50  # of the circuit, that posing a query makes
 EFFORT_BEFORE_FITTING: Final = 10_000_000  # then a fitted term may be quicker than Skolem functions
 EFFORT_PER_FIT: Final = 10_000_000  # to prove a fitted term, which is only a nicety
 SPARE_SAMPLES: Final = 48  # beyond one for each bit of the arguments, so that a wrong term seldom fits them all

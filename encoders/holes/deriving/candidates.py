@@ -13,17 +13,18 @@ from functools import partial
 from typing import NamedTuple
 
 from encoders.holes.deriving import tuning
-from encoders.holes.deriving.guessing import Guesser, JointGuesser, PointwiseExamples, PointwiseGuesser
+from encoders.holes.deriving.guessing import Guesser, PointwiseExamples, PointwiseGuesser
+from encoders.holes.deriving.joint import InvariantGuesser, JointGuesser, NestedGuesser
 from encoders.holes.deriving.parts import Candidate, Part
 from encoders.holes.deriving.translation import Translator
 from encoders.holes.enumeration.bank import Leaf
 from encoders.holes.enumeration.search import leaves_of
 from encoders.holes.enumeration.vectors import Points
-from encoders.holes.grammar import Expression, Grammar, tree_size, usual_grammar
+from encoders.holes.grammar import Expression, Grammar, Rule, tree_size, usual_grammar
 from encoders.holes.problem import Function
 from encoders.job import IDSOLVER
 from encoders.toolbox.effort import try_within
-from encoders.words.term import Term, below, variables
+from encoders.words.term import Term, below
 from idsolver.base.budget import Budget
 
 ENUMERATION = "enumeration"
@@ -45,15 +46,14 @@ class PartSearch:
         self.size = math.inf
         self.engine = IDSOLVER
         self._polished, self._most_polish = 0, tuning.MOST_POLISH
-        self._undecided: set[tuple[object, ...]] = set()
         self._grammars = [translators[each].grammar for each in part.functions]
         self._examples = PointwiseExamples.of(part) if len(part.functions) == 1 else None
-        self._can_guess = bool(part.functions) and not part.is_nested
         self._plain = self._guesser(self._grammars)
         self._seeded: Guesser | None = None
-        self._lacks_seeds = True
+        self._has_helpers = False
         self._usual: Guesser | None = None
         self._usual_size = math.inf
+        self._invariant: Guesser | None = None
         self._waiting: list[tuple[Mapping[Function, Expression | Term], str]] = []
         if not part.functions:
             self.offer({}, IDSOLVER)
@@ -65,12 +65,8 @@ class PartSearch:
 
     @property
     def is_stuck(self) -> bool:
-        guessers = (self._plain, self._seeded, self._usual)
+        guessers = (self._plain, self._seeded, self._usual, self._invariant)
         return not self._waiting and all(each is None or each.is_over for each in guessers)
-
-    @property
-    def is_pointwise(self) -> bool:
-        return self._examples is not None or not self.part.functions
 
     def offer(self, bodies: Mapping[Function, Expression | Term], engine: str) -> None:
         """Bodies that are yet to be translated or proved."""
@@ -95,10 +91,11 @@ class PartSearch:
             self._most_polish = max(tuning.LEAST_POLISH, tuning.MOST_POLISH - budget.spent)
         self._settle(budget, effort, IDSOLVER)
         self._guess(self._plain, budget, effort)
-        if self._can_guess and not self.is_done(budget) and not all(each.is_finite for each in self._grammars):
-            if self._lacks_seeds:
-                seeds, self._lacks_seeds = self._seeds(budget), False
-                self._seeded = self._guesser(self._grammars, seeds) if any(seeds) else None
+        if self.part.functions and not self.is_done(budget) and not all(each.is_finite for each in self._grammars):
+            if not self._has_helpers:
+                self._has_helpers = True
+                self._start_helpers(budget)
+            self._guess(self._invariant, budget, effort * (1 if self.best is None else tuning.SIDE_SHARE))
             self._guess(self._seeded, budget, effort * tuning.SIDE_SHARE)
             if self._usual is None and self.best is None and not all(each.is_open for each in self._grammars):
                 own = [usual_grammar(x.words, x.parameters, x.start.width) for x in self._grammars]
@@ -108,31 +105,36 @@ class PartSearch:
         self._settle(budget, effort, ENUMERATION)
 
     def _guesser(self, grammars: list[Grammar], seeds: list[list[Leaf]] | None = None) -> Guesser | None:
-        if not self._can_guess:
+        if not self.part.functions:
             return None
         pairs = zip(grammars, seeds or itertools.repeat([]), strict=False)
         leaves = [leaves_of(grammar, self.part.constants) + own for grammar, own in pairs]
         if self._examples is not None:
             return PointwiseGuesser(self.part, self._examples, grammars[0], leaves[0])
-        return JointGuesser(self.part, grammars, leaves)
+        return (NestedGuesser if self.part.is_nested else JointGuesser)(self.part, grammars, leaves)
 
-    def _seeds(self, budget: Budget) -> list[list[Leaf]]:
-        """For each function, terms of the requirements that it could compute from its arguments."""
-        part, found = self.part, []
-        known = [each for each in part.known_terms() if each.operands][: 8 * tuning.SEEDS]
-        for function in part.functions:
-            translator, terms = self._translators[function], dict[Term, None]()
-            for call in [call for call in part.calls if call.function is function][:3]:
-                pairs = zip(call.arguments, function.parameters, strict=True)
-                named = part.words.substitute(known, {given: own for given, own in pairs if not given.is_constant})
-                terms |= dict.fromkeys(x for x in named if {*variables([x])} <= {*function.parameters})
-            leaves, end = [], budget.spent + tuning.SEED_EFFORT
-            for term in [each for each in terms if each.width in translator.homes][: tuning.SEEDS]:
-                translate = partial(translator.expression, term, translator.homes[term.width], by_gates=False)
-                if budget.spent < end and (expression := try_within(budget, translate, end - budget.spent)):
-                    leaves.append(Leaf(expression))
-            found.append(leaves)
-        return found
+    def _start_helpers(self, budget: Budget) -> None:
+        part, terms = self.part, [self.part.computable_terms(each) for each in self.part.functions]
+        seeds = [self._seeds(self._translators[x], own, budget) for x, own in zip(part.functions, terms, strict=True)]
+        self._seeded = self._guesser(self._grammars, seeds) if any(seeds) else None
+        if self._examples is not None:
+            [function], start = part.functions, self._grammars[0].start
+            # Where the requirements spell the function out, or equations give it, only the translation is left.
+            for term in [*(x for x in terms[0][:2] if x.width == start.width), *self._examples.fitted(budget)[:1]]:
+                if part.passes({function: Expression(Rule(start, term))}, budget, tuning.PROOF_EFFORT) is not False:
+                    self.offer({function: term}, ENUMERATION)
+        elif InvariantGuesser.suits(part, self._grammars):
+            leaves = leaves_of(self._grammars[0], part.constants) + seeds[0]
+            self._invariant = InvariantGuesser(part, self._grammars, [leaves])
+
+    @staticmethod
+    def _seeds(translator: Translator, terms: list[Term], budget: Budget) -> list[Leaf]:
+        leaves, end = [], budget.spent + tuning.SEED_EFFORT
+        for term in [each for each in terms if each.width in translator.homes][: tuning.SEEDS]:
+            translate = partial(translator.expression, term, translator.homes[term.width], by_gates=False)
+            if budget.spent < end and (expression := try_within(budget, translate, end - budget.spent)):
+                leaves.append(Leaf(expression))
+        return leaves
 
     def _guess(self, guesser: Guesser | None, budget: Budget, effort: float) -> None:
         end = budget.spent + effort
@@ -150,12 +152,11 @@ class PartSearch:
 
     def _passes(self, candidate: Candidate, budget: Budget, may_wait: bool) -> bool | None:
         """One that is hard to prove is tried once. While there is no answer, it waits for a longer turn."""
-        key = tuple((part.rule, part.value) for each in candidate.values() for part in each.parts())
-        holds = None if key in self._undecided else self.part.passes(candidate, budget, tuning.PROOF_EFFORT)
-        if holds is None and key not in self._undecided:
-            self._undecided.add(key)
-            if may_wait:
-                self.offer(candidate, ENUMERATION)
+        if self.part.is_undecided(candidate):
+            return None
+        holds = self.part.passes(candidate, budget, tuning.PROOF_EFFORT)
+        if holds is None and may_wait:
+            self.offer(candidate, ENUMERATION)
         return holds
 
     def _settle(self, budget: Budget, effort: float, engine: str) -> None:

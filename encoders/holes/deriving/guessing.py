@@ -1,23 +1,22 @@
-"""Candidates that pass on a part's samples, by enumeration."""
+"""Candidates that pass on a part's samples, by enumeration, where each call can be judged alone."""
 
 from __future__ import annotations
 
-import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from encoders.holes.deriving import tuning
 from encoders.holes.deriving.parts import Candidate, Part, calls_of
-from encoders.holes.enumeration import tuning as enumeration_tuning
-from encoders.holes.enumeration.bank import Bank, Leaf, combinations
+from encoders.holes.enumeration.bank import Leaf
 from encoders.holes.enumeration.search import Enumeration, Examples, Test
-from encoders.holes.enumeration.vectors import Points, Rows, pack, padded
+from encoders.holes.enumeration.vectors import Points, Rows
 from encoders.holes.grammar import Grammar
-from encoders.holes.problem import Call, Function
+from encoders.holes.problem import Call
 from encoders.words.blasting import Blaster
+from encoders.words.fitting import fitting_terms
 from encoders.words.term import Op, Term, below, variables
 from idsolver.base.budget import Budget
 from idsolver.logic.sat import Sat
@@ -90,6 +89,16 @@ class PointwiseExamples:
             else:
                 self._examples = Examples(Points(1, {}), self._width, [None])
         return self._examples
+
+    def fitted(self, budget: Budget) -> list[Term]:
+        """Terms that equations give, such as linear ones, whose constants no enumeration would reach."""
+        examples, parameters = self.current(budget), self._function.parameters
+        if self._wanted is None or len(self._origins) < 2 or not parameters:
+            return []
+        count = min(examples.points.count, sum(each.width for each in parameters) + tuning.FIRST_SAMPLES)
+        chosen = random.Random(0).sample(range(examples.points.count), count)
+        rows = [[self._columns[each][k] for each in parameters] for k in chosen]
+        return fitting_terms(self._part.words, parameters, rows, [self._wanted[k] or 0 for k in chosen], self._width)
 
     def samples_of(self, points: Sequence[int]) -> Points:
         return self._part.samples.chosen(sorted({self._origins[k] for k in points} if self._origins else {0}))
@@ -184,81 +193,3 @@ class PointwiseGuesser:
         self._known, self._search.below, self.is_exact = examples, below, self._examples.is_exact
         found = self._search.next(budget, effort)
         return None if found is None else {self._part.functions[0]: found}
-
-
-class JointGuesser:
-    """For calls that depend on each other's results: all combinations of expressions, by the sum of their sizes."""
-
-    is_exact = False
-
-    def __init__(self, part: Part, grammars: Sequence[Grammar], leaves: Sequence[Sequence[Leaf]]) -> None:
-        self._part, self._grammars, self._leaves = part, grammars, leaves
-        self._size, self._below, self._taken = len(grammars), math.inf, 0
-        self._steps: Iterator[Candidate | None] = iter(())
-        self._banks: list[Bank] = []
-        self._points, self._is_exhausted = part.samples, False
-        self.is_over = False
-
-    def refuting(self) -> Points | None:
-        return self._points if self._is_exhausted else None
-
-    def next(self, budget: Budget, effort: float, below: float) -> Candidate | None:
-        if self._taken < self._part.samples.count:
-            self._taken, self._steps = self._part.samples.count, self._search()
-        self._below, end = below, budget.spent + effort
-        while budget.spent < end and not self.is_over:
-            found = next(self._steps, None)
-            spent = 10 + sum(bank.effort for bank in self._banks)
-            for bank in self._banks:
-                bank.effort = 0
-            budget.check(spent)
-            if found is not None and sum(each.size for each in found.values()) < below:
-                return found
-        return None
-
-    def _search(self) -> Iterator[Candidate | None]:
-        """It goes on at the size that it had reached: all smaller candidates fail on the earlier samples already."""
-        part, samples = self._part, self._part.samples
-        failed = range(part.first_failed, samples.count)
-        others = min(part.first_failed, padded(len(failed) + tuning.JOINT_SAMPLES) - len(failed))
-        points = self._points = samples.chosen([*failed, *random.Random(0).sample(range(part.first_failed), others)])
-        calls = [[call for call in part.calls if call.function is each] for each in part.functions]
-        self._banks = [
-            Bank(grammar, _arguments(function, own, points), leaves)
-            for function, own, grammar, leaves in zip(part.functions, calls, self._grammars, self._leaves, strict=True)
-        ]
-        holds = part.words.implies(part.assumed, part.words.all_(part.conditions))
-        test = points.function(holds, [call.results[0] for own in calls for call in own])
-        shelves = [bank.shelves[bank.grammar.start] for bank in self._banks]
-        while self._size < min(self._below, enumeration_tuning.LARGEST_SIZE):
-            for bank in self._banks:
-                for _ in bank.fill(bank.grammar.start, self._size - len(shelves) + 1):
-                    self.is_over = any(each.is_full for each in self._banks)
-                    yield None
-            for operands in combinations(shelves, self._size, len(part.calls) * max(x.row_bytes for x in shelves)):
-                results = []
-                for bank, shelf, own, indices in zip(self._banks, shelves, calls, operands, strict=True):
-                    width = bank.grammar.start.width
-                    blocks = np.split(bank.points.listed(shelf.rows[indices], width), len(own), axis=1)
-                    results += [pack(each) if width == 1 else each for each in blocks]
-                    bank.spend(len(indices), 3 * shelf.row_bytes + enumeration_tuning.ROW_BYTES)
-                for k in np.flatnonzero(~(~test(*results)).any(axis=1))[:1]:
-                    triples = zip(part.functions, self._banks, operands, strict=True)
-                    yield {each: bank.expression(bank.grammar.start, int(rows[k])) for each, bank, rows in triples}
-                    self._below = min(self._below, self._size + 1)
-                yield None
-            largest = sum(shelf.size_of(shelf.count - 1) for shelf in shelves)
-            if self._size >= largest and all(bank.is_closed() for bank in self._banks):
-                self._is_exhausted = self._below == math.inf
-                break
-            self._size += 1
-        self.is_over = True
-
-
-def _arguments(function: Function, calls: Sequence[Call], points: Points) -> Points:
-    """A block of lanes for each call."""
-    values = {
-        parameter: np.concatenate([points.lanes_of(call.arguments[k]) for call in calls])
-        for k, parameter in enumerate(function.parameters)
-    }
-    return Points(points.lanes * len(calls), values)

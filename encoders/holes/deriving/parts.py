@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,13 +16,40 @@ from encoders.holes.enumeration.vectors import Points
 from encoders.holes.grammar import Expression
 from encoders.holes.problem import Call, Function, Problem
 from encoders.toolbox.effort import try_within
-from encoders.toolbox.miter import model_of
 from encoders.words.blasting import Blaster
 from encoders.words.builder import Words
 from encoders.words.term import Op, Term, below, variables
 from idsolver.base.budget import Budget
+from idsolver.logic.backend import CADICAL
+from idsolver.logic.sat import Sat
 
 Candidate: TypeAlias = Mapping[Function, Expression]
+
+
+def _key(candidate: Candidate) -> tuple[object, ...]:
+    return tuple((part.rule, part.value) for each in candidate.values() for part in each.parts())
+
+
+class _Proof:
+    """A SAT call that can be paused. MiniSat starts faster, and CaDiCaL lasts longer."""
+
+    def __init__(self, fails: Term, inputs: Mapping[Term, Term]) -> None:
+        self.fails, self.inputs = fails, inputs
+        self.blaster = Blaster(fails.words, spend=lambda bits: self._budget.check(tuning.EFFORT_PER_BIT * bits))
+        self._budget = Budget()
+        self._sat: Sat | None = None
+
+    def model(self, budget: Budget) -> Sat | None:
+        self._budget = budget
+        if self._sat is None:
+            clauses, quick = [[self.blaster.literal(self.fails)]], Sat(self.blaster.circuit, budget)
+            quick.add_all(clauses)
+            if (found := quick.attempt([], tuning.WITNESS_CONFLICTS)) is not None:
+                return quick if found else None
+            self._sat = Sat(self.blaster.circuit, budget, CADICAL)
+            self._sat.add_all(clauses)
+        self._sat.budget = budget
+        return self._sat if self._sat.solve() else None
 
 
 class Part:
@@ -51,6 +79,7 @@ class Part:
         del self.constants[tuning.CONSTANTS :]
         self.is_exhaustive = sum(each.width for each in self.inputs) <= tuning.EXHAUSTIVE_BITS
         self._dice, self._refutations = random.Random(seed), 0
+        self._proofs: dict[tuple[object, ...], _Proof | None] = {}
         self._trials: Points | None = all_points(self.inputs) if self.is_exhaustive else None
         self.samples = self._trials or random_points(self.inputs, tuning.FIRST_SAMPLES, self._dice, self.constants)
         self.first_failed = self.samples.count
@@ -68,6 +97,15 @@ class Part:
                 yield term
             waiting += [each for each in dict.fromkeys(term.operands) if each not in seen]
             seen.update(term.operands)
+
+    def computable_terms(self, function: Function) -> list[Term]:
+        """Those of the known terms that the function could compute from its arguments, over its parameters."""
+        known, found = [each for each in self.known_terms() if each.operands][: 8 * tuning.SEEDS], dict[Term, None]()
+        for call in [call for call in self.calls if call.function is function][: tuning.INVARIANT_CALLS]:
+            pairs = zip(call.arguments, function.parameters, strict=True)
+            named = self.words.substitute(known, {given: own for given, own in pairs if not given.is_constant})
+            found |= dict.fromkeys(each for each in named if {*variables([each])} <= {*function.parameters})
+        return list(found)
 
     def passes(self, candidate: Candidate, budget: Budget, effort: float) -> bool | None:
         """None if the proof takes more effort. Inputs on which it fails join the samples."""
@@ -91,16 +129,28 @@ class Part:
             chosen = self._dice.sample(failing, min(len(failing), tuning.COUNTEREXAMPLES))
             self.samples = joined(self.samples, self._trials.chosen(chosen))
             return False
-        return self.is_exhaustive or try_within(budget, lambda part: self._is_never(fails, inputs, part), effort)
+        if self.is_exhaustive:
+            return True
+        key = _key(candidate)
+        proof = self._proofs[key] = self._proofs.pop(key, None) or _Proof(fails, inputs)
+        # Only the latest keep their solvers, which may be large.
+        self._proofs |= dict.fromkeys(list(self._proofs)[: -tuning.OPEN_PROOFS])
+        holds = try_within(budget, partial(self._is_never, proof), effort)
+        if holds is not None:
+            del self._proofs[key]
+        return holds
 
-    def _is_never(self, fails: Term, inputs: Mapping[Term, Term], budget: Budget) -> bool:
-        blaster = Blaster(fails.words, spend=lambda bits: budget.check(tuning.EFFORT_PER_BIT * bits))
-        sat = model_of(blaster.circuit, blaster.literal(fails), budget)
+    def is_undecided(self, candidate: Candidate) -> bool:
+        """Whether its proof was begun and did not end. `passes` goes on with it."""
+        return _key(candidate) in self._proofs
+
+    def _is_never(self, proof: _Proof, budget: Budget) -> bool:
+        sat, (inputs, blaster) = proof.model(budget), (proof.inputs, proof.blaster)
         if sat is None:
             return True
         # Failures that random inputs miss may be many and isolated, so each round asks for more than the last.
         self._refutations += 1
-        bits = blaster.circuit.support([blaster.literal(fails)])
+        bits = blaster.circuit.support([blaster.literal(proof.fails)])
         for _ in range(min(self._refutations, tuning.COUNTEREXAMPLES)):
             values = {own: [blaster.value(each, sat.value)] for own, each in inputs.items()}
             self.samples = joined(self.samples, Points(1, values))

@@ -151,11 +151,11 @@ class Derivation:
         return self._passing is not None
 
     def _is_wanted(self, trees: Trees, is_alone: bool) -> bool:
-        """Trees can do what enumeration cannot: end, solve for constants, and follow calls that interact."""
+        """Trees can do what enumeration cannot: end, solve for constants, and go on with little memory."""
         if trees.is_over or self._problem.constants:
             return not trees.is_over
         [search] = [each for each in self._parts if each.part.functions == trees.problem.functions]
-        return search.best is None and (is_alone or trees.is_finite or trees.has_constants or not search.is_pointwise)
+        return search.best is None and (is_alone or trees.is_finite or trees.has_constants)
 
     def _unrollable(self) -> Iterator[Problem]:
         """Each part on its own. If constants tie the parts together, then the whole, and those that may refute it."""

@@ -19,6 +19,8 @@ from encoders.words.lifting import lifted
 from encoders.words.term import Op, Term, below
 from idsolver.base.budget import Budget
 
+_WITH_NUMBERS = (Op.CONSTANT, Op.EXTRACT)
+
 
 class _Untranslatable(Exception):
     pass
@@ -127,12 +129,12 @@ class Translator:
             return self._instead(term, words.xor(last, words.and_(mask, words.xor(term.operands[1], last))))
         if (term.op in (Op.EXTRACT, Op.RESIZE) and not term.parameter) or all(x.width == 1 for x in term.operands):
             raise _Untranslatable
-        if not self._by_gates:
+        if not self._by_gates or any(each.op is Op.CONCAT for each in self._replacing):
             raise _Untranslatable
         return self._instead(term, self._as_gates(term))
 
     def _instead(self, term: Term, other: Term) -> Expression:
-        if term in self._replacing:
+        if term in self._replacing or len(self._replacing) > tuning.DEEPEST_REPLACEMENT:
             raise _Untranslatable
         self._replacing.add(term)
         try:
@@ -173,7 +175,7 @@ class Translator:
             grammar.nonterminals.sort(key=lambda each: each is not head)
             for slot in slots:
                 grammar.add(self._home(slot.width), self._words.resize(slot, self._home(slot.width).width), label=slot)
-            constants = [each.low for each in below([template]) if each.is_constant]
+            constants = [x.low if x.is_constant else x.parameter for x in below([template]) if x.op in _WITH_NUMBERS]
             points = random_points([*grammar.parameters, *slots], tuning.OPERATOR_SAMPLES, random.Random(0), constants)
             examples = Examples(points, head.width, points.listed(points.of(template), template.width).tolist())
             self._patterns[template, head] = smallest(

@@ -17,7 +17,10 @@ FIRST_SAMPLES: Final = 64  # of wider inputs; counterexamples add to them
 TRIAL_SAMPLES: Final = 2048  # on which a candidate is run before a SAT solver is asked
 COUNTEREXAMPLES: Final = 8  # of those that are kept from one candidate
 JOINT_SAMPLES: Final = 16  # to start with where calls depend on each other, since each call has its own points
+EFFORT_PER_RUN: Final = 40  # of a call on one sample, in Python
+INVARIANT_CALLS: Final = 8  # each is tried as the one to mend each condition
 PROOF_EFFORT: Final = 2_000_000  # for a candidate at first; another may be easier to prove, so it waits past that
+OPEN_PROOFS: Final = 3  # of those that wait, which keep what their solvers have learnt
 NARROW_RESULT: Final = 5  # bits; each value of such a result is tried at each point
 WITNESSES: Final = 48  # terms of the requirements that are tried as the value of a wider result
 WITNESS_CONFLICTS: Final = 500  # for a SAT solver to find one where none of those passes
@@ -33,6 +36,7 @@ OPERATOR_SIZE: Final = 18  # larger expressions that fit the samples are likely 
 OPERATOR_SAMPLES: Final = 256
 EFFORT_PER_TRANSLATED: Final = 20_000  # term, that a turn must have: a large body is the last resort, and waits
 EFFORT_PER_LIFTED: Final = 10_000  # gate of the Skolem functions, likewise
+DEEPEST_REPLACEMENT: Final = 8  # operators that are taken apart within each other; gates need four
 TERM_EFFORT: Final = 200  # to translate one term
 
 # Unrolling

@@ -108,14 +108,19 @@ def _entropy(counts: Rows) -> Rows:
     return entropy
 
 
+def closed_rule(grammar: Grammar, op: Op) -> Rule | None:
+    """One that applies the operator to two expressions of the start, and yields one."""
+    for rule in grammar.rules_of(grammar.start):
+        is_applied = rule.template is not None and rule.template.op is op and rule.template.operands == rule.slots
+        if is_applied and rule.operands == (grammar.start, grammar.start):
+            return rule
+    return None
+
+
 def two_levels(bank: Bank, goal: Goal, below: float) -> Expression | None:
     """A sum of products or a product of sums of the bank's expressions, bit by bit, if the grammar has both."""
-    rules = {
-        rule.template.op: rule
-        for rule in bank.grammar.rules_of(goal.head)
-        if rule.template is not None and rule.operands == (goal.head,) * 2 and rule.template.operands == rule.slots
-    }
-    if Op.AND not in rules or Op.OR not in rules or goal.value.dtype == object:
+    rules = {op: rule for op in (Op.AND, Op.OR) if (rule := closed_rule(bank.grammar, op))}
+    if len(rules) < 2 or goal.value.dtype == object:
         return None
     shelf, best = bank.shelves[goal.head], None
     value, care = machine_words(goal.value), machine_words(goal.care)
@@ -125,8 +130,8 @@ def two_levels(bank: Bank, goal: Goal, below: float) -> Expression | None:
         on, off = (value & care, ~value & care)[:: 1 if outer is Op.OR else -1]
         products = _cover(bank, rows if outer is Op.OR else ~rows, sizes, on, off, below)
         if products:
-            parts = [_joined(rules[inner], [bank.expression(goal.head, k) for k in each]) for each in products]
-            best = _joined(rules[outer], parts)
+            parts = [joined(rules[inner], [bank.expression(goal.head, k) for k in each]) for each in products]
+            best = joined(rules[outer], parts)
             below = best.size
     return best
 
@@ -164,7 +169,7 @@ def _cover(bank: Bank, rows: Rows, sizes: Rows, on: Rows, off: Rows, below: floa
     return products if size < below else None
 
 
-def _joined(rule: Rule, parts: list[Expression]) -> Expression:
+def joined(rule: Rule, parts: list[Expression]) -> Expression:
     """As a balanced tree, which keeps the nesting low."""
     half = len(parts) // 2
-    return Expression(rule, (_joined(rule, parts[:half]), _joined(rule, parts[half:]))) if half else parts[0]
+    return Expression(rule, (joined(rule, parts[:half]), joined(rule, parts[half:]))) if half else parts[0]

@@ -59,6 +59,21 @@ SOLVABLE = {
     ),
     "two calls": (unary("x #x01 (bvadd S S) (bvmul S S)"), ["(= (f (bvadd x #x01)) (bvadd (f x) x x #x01))"], 3),
     "nested calls": (unary("x #x01 (bvadd S S)"), ["(= (f (f x)) (bvadd (bvmul x #x04) #x03))"], 5),
+    "a function inside another": (unary() + unary(name="g"), ["(= (g (f x)) x)", "(bvult #x10 (bvxor x (f x)))"], 4),
+    "an invariant of two facts": (
+        f"(synth-inv I ((i {B}) (j {B})))",
+        [
+            "(I #x00 #x00)",
+            "(=> (I x y) (bvult x #x64) (I (bvadd x #x01) (bvadd y #x02)))",
+            "(=> (I x y) (bvule y #xc8))",
+        ],
+        11,
+    ),
+    "a term of the constraint": (
+        unary(f"x (Constant {B}) (bvadd S S) (bvand S S) (bvlshr S S)"),
+        [f"(= (f x) (bvadd {''.join(f'((_ zero_extend 7) ((_ extract {k} {k}) x))' for k in range(8))}))"],
+        47,
+    ),
     "functions apart": (
         unary() + unary(name="g"),
         ["(= (f x) (bvand x (bvneg x)))", "(= (g y) (bvor y (bvmul y y)))"],
