@@ -90,7 +90,8 @@ class PartSearch:
         if self.best is None:
             self._most_polish = max(tuning.LEAST_POLISH, tuning.MOST_POLISH - budget.spent)
         self._settle(budget, effort, IDSOLVER)
-        self._guess(self._plain, budget, effort)
+        is_second = self._invariant is not None and self.best is None and not self._invariant.is_over
+        self._guess(self._plain, budget, effort * (tuning.SIDE_SHARE if is_second else 1))
         if self.part.functions and not self.is_done(budget) and not all(each.is_finite for each in self._grammars):
             if not self._has_helpers:
                 self._has_helpers = True
@@ -125,7 +126,7 @@ class PartSearch:
                     self.offer({function: term}, ENUMERATION)
         elif InvariantGuesser.suits(part, self._grammars):
             leaves = leaves_of(self._grammars[0], part.constants) + seeds[0]
-            self._invariant = InvariantGuesser(part, self._grammars, [leaves])
+            self._invariant = InvariantGuesser(part, self._grammars[0], leaves)
 
     @staticmethod
     def _seeds(translator: Translator, terms: list[Term], budget: Budget) -> list[Leaf]:

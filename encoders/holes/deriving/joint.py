@@ -156,6 +156,17 @@ class InvariantGuesser(JointGuesser):
     few as the samples need. That is complete for Horn clauses, such as the three of `inv-constraint`.
     """
 
+    def __init__(self, part: Part, grammar: Grammar, leaves: Sequence[Leaf]) -> None:
+        self._and, self._rounds, facts = closed_rule(grammar, Op.AND), 0, grammar.copy()
+        # These would multiply the bank, for facts that a conjunction of comparisons mostly states as well.
+        needless = (Op.AND, Op.XOR, Op.ITE, Op.EXTRACT) if grammar.is_open else (Op.AND,)
+        facts.rules = [
+            x
+            for x in facts.rules
+            if not (x.head is facts.start and x.operands and x.template is not None and x.template.op in needless)
+        ]
+        super().__init__(part, [facts], [leaves])
+
     @staticmethod
     def suits(part: Part, grammars: Sequence[Grammar]) -> bool:
         is_predicate = len(grammars) == 1 and grammars[0].start.width == 1 and not part.is_nested
@@ -190,15 +201,19 @@ class InvariantGuesser(JointGuesser):
                 return
             alive = alive[~(needed & ~shelf.rows[alive]).any(axis=1)]
         chosen, truth = list[int](), everywhere
-        while (found := culprits(truth, 0))[0]:
-            gain = ones(found[1] & ~shelf.rows[alive]) / (shelf.sizes(alive) + 1) ** 2
+        # The counterexamples to a strong candidate are points where the predicate must hold, which teach most.
+        self._rounds += 1
+        is_strong = self._rounds % 2
+        while (unwanted := truth & ~strongest if is_strong else culprits(truth, 0)[1]).any():
+            gain = ones(unwanted & ~shelf.rows[alive]) / (shelf.sizes(alive) + 1) ** 2
             if not gain.any():
-                return
+                break
             chosen.append(int(alive[gain.argmax()]))
             truth = truth & shelf.rows[chosen[-1]]
-        for each in chosen[:-1]:
+        if culprits(truth, 0)[0]:
+            return
+        for each in () if is_strong else chosen[:-1]:
             rest = [other for other in chosen if other != each]
             chosen = chosen if culprits(np.bitwise_and.reduce(shelf.rows[rest]), 0)[0] else rest
-        rule = closed_rule(bank.grammar, Op.AND)
-        if chosen and rule is not None:
-            yield {part.functions[0]: joined(rule, [bank.expression(start, each) for each in chosen])}
+        if chosen and self._and is not None:
+            yield {part.functions[0]: joined(self._and, [bank.expression(start, each) for each in chosen])}
