@@ -23,7 +23,7 @@ from encoders.job import Engine, Job
 from encoders.toolbox.effort import try_within
 from encoders.words.fitting import fitting_terms
 from encoders.words.lifting import lifted, number
-from encoders.words.term import INTEGER, Term
+from encoders.words.term import INTEGER, Term, below
 from idsolver.base.budget import Budget
 from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.logic.netlist import Netlist, Signal
@@ -87,6 +87,8 @@ class Bodies:
             terms[function] = plain
             for _ in range(tuning.FITTING_ROUNDS):
                 found = self._fitting(function, samples)
+                if function.grammar is None and len(below(plain, function.parameters)) > tuning.WORTH_ENUMERATING:
+                    found = self._enumerated(function, samples, found, budget)
                 body = [old if new is None else new for old, new in zip(plain, found, strict=True)]
                 outcome = body != plain and self._trial({**terms, function: body}, logic, budget)
                 if isinstance(outcome, bool):
@@ -166,6 +168,20 @@ class Bodies:
         for k, width in enumerate(function.widths):
             wanted = [results[k] for _, results in samples] or [0]
             found.append(next(iter(fitting_terms(self._problem.words, function.parameters, rows, wanted, width)), None))
+        return found
+
+    def _enumerated(
+        self, function: Function, samples: list[_Sample], found: list[Term | None], budget: Budget
+    ) -> list[Term | None]:
+        """With terms in place of the Nones, up to the first result for which enumeration finds none either."""
+        found, rows = list(found), [arguments for arguments, _ in samples]
+        for k in [k for k, term in enumerate(found) if term is None]:
+            from encoders.holes.deriving.plain import plain_term
+
+            wanted = [results[k] for _, results in samples]
+            found[k] = plain_term(self._problem.words, function.parameters, rows, wanted, function.widths[k], budget)
+            if found[k] is None:
+                break
         return found
 
     def _trial(self, terms: Mapping[Function, Sequence[Term]], logic: Logic, budget: Budget) -> bool | dict[int, int]:

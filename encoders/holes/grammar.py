@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from encoders.words.builder import Words
-from encoders.words.term import Op, Term, below
+from encoders.words.term import INTEGER, Op, Term, below
+
+_ANY_INTEGER = (-1 << 1024, 1 << 1024)
+"""An integer needs bounds. These are too far out for rewriting to make use of."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +115,7 @@ class Grammar:
         label: object = None,
     ) -> Rule:
         """A rule whose body is a term, or a function that makes one from a term for each operand."""
-        slots = tuple(self.words.variable(each.name, each.width) for each in operands)
+        slots = tuple(self.words.variable(x.name, x.width, None if x.width else _ANY_INTEGER) for x in operands)
         template = body if isinstance(body, Term) else body(*slots)
         if template.width != head.width:
             raise TypeError(f"{head.name} has {head.width} bits, and cannot yield {template!r}")
@@ -180,16 +183,19 @@ def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constant
     for bits, word in sorts.items():
         grammar.add_any_constant(word)
         binary: list[Callable[[Term, Term], Term]] = [words.and_, words.or_, words.xor]
-        if bits > 1:
+        if bits == INTEGER:
+            binary = [words.add, words.sub, words.mul]
+        elif bits > 1:
             binary = [words.add, words.sub, *binary, words.shl, words.shr, words.mul, words.div, words.rem]
             binary.append(functools.partial(words.shr, signed=True))
+        if bits != 1:
             grammar.add(truth, words.equal, word, word)
             grammar.add(truth, words.less, word, word)
             grammar.add(truth, functools.partial(words.less, signed=True), word, word)
         for operator in binary:
             grammar.add(word, operator, word, word)
         grammar.add(word, words.ite, truth, word, word)
-        for unary in (words.not_, words.neg)[: 1 + (bits > 1)]:
+        for unary in (words.not_, words.neg)[bits == INTEGER : 1 + (bits != 1)]:
             grammar.add(word, unary, word)
     for bits, word in sorts.items():
         for other in sorts.values():

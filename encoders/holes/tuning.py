@@ -12,6 +12,7 @@ EFFORT_BEFORE_FITTING: Final = 10_000_000  # then a fitted term may be quicker t
 EFFORT_PER_FIT: Final = 10_000_000  # to prove a fitted term, which is only a nicety
 SPARE_SAMPLES: Final = 48  # beyond one for each bit of the arguments, so that a wrong term seldom fits them all
 FITTING_ROUNDS: Final = 6  # each proves one term, or adds the sample on which it fails
+WORTH_ENUMERATING: Final = 40  # terms; a smaller body reads well enough, and is not worth loading numpy
 WORTH_OPTIMIZING: Final = 12  # gates; a smaller body is not worth loading the optimiser
 
 # Explaining

@@ -39,6 +39,10 @@ EFFORT_PER_LIFTED: Final = 10_000  # gate of the Skolem functions, likewise
 DEEPEST_REPLACEMENT: Final = 8  # operators that are taken apart within each other; gates need four
 TERM_EFFORT: Final = 200  # to translate one term
 
+# For a function that has no grammar, and whose body would else be gates
+PLAIN_EFFORT: Final = 1_000_000  # it is only a nicety
+PLAIN_SIZE: Final = 20  # larger expressions that fit the samples are likely to fit by chance
+
 # Unrolling
 DEEPEST_TREE: Final = 40  # only a grammar whose rules have one operand gets there
 UNROLLED_BITS: Final = 400_000  # rules, times their widths and the calls; a larger query is not decided in time

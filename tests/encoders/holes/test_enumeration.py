@@ -10,9 +10,11 @@ from encoders.holes.enumeration.search import Enumeration, Examples, leaves_of, 
 from encoders.holes.enumeration.search import Test as Condition
 from encoders.holes.enumeration.vectors import Points
 from encoders.holes.grammar import Grammar, usual_grammar
+from encoders.holes.problem import Call, Problem
+from encoders.holes.search import Search
 from encoders.words.builder import Words
 from encoders.words.evaluation import Evaluator
-from encoders.words.term import INTEGER
+from encoders.words.term import INTEGER, below
 from idsolver.base.budget import Budget
 
 
@@ -130,3 +132,19 @@ def test_it_knows_when_a_grammar_has_nothing_more():
     for function, exists in ((lambda row: sum(row) > 1, True), (lambda row: sum(row) % 2, False)):
         search = Enumeration(grammar, Examples.of(bits, rows, 1, [*map(function, rows)]), leaves_of(grammar))
         assert (search.next(Budget(), 10**7) is not None, search.is_exhausted) == (exists, not exists)
+
+
+@pytest.mark.parametrize("is_integer", [False, True])
+def test_a_function_without_a_grammar_gets_an_enumerated_body_in_place_of_gates(is_integer, job):
+    problem = Problem()
+    w = problem.words
+    given = [problem.input(name, 8) for name in "xy"]
+    x, y = (w.resize(each, INTEGER) for each in given) if is_integer else given
+    parameters = [w.integer(name, 8, False) if is_integer else w.variable(name, 8) for name in "ab"]
+    result = w.integer("f", 10, True) if is_integer else w.variable("f", 8)
+    function = problem.function("f", parameters, [result.width])
+    problem.calls.append(Call(function, (x, y), (result,), w.true))
+    problem.require(w.equal(result, w.ite(w.less(x, y), w.sub(y, w.add(x, x)), w.neg(y))))
+    [body] = Search(problem, job).solve().bodies[function]
+    assert len(below([body], parameters)) <= 7
+    assert Evaluator([body], parameters)(dict(zip(parameters, (3, 200), strict=True))) == [194]

@@ -61,13 +61,14 @@ SOLVABLE = {
     "nested calls": (unary("x #x01 (bvadd S S)"), ["(= (f (f x)) (bvadd (bvmul x #x04) #x03))"], 5),
     "a function inside another": (unary() + unary(name="g"), ["(= (g (f x)) x)", "(bvult #x10 (bvxor x (f x)))"], 4),
     "an invariant of two facts": (
-        f"(synth-inv I ((i {B}) (j {B})))",
+        f"(synth-inv I ((i {B}) (j {B})) ((P Bool) (S {B})) ((P Bool ((and P P) (= S S) (bvule S S)))"
+        f"(S {B} (i j #x64 #xc8 (bvadd S S)))))",
         [
             "(I #x00 #x00)",
             "(=> (I x y) (bvult x #x64) (I (bvadd x #x01) (bvadd y #x02)))",
             "(=> (I x y) (bvule y #xc8))",
         ],
-        11,
+        9,
     ),
     "a term of the constraint": (
         unary(f"x (Constant {B}) (bvadd S S) (bvand S S) (bvlshr S S)"),
