@@ -1,10 +1,11 @@
 """The tunable numbers of the Verilog front end."""
 
-INCLUDE_DEPTH = 16  # real projects nest three or four deep, and a file that includes itself twice doubles at each level
+INCLUDE_DEPTHS = range(4, 34, 2)  # tried in turn: projects nest a few deep, and a cycle can double at each level
+LONGEST_CHAIN = 10_000  # operators in a row: slang recurses on each, and overflows its stack at several times that
 MACRO_CHARACTERS = 10_000_000  # of one expansion: slang takes about a second for that
 WIDEST_VARIABLE = 1 << 22  # bits, of a whole memory too: each is a latch
 LARGEST_ARRAY = 1 << 16  # words: a write to one makes terms for each
-MOST_PASSES = 70_000  # of one loop: enough to fill the largest array
+MOST_PASSES = 140_000  # of all loops in one procedure: enough to fill the largest array twice
 PASS_EFFORT = 3000  # of a loop with a few statements, so that a limit on effort ends a loop that does not end
 MOST_OPEN_PASSES = 1024  # of a loop whose end depends on signals: each adds a multiplexer for all that the loop writes
 DEEPEST_CALL = 128  # of a function that calls itself, as in slang's own evaluation

@@ -16,7 +16,7 @@ from pyslang.syntax import SyntaxKind
 from encoders.verilog import tuning
 from encoders.verilog.read import extensions
 from encoders.verilog.read.files import Files
-from encoders.verilog.read.macros import definition, refuse_endless_macros
+from encoders.verilog.read.macros import definition, refuse_endless_macros, refuse_long_chains
 from encoders.verilog.read.places import Place
 from idsolver.base.budget import Budget
 from idsolver.base.errors import InputError
@@ -38,13 +38,17 @@ _FLAGS = (
     | ast.CompilationFlags.RelaxStringConversions
 )
 # Simulators take these, and slang's tree is whole in spite of them.
-_TOLERATED = {
-    Diags.MissingTimeScale,
-    Diags.IndexOOB,
-    Diags.RangeOOB,
-    Diags.RangeWidthOOB,
-    Diags.MisplacedTrailingSeparator,
-    Diags.StaticInitializerMustBeExplicit,
+_TOLERATED = {Diags.MissingTimeScale}
+# Slang only warns of these, and leaves a part of the text out of its tree.
+_REFUSED = {
+    Diags.BadProceduralForce,
+    Diags.DuplicateDefinition,
+    Diags.ParameterDoesNotExist,
+    Diags.ProtectedEnvelope,
+    Diags.RangeSelectReversed,
+    Diags.Redefinition,
+    Diags.RedefinitionDifferentType,
+    Diags.UnknownSystemName,
 }
 _DEFINITIONS = (SyntaxKind.ModuleDeclaration, SyntaxKind.InterfaceDeclaration, SyntaxKind.ProgramDeclaration)
 
@@ -122,6 +126,8 @@ class Elaborated:
     def _parse(self) -> None:
         texts = [extensions.respelled(source) for source in self.sources]
         refuse_endless_macros(self.sources, self.folders)
+        for source in self.sources:
+            refuse_long_chains(source)
         try:
             self._parse_texts(texts)
         except InputError as error:
@@ -152,11 +158,20 @@ class Elaborated:
             self._parse_as_old_verilog(texts, other)
 
     def _parse_texts(self, texts: Sequence[str]) -> None:
+        for depth in tuning.INCLUDE_DEPTHS:
+            self._parse_to(depth, texts)
+            deepest = [each.location for each in self.tree.diagnostics if each.code == Diags.ExceededMaxIncludeDepth]
+            if not deepest:
+                break
+            self.files.refuse_cycle(deepest[0])
+        self._refuse_errors(self.tree.diagnostics)
+
+    def _parse_to(self, depth: int, texts: Sequence[str]) -> None:
         self.files = Files(self.sources[0].name)
         options = parsing.PreprocessorOptions()
-        options.predefines = [definition(*item) for item in {"FORMAL": 1, "YOSYS": 1, **self.reading.define}.items()]
+        options.predefines = [definition(*item) for item in {"FORMAL": 1, **self.reading.define}.items()]
         options.additionalIncludePaths = [folder or "." for folder in self.folders]
-        options.maxIncludeDepth = tuning.INCLUDE_DEPTH
+        options.maxIncludeDepth = depth
         options.languageVersion = pyslang.LanguageVersion.v1800_2023
         parser = parsing.ParserOptions()
         parser.languageVersion = options.languageVersion
@@ -177,7 +192,6 @@ class Elaborated:
         self.included = list(dict.fromkeys(map(str, paths)))
         for path in self.included:
             note_read(path)
-        self._refuse_errors(self.tree.diagnostics)
 
     def _members(self) -> list[Any]:
         root: Any = self.tree.root
@@ -193,7 +207,7 @@ class Elaborated:
             return top
         uses = {name: _instantiated(member) - {name} for name, member in modules.items()}
         binds = [each for each in self._members() if each.kind is SyntaxKind.BindDirective]
-        used = set().union(*uses.values(), *map(_instantiated, binds))
+        used = set(self._binders()).union(*uses.values(), *map(_instantiated, binds))
         own = [
             name
             for name, member in modules.items()
@@ -216,19 +230,25 @@ class Elaborated:
             )
         return top
 
+    def _binders(self) -> list[str]:
+        """The modules that only hold `bind` directives. Simulators take those as further tops."""
+        modules = [each for each in self._members() if each.kind is SyntaxKind.ModuleDeclaration]
+        kinds = {_name(each): {member.kind for member in each.members} for each in modules}
+        return [name for name, own in kinds.items() if own == {SyntaxKind.BindDirective}]
+
     def _elaborate(self, top: str) -> None:
         options = ast.CompilationOptions()
         options.flags = _FLAGS
         options.languageVersion = pyslang.LanguageVersion.v1800_2023
-        options.topModules = {top}
+        options.topModules = tops = {top, *self._binders()}
         options.paramOverrides = [definition(*item, "parameter") for item in self.reading.parameters.items()]
         # Slang keeps no copy of the top's name or of the added functions, so these must live as long as it does.
-        self._kept = options, top
+        self._kept = options, tops
         self.compilation = ast.Compilation(pyslang.Bag([options]))
         self.extensions = extensions.Extensions(self.compilation)
         self.compilation.addSyntaxTree(self.tree)
         self._refuse_errors(self.compilation.getAllDiagnostics())
-        self.top = self.compilation.getRoot().topInstances[0]
+        self.top = next(each for each in self.compilation.getRoot().topInstances if each.name == top)
         open_ = {each.name for each in self.top.body.parameters if not each.isLocalParam}
         for name in sorted(self.reading.parameters.keys() - open_):
             raise InputError(f"{top} has no parameter {name!r} that can be set", self.sources[0].name)
@@ -236,7 +256,7 @@ class Elaborated:
     def _refuse_errors(self, diagnostics: pyslang.Diagnostics) -> None:
         engine = pyslang.DiagnosticEngine(self.files.manager)
         for each in diagnostics:
-            if each.isError() and each.code not in _TOLERATED:
+            if (each.isError() and each.code not in _TOLERATED) or each.code in _REFUSED:
                 place = self.files.place(each.location, each.location)
                 if not extensions.is_random_declaration(each, place):
                     advice = ": give its parameters values with -G" * (each.code == Diags.InvalidTopModule)

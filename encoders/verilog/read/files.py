@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import os
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -101,15 +102,23 @@ class Files:
             location = self.manager.getIncludedFrom(location.buffer)
         return True
 
+    def refuse_cycle(self, location: SourceLocation) -> None:
+        """If this include has come round before. With a guard, a file that includes itself gets there just once."""
+        seen = set()
+        while location:
+            place = self.place(location, location)
+            if (key := (os.path.realpath(place.file), place.start)) in seen:
+                raise place.error(f"{os.path.basename(place.file)} includes itself")
+            seen.add(key)
+            location = self.manager.getIncludedFrom(self.manager.getFullyExpandedLoc(location).buffer)
+
     def _file(self, location: SourceLocation) -> _File:
         key = location.buffer.id
         if key not in self._files:
             path = str(self.manager.getFullPath(location.buffer))
-            try:
+            if self.manager.getIncludedFrom(location.buffer):
                 source = Source.read(path)
-                self._files[key] = _File(source, source.data)
-            except InputError:  # a macro or a parameter that an option gives
-                self._files[key] = _File(
-                    Source(self.manager.getSourceText(location.buffer).rstrip("\0"), "<option>"), b""
-                )
+            else:  # a macro or a parameter that an option gives
+                source = Source(self.manager.getSourceText(location.buffer).rstrip("\0"), "<option>")
+            self._files[key] = _File(source, source.data)
         return self._files[key]

@@ -32,6 +32,7 @@ class Marks:
 
     def __init__(self, hierarchy: Hierarchy) -> None:
         self._text = text = hierarchy.text
+        self._ports = hierarchy.port_of
         self.kinds: dict[Variable, str] = {}
         self.holes: set[Any] = set()
         self.sites = Sites(text)
@@ -56,13 +57,8 @@ class Marks:
 
     def attributes(self, symbol: Any) -> dict[str, Any]:
         """Slang gives those of a port's declaration to the port alone, in some styles."""
-        found = self._text.attributes(symbol)
-        holder = symbol.syntax.parent if symbol.syntax else None
-        if holder is not None and holder.kind in (SyntaxKind.ImplicitAnsiPort, SyntaxKind.PortDeclaration):
-            body = symbol.parentScope.containingInstance
-            port = body and body.findPort(symbol.name)
-            found |= self._text.attributes(port) if port else {}
-        return found
+        port = self._ports.get(symbol)
+        return self._text.attributes(symbol) | (self._text.attributes(port) if port is not None else {})
 
     def _kind(self, symbol: Any) -> str | None:
         holder = symbol.syntax.parent if symbol.syntax else None

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from encoders.verilog.read.statements import Execution
 
 _DEFAULTS = (SyntaxKind.DefaultDisableDeclaration, SyntaxKind.DefaultClockingReference, SyntaxKind.ClockingDeclaration)
+_DECLARATIONS = (SymbolKind.Parameter, SymbolKind.Variable, SymbolKind.Net)
 _CONTROLS = ("$asserton", "$assertoff", "$assertkill", "$assertcontrol")
 
 
@@ -42,6 +43,8 @@ class Effects:
     writes: list[tuple[Any, Any, bool]] = field(default_factory=list)
     """Each target, its assignment, and whether that is blocking."""
     has_checks: bool = False
+    is_invalid: bool = False
+    """Whether slang has left a part of it out."""
     takes_time: Any = None
     """A delay or a `force`, if there is one."""
     locals: list[Variable] = field(default_factory=list)
@@ -56,6 +59,8 @@ class Hierarchy:
         self.parameters: list[tuple[Any, Scope]] = []
         self.processes: list[Process] = []
         self.ports: list[Port] = []
+        self.port_of: dict[Any, Any] = {}
+        self._names: set[str] = set()
         self.open: set[Any] = set()
         """The parameters that are holes, on which slang's values cannot be trusted."""
         self._effects: dict[Any, Effects] = {}
@@ -64,6 +69,9 @@ class Hierarchy:
         self._top = text.top.hierarchicalPath + "."
         self._context = ast.ASTContext(text.top.body, ast.LookupLocation.max)
         top = Scope(text.top.body, "", "", True)
+        for unit in (*text.compilation.getCompilationUnits(), *text.compilation.getPackages()):
+            path = f"{unit.name}::" if unit.name else ""
+            self._walk([each for each in unit if each.kind in _DECLARATIONS], Scope(unit, path, path, True))
         self._walk(top.symbol, top)
         for port in top.symbol.portList:
             self._top_port(port, top)
@@ -82,7 +90,7 @@ class Hierarchy:
             variable.settle()
 
     def variable(self, symbol: Any) -> Variable:
-        """Those of packages, functions and loops are made when they are first met."""
+        """Those of functions and loops are made when they are first met."""
         if symbol not in self.variables:
             self.variables[symbol] = Variable(symbol, self._path(symbol), None)
         return self.variables[symbol]
@@ -157,8 +165,10 @@ class Hierarchy:
                     self._declare(member, scope)
                 case SymbolKind.Parameter:
                     self.parameters.append((member, scope))
-                case SymbolKind.Port if member.direction is Direction.Out and member.initializer is not None:
-                    if member.internalSymbol.initializer is None:
+                case SymbolKind.Port if member.internalSymbol is not None:
+                    self.port_of[member.internalSymbol] = member
+                    has_value = member.direction is Direction.Out and member.initializer is not None
+                    if has_value and member.internalSymbol.initializer is None:
                         self._initialise(member.internalSymbol, member.initializer, scope)
                 case SymbolKind.ContinuousAssign:
                     self._continuous(member.assignment, scope)
@@ -186,7 +196,11 @@ class Hierarchy:
         if symbol.type.isCovergroup:
             raise self.text.place(symbol).error("a covergroup is not supported: write cover statements")
         is_hardware = scope.is_hardware and self.text.is_hardware(symbol)
-        self.variables[symbol] = Variable(symbol, scope.path + symbol.name, scope, is_hardware)
+        name = scope.path + symbol.name
+        while name in self._names:  # blocks without names can each declare it
+            name += "_"
+        self._names.add(name)
+        self.variables[symbol] = Variable(symbol, name, scope, is_hardware)
         self.named.append(self.variables[symbol])
         if symbol.initializer is not None:
             self._initialise(symbol, symbol.initializer, scope)
@@ -196,7 +210,9 @@ class Hierarchy:
         self._add(value, scope, connections.into(symbol, value), kind=kind, texts=[value], drives=[symbol])
 
     def _continuous(self, assignment: Any, scope: Scope) -> None:
-        self._add(assignment, scope, lambda frame: frame.carry_out(assignment), texts=[assignment])
+        process = self._add(assignment, scope, lambda frame: frame.carry_out(assignment), texts=[assignment])
+        if getattr(assignment.syntax and assignment.syntax.parent, "strength", None) is not None:
+            process.action = connections.refusal(assignment, "a drive strength")
 
     def _procedure(self, block: Any, scope: Scope) -> None:
         body, timing, kind = block.body, None, "combinational"
@@ -303,6 +319,9 @@ class Hierarchy:
         def check(_: Any) -> None:
             effects.has_checks = True
 
+        def invalid(_: Any) -> None:
+            effects.is_invalid = True
+
         def timed(each: Any) -> None:
             effects.takes_time = effects.takes_time or each
 
@@ -315,6 +334,7 @@ class Hierarchy:
                 effects.writes += inner.writes if each.subroutine not in called else []
                 called.add(each.subroutine)
                 effects.has_checks |= inner.has_checks
+                effects.is_invalid |= inner.is_invalid
                 effects.takes_time = effects.takes_time or inner.takes_time
             pairs = zip(each.subroutine.arguments, each.arguments, strict=False)
             effects.writes += [(actual, each, True) for formal, actual in pairs if formal.direction is Direction.Ref]
@@ -327,7 +347,8 @@ class Hierarchy:
                 StatementKind.ImmediateAssertion: check,
                 StatementKind.ConcurrentAssertion: check,
                 StatementKind.ProceduralChecker: check,
-                StatementKind.Invalid: check,
+                StatementKind.Invalid: invalid,
+                ExpressionKind.Invalid: invalid,
                 StatementKind.Timed: timed,
                 StatementKind.ProceduralAssign: timed,
             }
@@ -337,6 +358,8 @@ class Hierarchy:
         effects = Effects(writes=[(each, process.node, True) for each in process.drives])
         for node in process.texts:
             self._gather(node, effects)
+        if effects.is_invalid:
+            raise self.text.place(process.scope.symbol).error("slang cannot read all of this module or block")
         process.has_checks = effects.has_checks
         if process.is_final:
             return

@@ -1,4 +1,4 @@
-"""Macros that options define, and the refusal of texts whose macros or includes would not end in good time."""
+"""Macros that options define, and the refusal of texts that slang would not get through."""
 
 from __future__ import annotations
 
@@ -33,10 +33,8 @@ def refuse_endless_macros(sources: Sequence[Source], folders: Sequence[str]) -> 
     uses: list[tuple[Source, int, str]] = []
     seen: set[str] = set()
 
-    def scan(source: Source, chain: tuple[str, ...]) -> None:
-        depth = 0
+    def scan(source: Source) -> None:
         for found in _DIRECTIVE.finditer(source.text):
-            depth += (found["use"] in ("ifdef", "ifndef")) - (found["use"] == "endif")
             if found["macro"]:
                 bodies[found["macro"]] = max(found["body"], bodies.get(found["macro"], ""), key=len)
             elif found["use"]:
@@ -44,16 +42,11 @@ def refuse_endless_macros(sources: Sequence[Source], folders: Sequence[str]) -> 
             elif found["file"] is not None:
                 paths = (os.path.join(each, found["file"]) for each in (os.path.dirname(source.path or ""), *folders))
                 path = next(filter(os.path.exists, paths), None)
-                if path is None:
-                    continue
-                real = os.path.realpath(path)
-                if not os.path.isfile(path):
+                if path is not None and not os.path.isfile(path):
                     raise source.error(found.start(), f"expected a plain file to include, and {path} is none")
-                if not depth and real in chain:
-                    raise source.error(found.start(), f"{found['file']} includes itself")
-                if real not in seen:
-                    seen.add(real)
-                    scan(Source.read(path), () if depth else (*chain, real))
+                if path is not None and os.path.realpath(path) not in seen:
+                    seen.add(os.path.realpath(path))
+                    scan(Source.read(path))
 
     def size(name: str) -> int:
         if name not in sizes:
@@ -63,9 +56,26 @@ def refuse_endless_macros(sources: Sequence[Source], folders: Sequence[str]) -> 
         return sizes[name]
 
     for source in sources:
-        scan(source, (os.path.realpath(source.path),) if source.path else ())
+        scan(source)
     for name in bodies:
         size(name)
     for source, offset, name in uses:
         if size(name) > tuning.MACRO_CHARACTERS:
             raise source.error(offset, f"`{name} expands to more than {tuning.MACRO_CHARACTERS} characters")
+
+
+def refuse_long_chains(source: Source) -> None:
+    """Slang limits how deep brackets nest, but not how many operators follow one another."""
+    for stretch in re.finditer(rf"(?<![^;])[^;]{{{2 * tuning.LONGEST_CHAIN},}}", source.text):
+        counts = [0]
+        for found in re.finditer(rf"{_COMMENT}|([-+*/%&|^<>=]+)|([(\[{{])|([)\]}}])|(,)", stretch[0], re.DOTALL):
+            if found[2]:
+                counts.append(counts[-1])
+            elif found[3] and counts[1:]:
+                counts.pop()
+            elif found[4]:
+                counts[-1] = counts[-2] if counts[1:] else 0
+            counts[-1] += bool(found[1])
+            if counts[-1] > tuning.LONGEST_CHAIN:
+                cause = f"more than {tuning.LONGEST_CHAIN} operators in a row: split the expression, or write a loop"
+                raise source.error(stretch.start() + found.start(), cause)

@@ -133,7 +133,10 @@ class Network:
             parts[start] = self._undriven(variable, cell, start, size, bool(writers))
         whole = logic.concat([parts[start] for start in sorted(parts, reverse=True)])
         if clashes or (variable in self._inputs and driven | clocked):
-            return self._resolved(bits, whole, clashes, list(writers))
+            whole = self._resolved(bits, whole, clashes, list(writers))
+        pulled = None if whole.floating is None or not variable.is_net else variable.symbol.netType.netKind.name
+        if whole.floating is not None and pulled in _PULLED:
+            return logic.blend(whole.floating, logic.number(_PULLED[pulled], width), whole)
         return whole
 
     def start(self, variable: Variable, cell: int) -> Value:
@@ -145,10 +148,6 @@ class Network:
             given, mask = result.values.get((variable, cell), (value, 0)) if result else (value, 0)
             for low, width in runs(mask):
                 value = logic.spliced(value, low, logic.extract(given, low, width))
-        if variable.scope is None and variable.symbol.initializer is not None and not initial:
-            value = logic.extract(
-                self.folded(variable.symbol.initializer) or logic.x(variable.width), cell * variable.cell, variable.cell
-            )
         return value
 
     def result(self, process: Process) -> Result | None:
@@ -287,9 +286,7 @@ class Network:
         logic = self.logic
         if variable in self._inputs:
             return logic.extract(self._inputs[variable], cell * variable.cell + low, width)
-        if variable.is_net and variable.symbol.netType.netKind.name in _PULLED:
-            return logic.number(_PULLED[variable.symbol.netType.netKind.name], width)
-        if not has_writers:
+        if not has_writers and not (variable.is_net and variable.symbol.netType.netKind.name in _PULLED):
             self.undriven[variable] = None
         if variable.is_net:
             return logic.z(width)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from encoders.verilog.read.clocking import Edge
 from encoders.verilog.read.expressions import Unmodelled
 from encoders.verilog.read.frame import Entry
-from encoders.verilog.read.model import Flaw, Register, Value
+from encoders.verilog.read.model import Check, Flaw, Register, Value
 from encoders.verilog.read.places import Place
 from encoders.verilog.read.processes import result_of
 from encoders.verilog.read.statements import Execution
@@ -105,6 +105,7 @@ class Registers:
         for process in (each for each in network.hierarchy.processes if each.kind == "clocked"):
             result = network.result(process)
             assert result is not None
+            self._check_at_resets(process)
             for key, (value, mask) in result.values.items():
                 variable, when = key[0], result.written.get(key)
                 old = self.following.get(key) or self.visible(*key)
@@ -151,17 +152,8 @@ class Registers:
         yield Register(bus, bits, following.bits, first, anywhere, place, variable.is_hardware, self._resets.get(key))
         if not state.is_known:
             first = start.unknown.low if is_x and start.unknown.is_constant else 0
-            yield Register(
-                bus._replace(name=f"{bus.name}$x"),
-                state.unknown,
-                following.unknown,
-                first,
-                0,
-                place,
-                False,
-                None,
-                False,
-            )
+            mask = bus._replace(name=f"{bus.name}$x")
+            yield Register(mask, state.unknown, following.unknown, first, 0, place, is_hardware=False, is_named=False)
 
     def _loaded(self, key: Cell, state: Value, loads: list[_Load], count: int) -> Value:
         """A simulator loads at an edge of the reset. Its level does as well, if the load is always one constant."""
@@ -172,10 +164,7 @@ class Registers:
         is_level = all(each.values[key] == entry for each in loads) and self._network.is_static(entry[0])
         for edge, values in reversed(loads):
             assert edge.level is not None
-            active = edge.level
-            if not is_level:
-                before = self.delayed(logic.known(active), self._words.true, logic.number(0, 1), edge.place)
-                active = self._words.and_(active, self._words.not_(before.bits))
+            active = edge.level if is_level else self._rising(edge)
             loaded, mask = values[key]
             for low, width in runs(mask):
                 part = logic.choose(active, logic.extract(loaded, low, width), logic.extract(value, low, width))
@@ -206,23 +195,48 @@ class Registers:
                 network.doubts.append((process, Flaw("edge", cause, edge.place, (edge.signal,))))
         return _Load(edge, values)
 
-    def _execute(self, process: Process, edge: Edge, is_active: bool) -> dict[Cell, Entry]:
+    def _execute(self, process: Process, edge: Edge, is_active: bool, checks: bool = False) -> dict[Cell, Entry]:
+        """At the edge of a reset no register has changed yet."""
         network, logic, level = self._network, self._logic, edge.level
         assert level is not None
         forced = {level: logic.number(is_active, 1), self._words.not_(level): logic.number(not is_active, 1)}
-        own = {variable for variable, _ in process.writes}
 
         def outside(variable: Variable, cell: int, low: int, width: int) -> Value:
-            if variable in own and process in variable.written(cell, low, width):
+            writers = variable.written(cell, low, width) if variable not in network.free else {}
+            if process in writers:
                 return previous(variable, cell, low, width)
             value = network.read(variable, cell, low, width)
-            if width == 1:
-                forced_as = forced.get(logic.truth(value)), forced.get(logic.truth(logic.not_(value)))
-                if forced_as[0] is not None or forced_as[1] is not None:
-                    return forced_as[0] or logic.not_(forced_as[1])  # type: ignore[arg-type]
-            return value
+            if width == 1 and logic.truth(value) in forced:
+                return forced[logic.truth(value)]
+            if width == 1 and logic.truth(logic.not_(value)) in forced:
+                return logic.not_(forced[logic.truth(logic.not_(value))])
+            kinds = {each.kind for each in writers} - {"initial"}
+            return previous(variable, cell, low, width) if kinds == {"clocked"} else value
 
         def previous(variable: Variable, cell: int, low: int, width: int) -> Value:
             return logic.extract(self.state(variable, cell), low, width)
 
-        return result_of(Execution(network, process, outside, previous, checks=False)).values
+        frame = Execution(network, process, outside, previous, checks)
+        frame.is_asynchronous = True
+        return result_of(frame).values
+
+    def _rising(self, edge: Edge) -> Term:
+        """Whether the reset has become active in this cycle."""
+        assert edge.level is not None
+        before = self.delayed(self._logic.known(edge.level), self._words.true, self._logic.number(0, 1), edge.place)
+        return self._words.and_(edge.level, self._words.not_(before.bits))
+
+    def _check_at_resets(self, process: Process) -> None:
+        """An immediate assertion is also executed at the edge of a reset, where it sees the values from before."""
+        network, words = self._network, self._words
+        checks = network.checks[process]
+        for edge, _ in (self._asynchronous(process) or ()) if checks else ():
+            network.checks[process] = more = list[Check]()
+            self._execute(process, edge, True, checks=True)
+            for new in (each for each in more if each.kind == "assert"):
+                same = [k for k, each in enumerate(checks) if each.place == new.place]
+                if same and not new.holds.low:
+                    old, enabled = checks[same[0]], words.and_(self._rising(edge), new.enabled)
+                    holds = words.and_(words.implies(old.enabled, old.holds), words.implies(enabled, new.holds))
+                    checks[same[0]] = old._replace(enabled=words.or_(old.enabled, enabled), holds=holds)
+        network.checks[process] = checks

@@ -134,7 +134,8 @@ def refuse_structural_uses(parameter: Any, text: Elaborated) -> None:
                     cause = f"{parameter.name} is to be found, so it cannot set a width, a count or what is generated"
                     raise text.place(token).error(cause)
 
-    parameter.declaringDefinition.syntax.visit(lookup_table=dict.fromkeys(_STRUCTURE, look))
+    module = parameter.declaringDefinition
+    (text.tree.root if module is None else module.syntax).visit(lookup_table=dict.fromkeys(_STRUCTURE, look))
 
 
 def _tokens(node: Any) -> Iterator[parsing.Token]:

@@ -44,8 +44,11 @@ class Execution(Evaluation):
         self.calls: list[Any] = []
         self.is_reporting = False
         """Whether this is an assertion's action, where `$error` says nothing new."""
+        self.is_asynchronous = False
+        """Whether the edge of a reset has woken the procedure, and not the clock."""
         self.is_hypothetical = False
         """Whether an expression is only evaluated for the values in declarations, so that it must add nothing."""
+        self._passes = itertools.count()
         self._free_calls: defaultdict[Place, Iterator[int]] = defaultdict(itertools.count)
 
     def run(self, node: Any) -> None:
@@ -66,10 +69,8 @@ class Execution(Evaluation):
         if node.isSystemCall:
             return system.call(self, node)
         routine, hierarchy = node.subroutine, self.network.hierarchy
-        if self.editor is None and not hierarchy.effects(routine).has_checks:
-            constant = self.network.folded(node)
-            if constant is not None:
-                return constant
+        if not all(each.cell for each in hierarchy.effects(routine).locals):
+            raise Unmodelled(node, f"the call of {routine.name}, which has a variable that is no vector,")
         if node.thisClass is not None or routine.flags & ast.MethodFlags.DPIImport:
             raise Unmodelled(node, f"the call of {routine.name}, which has no body here,")
         if len(self.calls) >= tuning.DEEPEST_CALL:
@@ -255,7 +256,7 @@ class Execution(Evaluation):
 
     def _loop(self, node: Any, goes_on: Callable[[int], Term], steps: Sequence[Any] = ()) -> None:
         loop, body, checked = self.enter(_LOOP), node.body, 8
-        earlier = len(self._jumps)
+        earlier, counts = len(self._jumps), set[tuple[Term, ...]]()
         for done in itertools.count():
             condition = goes_on(done)
             if not condition.high:
@@ -268,7 +269,9 @@ class Execution(Evaluation):
                 if not self.network.is_possible(self.guard):
                     self.is_dead = True
                     break
-            if done >= tuning.MOST_PASSES or jumps > tuning.MOST_OPEN_PASSES:
+            # A counter that is too narrow for its bound goes round, which shows long before the limit.
+            repeats = done - len(counts) if steps else 0
+            if next(self._passes) >= tuning.MOST_PASSES or max(jumps, repeats) > tuning.MOST_OPEN_PASSES:
                 raise self.place(node).error(f"this loop has not ended after {done} passes")
             self.text.budget.check(tuning.PASS_EFFORT)
             self.enter(_PASS)
@@ -276,8 +279,7 @@ class Execution(Evaluation):
             self.leave()
             if self.is_dead:
                 break
-            for step in steps:
-                self.value(step)
+            counts.add(tuple([self.value(step).bits for step in steps]))
         self.leave()
 
     def _jump_to(self, label: object, node: Any) -> None:
@@ -311,7 +313,7 @@ class Execution(Evaluation):
             self.is_reporting = was_reporting
 
     def _concurrent(self, node: Any) -> None:
-        if self.has_checks:
+        if self.has_checks and not self.is_asynchronous:
             Assertion(self, node).concurrent()
 
 

@@ -94,6 +94,7 @@ MEANINGS = {
         assign io = {lo, hi}; endmodule
         %s wire y; wire [3:0] io; halves u(a, y, io); always_comb assert (y && io == {a[1:0], a[3:2]});""",
     "real and string constants": """%s localparam real HZ = 2.5e1; localparam string MODE = "fast";
+        function automatic int half(real r); return r / 2; endfunction always_comb assert (half(8.0) == 4);
         wire [7:0] y = MODE == "fast" ? a + $rtoi(HZ / 2) : int'(HZ);
         always_comb assert (y == a + 12 && $bits(y) == 8);""",
     "delays and displays are ignored": """%s logic [3:0] q = 0; wire [3:0] #2 w = q;
@@ -129,6 +130,8 @@ NOT_DROPPED = [
     'always @(posedge clk) if (a == 3) $error("three");',
     'always @* if (a == 3) $fatal(1, "three");',
     "always @(posedge clk or posedge b[0]) if (b[0]) assert (a != 3);",
+    "logic q = 0; always @(posedge clk or posedge b[0]) if (b[0]) begin q <= 0; assert (!q); end else q <= 1;",
+    "endmodule module p(input [3:0] a); always @* assert (a); endmodule module binds; bind top p u(a);",
     "always @* assert (a < 99) assert (a != 3);",
     "function f(input [3:0] x); assert (x != 3); f = 0; endfunction wire unread = f(a);",
     "function f(input x); assert (x); f = 0; endfunction wire unread = f(0);",
@@ -160,6 +163,11 @@ REFUSED = {
     "assign y = a; initial force y = 0;": "force",
     "initial #5 assert (a);": "a delay, an event or a force under initial",
     "always @(posedge clk) fork assert (a); join": "fork",
+    "wire [3:0] w; assign (strong0, highz1) w = a; assign y = w;": "drive strength",
+    "assign y = a[0:2];": "is reversed",
+    "always @* begin $vendor_task(a); assert (a); end": "unknown system name",
+    "wire w = 0; wire w = 1;": "redefinition of 'w'",
+    "endmodule module top; always @* assert (0);": "duplicate definition of 'top'",
     "assign y = $random;": r"\$random is not supported",
     "real r; always @* r = a; assign y = r;": "the type real",
     "initial $assertoff;": r"\$assertoff is not supported",
@@ -195,7 +203,7 @@ def test_meaning(construct):
 
 @pytest.mark.parametrize("inside", NOT_DROPPED)
 def test_no_assertion_is_dropped(inside):
-    assert failures(model_of(f"{HEAD} {inside} endmodule"))[1]
+    assert failures(model_of(f"{HEAD} {inside} endmodule", top="top"))[1]
 
 
 @pytest.mark.parametrize("inside", REFUSED)
