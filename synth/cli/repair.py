@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import click
 
-from idsolver.base.text import table
+from idsolver.base.text import printable, table
 from idsolver.formats.verilog import Style
 from synth.cli.common import (
     Invocation,
@@ -18,18 +19,27 @@ from synth.cli.common import (
     style_options,
 )
 from synth.cli.files import check_outputs, read, read_all
-from synth.formats import ending_of, render
+from synth.formats import ending_of, kind_of, render
 from synth.problems.repair import RepairResult, repair
+from synth.result import Status
 
 
-@click.command("repair", epilog="\b\nExample:\n  synth repair faulty.aag golden.aag --target carry -o fixed.aag")
+@click.command(
+    "repair",
+    epilog="\b\nExamples:\n  synth repair counter.sv --trace wanted.vcd --diff\n"
+    "  synth repair faulty.aag golden.aag --target carry -o fixed.aag",
+)
 @click.argument("faulty")
-@click.argument("golden")
+@click.argument("golden", required=False)
+@click.option("--trace", "traces", multiple=True, metavar="FILE", help="Verilog: a run to follow, as CSV or VCD.")
 @click.option(
     "--target", "targets", multiple=True, metavar="SIGNAL", help="What to change: an output, wire, bus or gate literal."
 )
-@click.option("--max-targets", type=click.IntRange(min=1), default=1, metavar="N", help="Find up to N gates to change.")
-@click.option("-o", "--output", metavar="OUT", help="Write the repaired circuit here: .aag, .aig, .v or .dot.")
+@click.option(
+    "--max-targets", type=click.IntRange(min=1), metavar="N", help="Make up to N edits (3), or change N gates (1)."
+)
+@click.option("--diff", is_flag=True, help="Verilog: print the edits as a patch.")
+@click.option("-o", "--output", metavar="OUT", help="Write the result here: .sv, .v, .aag, .aig or .dot.")
 @design_options
 @library_option
 @style_options
@@ -39,9 +49,11 @@ from synth.problems.repair import RepairResult, repair
 def command(
     invocation: Invocation,
     faulty: str,
-    golden: str,
+    golden: str | None,
+    traces: tuple[str, ...],
     targets: tuple[str, ...],
-    max_targets: int,
+    max_targets: int | None,
+    diff: bool,
     output: str | None,
     reading: dict[str, Any],
     libraries: tuple[str, ...],
@@ -49,20 +61,22 @@ def command(
     no_optimize: bool,
     emit_qdimacs: str | None,
 ) -> int:
-    """Give gates of FAULTY new logic, so that it equals GOLDEN. Both are combinational: AIGER, Verilog or BLIF.
+    """Change as little of FAULTY as makes it right.
 
-    --target may be repeated. With no target, find the fewest gates whose replacement is enough: by default, one.
+    A Verilog design gets small edits of its text, so that it equals GOLDEN, follows each --trace and meets its own
+    assertions. A combinational circuit in AIGER or BLIF gets new logic at the fewest gates, so that it equals GOLDEN.
     """
-    if faulty == golden == "-":
-        raise click.UsageError("only one of FAULTY and GOLDEN can be standard input")
-    if targets and max_targets > 1:
-        raise click.UsageError("--target names the gates, so it cannot go with --max-targets")
-    check_outputs(output, emit_qdimacs, inputs=[faulty, golden, *libraries])
+    if [faulty, golden, *traces].count("-") > 1:
+        raise click.UsageError("only one of FAULTY, GOLDEN and the traces can be standard input")
+    check_outputs(output, emit_qdimacs)
     ending = ending_of(output or "")
     with invocation.options() as options:
+        sources = [read(path) for path in (faulty, golden) if path is not None]
+        if diff and any(kind_of(source.head()) != "verilog" for source in sources):
+            raise click.UsageError("--diff shows edits of Verilog, and these are circuits of gates")
         result = repair(
-            read(faulty),
-            read(golden),
+            *sources,
+            traces=read_all(traces),
             targets=targets,
             max_targets=max_targets,
             optimize=not no_optimize,
@@ -71,9 +85,28 @@ def command(
             **reading,
             **options,
         )
-    details = {"targets": result.targets, "witnesses": [vars(witness) for witness in result.witnesses]}
+    details = {
+        "targets": result.targets,
+        "witnesses": list(map(vars, result.witnesses)),
+        "edits": list(map(vars, result.edits)),
+    }
+    if result.data is not None:
+        text = result.data
+        if output and os.path.splitext(output)[1].lower() not in ("", ".v", ".sv"):
+            if result.circuit is None:
+                raise click.UsageError("without GOLDEN the result is text: let -o end with .sv or .v")
+            text = render(result.circuit, ending, style)
+        return invocation.finish(
+            result,
+            body=result.diff or b"" if diff else b"" if output else text,
+            files={output: text} if output else None,
+            emit_qdimacs=emit_qdimacs,
+            report=_edits(result),
+            details=details,
+        )
     if result.circuit is None:
-        headline, body = ("NO REPAIR", _witnesses(result)) if result.witnesses else ("UNKNOWN", "")
+        headline = "UNKNOWN" if result.status is Status.UNKNOWN else "NO REPAIR"
+        body = _witnesses(result) if result.witnesses else ""
         return invocation.finish(result, headline=headline, body=body, emit_qdimacs=emit_qdimacs, details=details)
     content = render(result.circuit, ending, style)
     return invocation.finish(
@@ -89,3 +122,16 @@ def command(
 def _witnesses(result: RepairResult) -> str:
     rows = [[*map(int, witness.inputs.values()), ", ".join(witness.wrong)] for witness in result.witnesses]
     return table([*result.witnesses[0].inputs, "wrong outputs"], rows) + "\n"
+
+
+def _edits(result: RepairResult) -> str:
+    lines = []
+    for edit in result.edits:
+        lines.append(f"{edit.file}:{edit.line}: {edit.kind}")
+        lines += [
+            f"  {mark} {line}"
+            for mark, text in zip("-+", (edit.old, edit.new), strict=True)
+            for line in text.splitlines()
+        ]
+        lines.append(f"  without it, {edit.failure}")
+    return "\n".join(map(printable, lines))

@@ -1,0 +1,91 @@
+"""New logic: ever larger forms of the expressions that people write, over a module's own names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from encoders.verilog.repair import operators, tuning
+from encoders.verilog.repair.forms import Form, Number, OneOf
+from encoders.verilog.repair.operators import Name, binary, bits_of, choice, either_way, plain_number, prefixed
+
+
+class Templates:
+    def __init__(self, names: Sequence[Name]) -> None:
+        self._signals = [each for each in names if each.value is None]
+        self._constants = [each for each in names if each.value is not None]
+        self._vectors = [each for each in self._signals if 1 < each.width <= tuning.WIDEST_NUMBER]
+
+    def forms(self, target: Name) -> Iterator[Form]:
+        """Each has all the expressions of the one before it."""
+        yield from self._conditions() if target.width == 1 and not target.enumeration else self._values(target)
+
+    def _conditions(self) -> Iterator[Form]:
+        test = self._test()
+        yield OneOf(test, Number(1, lambda value: plain_number(value, 1), ()))
+        pair = _joined(test, test)
+        yield pair
+        yield _joined(pair, test)
+        if self._vectors:
+            yield self._test(with_sums=True)
+        yield _joined(_joined(pair, test), pair)
+        if self._vectors:
+            yield _joined(self._test(with_sums=True), pair)
+        yield _joined(_joined(pair, pair), _joined(_joined(pair, test), test))
+
+    def _test(self, with_sums: bool = False) -> Form:
+        """A bit, its negation, or a comparison."""
+        bits = [operators.name(each) for each in self._signals if each.width == 1]
+        for each in self._vectors if self._vectors else ():
+            chosen = range(each.width) if each.width <= tuning.LISTED_BITS else (0, each.width - 1)
+            bits += [bits_of(each, k) for k in chosen if each.indices]
+        forms = [either_way(OneOf(*bits))] if bits else [Number(1, lambda value: plain_number(value, 1), ())]
+        if self._vectors:
+            width = max(each.width for each in self._vectors)
+            signal, word = self._pick(self._vectors), self._word(width, "", self._vectors)
+            if with_sums:
+                slices = [bits_of(each, 0, each.width - 1) for each in self._vectors if each.indices and each.width > 2]
+                word = OneOf(word, *slices)
+                signal = _combined(OneOf(signal, *slices), word, 0, ("+", "-", "&", "^"))
+            forms += [binary(symbol, signal, word) for symbol in ("==", "!=", "<", ">=", ">", "<=")]
+            if signed := [each for each in self._vectors if each.signed]:
+                left, right = self._pick(signed), OneOf(self._pick(signed), operators.constant(0, 1, "0"))
+                forms += [binary(symbol, left, right, signed=True) for symbol in ("<", ">=")]
+            forms.append(prefixed("^", self._pick(self._vectors)))
+        return OneOf(*forms)
+
+    def _pick(self, names: Sequence[Name]) -> Form:
+        return OneOf(*map(operators.name, names))
+
+    def _word(self, width: int, enumeration: str | None, signals: Sequence[Name]) -> Form:
+        constants = [each for each in self._constants if not (each.value or 0) >> width]
+        names = [each for each in (*signals, *constants) if not enumeration or each.enumeration == enumeration]
+        numbers = [] if enumeration and names else [operators.any_number(width)]
+        return OneOf(*map(operators.name, names), *numbers)
+
+    def _values(self, target: Name) -> Iterator[Form]:
+        width, test = target.width, self._test()
+        word = self._word(width, target.enumeration, [each for each in self._signals if each.width <= 2 * width])
+        yield word
+        if target.enumeration:
+            value = word
+            for condition in (test, _joined(test, test), _joined(test, test), _joined(test, test)):
+                yield (value := OneOf(value, choice(condition, word, value)))
+            return
+        symbols = ("+", "-", "&", "|", "^", "<<", ">>")
+        operand = OneOf(word, prefixed("~", word, width), prefixed("-", word, width))
+        pair = _combined(operand, operand, width, symbols)
+        yield OneOf(pair, choice(test, word, word))
+        yield OneOf(_combined(pair, operand, width, symbols), choice(test, pair, word))
+        condition = _joined(test, test)
+        yield OneOf(
+            _combined(pair, pair, width, symbols), choice(condition, pair, OneOf(pair, choice(condition, pair, word)))
+        )
+
+
+def _joined(left: Form, right: Form) -> Form:
+    both = [binary(symbol, left, right) for symbol in ("&&", "||", "^")]
+    return OneOf(left, *both)
+
+
+def _combined(left: Form, right: Form, width: int, symbols: Sequence[str]) -> Form:
+    return OneOf(left, *(binary(symbol, left, right, width) for symbol in symbols))
