@@ -69,6 +69,7 @@ UNROLLING_ASSIGNMENTS = 2_000_000  # in all satisfiable calls, which rule nothin
 LONGEST_PLAY = 10_000  # steps in the waveform of a lost game; a longer play is cut off before it repeats
 
 # Symbolic games
+MONITOR_EFFORT = 30_000_000  # to build the monitor; one that takes more has too many latches to solve
 FLAGS = 6  # that make modes; each doubles their number at worst
 NARROW_FLAG = 6  # signals and latches in an update that is cheap enough for a plain latch
 MEMORY_BITS = 256  # for a strategy's counters and its mode, far more than a game that can be solved needs

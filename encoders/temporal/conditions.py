@@ -34,8 +34,8 @@ class Atom(NamedTuple):
 class Conditions:
     """Conditions on the literals of a circuit. Each is an integer: a positive combination of atoms, or a constant."""
 
-    def __init__(self, circuit: Circuit, budget: Budget) -> None:
-        self._circuit, self._budget = circuit, budget
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
         self._table = Formulas()
         self._atoms: dict[int, Atom] = {}
 
@@ -105,7 +105,7 @@ class Conditions:
         parts += (self.atom(apart, x) for x in literals[apart])
         return t.build(op, [*parts, *(g for g in t.operands(op, f) if g not in self._atoms)])
 
-    def branches(self, condition: int) -> tuple[bool, list[frozenset[Atom]]]:
+    def branches(self, condition: int, budget: Budget) -> tuple[bool, list[frozenset[Atom]]]:
         """A node of the Zielonka tree: whether a run on which all literals recur is accepted, and the children.
 
         Each child is a minimal set of atoms such that the opposite is true if just their literals do not recur.
@@ -123,17 +123,18 @@ class Conditions:
             if not below:
                 cuts[f] = [frozenset([self._atoms[f]])] if f in self._atoms else []
             elif (t.op[f] is Op.AND) == holds[f]:
-                cuts[f] = self._minimal([cut for some in below for cut in some])
+                cuts[f] = _minimal([cut for some in below for cut in some], budget)
             else:
                 cuts[f] = [frozenset()]
                 for some in below:
-                    cuts[f] = self._minimal([a | b for a, b in itertools.product(cuts[f], some)])
+                    cuts[f] = _minimal([a | b for a, b in itertools.product(cuts[f], some)], budget)
         return holds[condition], cuts[condition]
 
-    def _minimal(self, sets: list[frozenset[Atom]]) -> list[frozenset[Atom]]:
-        kept: list[frozenset[Atom]] = []
-        for each in sorted(sets, key=len):
-            self._budget.check(tuning.OPTION_EFFORT + len(kept))
-            if not any(other <= each for other in kept):
-                kept.append(each)
-        return kept
+
+def _minimal(sets: list[frozenset[Atom]], budget: Budget) -> list[frozenset[Atom]]:
+    kept: list[frozenset[Atom]] = []
+    for each in sorted(sets, key=len):
+        budget.check(tuning.OPTION_EFFORT + len(kept))
+        if not any(other <= each for other in kept):
+            kept.append(each)
+    return kept

@@ -7,10 +7,11 @@ formulas, whose monitors have no states of their own.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from encoders.temporal import tuning
-from encoders.temporal.formula import FALSE, JUNCTIONS, TRUE, Formulas, Op
+from encoders.temporal.formula import FALSE, JUNCTIONS, STRONG, TRUE, WEAK, Formulas, Op
 from encoders.toolbox.traversal import postorder
 
 
@@ -19,24 +20,59 @@ def with_relations(t: Formulas, f: int) -> int:
     return _Relations(t).rewritten(f)
 
 
-def is_relational(t: Formulas, f: int) -> bool:
-    """Whether `f` speaks of the next values of so many signals that it is better kept as relations."""
-    later = (t.args[g][0] for g in t.subformulas(f) if t.op[g] is Op.NEXT)
-    return len(t.support(*filter(t.is_boolean, later))) >= tuning.RELATED_SIGNALS
+class Shape(NamedTuple):
+    related: int
+    """How many signals the relations read the next values of."""
+    automata: int
+    """How many temporal operators have more than relations as operands, and so need an automaton."""
+
+    @property
+    def is_pure(self) -> bool:
+        """Whether it has large relations and little else, as a GR(1) specification does."""
+        return self.related >= tuning.RELATED_SIGNALS and not self.automata
+
+    @property
+    def is_relational(self) -> bool:
+        return self.related >= tuning.RELATED_SIGNALS and self.automata <= tuning.AUTOMATA_PER_SIGNAL * self.related
+
+
+def shape_of(t: Formulas, f: int) -> Shape:
+    is_step = _Relations(t).is_step
+
+    def parts(g: int) -> Sequence[int]:
+        """Below a temporal operator, a relation is a conjunct of its operand, or a disjunct if it is strong."""
+        if t.op[g] in JUNCTIONS or t.op[g] is Op.NEXT:
+            return () if is_step(g) else t.args[g]
+        joint = Op.OR if t.op[g] in STRONG else Op.AND
+        return [each for part in t.args[g] for each in t.operands(joint, part) if is_step(each)]
+
+    def needs_automaton(g: int) -> bool:
+        operands = t.args[t.args[g][1]] if t.is_limit(g) else t.args[g]
+        return t.op[g] in (*STRONG, *WEAK) and not all(map(is_step, operands))
+
+    steps = filter(is_step, postorder([f], parts))
+    later = (
+        t.args[g][0] for g in postorder(steps, lambda g: () if t.is_boolean(g) else t.args[g]) if t.op[g] is Op.NEXT
+    )
+    temporal = postorder([f], lambda g: () if t.is_bounded(g) else t.args[g])
+    return Shape(len(t.support(*later)), sum(map(needs_automaton, temporal)))
 
 
 class _Relations:
     def __init__(self, t: Formulas) -> None:
         self._formulas = t
-        self._started = t.delayed(TRUE)
         self._depths: dict[int, int] = {}
         self._late: dict[int, int] = {FALSE: FALSE, TRUE: TRUE}
+
+    @property
+    def _started(self) -> int:
+        return self._formulas.delayed(TRUE)
 
     def rewritten(self, f: int) -> int:
         t, new = self._formulas, dict[int, int]()
 
         def nested(g: int) -> list[int]:
-            return [part for part in t.args[g] if t.op[part] in JUNCTIONS and not self._is_step(part)]
+            return [part for part in t.args[g] if t.op[part] in JUNCTIONS and not self.is_step(part)]
 
         for g in postorder([f], lambda g: nested(g) if t.op[g] in JUNCTIONS else ()):
             # A disjunction is the negation of a conjunction, and so is a lone F or U.
@@ -50,11 +86,11 @@ class _Relations:
         """All that must hold in the first step becomes one formula, and so does all that must hold in each."""
         t, first, always, others = self._formulas, [], [], []
         for f in conjuncts:
-            if self._is_step(f):
+            if self.is_step(f):
                 first.append(f)
             elif t.is_always(f) and not t.is_limit(f):
                 for body in t.operands(Op.AND, t.args[f][1]):
-                    (always if self._is_step(body) else others).append(body if self._is_step(body) else t.always(body))
+                    (always if self.is_step(body) else others).append(body if self.is_step(body) else t.always(body))
             else:
                 others.append(self._leaf(f))
         now, later = self._split(t.all(first))
@@ -65,9 +101,9 @@ class _Relations:
         if t.is_limit(f):
             sign = int(not t.is_recurring(f))
             goal = t.args[t.args[f ^ sign][1]][1]
-            is_relation = self._is_step(goal) and not t.is_boolean(goal)
+            is_relation = self.is_step(goal) and not t.is_boolean(goal)
             return t.always(t.eventually(self._in_hindsight(goal))) ^ sign if is_relation else f
-        if op is Op.NEXT or t.is_bounded(f) or not all(map(self._is_step, t.args[f])):
+        if op is Op.NEXT or t.is_bounded(f) or not all(map(self.is_step, t.args[f])):
             return f
         if op in (Op.UNTIL, Op.STRONG_RELEASE):
             return self._weak_until(*t.hold_and_goal(f ^ 1)) ^ 1
@@ -92,7 +128,7 @@ class _Relations:
         later = t.all(g for g in conjuncts if not t.is_boolean(g))
         return t.all(filter(t.is_boolean, conjuncts)), self._in_hindsight(later)
 
-    def _is_step(self, f: int) -> bool:
+    def is_step(self, f: int) -> bool:
         """Whether it speaks of this step and the next only."""
         t, depths = self._formulas, self._depths
         if not t.is_bounded(f):

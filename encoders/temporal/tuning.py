@@ -12,3 +12,4 @@ REMEMBERING_COST = 2  # obligations that are worth one remembered signal, whose 
 REMEMBERED_STEPS = 3  # a longer delay is better as a chain of obligations, which rules with one trigger share
 NESTED_UNTILS = 4  # with fewer, the sets of them are few too
 RELATED_SIGNALS = 4  # whose next values a formula reads; with fewer, its automata are small too
+AUTOMATA_PER_SIGNAL = 1.25  # with more beside the relations, as in most arbiters, bounded games do better

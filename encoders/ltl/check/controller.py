@@ -17,7 +17,7 @@ from encoders.ltl.check.unrolling import Unrolling
 from encoders.ltl.decode.done import with_done
 from encoders.ltl.read.specification import Specification
 from encoders.temporal.formula import TRUE, Formulas, Op
-from encoders.temporal.relations import is_relational
+from encoders.temporal.relations import shape_of
 from encoders.toolbox.gates import influence
 from encoders.toolbox.violation import Violation
 from idsolver.base.errors import CheckFailed
@@ -100,7 +100,7 @@ class _Runs:
     ) -> None:
         self._specification, self._order = s, order
         self._has_relations = all(x.reset is not None for x in netlist.latches) and not s.formulas.has_past(s.formula())
-        self._has_relations &= bool(order) or is_relational(s.formulas, s.formula())
+        self._has_relations &= bool(order) or shape_of(s.formulas, s.formula()).is_pure
         self._formulas, self.netlist, self.signals, self.job = s.formulas, netlist, signals, job
         self._free: dict[str, int] = {}
         self._latches = {latch.literal: latch for latch in netlist.latches}

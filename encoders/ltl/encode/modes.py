@@ -47,7 +47,7 @@ class ModalGame:
     def __init__(self, t: Formulas, controller: Player, budget: Budget) -> None:
         monitor = Monitor(t, budget)
         self.circuit = monitor.circuit
-        self.conditions = Conditions(self.circuit, budget)
+        self.conditions = Conditions(self.circuit)
         goal = controller.goal ^ controller.moore
         self._condition = self.conditions.of_formula(monitor, normal_form(t, with_relations(t, goal), budget))
         self.following = monitor.next
@@ -113,8 +113,23 @@ class ModalGame:
                 continue
             # A flag that ends the game comes first, so that its exit has a guard of its own.
             ending = [update for x, update in updates.items() if isinstance(self._target(raised | {x}, updates), bool)]
-            cause = min(ending or updates.values())
+            cause = self._first_question(min(ending or updates.values()), updates.values())
             for literal in (cause, cause ^ 1):
                 if can_hold((*guard, literal)):
-                    given = self._with({x & ~1: TRUE ^ (x & 1) for x in (literal, *self.circuit.conjuncts(literal))})
-                    pending.append(((*guard, literal), raised, {x: given(update) for x, update in updates.items()}))
+                    pending.append(((*guard, literal), raised, self._assuming(literal, updates)))
+
+    def _first_question(self, cause: int, others: Iterable[int]) -> int:
+        """If the cause is "the assumptions hold, and a guarantee does not", the assumptions are asked about apart."""
+        c = self.circuit
+        denied = {x for other in others if other != cause ^ 1 for x in c.conjuncts(other ^ 1)}
+        shared = [x for x in c.conjuncts(cause) if x in denied]
+        return c.all_(shared) if shared else cause
+
+    def _assuming(self, literal: int, updates: dict[int, int]) -> dict[int, int]:
+        c = self.circuit
+        given = self._with({x & ~1: TRUE ^ (x & 1) for x in (literal, *c.conjuncts(literal))})
+        denied = {*c.conjuncts(literal ^ 1)}
+        return {
+            x: next((value for value in (FALSE, TRUE) if denied <= {*c.conjuncts(update ^ value)}), given(update))
+            for x, update in updates.items()
+        }

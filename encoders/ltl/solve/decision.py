@@ -21,7 +21,7 @@ from encoders.ltl.solve.symbolic.play import SymbolicEnding
 from encoders.temporal.finite import on_infinite_words
 from encoders.temporal.formula import TRUE
 from encoders.temporal.normal_form import normal_unless_large
-from encoders.temporal.relations import is_relational
+from encoders.temporal.relations import shape_of
 from idsolver.logic.formula import Formula
 from idsolver.logic.netlist import Netlist
 
@@ -31,7 +31,7 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     s, t = specification, specification.formulas
     inputs, outputs = frozenset(s.inputs), frozenset(s.outputs)
     f, fixed = fix_unate_signals(t, s.formula(), outputs)
-    relational = s.finite and is_relational(t, f)
+    shape = shape_of(t, f) if s.finite else None
     f = on_infinite_words(t, f, s.finite, job.budget)
     if s.finite:
         families = [Family(f, [{name: name for name in t.support(f)}])]
@@ -43,7 +43,7 @@ def decide(specification: Specification, wanted: Wanted, job: Job) -> Decision:
     endings: list[tuple[Ending | SymbolicEnding, list[dict[str, str]]]] = []
     for part, renamings in families:
         players = [Player(part, outputs, s.moore, True), Player(part ^ 1, inputs, not s.moore, False)]
-        last = settle(t, players, relational or is_relational(t, part), done, wanted, job)
+        last = settle(t, players, shape or shape_of(t, part), done, wanted, job)
         if not last.realizable:
             endings, done = [(last, renamings[:1])], None
             break

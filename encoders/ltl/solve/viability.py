@@ -15,7 +15,7 @@ from encoders.ltl.read.specification import Specification
 from encoders.temporal.acceptance import objective
 from encoders.temporal.monitor import Monitor
 from encoders.temporal.normal_form import normal_form
-from encoders.temporal.relations import is_relational, with_relations
+from encoders.temporal.relations import shape_of, with_relations
 from encoders.toolbox.bdds import Bdd
 from idsolver.base.budget import Budget
 from idsolver.logic.netlist import Latch, Netlist
@@ -39,7 +39,7 @@ class Viability:
         """`order` may name signals, and a controller's latches, in a variable order that suits them."""
         t = s.formulas
         self.monitor = monitor = Monitor(t, budget)
-        normal = normal_form(t, with_relations(t, f) if is_relational(t, f) else f, budget)
+        normal = normal_form(t, with_relations(t, f) if shape_of(t, f).is_relational else f, budget)
         error, self.pairs, _ = objective(monitor, normal, budget)
         outputs = set(s.outputs)
         self._writes = {name: x for name, x in monitor.signals.items() if name in outputs}

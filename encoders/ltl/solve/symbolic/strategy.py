@@ -40,6 +40,9 @@ class Strategy:
     def __init__(self, arena: Arena, modes: dict[Raised, SolvedMode], second: bool) -> None:
         self._arena, self._second = arena, second
         self._own = arena.second if second else arena.first
+        # The order that suits the game suits its strategy, and sifting for larger diagrams would cost most of the time.
+        arena.reorder()
+        arena.reorder_dynamically(False)
         self._spare = list(reversed(arena.memory))
         self._counters = [self._memory(width) for width in counter_widths(modes.values(), second)]
         start = initial_state(arena) & arena.cube(bit ^ 1 for counter in self._counters for bit in counter)
@@ -87,11 +90,14 @@ class Strategy:
     def _quietest(self, options: Bdd) -> Bdd:
         """The choices in which each signal in turn is 0 wherever it can be."""
         arena = self._arena
-        for x in sorted(self._own, key=arena.level):
+        signals, projections = sorted(self._own, key=arena.level), [options]
+        for x in reversed(signals):
+            projections.append(arena.exists([x], projections[-1]))
+        chosen = projections.pop()
+        for x in signals:
             arena.budget.check()
-            low = ~arena.variable(x)
-            options &= low | ~arena.exists(self._own, options, low)
-        return options
+            chosen &= arena.variable(x).equiv(~arena.cofactor(projections.pop(), [x ^ 1]))
+        return chosen
 
     def netlist(self, done: str | None) -> Netlist:
         """Its latches are named. The output `done` rises in the step that wins outright."""

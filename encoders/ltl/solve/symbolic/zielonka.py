@@ -66,7 +66,7 @@ class Solver:
 
     def solve(self, game: Subgame, condition: int) -> Call[Solution]:
         arena, conditions = self.arena, self.arena.game.conditions
-        second_owns, children = conditions.branches(condition)
+        second_owns, children = conditions.branches(condition, arena.budget)
         goals: dict[frozenset[Atom], Branch] = {}
         dominions: list[Branch] = []
         turn = 0
