@@ -29,7 +29,7 @@ CALLS = {
     "synth.qbf": "problem * refinement=True expansion=True learning=True counter_strategy=False optimize=True "
     "trace=None",
     "synth.read": "path *",
-    "synth.repair": f"faulty golden * targets=None max_targets=1 {CIRCUIT} {DESIGN}",
+    "synth.repair": f"faulty golden * targets=None max_targets {CIRCUIT} {DESIGN}",
     "synth.sketch": "problem * bounds=None include=() define=None keep_query=False",
     "synth.smt": "problem * keep_query=False",
     "synth.sygus": "problem * keep_query=False",
@@ -109,7 +109,7 @@ FLAGS = {
     "ltl": f"{OUTPUT} {FORMULA} --no-optimize --states --minimal --realizability --counter-strategy --explain "
     "--engine='auto' --vcd",
     "qbf": "--skolem --counter-strategy --no-ir --no-expansion --no-learning --trace --no-optimize",
-    "repair": f"{CIRCUITS} --target --library --max-targets=1",
+    "repair": f"{CIRCUITS} --target --library --max-targets",
     "sketch": f"{OUTPUT} {BOUNDS}",
     "smt": "--emit-qdimacs",
     "sygus": OUTPUT,
