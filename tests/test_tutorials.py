@@ -26,8 +26,6 @@ def pattern(line):
 def test_every_command_prints_what_is_shown(page, file, tmp_path, cli, program):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path, text = tmp_path / file, (ROOT / "docs" / page).read_text()
-    if file.endswith(".sv"):
-        program("yosys")
     commands = 0
     for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
         if language != "console":

@@ -119,10 +119,17 @@ def _first_failure(model: Model, trace: Trace) -> tuple[int, tuple[str, ...]]:
 
 
 def _unknowns(model: Model, trace: Trace) -> list[str]:
-    """A line on the signals that are x where the trace fails."""
-    signals = [each for each in model.signals if not each.value.is_known]
-    values = list(simulate(model, trace, [each.value.unknown for each in signals]))[_first_failure(model, trace)[0]]
-    names = [each.bus.name for each, unknown in zip(signals, values, strict=True) if unknown][: tuning.SHOWN_EXAMPLES]
-    return [f"At the last failure, {listed(names)} {'has' if len(names) == 1 else 'have'} bits that are x."] * bool(
-        names
-    )
+    """A line on the assertions that are x where the trace fails, with the signals that are."""
+    words, cycle = model.words, _first_failure(model, trace)[0]
+    checks = [(x.name, words.and_(failure(x), x.unknown)) for x in checks_of(model, "assert") if x.unknown is not None]
+    signals = [(each.bus.name, each.value.unknown) for each in model.signals if not each.value.is_known]
+
+    def that_are_x(named: list[tuple[str, Term]]) -> str:
+        values = list(simulate(model, trace, [term for _, term in named]))[cycle]
+        return listed([name for (name, _), x in zip(named, values, strict=True) if x][: tuning.SHOWN_EXAMPLES])
+
+    if not (assertions := that_are_x(checks)):
+        return []
+    source = that_are_x(signals)
+    hint = f"There is an x in {source}" if source else "An index out of range gives x, as does a division by zero"
+    return [f"The value of {assertions} can be x, which counts as a failure. {hint}."]

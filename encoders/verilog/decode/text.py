@@ -83,6 +83,11 @@ def completed(sources: Sequence[Source], holes: Holes, filled: Sequence[FilledHo
     for hole, found in zip(holes.constants, filled, strict=False):
         assert hole.uses[0].site is not None
         shared[hole.uses[0].site].append((hole.uses[0], found.text))
+    # A declaration that becomes a wire may also have a constant that stands for any value.
+    unmarked = {(site.source, site.edits) for site in shared if site.edits}
+    for other in holes.others:
+        if other.site is not None and (other.site.source, other.site.edits) in unmarked:
+            shared[other.site].append((other, "$anyconst"))
     edits: dict[Source, set[Edit]] = {source: set() for source in sources}
     for site, choices in shared.items():
         edits[site.source] |= {*site.edits, site.gap._replace(text=site.before + _by_pass(site, choices) + site.after)}

@@ -83,6 +83,7 @@ class Holes:
         self.constants = [
             Hole(words.variable(own[0].bus.name, max(use.variable.width for use in own)), own) for own in uses.values()
         ]
+        self.others = [constant for constant in model.constants if constant.kind == "any"]
         self.boxes: dict[str, Box] = {}
         for instance in model.boxes:
             if instance.module not in self.boxes:

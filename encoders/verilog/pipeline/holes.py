@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +20,6 @@ from encoders.verilog.decode.explanation import Counterexample, counterexample, 
 from encoders.verilog.decode.text import FilledHole, completed, filled_holes, joined, unified_diff
 from encoders.verilog.encode.assumptions import binding, with_universals
 from encoders.verilog.encode.holes import Holes, with_roles
-from encoders.verilog.encode.lassos import looping
 from encoders.verilog.encode.machine import checks_of
 from encoders.verilog.read.elaboration import Elaborated, Reading
 from encoders.verilog.read.lowering import lower
@@ -105,10 +103,6 @@ def _doubts(read: Model, model: Model, holes: Holes, sources: Sequence[Source]) 
             raise use.place.error(
                 "this hole comes from a macro or an included file, so it cannot be filled: write it out here"
             )
-        for other in (each for each in model.constants if each.kind == "any" and each.site is not None):
-            if other.site and other.site.source is use.site.source and set(other.site.edits) & set(use.site.edits):
-                cause = f"{use.bus.name} is a hole and {other.bus.name} is not"
-                raise use.place.error(f"{cause}: give each a declaration of its own")
     if not holes:
         found.append("the design has no anyconst and no black box, so its assertions are only proved")
     return found
@@ -160,10 +154,7 @@ class _Completion:
             runs = [(example.requirement, example.inputs) for example in examples]
             check_no_solution(refutation.problem, runs, refutation.strategy, job.budget)
         are_all = refutation.strategy is None and len(examples) <= tuning.SHOWN_EXAMPLES
-        traces = []
-        for example in examples if are_all else examples[-1:]:
-            value = functools.partial(refutation.problem.blaster.value, holds=refutation.valuation(example))
-            traces.append(looping(search.model, search.unrolling.trace(example.requirement, value)))
+        traces = [search.trace(refutation, example) for example in (examples if are_all else examples[-1:])]
         return VerilogAnswer(
             solved=False,
             explanation=explain(search.model, self._holes, traces, are_all),

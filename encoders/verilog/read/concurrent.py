@@ -41,6 +41,7 @@ def lower_property(statement: ast.ConcurrentAssertionStatement, sampling: Sampli
 class _Lowering:
     def __init__(self, statement: ast.ConcurrentAssertionStatement, sampling: Sampling) -> None:
         self._statement, self._sampling, self._words = statement, sampling, sampling.words
+        self._unknown: list[Term] = []
         self._work = itertools.count()
         self._sequences = Sequences(self._words, self._grow)
         self._table = Properties(self._sequences)
@@ -66,7 +67,7 @@ class _Lowering:
             raise self._refusal(f"{construct} is not supported together with a strong operator") from None
         except RecursionError:
             raise self._refusal("this property is nested too deeply") from None
-        sampling.check(kind, checked, words.not_(fails))
+        sampling.check(kind, checked, words.not_(fails), words.any_(self._unknown))
         for given, recurs in pairs:
             sampling.recur(kind, recurs, given)
 
@@ -121,6 +122,7 @@ class _Lowering:
                 return join(a, b), dual(not_a, not_b)
         bits, unknown, _ = self._sampling.value(node)
         is_true = words.nonzero(words.and_(bits, words.not_(unknown)))
+        self._unknown.append(words.and_(words.not_(is_true), words.nonzero(unknown)))
         return is_true, words.not_(words.or_(is_true, words.nonzero(unknown)))
 
     def _is_sequence(self, node: Any) -> bool:

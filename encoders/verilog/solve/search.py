@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import replace
 
+from encoders.holes.explanation import Counterexample, Refutation
 from encoders.holes.problem import Problem, Solution
 from encoders.holes.search import Search, TooManyRows
 from encoders.job import IDSOLVER, Engine, Job
 from encoders.verilog import tuning
 from encoders.verilog.check.proof import Proof, prove
 from encoders.verilog.encode.holes import Holes
-from encoders.verilog.encode.lassos import with_lassos
+from encoders.verilog.encode.lassos import looping, with_lassos
+from encoders.verilog.encode.machine import Trace, checks_of, failure
 from encoders.verilog.encode.unrolling import Goals, Unrolling
 from encoders.verilog.read.model import Model
 from encoders.words.term import below
 from idsolver.base.errors import LimitReached
 from idsolver.logic.formula import Formula
+from idsolver.logic.sat import Sat
 
 
 class DesignSearch:
@@ -53,6 +57,18 @@ class DesignSearch:
             search.unrolling.learn(trace)
         search.unrolling.deepen(len(self.unrolling.cycles))
         return search
+
+    def trace(self, refutation: Refutation, example: Counterexample) -> Trace:
+        """The example as a run of the model. Holes for which an assertion is x there say most, so those are shown."""
+        words, blaster, run = self.model.words, refutation.problem.blaster, self.unrolling.runs[example.requirement]
+        asserted = checks_of(self.model, "assert")
+        is_x = words.any_(words.and_(failure(each), each.unknown) for each in asserted if each.unknown is not None)
+        [is_x] = words.substitute([is_x], dict(run[-1].values))
+        sat = Sat(blaster.circuit, self._job.budget)
+        if sat.solve(refutation.at(example, [blaster.literal(words.and_(is_x, run[-1].assumed))])):
+            example = example._replace(holes={bit: int(sat.value(bit)) for bit in example.holes})
+        value = functools.partial(blaster.value, holds=refutation.valuation(example))
+        return looping(self.model, self.unrolling.trace(example.requirement, value))
 
     def formula(self) -> Formula:
         """The last query."""

@@ -115,6 +115,8 @@ def test_an_anyconst_that_only_assertions_read_is_any_value():
     assert "(* anyconst *) reg [1:0] i" in result.design and "i stands for any value" in result.warnings[0]
     assert synth.check(WATCHED, result.design).holds
     assert not synth.check(WATCHED, result.design.replace("4'd15", "4'd7")).holds
+    together = WATCHED.replace("k; (* anyconst *) reg [1:0] i", "k, i").replace("y[i]", "y[i[1:0]]")
+    assert "wire [3:0] k = 4'd15, i = $anyconst;" in synth.verilog(together).design
     assert not synth.verilog(WATCHED, holes=["i"]).solved
 
 

@@ -40,6 +40,12 @@ def test_the_constant_is_what_a_simulator_needs(name):
 def test_no_constant_leans_on_an_x(name):
     result = synth.verilog(DESIGNS / f"{name}.sv")
     assert (result.status.value, result.checked) == ("no solution", True)
+    assert "can be x, which counts as a failure" in result.explanation
+
+
+def test_the_explanation_names_a_signal_that_is_x():
+    text = "module m; (* anyconst *) reg k; wire w; a: assert property (k == w); endmodule\n"
+    assert "The value of a can be x, which counts as a failure. There is an x in w." in synth.verilog(text).explanation
 
 
 def test_assumptions_hold_for_all_values_of_an_allconst():
