@@ -17,7 +17,7 @@ from encoders.verilog.decode.circuits import companion, with_controller, with_wi
 from encoders.verilog.encode.assumptions import Binding, binding, with_universals
 from encoders.verilog.encode.machine import checks_of
 from encoders.verilog.read.design import Design
-from encoders.verilog.read.model import Model
+from encoders.verilog.read.model import Check, Model
 from encoders.verilog.solve.games import Played, Solver, covering, play, reached, solve_netlist, with_checks
 from idsolver.base.errors import CheckFailed, InputError
 from idsolver.formats.aiger_file import AigerFile
@@ -38,6 +38,15 @@ class Rules(NamedTuple):
     @classmethod
     def of(cls, design: Design, job: Job) -> Rules:
         model = with_universals(design.model, job)
+        if model.checks and not checks_of(model, "assert"):
+            # The outputs are the errors then, and the rules for assumptions and covers need them as assertions.
+            words = model.words
+            errors = [
+                (x.bus.name, x.place, words.nonzero(words.or_(x.value.bits, x.value.unknown))) for x in model.outputs
+            ]
+            model = replace(
+                model, checks=[*model.checks, *(Check("assert", *x[:2], words.true, words.not_(x[2])) for x in errors)]
+            )
         controls = [each.variable for each in model.inputs if each.bus.name.startswith(CONTROLLABLE)]
         bound = binding(model, controls, design.text.reading.reset, job)
         if bound is not None:

@@ -102,18 +102,19 @@ class Monitors:
     def _run(
         self, first: S, start: Term, steps: Callable[[S], Mapping[S, int]], is_final: Callable[[S], bool]
     ) -> tuple[Term, Term]:
-        """Follow all runs of an automaton. The results hold if one takes a step, and if one enters a final state."""
+        """Follow all runs of an automaton. The results hold if one is under way, and if one enters a final state."""
         words, entering, final = self._words, dict[S, list[tuple[S, Term]]](), list[tuple[S, Term]]()
         states = [first]
         for state in states:
             for target, guard in steps(state).items():
                 step = (state, self._term(guard))
                 final += [step] * is_final(target)
-                if target != FAILED and steps(target):  # Only these need a register.
+                if target != FAILED and steps(target):
                     states += [target] * (target not in entering and target != first)
                     entering.setdefault(target, []).append(step)
         enabled = words.not_(self._disabled)
-        registers = {state: self._storage.register() for state in entering}
+        useful = set(postorder([state for state, _ in final], lambda state: [x for x, _ in entering.get(state, ())]))
+        registers = {state: self._storage.register() for state in entering if state in useful}
 
         def any_active(some: list[S]) -> Term:
             held = words.and_(words.any_(registers[state] for state in some if state in registers), enabled)

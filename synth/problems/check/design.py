@@ -19,6 +19,7 @@ from synth.problems.check.task import CheckResult, Task, circuit_of, fails, hold
 
 if TYPE_CHECKING:
     from encoders.verilog.read.design import Design
+    from encoders.verilog.read.model import Model
 
 
 def check_design_solution(
@@ -40,11 +41,14 @@ def check_design_solution(
         model = with_roles(modelled(text), job.budget)
         if model.boxes or model.logic_holes or any(each.kind == "hole" for each in model.constants):
             rest.allow("a design with holes")
+            _note_unchecked(task, model, "cover")
             violation = check_completion(text, model, task.solution, job)
             return violated(violation) if violation else holds("only the holes differ, and no assertion ever fails")
         design = plain_design(text, model=model)
         kind, wanted, rest = "aiger", design.netlist, replace(rest, problem=problem.aiger(design))
     controls = {name for name in wanted.input_names if name.startswith(CONTROLLABLE)} if wanted else set()
+    if design is not None:
+        _note_unchecked(task, design.model, "cover", *["assert"] * (not (controls or task.outputs)))
     given = None
     if solution.is_design:
         # What we write for a game is one flat module that has its reset's rule in it.
@@ -78,6 +82,13 @@ def check_design_solution(
     return replace(
         result, waveform=(result.waveform or Waveform(result.counterexample))._replace(interface=design.interface)
     )
+
+
+def _note_unchecked(task: Task, model: Model, *kinds: str) -> None:
+    from encoders.verilog.decode.explanation import listed
+
+    if names := listed(check.name for check in model.checks if check.kind in kinds):
+        task.problem.warnings.append(f"this check does not look at {names}")
 
 
 def _equivalence(

@@ -150,3 +150,15 @@ def test_a_controller_reaches_the_covers():
     result = synth.aiger(text)
     assert "reached 2 of 2 covers" in result.explanation and result.warnings == ()
     assert synth.check(text, render(result.circuit, ".v").decode()).holds
+
+
+def test_the_rules_hold_where_the_outputs_are_the_errors():
+    text = module(
+        "assign bad = req; always @* assume (controllable_ack || !req);", "input req, controllable_ack, output bad"
+    )
+    assert "only solutions win by making an assume fail" in synth.aiger(text).explanation
+
+
+def test_a_check_names_what_it_leaves_out():
+    text = module("assign y = x[0]; always @* begin a: assert (y); c: cover (y); end", "input [3:0] x, output y")
+    assert synth.check(text, text).warnings == ("this check does not look at a and c",)

@@ -1,5 +1,8 @@
 """Strong operators, for holes and in games."""
 
+import os
+import random
+
 import pytest
 
 import synth
@@ -63,3 +66,28 @@ def test_a_controller_may_not_win_by_being_unfair():
     text = """module m(input clk, a, controllable_b); default clocking @(posedge clk); endclocking
     assume property (s_eventually controllable_b); assert property (s_eventually a); endmodule\n"""
     assert "only solutions win by making an assume fail" in synth.aiger(text).explanation
+
+
+def random_formula(dice, depth):
+    """As a property, and in Spot's syntax."""
+    if depth == 0:
+        return (dice.choice(["a", "!a", "controllable_b", "!controllable_b"]),) * 2
+    (p, f), (q, g) = (random_formula(dice, dice.randrange(depth)) for _ in range(2))
+    unary = {"always": "G", "s_eventually": "F", "nexttime": "X", "always s_eventually": "G F", "not": "!"}
+    binary = {"and": "&", "or": "|", "iff": "<->", "implies": "->", "s_until": "U", "until": "W"}
+    name = dice.choice([*unary, *binary])
+    return (
+        (f"({name} {p})", f"({unary[name]} {f})")
+        if name in unary
+        else (f"({p} {name} {q})", f"({f} {binary[name]} {g})")
+    )
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SYNTH_PROPERTIES", "30")) // 3))
+def test_a_game_has_the_verdict_of_its_formula(seed):
+    dice = random.Random(seed)
+    (p, f), (q, g) = random_formula(dice, 3), random_formula(dice, 3)
+    text = f"""module m(input clk, a, controllable_b);
+    assert property (@(posedge clk) ({p}) iff s_eventually {q}); endmodule\n"""
+    wanted = synth.ltl_formula(f"G({f} <-> F {g})", inputs=["a"], outputs=["controllable_b"], realizability=True)
+    assert synth.aiger(text).solved == wanted.solved, text
