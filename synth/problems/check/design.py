@@ -45,7 +45,8 @@ def check_design_solution(
             violation = check_completion(text, model, task.solution, job)
             return violated(violation) if violation else holds("only the holes differ, and no assertion ever fails")
         design = plain_design(text, model=model)
-        kind, wanted, rest = "aiger", design.netlist, replace(rest, problem=problem.aiger(design))
+        kind, wanted = "aiger", design.netlist
+        rest = replace(rest, problem=Source(write_aiger(wanted), task.problem.name))
     controls = {name for name in wanted.input_names if name.startswith(CONTROLLABLE)} if wanted else set()
     if design is not None:
         _note_unchecked(task, design.model, "cover", *["assert"] * (not (controls or task.outputs)))
