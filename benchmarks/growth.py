@@ -19,6 +19,7 @@ from encoders.ltl.encode.bounded_game import Player, StreettGame
 from encoders.ltl.read.tlsf import read_tlsf
 from encoders.sketch.decode.output import completed_text
 from encoders.sketch.encode.encoding import Encoding, Space
+from encoders.sketch.encode.setting import Setting
 from encoders.sketch.read.program import Program, Settings
 from encoders.temporal.normal_form import normal_form
 from idsolver.base.budget import Budget
@@ -78,9 +79,9 @@ def sketch(gates: int) -> Iterator[str]:
     yield ""
     program = Program(source, Settings())
     yield "read Sketch"
-    encoding = Encoding(Space(program, Budget()), program.bounds)
+    encoding = Encoding(Space(program), Setting(program.bounds), Budget())
     yield "encode Sketch"
-    completed_text(encoding, {}, {})
+    completed_text([encoding], {}, {})
     yield "write Sketch"
 
 

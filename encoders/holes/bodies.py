@@ -89,7 +89,7 @@ class Bodies:
                 found = self._fitting(function, samples)
                 if function.grammar is None and len(below(plain, function.parameters)) > tuning.WORTH_ENUMERATING:
                     found = self._enumerated(function, samples, found, budget)
-                body = [old if new is None else new for old, new in zip(plain, found, strict=True)]
+                body = list(map(_smaller, plain, found))
                 outcome = body != plain and self._trial({**terms, function: body}, logic, budget)
                 if isinstance(outcome, bool):
                     terms[function] = body if outcome else plain
@@ -229,3 +229,7 @@ class Bodies:
             body.append(number(words, terms[:size], result.width, result.width == INTEGER and result.low < 0))
             del terms[:size]
         return body
+
+
+def _smaller(plain: Term, fitted: Term | None) -> Term:
+    return plain if fitted is None or len(below([plain])) < len(below([fitted])) else fitted

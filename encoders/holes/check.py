@@ -13,7 +13,7 @@ from encoders.words.builder import Words
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed
-from idsolver.logic.circuit import Circuit
+from idsolver.logic.circuit import TRUE, Circuit
 from idsolver.logic.sat import Sat
 
 
@@ -34,11 +34,12 @@ def check_no_solution(
     examples: Iterable[tuple[Term, Mapping[int, int]]],
     strategy: Mapping[int, int] | None,
     budget: Budget,
+    among: int = TRUE,
 ) -> None:
     """Raises `CheckFailed` unless all constants and functions fail one of the requirements on its input.
 
     A `strategy`, as in `Refutation`, is one more input, for all requirements. Each call has results of its own, which
-    are equal where the arguments are.
+    are equal where the arguments are. Only the constants count for which the literal `among` holds.
     """
     source, circuit, constants = problem.circuit, Circuit(), problem.bits(problem.constants)
     shared = dict(zip(constants, circuit.inputs(len(constants)), strict=True))
@@ -47,6 +48,7 @@ def check_no_solution(
         inputs = dict(zip(strategy, circuit.copy(source, strategy.values(), dict(shared)), strict=True))
         runs += [(requirement, inputs) for requirement in problem.requirements]
     sat, seen = Sat(circuit, budget), dict[Function, dict[tuple[int, ...], list[int]]]()
+    sat.add(circuit.copy(source, [among], dict(shared)))
     for requirement, inputs in runs:
         mapping, failure = shared | inputs, problem.failure(requirement)
         for call in calls_under(problem, failure):

@@ -26,7 +26,7 @@ class Counterexample(NamedTuple):
 
 
 class Refutation:
-    """From a search that found no solution. It collects an input for each guess at the holes, until none is left.
+    """From a search that found no solution, or no better one. It collects an input for each guess at the holes.
 
     Inputs on which the `preferred` condition holds go first. Some problems need an input for each value of a wide hole:
     `strategy` then gives each bit of such an input as a literal over the constants.
@@ -39,6 +39,7 @@ class Refutation:
         self.examples: list[Counterexample] = []
         self.strategy: dict[int, int] | None = None
         self._guesses = Sat(self._circuit, budget)
+        self._guesses.add([self._posed.better])
         self._passes: dict[int, int] = {}
         wish = TRUE if preferred is None else self.problem.blaster.literal(preferred)
         self._collect(self._circuit.copy(self._circuit, [wish], self._posed.tied)[0], budget)
@@ -49,10 +50,10 @@ class Refutation:
             return self.examples
         return [self.examples[k] for k in self.conflict(self._passes, budget)]
 
-    def conflict(self, conditions: Mapping[K, int], budget: Budget) -> list[K]:
-        """A least part of literals over the holes that cannot all hold. Earlier ones are dropped first."""
+    def conflict(self, conditions: Mapping[K, int], budget: Budget, fixed: Sequence[int] = ()) -> list[K]:
+        """A least part of literals over the holes that cannot all hold with `fixed`. Earlier ones are dropped first."""
         self._guesses.budget = budget
-        return minimal_conflict(self._guesses, {key: x for key, x in conditions.items() if x != TRUE})
+        return minimal_conflict(self._guesses, {key: x for key, x in conditions.items() if x != TRUE}, fixed)
 
     def at(self, example: Counterexample, literals: Sequence[int]) -> list[int]:
         """For which holes each of these literals of the problem is sure to hold on the example's input."""

@@ -13,7 +13,7 @@ from encoders.holes.tables import Tables, calls_under
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
 from idsolver.calculus.options import Options
-from idsolver.logic.circuit import FALSE
+from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.query import Query
 
 
@@ -36,6 +36,8 @@ class HoleQuery:
         """The substitution that looks the results of calls up in the tables."""
         self.learnt: list[list[int]] = []
         """Clauses over the holes that the queries for fewer requirements have shown."""
+        self.better = TRUE
+        """Where the constants beat the best solution."""
         self._shape, self._best = self._current_shape(), best
         self.holes, self.inputs = self._quantified()
         self._add_requirements()
@@ -89,11 +91,12 @@ class HoleQuery:
                 query.restrict(each.fails ^ 1)
         if best is None:
             return
-        problem, words, smaller = self.problem, self.problem.words, []
+        problem, words, smaller, no_larger = self.problem, self.problem.words, [], []
         circuit, literal, values = problem.circuit, problem.blaster.literal, problem.assignment(best.values)
         for cost in problem.costs:
             if values.keys() >= set(circuit.support(problem.blaster.bits(cost))):
                 value = problem.blaster.value(cost, lambda bit: circuit.evaluate([bit], values)[0])
-                query.restrict(literal(words.at_most(cost, words.constant(value, cost.width))))
+                no_larger.append(literal(words.at_most(cost, words.constant(value, cost.width))))
                 smaller.append(literal(words.less(cost, words.constant(value, cost.width))))
-        query.restrict(*smaller)
+        self.better = circuit.all_([*no_larger, circuit.any_(smaller)])
+        query.restrict(self.better)

@@ -12,6 +12,7 @@ from encoders.holes.search import Search
 from encoders.job import Job
 from encoders.toolbox.effort import try_within
 from encoders.words.term import Term, variables
+from idsolver.base.budget import Budget
 
 
 class NoSolution(NamedTuple):
@@ -49,6 +50,14 @@ def why_none(search: Search, job: Job, is_shown: bool = True) -> NoSolution:
         for each in examples
     }
     return NoSolution([dict(each) for each in found if each], decider is not search)
+
+
+def check_least_cost(search: Search, budget: Budget) -> None:
+    """After a solution within no grammar: raises `CheckFailed` if there is a better one."""
+    if search.problem.costs and search.posed is not None and search.derivation is None:
+        refutation = Refutation(search, budget)
+        examples = [each[:2] for each in refutation.examples]
+        check_no_solution(search.problem, examples, refutation.strategy, budget, search.posed.better)
 
 
 def explained(why: NoSolution, rows: Sequence[Mapping[str, str]], holes: str) -> str:

@@ -2,60 +2,98 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
+from encoders.answer import Answer
 from encoders.job import Job
 from encoders.sketch import tuning
-from encoders.sketch.check.refutation import check_refutation
-from encoders.sketch.check.verification import first_hole, verify
-from encoders.sketch.decode.explanation import Conflict, Hole, describe, hole_of
-from encoders.sketch.decode.output import completed_text, with_true_asserts
-from encoders.sketch.decode.templates import Templates
-from encoders.sketch.encode.encoding import Encoding, Space
+from encoders.sketch.check.coverage import coverage_warnings
+from encoders.sketch.check.verification import Counterexample, first_hole, verify, verify_wide
+from encoders.sketch.decode.explanation import Failure, Hole, describe
+from encoders.sketch.decode.proof import Proof
+from encoders.sketch.encode.encoding import Space
+from encoders.sketch.encode.plain import Example
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds, flag
+from encoders.sketch.read.bounds import NON_NEGATIVE, SIGNED, flag
 from encoders.sketch.read.program import Program, Settings, deep_stack
-from encoders.sketch.solve.conflict import Counterexamples
-from encoders.sketch.solve.search import Outcome, search
+from encoders.sketch.read.templates import Templates
+from encoders.sketch.solve.candidate import Candidate
+from encoders.sketch.solve.listing import listed_holes
+from encoders.sketch.solve.preferences import Decision, decide
+from encoders.sketch.solve.search import Finding
 from idsolver.base.errors import CheckFailed, InputError, LimitReached
 from idsolver.base.source import Source
-from idsolver.logic.circuit import TRUE
-from idsolver.logic.formula import Formula
-from idsolver.logic.sat import Sat
 
 
-@dataclass
-class Answer:
-    """With no `program`, there is none within the `bounds`."""
-
-    bounds: Bounds
-    within: str
-    """The bounds as flags."""
-    engine: str
+@dataclass(frozen=True, kw_only=True)
+class SketchAnswer(Answer):
     program: str | None = None
-    holes: list[Hole] = field(default_factory=list)
-    explanation: str = ""
-    conflict: Conflict | None = None
-    warnings: list[str] = field(default_factory=list)
-    statistics: dict[str, int] = field(default_factory=dict)
-    query: Formula | None = None
+    holes: tuple[Hole, ...] = ()
+    proof: Proof | None = None
+    bounds: Mapping[str, int] = field(default_factory=dict)
+    examples: tuple[Example, ...] = ()
+    failures: tuple[Failure, ...] = ()
 
 
-def synthesize(source: Source, settings: Settings, job: Job, keep_query: bool = False) -> Answer:
+class Rejection(NamedTuple):
+    reason: str
+    example: Example | None = None
+
+
+def synthesize(source: Source, settings: Settings, keep_query: bool, job: Job) -> SketchAnswer:
     """Raises `InputError` for bad input, `LimitReached` if there is no verdict, and `CheckFailed`."""
     with deep_stack():
         program = _read(source, settings)
-        outcome = _solve(Space(program, job.budget), job)
-        answer = Answer(program.bounds, _within(program), outcome.engine, statistics=outcome.statistics())
-        answer.query = outcome.formula() if keep_query else None
-        if outcome.solved:
-            _decode(outcome, outcome.solved, answer)
-        else:
-            _refute(outcome, job, answer)
-        answer.warnings += program.warnings
-        if answer.program is not None and job.check:
-            _check(program, answer.program, job)
-        return answer
+        decision = decide(Space(program), job)
+        finding = search, problem, solution, _ = decision.finding
+        encoding = problem.encoding
+        statistics = {
+            "hole bits": len(encoding.hole_literals()),
+            "input bits": len(encoding.inputs.bits),
+            "refinements": search.refinements,
+            "gates": len(encoding.circuit),
+        }
+        failure = f"the program fails, within {encoding.bounds}"
+        query = search.formula(encoding.names(), failure) if keep_query else None
+        answer = _solved(finding, solution, job) if solution else _refuted(decision, job)
+        return replace(
+            answer,
+            bounds=program.bounds.named(),
+            warnings=(*answer.warnings, *program.warnings),
+            checked=job.check,
+            statistics=statistics,
+            query=query,
+            engine=search.engine,
+        )
+
+
+def check_completion(sketch: Source, solution: Source, settings: Settings, job: Job) -> Proof | Rejection:
+    """Check any tool's completion of a sketch, on the inputs that a solution of our own would be proved on."""
+    from encoders.sketch.check.solutions import NOT_DERIVED, joined
+    from encoders.sketch.solve.derivation import underived_part
+
+    with deep_stack():
+        found = joined(sketch, solution, settings)
+        if isinstance(found, str):
+            return Rejection(found)
+        program, twins = found
+        verdict = verify(program, job.budget)
+        if isinstance(verdict, Proof) and verdict.high is not None and not program.names_inbits:
+            verdict = verify_wide(program, SIGNED, job.budget)
+            if isinstance(verdict, Counterexample) and min(verdict.input.numbers, default=0) < 0:
+                negative, verdict = verdict.input.example, verify_wide(program, NON_NEGATIVE, job.budget)
+                verdict = replace(verdict, negative=negative) if isinstance(verdict, Proof) else verdict
+        if isinstance(verdict, Counterexample):
+            return Rejection(f"the solution fails {verdict}", verdict.input.example)
+        if twins is None:
+            solution.warnings.append(
+                "the solution is MIT Sketch's lowered form, so its own copies of the harnesses were checked"
+            )
+        elif twins.originals and (part := underived_part(program, twins, job)):
+            return Rejection(f"{part}: {NOT_DERIVED}")
+        return verdict
 
 
 def _read(source: Source, settings: Settings) -> Program:
@@ -71,61 +109,63 @@ def _read(source: Source, settings: Settings) -> Program:
     return program
 
 
-def _within(program: Program) -> str:
-    bounds = program.bounds
-    has_trees = any(each.declared.struct for function in program.obligations for each in function.parameters)
-    depth = f" {flag('src_tuple_depth')} {bounds.src_tuple_depth}"
-    return f"{bounds}{depth * (has_trees and 'src_tuple_depth' not in bounds.named())}"
+def _solved(finding: Finding, solution: Candidate, job: Job) -> SketchAnswer:
+    if job.check:
+        job.progress("checking the completed program")
+        try:
+            verdict = verify(solution.program, job.budget)
+        except InputError as error:
+            raise CheckFailed(f"the completed program is not valid: {error}") from None
+        if isinstance(verdict, Counterexample):
+            raise CheckFailed(f"the completed program fails its check {verdict}")
+        if finding.problem.costs:
+            from encoders.holes.verdict import check_least_cost
+
+            check_least_cost(finding.search, job.budget)
+    return SketchAnswer(
+        solved=True,
+        program=solution.text.replace("\n", solution.runs[0].space.program.source.newline),
+        holes=tuple(listed_holes(solution, finding.problem.encoding, job.budget)),
+        proof=solution.proof,
+        explanation=str(solution.proof),
+        warnings=tuple(coverage_warnings(solution.runs, job.budget)),
+    )
 
 
-def _solve(space: Space, job: Job) -> Outcome:
-    if not any(function.hole for function in space.program.functions):
-        return search(space, job)
-    from encoders.sketch.solve.function_holes import solve_function_holes
+def _refuted(decision: Decision, job: Job) -> SketchAnswer:
+    from encoders.sketch.check.refutation import check_refutation
+    from encoders.sketch.solve.refusal import conflict_of, refutation_of, wider_holes
 
-    return solve_function_holes(space, job)
-
-
-def _refute(outcome: Outcome, job: Job, answer: Answer) -> None:
+    finding, conflict = decision.finding, None
+    problem, program = finding.problem, finding.problem.encoding.space.program
     job.progress("no solution; looking for inputs that show it")
-    effort, is_checked = max(tuning.EFFORT_TO_EXPLAIN, job.budget.spent), job.check and not outcome.doubt
+    effort, is_checked = max(tuning.EFFORT_TO_EXPLAIN, job.budget.spent), job.check and not finding.doubt
     try:
         budget = job.budget if is_checked else job.budget.within(effort=effort)
-        found = Counterexamples(outcome.encoding, outcome.holes, outcome.within, budget)
+        refutation = refutation_of(finding, budget)
         if is_checked:
-            check_refutation(found.refutation, budget)
-        answer.conflict = found.conflict(job.budget.within(job.budget.remaining() / 2, effort=effort))
+            check_refutation(problem, refutation, budget)
+        conflict = conflict_of(problem, refutation, job.budget.within(job.budget.remaining() / 2, effort=effort))
     except LimitReached:
         if is_checked:
             raise
-    reason = describe(outcome.encoding, answer.conflict)
-    if outcome.doubt:
-        raise LimitReached(f"{outcome.doubt}\n{reason}")
-    answer.explanation = f"no solution within {answer.within}\n{reason}"
+    has_holes = any(each.run.holes or each.function_holes for each in problem.encodings)
+    lines = [describe(conflict, has_holes)]
+    if decision.suits_small_inputs:
+        inbits = program.bounds.inbits
+        lines.append(
+            f"There is a solution for inputs from 0 to {2**inbits - 1} only, which {flag('inbits')} {inbits} gives."
+        )
+    if finding.doubt:
+        raise LimitReached("\n".join([finding.doubt, *lines]))
+    return SketchAnswer(
+        solved=False,
+        explanation="\n".join(filter(None, [_no_solution(program), *lines, wider_holes(problem, job)])),
+        examples=tuple(conflict.examples if conflict else ()),
+        failures=tuple(conflict.failures if conflict else ()),
+    )
 
 
-def _decode(outcome: Outcome, solved: Encoding, answer: Answer) -> None:
-    space, bodies, assignment = solved.space, outcome.bodies, with_true_asserts(solved, outcome.assignment)
-    answer.program = completed_text(solved, assignment, bodies)
-    chosen = [(instance, node) for instance, node in solved.run.holes if not isinstance(node, s.Simple)]
-    answer.holes = [hole_of(instance, node, assignment) for instance, node in chosen]
-    answer.holes += [Hole(f.hole.position, "function", None, " ".join(body)) for f, body in bodies.items() if f.hole]
-    if bodies:
-        solved = Encoding(Space(space.program.with_text(answer.program), space.budget), solved.bounds)
-    answer.warnings = [
-        f"{function.at.position}: an assume excludes every input of '{function.symbol.name}', so it proves nothing"
-        for function, obligation in zip(space.program.obligations, solved.obligations, strict=True)
-        if obligation.assumed != TRUE and not Sat(solved.circuit, space.budget).solve([obligation.assumed])
-    ]
-
-
-def _check(program: Program, text: str, job: Job) -> None:
-    job.progress("checking the completed program")
-    try:
-        completed = program.with_text(text)
-        left = first_hole(completed)
-        problem = f"a hole is left at {left.position}" if left else verify(completed, job.budget)
-    except InputError as error:
-        raise CheckFailed(f"the completed program is not valid: {error}") from None
-    if problem:
-        raise CheckFailed(f"the completed program fails its check: {problem}")
+def _no_solution(program: Program) -> str:
+    inbits = program.bounds.inbits
+    return f"no solution for inputs from 0 to {2**inbits - 1}" if program.names_inbits else "no solution"

@@ -52,10 +52,14 @@ class Words:
 
     def add(self, a: Term, b: Term) -> Term:
         a, b = _ordered(a, b)
+        if a.width == 1:
+            return self.xor(a, b)
         return self._arithmetic(Op.ADD, (a, b), added(self._polynomials.of(a), self._polynomials.of(b), 1, a.width))
 
     def sub(self, a: Term, b: Term) -> Term:
         _require_one_sort(a, b)
+        if a.width == 1:
+            return self.xor(a, b)
         return self._arithmetic(Op.SUB, (a, b), added(self._polynomials.of(a), self._polynomials.of(b), -1, a.width))
 
     def neg(self, a: Term) -> Term:
@@ -63,6 +67,8 @@ class Words:
 
     def mul(self, a: Term, b: Term) -> Term:
         a, b = _ordered(a, b)
+        if a.width == 1:
+            return self.and_(a, b)
         return self._arithmetic(Op.MUL, (a, b), multiplied(self._polynomials.of(a), self._polynomials.of(b), a.width))
 
     def sum_of(self, polynomial: Polynomial, width: int) -> Term:
@@ -70,7 +76,7 @@ class Words:
         total = self.constant(0, width)
         for product, factor in sorted(polynomial.items(), key=lambda item: (item[1] < 0, -len(item[0]))):
             if factor:
-                term = functools.reduce(self.mul, product, self.constant(abs(factor), width))
+                term = functools.reduce(self.mul, [*product, self.constant(abs(factor), width)])
                 total = self.add(total, term) if factor > 0 else self.sub(total, term)
         return total
 
@@ -228,6 +234,8 @@ class Words:
             return a
         if a.op is Op.EXTRACT:
             return self.extract(a.operands[0], a.parameter + low, width)
+        if a.op is Op.SHR and (by := a.operands[1]).is_constant and 0 <= by.low <= a.width - low - width:
+            return self.extract(a.operands[0], by.low + low, width)
         if a.op is Op.RESIZE and low < (inner := a.operands[0]).width:
             return self.resize(self.extract(inner, low, min(width, inner.width - low)), width, bool(a.parameter))
         if a.op is Op.CONCAT:

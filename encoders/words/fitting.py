@@ -123,7 +123,8 @@ class _Fitter:
                 Op.DIV: max(abs(value) // (abs(result) + 1) + 1 for value, result in pairs),
             }
             for op, divisor in divisors.items():
-                if divisor > 1:
+                # Among vectors, a shift or a mask says the same of a power of two.
+                if divisor > 1 and not (self._width and divisor.bit_count() == 1):
                     result = self._applied(op, a, self._constant(divisor, a.width))
                     yield self._applied(Op.RESIZE, result, width=self._width)
 
@@ -133,6 +134,8 @@ class _Fitter:
         factors = solve_modulo(rows, self.results, self._width)
         if factors is not None:
             constant, *others = (as_signed(factor, self._width) for factor in factors)
+            if max(constant, *others) <= 0 and min(others, default=0) < -1:
+                constant, *others = factors
             products = [((each.term(),), factor) for each, factor in zip(self._columns, others, strict=True) if factor]
             yield self._words.sum_of(dict([*products, ((), constant)]), self._width)
 

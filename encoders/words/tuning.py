@@ -4,6 +4,7 @@ from typing import Final
 
 POLYNOMIAL_TERMS: Final = 64  # longer polynomials cost more to compare than they save
 POLYNOMIAL_DEGREE: Final = 8  # stops repeated squaring
+INTERPRETED_CALLS: Final = 30  # of an evaluator; compiling it costs about as much as these have
 
 # Printing
 LONGEST_TERM: Final = 60  # characters; a longer part of an expression gets a name

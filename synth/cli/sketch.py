@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import click
@@ -19,7 +19,7 @@ from synth.cli.files import check_outputs, read
 from synth.problems.sketch import SketchResult, sketch
 
 _BOUNDS = {
-    "inbits": "Bits of an int input",
+    "inbits": "Prove only for int inputs of this many bits, from 0 up",
     "cbits": "Bits of an int hole",
     "mbits": "Bits of the bound that minimize finds",
     "unroll_amnt": "Passes of a loop or repeat whose count is not known",
@@ -60,7 +60,7 @@ def sketch_options(function: Callable[..., int]) -> Callable[..., int]:
             name,
             type=click.IntRange(RANGES[name][0], RANGES[name][-1]),
             metavar="N",
-            help=f"{meaning} (default {getattr(Bounds, name)}).",
+            help=f"{meaning} (default {'signed 32-bit inputs' if name == 'inbits' else getattr(Bounds, name)}).",
         )
         for name, meaning in _BOUNDS.items()
     ]
@@ -81,7 +81,7 @@ def sketch_options(function: Callable[..., int]) -> Callable[..., int]:
 @emit_qdimacs_option
 @functools.partial(solving, unknown=(None, 3))
 def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs: str | None, **settings: Any) -> int:
-    """Fill the holes of a Sketch program, so that its harnesses pass on all inputs within the bounds.
+    """Fill the holes of a Sketch program, so that its harnesses pass on all inputs.
 
     The bounds given here override the program's `pragma options`.
     """
@@ -98,6 +98,7 @@ def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs:
         report=_table(result),
         details={
             "bounds": dict(result.bounds),
+            "proof": result.proof and asdict(result.proof),
             "holes": [_fields(hole) for hole in result.holes],
             "examples": [_fields(example) for example in result.examples],
             "failures": [_fields(failure) for failure in result.failures],
@@ -113,6 +114,14 @@ def _fields(record: Any) -> dict[str, object]:
 
 def _table(result: SketchResult) -> str:
     width = tuning.WIDEST_LINE
-    rows = [(h.position, h.kind, h.text[:width] + " ..." * (len(h.text) > width), h.context) for h in result.holes]
+    rows = [
+        (
+            h.position,
+            h.kind,
+            h.text[:width] + " ..." * (len(h.text) > width) + " (does not matter)" * (not h.matters),
+            h.context,
+        )
+        for h in result.holes
+    ]
     has_context = any(hole.context for hole in result.holes)
     return table(("hole", "kind", "value", "within" * has_context), rows) if rows else ""

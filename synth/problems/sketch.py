@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Unpack
 
-from encoders.job import Job
-from encoders.sketch.decode.explanation import Example, Failure, Hole
+from encoders.sketch.decode.explanation import Failure, Hole
+from encoders.sketch.decode.proof import Proof
+from encoders.sketch.encode.plain import Example
 from encoders.sketch.pipeline import synthesize
 from encoders.sketch.read.program import Settings
-from idsolver.base.source import Source
-from synth.result import Result, Status
+from synth.result import Result, result_of
 from synth.run import Options, Text, load, run
 
 
@@ -22,9 +22,11 @@ class SketchResult(Result):
     program: str | None = None
     """The text that was given, with its line ends, and with its holes filled."""
     holes: tuple[Hole, ...] = ()
-    """Each hole that the completed program reaches: its `position`, `kind`, `value`, `text` and `context`."""
+    """Each hole: its `position`, `kind`, `value`, `text` and `context`, and whether its value `matters`."""
+    proof: Proof | None = None
+    """What the solution is proved for: ints from `low` to `high`, but for what is `outside`; `tested`; `negative`."""
     bounds: Mapping[str, int] = field(default_factory=dict)
-    """The bounds within which the verdict is proved."""
+    """The bounds of the search."""
     examples: tuple[Example, ...] = ()
     """With no solution: inputs, each a `function` and its `inputs`, that no hole values satisfy together."""
     failures: tuple[Failure, ...] = ()
@@ -40,7 +42,9 @@ def sketch(
     keep_query: bool = False,
     **options: Unpack[Options],
 ) -> SketchResult:
-    """Fill the holes of a Sketch program, given as a path or as text, so that no bounded input makes it fail.
+    """Fill the holes of a Sketch program, given as a path or as text, so that no input makes it fail.
+
+    Unless `inbits` is named, int inputs have 32 bits: signed ones if some solution passes those, else non-negative.
 
     `bounds` overrides the program's `pragma options`: `{"unroll_amnt": 16}` is `--bnd-unroll-amnt 16`.
     `include` lists more folders to include from, and `define` gives macros their values.
@@ -50,7 +54,9 @@ def sketch(
     ('harness void twice(int x) { assert x * 2 == x + x; }', 2)
     """
     source = load(problem)
-    task = functools.partial(_solve, source, settings_of(bounds, include, define), keep_query)
+    task = functools.partial(
+        result_of, SketchResult, functools.partial(synthesize, source, settings_of(bounds, include, define), keep_query)
+    )
     return run(task, SketchResult, options, reads=[(source, ("sketch",))])
 
 
@@ -60,23 +66,3 @@ def settings_of(
     folders = [include] if isinstance(include, str | os.PathLike) else include
     macros = [f"{name}={value}" for name, value in (define or {}).items()]
     return Settings(dict(bounds or {}), [os.fspath(folder) for folder in folders], macros)
-
-
-def _solve(source: Source, settings: Settings, keep_query: bool, job: Job) -> SketchResult:
-    answer = synthesize(source, settings, job, keep_query)
-    is_solved = answer.program is not None
-    examples, failures = answer.conflict or ((), ())
-    return SketchResult(
-        status=Status.SOLVED if is_solved else Status.NO_SOLUTION,
-        program=answer.program and answer.program.replace("\n", source.newline),
-        holes=tuple(answer.holes),
-        bounds=answer.bounds.named(),
-        examples=tuple(examples),
-        failures=tuple(failures),
-        explanation=answer.explanation or f"proved for all inputs within {answer.within}",
-        warnings=tuple(answer.warnings),
-        checked=job.check,
-        statistics=answer.statistics,
-        query=answer.query,
-        engine=answer.engine,
-    )

@@ -17,7 +17,7 @@ TWICE = "harness void m(int x) {\n    assert x * ?? == x + x;\n}\n"
         ("swap", "    y = x ^ y;\n    x = x ^ y;\n"),
         ("reverse", "(x << 8)"),
         ("polynomial", " / 6;"),
-        ("gray_inverse", "t = t ^ (t >> 16);"),
+        ("gray_inverse", "return t4 ^ (t4 >> 16);"),
     ],
 )
 def test_examples(examples, tmp_path, name, line):
@@ -32,7 +32,7 @@ def test_the_program_goes_to_standard_output_and_the_table_to_standard_error(cli
     done = cli("sketch", "-", stdin=TWICE)
     assert (done.returncode, done.stdout) == (0, TWICE.replace("??", "2"))
     assert "<stdin>:2:16  constant  2" in done.stderr
-    assert "within --bnd-inbits 5" in done.stderr
+    assert "proved for all signed 32-bit inputs" in done.stderr
 
 
 def test_no_solution_leaves_the_output_file_alone(cli, tmp_path):
@@ -72,7 +72,7 @@ def test_json(cli):
 )
 def test_the_emitted_query_has_the_same_verdict_in_depqbf(cli, program, tmp_path, text, code, named):
     depqbf, path = program("depqbf"), tmp_path / "query.qdimacs"
-    cli("sketch", "-", "--emit-qdimacs", path, stdin=text)
+    cli("sketch", "-", "--emit-qdimacs", path, "--bnd-inbits", 5, stdin=text)
     assert f"c Verdict: {'true' if code == 10 else 'false'}" in path.read_text()
     assert named in path.read_text()
     assert subprocess.run([depqbf, path], capture_output=True).returncode == code

@@ -6,16 +6,17 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from encoders.sketch import tuning
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.tokens import Token
 
-_ON_BITS = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
-_ON_INTS: dict[str, Callable[[int, int], int]] = {
+_OPERATORS: dict[str, Callable[[int, int], int]] = {
+    "&": operator.and_,
+    "|": operator.or_,
+    "^": operator.xor,
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -28,6 +29,10 @@ class Failure(Exception):
 
     def __init__(self, at: Token, what: str) -> None:
         super().__init__(f"{at.position}: {what}")
+
+
+class TooLong(Exception):
+    """The run is too long for a sample. The encoder runs equal calls once and shares arrays; this does not."""
 
 
 class Row(list[Any]):
@@ -88,6 +93,8 @@ def _number(bits: Row) -> int:
 
 
 def reshaped(value: Any, model: Any) -> Any:
+    if isinstance(model, Row) and model.zero is False and type(value) is int:
+        return Row([value >> k & 1 == 1 for k in range(len(model))], False)
     if isinstance(model, Row):
         items = [reshaped(item, model.zero) for item in (value if isinstance(value, list) else [value])[: len(model)]]
         return Row(items + [model.zero] * (len(model) - len(items)), model.zero)
@@ -127,19 +134,44 @@ def _equal_fields(a: Struct, b: Struct) -> bool:
 
 
 def applied(symbol: str, a: Any, b: Any, at: Token) -> Any:
+    is_number = isinstance(a, int) or isinstance(b, int)
+    has_vector = any(isinstance(each, Row) and each.zero is False for each in (a, b))
+    if symbol in ("<", "<=", ">", ">=") or (symbol in ("==", "!=", "===") and has_vector and is_number):
+        a, b = _beside(a, b), _beside(b, a)
     if symbol in ("==", "!=", "==="):
         return _compared(symbol, a, b, at)
-    is_shift = symbol in ("<<", ">>")
-    if is_shift and b < 0:
-        if not isinstance(a, Row):
-            raise Failure(at, "a shift is negative")
-        symbol, b = "<<" if symbol == ">>" else ">>", -b
-    if isinstance(a, Row) or isinstance(b, Row):
-        size = len(a) if is_shift else max(len(row(a)), len(row(b)))
-        result = {**_ON_BITS, **_ON_INTS}[symbol](_number(row(a)), min(b, size) if is_shift else _number(row(b)))
-        return Row([result >> k & 1 == 1 for k in range(size)], False)
+    if symbol in ("<<", ">>"):
+        return _shifted(symbol == "<<", a, _number(b) if isinstance(b, Row) else b, at)
+    if not isinstance(a, Row) and not isinstance(b, Row):
+        return _on_numbers(symbol, a, b, at)
+    size = max(len(row(a)), len(row(b)))
+    x, y = (_number(each) if isinstance(each, Row) else each % (1 << size) for each in (a, b))
+    return reshaped(_on_numbers(symbol, x, y, at), Row([False] * size, False))
+
+
+def _beside(value: Any, other: Any) -> Any:
+    """What a number or a vector counts as in a comparison with the other."""
+    if isinstance(value, Row):
+        return _number(value)
+    return value % (1 << len(other)) if isinstance(other, Row) and value < 0 else value
+
+
+def _shifted(is_left: bool, a: Any, amount: int, at: Token) -> Any:
+    if isinstance(a, Row):
+        steps = min(abs(amount), len(a))
+        return reshaped(_number(a) << steps if is_left == (amount >= 0) else _number(a) >> steps, a)
+    if amount < 0:
+        raise Failure(at, "a shift is negative")
+    if is_left and amount > tuning.INT_BITS:
+        raise TooLong
+    return a << amount if is_left else a >> amount
+
+
+def _on_numbers(symbol: str, a: int, b: int, at: Token) -> int:
+    if symbol == "*" and a.bit_length() + b.bit_length() > tuning.INT_BITS:
+        raise TooLong
     if symbol not in ("/", "%"):
-        return _ON_BITS[symbol](a, b) if symbol in _ON_BITS else _ON_INTS[symbol](int(a), int(b))
+        return _OPERATORS[symbol](a, b)
     if b == 0:
         raise Failure(at, "a divisor is zero")
     rest = abs(a) % abs(b) * (-1 if a < 0 else 1)

@@ -24,17 +24,15 @@ from encoders.sketch.check.concrete import (
     wider,
 )
 from encoders.sketch.check.concrete import Failure as Failure
+from encoders.sketch.check.concrete import TooLong as TooLong
 from encoders.sketch.encode.holes import Assignment, Instance
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.program import Program
 from encoders.sketch.read.tokens import Token
 from encoders.sketch.read.types import field_type
+from idsolver.base.budget import Budget
 
 T = TypeVar("T")
-
-
-class TooLong(Exception):
-    """The run is too long for a sample. The encoder runs equal calls once and shares arrays; this does not."""
 
 
 class _Dropped(Exception):
@@ -83,7 +81,13 @@ class World(NamedTuple):
     seed: int = 0
     root: Instance | None = None
     holes: Assignment = MappingProxyType({})
-    results: Mapping[tuple[s.Function, s.TypeName, str], Any] = MappingProxyType({})
+    results: Mapping[tuple[s.Function, int, str], Any] = MappingProxyType({})
+    effort: int = tuning.INTERPRETER_EFFORT
+    """Past it, a run is too long."""
+    budget: Budget | None = None
+    """Is charged with that effort."""
+    calls: list[tuple[str, int, list[Any], Any]] | None = None
+    """Gets the calls of functions with no body, as `Input` lists them."""
 
 
 def run(program: Program, function: s.Function, inputs: Mapping[s.Symbol, Any], world: World | None = None) -> bool:
@@ -175,7 +179,9 @@ class _Machine:
 
     def _spend(self, effort: int) -> None:
         self._effort += effort
-        if self._effort > tuning.INTERPRETER_EFFORT:
+        if self._world.budget:
+            self._world.budget.spend(effort * tuning.EFFORT_PER_ELEMENT)
+        if self._effort > self._world.effort:
             raise TooLong
 
     def _zero(self, declared: s.TypeName, names: _Names) -> Any:
@@ -219,11 +225,13 @@ class _Machine:
         elif isinstance(node, s.Loop):
             self._do(node.body if node.keyword == "do" else node.start, names)
             while node.condition is None or self._value(node.condition, names):
+                self._spend(tuning.PASS_EFFORT)
                 self._do(node.body, names)
                 self._do(node.step, names)
         elif isinstance(node, s.Repeat):
             outer = self._instance
             for copy in range(self._value(node.count, names) if node.count else self._numbers(node)[0]):
+                self._spend(tuning.PASS_EFFORT)
                 names.update({node.counter: _Variable(copy)} if node.counter else {})
                 self._instance = outer.repeated(node, copy)
                 self._do(node.body, names)
@@ -297,7 +305,9 @@ class _Machine:
         if isinstance(node, s.Unary):
             value = self._value(node.operand, names)
             if node.operator == "-":
-                return -int(value)
+                return applied("-", 0, value, node.at)
+            if node.operator == "~":
+                return ~int(value)
             return Row([not bit for bit in value], False) if isinstance(value, Row) else not value
         if isinstance(node, s.Step):
             target = self._reference(node.target, names)
@@ -313,8 +323,6 @@ class _Machine:
                 and not value.is_a(node.target.struct)
             ):
                 raise Failure(node.at, "a value that is cast is of another type")
-            if isinstance(zero, Row) and zero.zero is False and isinstance(value, int) and value not in (0, 1):
-                raise Failure(node.at, "an int that is cast to a bit array is neither 0 nor 1")
             return reshaped(value, zero)
         if isinstance(node, s.New):
             return self._new(node, names)
@@ -458,7 +466,8 @@ class _Machine:
     def _uninterpreted(self, function: s.Function, names: _Names, zero: Any) -> Any:
         """One function among all that it may be."""
         variables = [names[parameter.symbol] for parameter in function.parameters]
-        arguments = repr([unwrapped(variable.value) for variable in variables])
+        values = [unwrapped(variable.value) for variable in variables]
+        arguments, outputs = repr(values), [function.returns, *(each.declared for each in function.parameters)]
         dice = random.Random(repr((self._world.seed, function.symbol.name, arguments)))
 
         def any_like(model: Any) -> Any:
@@ -467,8 +476,11 @@ class _Machine:
             return dice.random() < 0.5 if isinstance(model, bool) else dice.getrandbits(min(self._inbits, 8))
 
         def result(declared: s.TypeName, model: Any) -> Any:
-            given = self._world.results.get((function, declared, arguments))
-            return any_like(model) if given is None else reshaped(given, model)
+            given = self._world.results.get((function, outputs.index(declared), arguments))
+            value = any_like(model) if given is None else reshaped(given, model)
+            if self._world.calls is not None:
+                self._world.calls.append((function.symbol.name, outputs.index(declared), values, unwrapped(value)))
+            return value
 
         for parameter, variable in zip(function.parameters, variables, strict=True):
             variable.value = result(parameter.declared, variable.value) if parameter.by_reference else variable.value

@@ -1,4 +1,4 @@
-"""Checks a completed program, ours or another tool's, against the harnesses of its sketch."""
+"""A completed program, ours or another tool's, joined to the harnesses of its sketch."""
 
 from __future__ import annotations
 
@@ -6,53 +6,49 @@ import os
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
-from encoders.sketch.check.verification import first_hole, verify
-from encoders.sketch.decode.explanation import Example
-from encoders.sketch.decode.templates import Templates
+from encoders.sketch.check.alignment import Alignment
+from encoders.sketch.check.verification import first_hole
+from encoders.sketch.encode.twins import Twins
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
-from encoders.sketch.read.program import Program, Settings, deep_stack
-from idsolver.base.budget import Budget
+from encoders.sketch.read.names import reachable
+from encoders.sketch.read.program import Program, Settings
+from encoders.sketch.read.templates import Templates
 from idsolver.base.source import Source
 
 _Key = tuple[str | None, str, type]
 _Declaration = s.Declare | s.Function | s.Struct
 
 
-class Verdict(NamedTuple):
-    """`reason` is None if the solution holds. `example` is the input on which it fails, if it is a matter of one."""
-
-    bounds: Bounds
-    reason: str | None = None
-    example: Example | None = None
-    warnings: tuple[str, ...] = ()
+NOT_DERIVED = "no values of the holes give this text"
 
 
-def check_solution(sketch: Source, solution: Source, budget: Budget, settings: Settings | None = None) -> Verdict:
-    """Verify `solution` within the sketch's bounds.
+class Joined(NamedTuple):
+    program: Program
+    twins: Twins | None
+    """The parts that are yet to be traced to hole values. None for MIT Sketch's lowered form."""
 
-    What has no hole in the sketch is taken from the sketch, so a solution cannot weaken it. A function that has
-    both holes and asserts, or is a harness, must be the sketch's text with only the holes changed.
+
+def joined(sketch: Source, solution: Source, settings: Settings) -> Joined | str:
+    """The solution with the sketch's bounds, or why it is no completion of the sketch.
+
+    What has no hole in the sketch is taken from the sketch, so a solution cannot weaken it. All else must be the
+    sketch's text with only the holes changed.
     """
-    with deep_stack():
-        wanted = Program(sketch, settings or Settings())
-        folders = (*wanted.settings.folders, os.path.dirname(sketch.path or ""))
-        given = Program(solution, replace(wanted.settings, bounds=asdict(wanted.bounds), folders=folders), True)
-        given.has_text = wanted.has_text
-        if not wanted.obligations:
-            raise sketch.error(len(sketch.text.rstrip()), "nothing to check: expected a harness, or implements")
-        is_lowered = any(_is_lowered(function) for function in given.functions) and not any(
-            map(_is_lowered, wanted.functions)
-        )
-        reason = _missing_obligation(wanted, given) if is_lowered else _merge(wanted, given)
-        hole = None if reason else first_hole(given)
-        if reason or hole:
-            return Verdict(wanted.bounds, f"{hole.position}: a hole is left" if hole else reason)
-        warnings = ("the solution is MIT Sketch's lowered form, so its own copies of the harnesses were checked",)
-        counterexample = verify(given, budget)
-        if counterexample is None:
-            return Verdict(wanted.bounds, warnings=warnings * is_lowered)
-        return Verdict(wanted.bounds, f"the solution fails {counterexample}", counterexample.example)
+    wanted = Program(sketch, settings)
+    folders = (*wanted.settings.folders, os.path.dirname(sketch.path or ""))
+    given = Program(solution, replace(wanted.settings, bounds=asdict(wanted.bounds), folders=folders), True)
+    given.has_text, given.names_inbits = wanted.has_text, wanted.names_inbits
+    if not wanted.obligations:
+        raise sketch.error(len(sketch.text.rstrip()), "nothing to check: expected a harness, or implements")
+    if any(map(_is_lowered, given.functions)) and not any(map(_is_lowered, wanted.functions)):
+        return _missing_obligation(wanted, given) or _hole_left(given) or Joined(given, None)
+    twins = _merge(wanted, given)
+    return twins if isinstance(twins, str) else Joined(given, twins)
+
+
+def _hole_left(program: Program) -> str | None:
+    hole = first_hole(program)
+    return f"{hole.position}: a hole is left" if hole else None
 
 
 def _is_lowered(function: s.Function) -> bool:
@@ -71,9 +67,9 @@ def _by_name(program: Program) -> dict[_Key, _Declaration]:
     return {(each.symbol.package, each.symbol.name, type(each)): each for each in named}
 
 
-def _merge(wanted: Program, given: Program) -> str | None:
+def _merge(wanted: Program, given: Program) -> Twins | str:
     """Put the sketch's fixed parts into the solution, or say why the solution is not of this sketch."""
-    templates, merged = Templates(wanted), _by_name(given)
+    templates, merged, pairs = Templates(wanted), _by_name(given), []
     for key, ours in _by_name(wanted).items():
         theirs = merged.get(key)
         if not templates.varies(ours):
@@ -82,13 +78,35 @@ def _merge(wanted: Program, given: Program) -> str | None:
             continue
         elif theirs is None:
             return f"the solution does not define '{ours.symbol.name}'"
-        elif isinstance(ours, s.Function) and isinstance(theirs, s.Function):
-            specifies = ours.harness or any(isinstance(n, s.Simple) and n.keyword == "assert" for n in ours.walk())
-            if specifies and not _completes(_words(given, theirs), _fixed_text(wanted, ours, templates)):
+        else:
+            pairs.append((ours, theirs))
+    for ours, theirs in pairs:
+        if isinstance(ours, s.Function) and isinstance(theirs, s.Function):
+            if not _completes(_words(given, theirs), _fixed_text(wanted, ours, templates)):
                 return f"{theirs.at.position}: '{ours.symbol.name}' differs from the sketch's in more than its holes"
             theirs.harness, theirs.implements, theirs.annotations = ours.harness, ours.implements, ours.annotations
     given.link(list(merged.values()))
-    return None
+    if reason := _hole_left(given):
+        return reason
+    alignment = Alignment(wanted, templates)
+    for ours, theirs in pairs:
+        if not (isinstance(ours, s.Function) and ours.hole):
+            alignment.align(ours, theirs)
+        elif not _reads_parameters_only(theirs, given):
+            return f"{theirs.at.position}: '{ours.symbol.name}' is no function of its parameters alone"
+        # The sketch's side of a comparison calls the solution's functions.
+        ours.symbol.function = theirs.symbol.function
+    if part := alignment.foreign_part() or next((each for _, each in pairs if each in alignment.originals), None):
+        return f"{part.first.position}: {NOT_DERIVED}"
+    return Twins(alignment.originals, alignment.aliases)
+
+
+def _reads_parameters_only(function: _Declaration, program: Program) -> bool:
+    used = reachable([function], program.declarations)
+    return not any(
+        each.symbol.written if isinstance(each, s.Declare) else isinstance(each, s.Function) and not each.body
+        for each in used
+    )
 
 
 def _words(program: Program, function: s.Function) -> list[str]:

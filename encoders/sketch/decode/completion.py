@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from encoders.sketch import tuning
-from encoders.sketch.decode.templates import Templates
 from encoders.sketch.encode.encoding import Encoding
-from encoders.sketch.encode.evaluator import CHAR_BITS
 from encoders.sketch.encode.holes import Assignment, Instance
 from encoders.sketch.encode.plain import Plain
+from encoders.sketch.encode.values import CHAR_BITS
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.names import is_function, paired
 from encoders.sketch.read.tokens import Token
@@ -58,18 +58,19 @@ class _Route(NamedTuple):
 class Completion:
     """`edits` takes the largest nodes that change to what replaces them, with their top-level declarations."""
 
-    def __init__(self, solved: Encoding, assignment: Assignment) -> None:
-        program = solved.space.program
+    def __init__(self, runs: Sequence[Encoding], assignment: Assignment) -> None:
+        space = runs[0].space
+        program = space.program
         self.edits: dict[s.Node, tuple[s.Node, s.Node]] = {}
         self.copies: dict[s.Function, Copy] = {}
         self.invented: list[s.Symbol] = []
         """New variables, which still need names that are free."""
-        self._run = solved.run
+        self._runs, self._bounds = [each.run for each in runs], program.bounds
         self._assignment = assignment
-        self._templates = Templates(program)
+        self._templates = space.templates
         self._open: Counter[s.Function] = Counter()
         self._top: dict[s.Symbol, _Route] = {}
-        scopes = {each: _Scope({}, {}, solved.space.root, each) for each in program.declarations}
+        scopes = {each: _Scope({}, {}, space.root, each) for each in program.declarations}
         for function in program.functions:
             place = self._define(function, function.symbol, scopes[function], self._top)
             if function in self._templates:
@@ -156,9 +157,9 @@ class Completion:
         return result
 
     def _repeat(self, node: s.Repeat, scope: _Scope) -> s.Stmt:
-        at, counts = node.at, self._run.counts.get((scope.instance, node), [])
+        at, counts = node.at, [n for run in self._runs for n in run.counts.get((scope.instance, node), ())]
         most = max(
-            (max(n.low, 0) if n.is_constant else min(n.high, self._run.bounds.unroll_amnt) for n in counts), default=0
+            (max(n.low, 0) if n.is_constant else min(n.high, self._bounds.unroll_amnt) for n in counts), default=0
         )
         count = self._complete(node.count, scope) if node.count else s.literal(at, most)
         if not self._templates.varies(node.body):
@@ -236,8 +237,9 @@ class Completion:
         scope = _Scope(dict(home.symbols), {**home.routes, **passed}, instance, home.host)
         function.parameters = [self._complete(p, scope) for p in original.parameters if p.symbol not in routes]
         function.returns = self._complete(original.returns, scope)
-        allowed = 0 if original.generator else self._run.bounds.inline_amnt
-        is_cut_off = self._open[original] > allowed and (instance not in self._run.visited or not original.generator)
+        allowed = 0 if original.generator else self._bounds.inline_amnt
+        is_visited = original.generator and any(instance in run.visited for run in self._runs)
+        is_cut_off = self._open[original] > allowed and not is_visited
         self._open[original] += 1
         function.body = _unreachable(original) if is_cut_off else self._complete(original.body, scope)
         self._open[original] -= 1

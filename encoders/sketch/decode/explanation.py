@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from encoders.sketch import tuning
-from encoders.sketch.encode.encoding import Encoding, Obligation
 from encoders.sketch.encode.holes import Assignment, Instance, split_reorder
-from encoders.sketch.encode.plain import Plain, plain, show
+from encoders.sketch.encode.plain import Example, Plain, show
 from encoders.sketch.encode.state import Check
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.bounds import flag
@@ -22,6 +20,7 @@ class Hole:
 
     `value` is a constant, the number from 0 of an alternative, an order, or a count; for a function hole, None.
     `text` shows it to a reader. `context` lists the generator calls and repeat copies that lead there.
+    A hole `matters` unless the program was shown to pass whatever its value is.
     """
 
     position: Position
@@ -29,17 +28,7 @@ class Hole:
     value: Plain | None
     text: str
     context: str = ""
-
-
-@dataclass(frozen=True)
-class Example:
-    """Inputs of one harness or implementation, by name. A call of an uninterpreted function is one too."""
-
-    function: str
-    inputs: dict[str, Plain]
-
-    def __str__(self) -> str:
-        return f"{self.function}({', '.join(f'{name} = {show(value)}' for name, value in self.inputs.items())})"
+    matters: bool = True
 
 
 @dataclass(frozen=True)
@@ -56,14 +45,15 @@ class Failure:
 
 
 class Conflict(NamedTuple):
-    """No hole values avoid all `failures` on all `examples`."""
+    """No hole values avoid all `failures` on all `examples`, or if those are not `enough`, on more inputs like them."""
 
     examples: list[Example]
     failures: list[Failure]
+    enough: bool = True
 
 
-def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
-    value = instance.unknowns[node].value(assignment)
+def hole_of(instance: Instance, node: s.Node, assignment: Assignment, matters: bool) -> Hole:
+    value = instance.unknowns[node].value(assignment) if node in instance.unknowns else 0
     kind, text = "constant", show(value)
     if isinstance(node, s.Choice):
         kind, value = "choice", instance.pick(node, len(node.options), assignment)
@@ -76,11 +66,11 @@ def hole_of(instance: Instance, node: s.Node, assignment: Assignment) -> Hole:
         text = f"after {value} statements"
     elif isinstance(node, s.Reorder):
         size = len(split_reorder(node)[1])
-        order = [(k + offset) % size for k, offset in enumerate(instance.numbers(node, assignment))]
+        order = [(k + offset) % size for k, offset in enumerate(instance.numbers(node, assignment) or [0] * size)]
         kind, value, text = "reorder", list(order), "statements " + ", ".join(str(k + 1) for k in order)
     elif not isinstance(node, s.Hole):
         kind = "minrepeat" if isinstance(node, s.Repeat) else "mask"
-    return Hole(node.at.position, kind, value, text, str(instance))
+    return Hole(node.at.position, kind, value, text, str(instance), matters)
 
 
 def _spelling(option: s.Expr, instance: Instance, assignment: Assignment) -> str:
@@ -106,16 +96,6 @@ def _spelling(option: s.Expr, instance: Instance, assignment: Assignment) -> str
     return " ".join(text.split()) if text.count("(") == text.count(")") else ""
 
 
-def example_of(obligation: Obligation, holds: Callable[[int], bool]) -> Example:
-    inputs = {symbol.name: plain(value, holds) for symbol, value in obligation.inputs.items()}
-    for (function, _), calls in obligation.uninterpreted.items():
-        for call in calls:
-            if holds(call.reached):
-                arguments = ", ".join(show(plain(argument, holds)) for argument in call.arguments)
-                inputs[f"{function.symbol.name}({arguments})"] = plain(call.result, holds)
-    return Example(obligation.function.symbol.name, inputs)
-
-
 def failure_of(check: Check) -> Failure:
     text, offset = check.at.source.text, check.at.offset
     start = text.rfind("\n", 0, offset) + 1
@@ -125,19 +105,15 @@ def failure_of(check: Check) -> Failure:
     return Failure(check.at.position, check.what, line.strip(), check.bound and flag(check.bound))
 
 
-def describe(encoding: Encoding, conflict: Conflict | None) -> str:
-    lines = []
+def describe(conflict: Conflict | None, has_holes: bool) -> str:
     if conflict is None:
-        flags = sorted({flag(check.bound) for check in encoding.checks if check.bound})
-        lines.append("The search for a few inputs that show why was given up.")
-    else:
-        flags = sorted({failure.flag for failure in conflict.failures if failure.flag})
-        has_holes = encoding.run.holes or encoding.function_holes
-        lines.append("No hole values work for these inputs together:" if has_holes else "On this input:")
-        lines += _some([str(example) for example in conflict.examples])
-        lines.append("Whichever they are, one of these happens:" if has_holes else "this happens:")
-        lines += _some([str(failure) for failure in conflict.failures])
-    if flags:
+        return "The search for a few inputs that show why was given up."
+    together = "these inputs together" if conflict.enough else "all inputs. Each of these rules some out"
+    lines = [f"No hole values work for {together}:" if has_holes else "On this input:"]
+    lines += _some([str(example) for example in conflict.examples])
+    lines.append("Whichever they are, one of these happens:" if has_holes else "this happens:")
+    lines += _some([str(failure) for failure in conflict.failures])
+    if flags := sorted({failure.flag for failure in conflict.failures if failure.flag}):
         lines.append(f"A bound cuts the program short: a larger {' or '.join(flags)} may give a solution.")
     return "\n".join(lines)
 

@@ -115,6 +115,8 @@ def _binary(node: s.Binary, purity: Purity) -> s.Expr:
     if not (_is_scalar(left) and _is_scalar(right)):
         return _on_vectors(node, left, right) or _on_vectors(node, right, left) or node
     for known, other, neutral in ((right, left, _NEUTRAL_ON_THE_RIGHT), (left, right, _NEUTRAL)):
+        if operator in ("&", "|") and node.type != s.BIT and constant(known):
+            continue  # Among ints, 1 is only the lowest bit.
         if isinstance(known, s.Literal) and known.value == neutral.get(operator):
             return other
         if isinstance(known, s.Literal) and known.value == _ABSORBING.get(operator) and purity.of(other):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from encoders.sketch.decode.completion import Completion
 from encoders.sketch.decode.printer import INDENT, PRIMARY, Printer
@@ -24,9 +24,9 @@ _Patches = dict[Token, tuple[Token, str]]
 """From the first token of some text, to its last token and what replaces it."""
 
 
-def completed_text(solved: Encoding, assignment: Assignment, bodies: Mapping[s.Function, list[str]]) -> str:
-    """`solved` is the run with the holes fixed to `assignment`; `bodies` has the lines of each function hole."""
-    return _Output(solved, assignment).text(bodies)
+def completed_text(runs: Sequence[Encoding], assignment: Assignment, bodies: Mapping[s.Function, list[str]]) -> str:
+    """The `runs` have the holes fixed to `assignment`; `bodies` has the lines of each function hole."""
+    return _Output(runs, assignment).text(bodies)
 
 
 def with_true_asserts(solved: Encoding, assignment: Assignment) -> Assignment:
@@ -38,9 +38,9 @@ def with_true_asserts(solved: Encoding, assignment: Assignment) -> Assignment:
 
 
 class _Output:
-    def __init__(self, solved: Encoding, assignment: Assignment) -> None:
-        self._program = program = solved.space.program
-        self._completion = Completion(solved, assignment)
+    def __init__(self, runs: Sequence[Encoding], assignment: Assignment) -> None:
+        self._program = program = runs[0].space.program
+        self._completion = Completion(runs, assignment)
         symbols = [each.symbol for each in program.functions] + [each.symbol for each in program.globals]
         symbols += [
             each.symbol
@@ -161,7 +161,7 @@ class _Output:
                 continue
             stack += [(child, isinstance(node, s.Block)) for child in reversed(node.children())]
             if isinstance(node, s.Function) and node.hole:
-                lines = ["{", *(INDENT + line for line in bodies.get(node, ["return 0;"])), "}"]
+                lines = ["{", *(INDENT + line for line in bodies[node]), "}"]
                 patches[unit.parsed.tokens[node.hole.index - 1]] = node.last, _indented(lines, node.first)
         return patches
 

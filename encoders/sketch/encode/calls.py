@@ -10,16 +10,21 @@ from typing import NamedTuple
 
 from encoders.sketch import tuning
 from encoders.sketch.encode.evaluator import Closure, Place, Scope
-from encoders.sketch.encode.holes import Assignment, Instance
-from encoders.sketch.encode.references import Record
-from encoders.sketch.encode.state import Cell
+from encoders.sketch.encode.holes import Instance
+from encoders.sketch.encode.operations import Operations
+from encoders.sketch.encode.setting import Setting
 from encoders.sketch.encode.structs import StructEvaluator
-from encoders.sketch.encode.values import Array, Value, Values, is_constant
-from encoders.sketch.encode.words import Word
+from encoders.sketch.encode.values import (
+    Array,
+    Cell,
+    Record,
+    Value,
+    is_constant,
+)
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.names import is_function, paired
 from encoders.sketch.read.tokens import Token
+from encoders.words.term import Term
 from idsolver.logic.circuit import TRUE
 
 Argument = Value | Closure | list[Place]
@@ -43,14 +48,14 @@ class _Return(NamedTuple):
 class Caller(StructEvaluator):
     """Adds functions, closures and globals to expressions."""
 
-    def __init__(
-        self, values: Values, bounds: Bounds, root: Instance, fixed: Assignment | None, opaque: Opaque
-    ) -> None:
-        super().__init__(values, bounds, root, fixed)
+    def __init__(self, values: Operations, setting: Setting, root: Instance, opaque: Opaque) -> None:
+        super().__init__(values, setting, root)
         self.globals: dict[s.Symbol, Cell] = {}
         self.visited: set[Instance] = set()
         self._opaque = opaque
         self._depth = 0
+        self.shared_calls = 0
+        """How many of the running calls are on constants, so that their results may serve other calls too."""
         self.returning = _Return(None, converts=False, assumes=False)
         self._active: dict[s.Function, list[_Activation]] = defaultdict(list)
         self._results: dict[tuple[object, ...], Value | None] = {}
@@ -151,11 +156,12 @@ class Caller(StructEvaluator):
             return self._results[key]
         self._bound_recursion(site.at, function, constants)
         instance = self.scope.instance.called(site, function, home.instance) if function.generator else home.instance
-        outer, before = (self.scope, self.returning), (self.impure, len(self.state.checks))
+        outer, before = (self.scope, self.returning), self._effects()
         self.scope = Scope(dict(home.names), instance)
         self.visited.add(instance)
         self._active[function].append(_Activation(constants, self.state.path))
         self._depth += 1
+        self.shared_calls += key is not None and not assumes
         try:
             references = self._bind(function, arguments, site.at)
             result = self._body(function, like, assumes or (function.generator and self.returning.assumes))
@@ -163,11 +169,15 @@ class Caller(StructEvaluator):
             self.scope, self.returning = outer
             self._active[function].pop()
             self._depth -= 1
+            self.shared_calls -= key is not None and not assumes
         for places, cell in references:
             self.store(places, cell.value, site.at)
-        if key and not assumes and before == (self.impure, len(self.state.checks)):
+        if key and not assumes and before == self._effects():
             self._results[key] = result
         return result
+
+    def _effects(self) -> tuple[int, int, int]:
+        return self.impure, len(self.state.checks), len(self.state.cuts)
 
     def _bound_recursion(self, at: Token, function: s.Function, constants: tuple[object, ...] | None) -> None:
         active, bound = self._active[function], self.bounds.inline_amnt
@@ -183,7 +193,7 @@ class Caller(StructEvaluator):
         else:
             is_new = all(each.constants != constants for each in active[-bound:])
             may_go_on = is_new and (active[-1].path == self.state.path or len(active) < tuning.CONSTANT_DEPTH * bound)
-        self.state.check(int(may_go_on), at, f"'{function.symbol.name}' recurses too deep", "inline_amnt")
+        self.check_bound(int(may_go_on), function, at, f"'{function.symbol.name}' recurses too deep", "inline_amnt")
 
     def _bind(self, function: s.Function, arguments: list[Argument], at: Token) -> list[tuple[list[Place], Cell]]:
         """Give the parameters their values, and return the references that have to be copied back."""
@@ -211,7 +221,7 @@ class Caller(StructEvaluator):
 
     def _implicit(self, function: s.Function, arguments: list[Argument]) -> list[Argument]:
         """The lengths that a call has left out. The first array that has one decides, and later ones are padded."""
-        values, found = self.values, dict[s.Symbol, Word]()
+        values, found = self.values, dict[s.Symbol, Term]()
         implicit = [parameter.symbol for parameter in function.parameters[: function.implicit]]
         for parameter, argument in zip(function.parameters[function.implicit :], arguments, strict=True):
             value = self.load(argument) if isinstance(argument, list) else argument
@@ -257,4 +267,4 @@ def _frozen(value: Value) -> object:
         return _frozen(value.blank), *[_frozen(item) for item in value.items]
     if isinstance(value, Record):
         return value.struct, *[_frozen(each) for each in value.fields.values()]
-    return value.low if isinstance(value, Word) else value
+    return value.low if isinstance(value, Term) else value

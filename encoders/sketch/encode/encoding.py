@@ -4,25 +4,27 @@ from __future__ import annotations
 
 import contextlib
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from encoders.sketch import tuning
 from encoders.sketch.encode.calls import Argument
-from encoders.sketch.encode.evaluator import CHAR_BITS, Closure, Place
+from encoders.sketch.encode.evaluator import Closure, Place
 from encoders.sketch.encode.executor import Executor
-from encoders.sketch.encode.holes import Assignment, Instance
-from encoders.sketch.encode.references import NULL
+from encoders.sketch.encode.holes import Instance
+from encoders.sketch.encode.inputs import Inputs
+from encoders.sketch.encode.operations import Operations
+from encoders.sketch.encode.plain import Input, Plain, plain
+from encoders.sketch.encode.setting import Setting
 from encoders.sketch.encode.state import Check, PathEnds
-from encoders.sketch.encode.values import Array, Refusal, Value, Values, literals_of
-from encoders.sketch.encode.words import Word
+from encoders.sketch.encode.values import CHAR_BITS, Array, Refusal, Value
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.program import Program
-from encoders.sketch.read.tokens import Token
-from encoders.sketch.read.types import as_variant, field_type
+from encoders.sketch.read.templates import Templates
 from idsolver.base.budget import Budget
-from idsolver.logic.circuit import TRUE, Circuit
+from idsolver.logic.circuit import TRUE
 
 
 class TooLarge(Exception):
@@ -32,6 +34,9 @@ class TooLarge(Exception):
 class Application(NamedTuple):
     """One call of a function with no body. `reached` says where it happens."""
 
+    function: s.Function
+    output: int
+    """0 for the result, or the number from 1 of a ref parameter."""
     arguments: list[Value]
     result: Value
     reached: int
@@ -44,80 +49,97 @@ class Obligation:
     function: s.Function
     inputs: dict[s.Symbol, Value] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
+    cuts: list[Check] = field(default_factory=list)
+    admitted: int = TRUE
+    """Where the values of `inputs` are an input within the bounds."""
     assumed: int = TRUE
-    uninterpreted: dict[tuple[s.Function, s.TypeName], list[Application]] = field(
-        default_factory=lambda: defaultdict(list)
-    )
+    uninterpreted: list[Application] = field(default_factory=list)
+    rejected: int = TRUE
+    """Where something fails, or a value to minimize passes its bound."""
 
 
 class Space:
     """What all encodings of one program share: the circuit, and the holes in it."""
 
-    def __init__(self, program: Program, budget: Budget) -> None:
+    def __init__(self, program: Program, executor: Callable[..., Executor] = Executor) -> None:
         self.program = program
-        self.budget = budget
-        self.circuit = Circuit()
-        self.values = Values(self.circuit)
+        self.executor = executor
+        self.values = Operations()
+        self.circuit = self.values.circuit
         self.root = Instance()
+
+    @cached_property
+    def templates(self) -> Templates:
+        return Templates(self.program)
+
+    @cached_property
+    def copied(self) -> set[s.Node]:
+        """As in `Setting`."""
+        nodes, templates = self.program.nodes(), self.templates
+        generators = {each for each in nodes if isinstance(each, s.Function) and each.generator and each in templates}
+        return generators | {each for each in nodes if isinstance(each, s.Repeat) and templates.varies(each.body)}
 
 
 class Encoding:
-    """All obligations, run on symbolic inputs within `bounds`. With `fixed`, holes are constants.
+    """All obligations, run on symbolic inputs, or the one that has a given input.
 
-    Raises `TooLarge` past `effort`, which counts gates and statements.
+    Raises `TooLarge` past `size`, which counts gates and statements. Without `runs`, only the inputs are made.
     """
 
     def __init__(
-        self,
-        space: Space,
-        bounds: Bounds,
-        fixed: Assignment | None = None,
-        effort: int | None = None,
-        result_bits: int = 2,
+        self, space: Space, setting: Setting, budget: Budget, size: int | None = None, runs: bool = True
     ) -> None:
-        self.result_bits = result_bits
-        """How wide the int result of a function hole is."""
-        self.space = space
-        self.bounds = bounds
+        self.space, self.bounds = space, setting.bounds
+        self.setting = setting._replace(copied=space.copied) if setting.wide else setting
         self.circuit, self.values = space.circuit, space.values
-        self.inputs: list[int] = []
-        self.has_int_inputs = False
         self.obligations: list[Obligation] = []
-        self.function_holes: dict[s.Function, list[Application]] = defaultdict(list)
-        self.tied: dict[int, int] = {}
-        """What `substitute` has put in the place of inputs of the circuit."""
-        self._effort = effort
-        self._start = len(self.circuit), self.values.operations
-        self.run = Executor(self.values, bounds, space.root, fixed, self._opaque)
-        for function in space.program.obligations:
+        self.function_holes: list[Application] = []
+        """Their calls, each after those that it reads."""
+        self.run = space.executor(self.values, self.setting, space.root, self._opaque)
+        self.inputs = Inputs(self.run, space.program)
+        self._budget, self._size = budget, size
+        self._start = self._charged = len(self.circuit), self.values.operations
+        self._calls: dict[tuple[object, ...], list[int]] = defaultdict(list)
+        functions = space.program.obligations
+        for function in [functions[setting.given.obligation]] if setting.given else functions:
             self.values.watch = self._watch
             try:
-                self._encode(function)
+                self._encode(function, runs)
             except Refusal as refusal:
                 raise function.at.error(str(refusal)) from None
             finally:
                 self.values.watch = None
+        self.operations = self.values.operations - self._start[1]
         self.fails = self.circuit.any_(check.fails for check in self.checks)
-        self.rejected = self.circuit.any_([self.fails, *self.run.invalid, *self.run.overshoots])
+        self.rejected = self.circuit.any_([*(each.rejected for each in self.obligations), *self.run.invalid])
         """Where the holes are no solution: something fails, or they break the encoding's own rules."""
 
     @property
     def checks(self) -> list[Check]:
         return [check for obligation in self.obligations for check in obligation.checks]
 
-    def substitute(self, mapping: dict[int, int]) -> None:
-        """Put literals in the place of some of the circuit's inputs, in all that can fail."""
-        circuit = self.circuit
-        self.tied = {bit: value for bit, value in mapping.items() if bit > TRUE and not circuit.is_gate(bit)}
-        self.fails, self.rejected = circuit.copy(circuit, [self.fails, self.rejected], mapping)
-        for each in self.obligations:
-            each.checks = [c._replace(fails=circuit.copy(circuit, [c.fails], mapping)[0]) for c in each.checks]
-
     def hole_literals(self) -> list[int]:
         return [bit for instance, node in self.run.holes for bit in instance.unknowns[node].bits]
 
-    def is_cut_by(self, bound: str) -> bool:
-        return any(check.bound == bound for check in self.checks)
+    def is_shallow(self) -> bool:
+        """Whether something fails for a bound on loops or calls that is smaller than the program's own."""
+        full, names = self.space.program.bounds, {check.bound for check in self.checks if check.bound}
+        return self.run.has_few_copies or any(getattr(self.bounds, name) < getattr(full, name) for name in names)
+
+    def input_of(self, obligation: Obligation, holds: Callable[[int], bool]) -> Input:
+        """Where `holds` gives the truth of each literal."""
+
+        def of(value: Value) -> Plain:
+            return plain(value, self.values.blaster, holds)
+
+        calls = [
+            (call.function.symbol.name, call.output, list(map(of, call.arguments)), of(call.result))
+            for call in obligation.uninterpreted
+            if holds(call.reached)
+        ]
+        variables = {(symbol.package, symbol.name): of(value) for symbol, value in obligation.inputs.items()}
+        function = obligation.function
+        return Input(self.space.program.obligations.index(function), function.symbol.name, variables, calls)
 
     def names(self) -> dict[int, str]:
         """What the circuit's inputs stand for."""
@@ -125,103 +147,68 @@ class Encoding:
         for instance, node in self.run.holes:
             place = f"hole {node.at.position} {instance}".rstrip()
             names.update({bit: f"{place} bit {k}" for k, bit in enumerate(instance.unknowns[node].bits)})
-        inputs = set(self.inputs)
+        inputs = set(self.inputs.bits)
         for obligation in self.obligations:
             for symbol, value in obligation.inputs.items():
-                literals = [bit for bit in literals_of(value) if bit > TRUE]
-                own = [bit for bit in self.circuit.support(literals) if bit in inputs and bit not in names]
+                own = [
+                    bit
+                    for bit in self.circuit.support(self.values.literals(value))
+                    if bit in inputs and bit not in names
+                ]
                 names.update({bit: f"{obligation.function.at.text} {symbol.name} bit {k}" for k, bit in enumerate(own)})
         return names
 
     def _watch(self) -> None:
-        self.space.budget.check()
-        gates, operations = len(self.circuit) - self._start[0], self.values.operations - self._start[1]
-        if self._effort is not None and gates + tuning.GATES_PER_STATEMENT * self.run.steps > self._effort:
+        now, before = (len(self.circuit), self.values.operations), self._charged
+        self._charged = now
+        self._budget.check(tuning.GATE_EFFORT * (now[0] - before[0]) + tuning.OPERATION_EFFORT * (now[1] - before[1]))
+        gates, operations = now[0] - self._start[0], now[1] - self._start[1]
+        if self._size is not None and gates + tuning.GATES_PER_STATEMENT * self.run.steps > self._size:
             raise TooLarge
         if gates > tuning.GATES or operations > tuning.OPERATIONS:
             limit = f"{tuning.GATES:,} gates" if gates > tuning.GATES else f"{tuning.OPERATIONS:,} operations"
             raise Refusal(f"the program expands past the limit of {limit}; smaller --bnd-* bounds shrink it")
 
-    def _encode(self, function: s.Function) -> None:
+    def _encode(self, function: s.Function, runs: bool) -> None:
         run, obligation = self.run, Obligation(function)
         self.obligations.append(obligation)
-        state = run.restart()
+        state, earlier = run.restart(), len(run.overshoots)
         with contextlib.suppress(PathEnds):
             self._initialise_globals()
             self._make_inputs(obligation)
-            if function.implements:
+            obligation.admitted = state.assumed
+            if runs and function.implements:
                 self._compare(obligation)
-            else:
+            elif runs:
                 self._outputs(function, obligation, assumes=True)
-        obligation.checks, obligation.assumed = state.checks, state.assumed
+        obligation.checks, obligation.cuts, obligation.assumed = state.checks, state.cuts, state.assumed
+        obligation.rejected = self.circuit.any_([*(check.fails for check in state.checks), *run.overshoots[earlier:]])
 
     def _initialise_globals(self) -> None:
         for declaration in self.space.program.globals:
             self.run.globals[declaration.symbol] = self.run.state.cell(self.run.initial(declaration))
 
     def _make_inputs(self, obligation: Obligation) -> None:
-        run, function = self.run, obligation.function
+        run, function, given = self.run, obligation.function, self.setting.given
+
+        def make(declaration: s.Declare, like: Value) -> Value:
+            symbol = declaration.symbol
+            # A completion that never writes a global does not take it as an input, and keeps its first value.
+            if given and (symbol.package, symbol.name) not in given.variables:
+                return like
+            value = given and given.variables[symbol.package, symbol.name]
+            return self.inputs.make(like, symbol.type, declaration.declared.at, value)
+
         for declaration in self.space.program.globals if function.implements else ():
             if declaration.symbol.written and not declaration.declared.struct:
-                like = run.globals[declaration.symbol].value
-                obligation.inputs[declaration.symbol] = self._input(
-                    like, declaration.symbol.type, declaration.declared.at
-                )
+                obligation.inputs[declaration.symbol] = make(declaration, run.globals[declaration.symbol].value)
         sizes = {n.symbol for p in function.parameters for n in p.declared.walk() if isinstance(n, s.Name)}
         for parameter in function.parameters:
-            value = self._input(run.blank(parameter.declared), parameter.symbol.type, parameter.declared.at)
-            value = self._as_length(value, TRUE) if parameter.symbol in sizes else value
+            value = make(parameter, run.blank(parameter.declared))
+            value = self.inputs.as_length(value) if parameter.symbol in sizes else value
             obligation.inputs[parameter.symbol] = value
             run.scope.names[parameter.symbol] = run.state.cell(value)
         run.scope.names.clear()
-
-    def _as_length(self, value: Value, present: int) -> Value:
-        """An input that sizes an array, where it is `present`."""
-        most = self.bounds.arr_size
-        if not isinstance(value, Word) or value.high <= most:
-            return value
-        self.run.state.assume(self.circuit.implies(present, self.values.less(value, self.values.constant(most + 1))))
-        return self.values.clamped(value, 0, most)
-
-    def _input(self, like: Value, type_: s.Type, at: Token, depth: int = 0, present: int = TRUE) -> Value:
-        """Any value of a type, as a part of an input that lies inside `depth` structs."""
-        has_text = self.space.program.has_text
-        widths = {"bit": 1, "char": CHAR_BITS if has_text else min(CHAR_BITS, self.bounds.inbits)}
-        if isinstance(like, Array):
-            if len(like.items) * widths.get(type_.base, self.space.program.bounds.inbits) > tuning.GATES:
-                raise at.error(f"this input has more than the limit of {tuning.GATES:,} bits")
-            items = [self._input(like.blank, type_, at, depth, present) for _ in like.items]
-            return Array(self.values.masked(items, like.length, like.blank), like.length, like.blank)
-        self.values.spend(1)
-        if type_.struct is None:
-            self.has_int_inputs |= type_.base == "int" or (type_.base == "char" and not has_text)
-            bits = self._bits(widths.get(type_.base, self.bounds.inbits))
-            return bits[0] if type_.base == "bit" else self.values.unsigned(bits)
-        if type_.base == "temporary":
-            return self._struct_input(type_, at, depth, present)
-        result: Value = NULL
-        for variant in type_.struct.variants()[::-1] if depth < self.bounds.src_tuple_depth else ():
-            [chosen] = self._bits(1)
-            value = self._struct_input(as_variant(type_, variant), at, depth + 1, self.circuit.and_(present, chosen))
-            result = self.values.select(chosen, value, result)
-        return result
-
-    def _struct_input(self, type_: s.Type, at: Token, depth: int, present: int) -> Value:
-        struct, run = type_.struct, self.run
-        assert struct
-        sizes = {n.symbol for each in struct.members.values() for n in each.declared.walk() if isinstance(n, s.Name)}
-
-        def supply(member: s.Declare, like: Value) -> Value:
-            value = self._input(like, field_type(type_, member), at, depth, present)
-            return self._as_length(value, present) if member.symbol in sizes else value
-
-        arguments = [run.blank(s.type_name(at, each)) for each in type_.arguments]
-        return run.construct(struct, arguments, supply, at, type_.base == "temporary")
-
-    def _bits(self, count: int) -> list[int]:
-        bits = self.circuit.inputs(count)
-        self.inputs += bits
-        return bits
 
     def _outputs(self, function: s.Function, obligation: Obligation, assumes: bool) -> dict[str, Value]:
         """Run a function on the obligation's inputs, and describe all that it leaves behind."""
@@ -253,25 +240,43 @@ class Encoding:
         """A fresh input, unless an earlier call had the same arguments."""
         if function.hole:
             return self._function_hole(function, arguments, like)
-        earlier, matches = self.obligations[-1].uninterpreted[function, declared], []
-        for call in earlier:
-            matches.append(self.circuit.all_(map(self.values.same, arguments, call.arguments)))
-            if matches[-1] == TRUE:
-                return call.result
-        result = self._input(like, s.Type(declared.base), declared.at)
-        for match, call in zip(matches, earlier, strict=True):
-            result = self.values.select(match, self.values.cast(call.result, like), result)
-        earlier.append(Application(arguments, result, self.run.state.reached))
+        calls, values, reached = self.obligations[-1].uninterpreted, self.values, self.run.state.reached
+        output = [function.returns, *(each.declared for each in function.parameters)].index(declared)
+        earlier, rows = self._calls[len(self.obligations), function, output], []
+        for k in earlier:
+            rows.append((self.circuit.all_(map(values.same, arguments, calls[k].arguments)), calls[k].result))
+            if rows[-1][0] == TRUE:
+                calls[k] = calls[k]._replace(reached=self.circuit.or_(calls[k].reached, reached))
+                return calls[k].result
+        type_ = s.Type(declared.base)
+        for name, which, given, value in self.setting.given.calls if self.setting.given else ():
+            if (name, which) == (function.symbol.name, output):
+                is_here = self.circuit.all_(map(values.same, arguments, map(self._constant, given)))
+                rows.append((is_here, self.inputs.make(like, type_, declared.at, value)))
+        result = self.inputs.make(like, type_, declared.at)
+        for is_here, known in rows:
+            result = values.select(is_here, values.cast(known, like), result)
+        earlier.append(len(calls))
+        calls.append(Application(function, output, arguments, result, reached))
         return result
 
+    def _constant(self, value: Plain) -> Value:
+        if isinstance(value, list):
+            return self.values.array([self._constant(item) for item in value])
+        assert isinstance(value, int)
+        return self.values.constant(value)
+
     def _function_hole(self, function: s.Function, arguments: list[Value], like: Value) -> Value:
-        """Free inputs of the circuit, which `function_holes.py` ties to the arguments."""
-        calls, key = self.function_holes[function], [literals_of(argument) for argument in arguments]
+        """Free inputs of the circuit, which the search ties to the arguments."""
+        calls, reached = self.function_holes, self.run.state.reached
         for k, call in enumerate(calls):
-            if [literals_of(argument) for argument in call.arguments] == key:
-                calls[k] = call._replace(reached=self.circuit.or_(call.reached, self.run.state.reached))
-                return call.result
-        calls.append(Application(arguments, self._free(like, function.returns.base), self.run.state.reached))
+            if (
+                call.function is function
+                and self.circuit.all_(map(self.values.same, arguments, call.arguments)) == TRUE
+            ):
+                calls[k] = calls[k]._replace(reached=self.circuit.or_(calls[k].reached, reached))
+                return calls[k].result
+        calls.append(Application(function, 0, arguments, self._free(like, function.returns.base), reached))
         return calls[-1].result
 
     def _free(self, like: Value, base: str) -> Value:
@@ -280,5 +285,4 @@ class Encoding:
         self.values.spend(1)
         if base != "int":
             return self.circuit.input() if base == "bit" else self.values.unsigned(self.circuit.inputs(CHAR_BITS))
-        half = 1 << self.result_bits - 1
-        return self.values.word(self.circuit.inputs(self.result_bits), -half, half - 1)
+        return self.values.signed(self.circuit.inputs(self.setting.result_bits))

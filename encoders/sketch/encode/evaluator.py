@@ -8,17 +8,26 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 from encoders.sketch import tuning
-from encoders.sketch.encode.holes import Assignment, Instance
-from encoders.sketch.encode.references import NULL, Record, Reference
-from encoders.sketch.encode.state import Action, Cell, State
-from encoders.sketch.encode.values import Array, Refusal, Value, Values
-from encoders.sketch.encode.words import Word
+from encoders.sketch.encode.holes import Instance
+from encoders.sketch.encode.operations import Operations
+from encoders.sketch.encode.setting import Setting
+from encoders.sketch.encode.state import Action, State
+from encoders.sketch.encode.values import (
+    CHAR_BITS,
+    NULL,
+    Array,
+    Cell,
+    Record,
+    Reference,
+    Refusal,
+    Value,
+    is_vector,
+)
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
 from encoders.sketch.read.tokens import Token
+from encoders.words.term import Term, width_of
 from idsolver.logic.circuit import FALSE, TRUE
 
-CHAR_BITS = 8
 _COMPARISONS = ("==", "!=", "===", "<", "<=", ">", ">=")
 
 
@@ -38,7 +47,7 @@ class Closure(NamedTuple):
     home: Scope
 
 
-_Step = tuple[Word, Word | None] | s.Symbol
+_Step = tuple[Term, Term | None] | s.Symbol
 """An element, a slice, or a field of a temporary struct."""
 
 
@@ -51,15 +60,13 @@ class Place(NamedTuple):
 
 
 class Evaluator(ABC):
-    """With `fixed`, holes take those values; without, they are inputs of the circuit.
+    """`like` is the blank of the type that the context expects, which only holes heed."""
 
-    `like` is the blank of the type that the context expects, which only holes heed.
-    """
-
-    def __init__(self, values: Values, bounds: Bounds, root: Instance, fixed: Assignment | None) -> None:
+    def __init__(self, values: Operations, setting: Setting, root: Instance) -> None:
         self.values = values
         self.circuit = values.circuit
-        self.bounds = bounds
+        self.setting = setting
+        self.bounds = setting.bounds
         self.state = State(values)
         self.scope = self.top = Scope({}, root)
         self.holes: dict[tuple[Instance, s.Node], None] = {}
@@ -68,7 +75,6 @@ class Evaluator(ABC):
         """Counts comparisons of unknown numbers. Their ranges may decide one, but that does not make it static."""
         self.impure = 0
         """Counts the steps that keep the result of a call from being used again."""
-        self._fixed = fixed
         self._methods: dict[type, Callable[[Any, Value | None], Value | None]] = {
             s.Literal: self._literal,
             s.Name: self._name,
@@ -119,6 +125,7 @@ class Evaluator(ABC):
     def evaluate(self, node: s.Expr, like: Value | None = None) -> Value | None:
         try:
             self.values.spend(1)
+            self.values.words.place = node.at
             return self._methods[type(node)](node, like)
         except Refusal as refusal:
             raise node.at.error(str(refusal)) from None
@@ -129,7 +136,7 @@ class Evaluator(ABC):
             raise node.at.error("expected a value, found none")
         return result
 
-    def word(self, node: s.Expr) -> Word:
+    def word(self, node: s.Expr) -> Term:
         return self.values.as_word(self.value(node))
 
     def bit(self, node: s.Expr) -> int:
@@ -144,12 +151,19 @@ class Evaluator(ABC):
         size = 1
         for node in reversed(name.lengths):
             length = self.word(node)
-            self.state.check(length.sign ^ 1, node.first, "a length is negative")
-            size *= max(length.high, 1)
+            self.state.check(self.values.is_negative(length) ^ 1, node.first, "a length is negative")
+            longest = self._longest(length)
+            self.state.cut(self._is_at_most(length, longest), node.first, "an array is too long", "arr_size")
+            size *= max(longest, 1)
             if size > tuning.ELEMENTS:
                 raise node.first.error(f"this array may have more than the limit of {tuning.ELEMENTS:,} elements")
-            result = self.values.filled(result, self.values.clamped(length, 0, max(length.high, 0)))
+            result = self.values.filled(result, self.values.words.clamp(length, 0, max(longest, 0)))
         return result
+
+    def check_bound(self, holds: int, node: s.Node, at: Token, what: str, bound: str) -> None:
+        """`node` is the loop, the repeat or the function that the bound applies to."""
+        is_failure = self.setting.wide is None or node in self.setting.copied
+        (self.state.check if is_failure else self.state.cut)(holds, at, what, bound)
 
     def converted(self, value: Value, like: Value, at: Token) -> Value:
         """What assigning `value` to something of the type of `like` stores."""
@@ -162,7 +176,8 @@ class Evaluator(ABC):
     def hole_bits(self, node: s.Node, type_: s.Type, width: int) -> list[int]:
         self.holes[self.scope.instance, node] = None
         bits = self.scope.instance.unknown(node, type_, width, self.circuit).bits
-        return bits if self._fixed is None else [int(self._fixed.get(bit, False)) for bit in bits]
+        fixed, free = self.setting.fixed, self.setting.free
+        return bits if fixed is None else [bit if bit in free else int(fixed.get(bit, False)) for bit in bits]
 
     def selectors(self, node: s.Node, count: int) -> list[int]:
         """For each of `count` alternatives, whether it is the chosen one."""
@@ -236,32 +251,46 @@ class Evaluator(ABC):
     def operate(self, operator: str, a: Value, b: Value, node: s.Node) -> Value:
         """Any binary operator that evaluates both operands."""
         values = self.values
-        if operator in _COMPARISONS and any(isinstance(each, Word) and not each.is_constant for each in (a, b)):
-            self.open_comparisons += 1
-        if operator in ("==", "!=", "==="):
-            if isinstance(a, Reference | Record) or isinstance(b, Reference | Record):
-                a, b = self.copied(a, b, node.at), self.copied(b, a, node.at)
-                self.open_comparisons += isinstance(a, Reference)
-            if operator == "===" and isinstance(a, Reference) and isinstance(b, Reference):
-                return values.same_struct(a, b, by_fields=True)
-            return values.differs(a, b) if operator == "!=" else values.same(a, b)
+        if operator in _COMPARISONS:
+            self.open_comparisons += any(isinstance(each, Term) and not each.is_constant for each in (a, b))
+            return self._compare(operator, a, b, node.at)
         if operator in ("<<", ">>"):
-            return self._shift(operator, a, values.as_word(b), node.at)
+            return self._shift(operator, a, values.number(b), node.at)
         if operator == "{|}":
-            return values.bitwise(operator, a, b, self._mask(node, values.join(a, b)))
-        if operator in s.BITWISE or (operator == "+" and (isinstance(a, Array) or isinstance(b, Array))):
-            return values.bitwise(operator, a, b)
+            return values.on_vectors(operator, a, b, self._mask(node, values.join(a, b)))
+        has_array, are_bits = isinstance(a, Array) or isinstance(b, Array), isinstance(a, int) and isinstance(b, int)
+        if operator in ("/", "%"):
+            divisor = values.cast(b, values.widest(a, b)) if has_array else b
+            self.state.check(values.equal(values.number(divisor), values.zero) ^ 1, node.at, "a divisor is zero")
+        if has_array or (are_bits and operator in s.BITWISE):
+            return values.on_vectors(operator, a, b)
         x, y = values.as_word(a), values.as_word(b)
-        if operator in ("+", "-"):
-            return values.add(x, y, 1 if operator == "+" else -1)
-        if operator in ("<", ">=", ">", "<="):
-            return (values.less(x, y) if operator in ("<", ">=") else values.less(y, x)) ^ ("=" in operator)
-        if len(x.bits) + len(y.bits) > tuning.INT_BITS:
+        if operator == "*" and width_of(x.low, x.high) + width_of(y.low, y.high) > tuning.INT_BITS:
             raise node.at.error(f"this int may grow past the limit of {tuning.INT_BITS:,} bits")
-        if operator == "*":
-            return values.multiply(x, y)
-        self.state.check(values.equal(y, values.zero) ^ 1, node.at, "a divisor is zero")
-        return values.divide(x, y)[operator == "%"]
+        return values.applied(operator, x, y)
+
+    def _compare(self, operator: str, a: Value, b: Value, at: Token) -> int:
+        values = self.values
+        is_order = operator in ("<", "<=", ">", ">=")
+        if is_order or any(is_vector(x) and isinstance(y, int | Term) for x, y in ((a, b), (b, a))):
+            a, b = values.number(a, beside=b), values.number(b, beside=a)
+            if is_order:
+                return (values.less(a, b) if operator in ("<", ">=") else values.less(b, a)) ^ ("=" in operator)
+        if isinstance(a, Reference | Record) or isinstance(b, Reference | Record):
+            a, b = self.copied(a, b, at), self.copied(b, a, at)
+            self.open_comparisons += isinstance(a, Reference)
+        if operator == "===" and isinstance(a, Reference) and isinstance(b, Reference):
+            return values.same_struct(a, b, by_fields=True)
+        return values.differs(a, b) if operator == "!=" else values.same(a, b)
+
+    def _longest(self, length: Term) -> int:
+        """How far an array is followed. One whose length comes from a wide input cannot be followed to its end."""
+        if self.setting.wide and length.high - length.low > tuning.WIDE_LENGTHS:
+            return min(length.high, max(length.low, self.bounds.arr_size))
+        return length.high
+
+    def _is_at_most(self, number: Term, most: int) -> int:
+        return TRUE if number.high <= most else self.values.less(self.values.constant(most), number) ^ 1
 
     def _mask(self, node: s.Node, like: Value) -> list[int]:
         type_ = s.Type("bit", (len(like.items),) if isinstance(like, Array) else ())
@@ -272,21 +301,24 @@ class Evaluator(ABC):
             raise node.at.error("expected operands of one fixed length for {|}")
         return bits
 
-    def _shift(self, operator: str, a: Value, amount: Word, at: Token) -> Value:
+    def _shift(self, operator: str, a: Value, amount: Term, at: Token) -> Value:
         values = self.values
         if isinstance(a, Array):
             is_left = operator == "<<"
             forwards = values.shift(a, amount, is_left)
-            if amount.sign == FALSE:
+            if amount.low >= 0:
                 return forwards
             return values.select(
-                amount.sign, values.shift(a, values.add(values.zero, amount, -1), not is_left), forwards
+                values.is_negative(amount), values.shift(a, values.words.neg(amount), not is_left), forwards
             )
-        self.state.check(amount.sign ^ 1, at, "a shift is negative")
+        self.state.check(values.is_negative(amount) ^ 1, at, "a shift is negative")
         word = values.as_word(a)
-        if operator == "<<" and len(word.bits) + amount.high > tuning.INT_BITS:
+        if operator == "<<" and self.setting.wide and amount.high > tuning.WIDE_SHIFT:
+            self.state.cut(self._is_at_most(amount, tuning.WIDE_SHIFT), at, "an int is shifted too far", None)
+            amount = values.words.clamp(amount, 0, tuning.WIDE_SHIFT)
+        if operator == "<<" and width_of(word.low, word.high) + amount.high > tuning.INT_BITS:
             raise at.error(f"this int may grow past the limit of {tuning.INT_BITS:,} bits")
-        return values.scaled(word, amount, up=operator == "<<")
+        return values.applied(operator, word, amount)
 
     def _collector(self, found: list[Place], option: s.Expr, chosen: int) -> Action:
         return lambda: found.extend(self.places(option, chosen))
@@ -352,7 +384,9 @@ class Evaluator(ABC):
 
     def _unary(self, node: s.Unary, like: Value | None) -> Value:
         if node.operator == "-":
-            return self.values.add(self.values.zero, self.word(node.operand), -1)
+            return self.operate("-", FALSE, self.value(node.operand), node)
+        if node.operator == "~":
+            return self.values.words.not_(self.word(node.operand))
         return self.values.invert(self.value(node.operand, _bits_like(like)))
 
     def _binary(self, node: s.Binary, like: Value | None) -> Value | None:
@@ -393,9 +427,11 @@ class Evaluator(ABC):
         """The type of a hole whose fellow operand is `known`, in a context that expects `outer`."""
         if operator in ("==", "!=", "==="):
             return known if isinstance(known, Array) else None
+        if operator in ("<<", ">>") or (operator in s.BITWISE and isinstance(known, Term)):
+            return None
         if operator in s.BITWISE or (operator == "+" and (isinstance(known, Array) or outer is not None)):
             return known if outer is None else self.values.join(known, outer)
-        return None
+        return _vector_like(known)
 
     def _conditional(self, node: s.Conditional, like: Value | None) -> Value | None:
         then, otherwise = self._later(node.then, like), self._later(node.otherwise, like)
@@ -417,15 +453,12 @@ class Evaluator(ABC):
         if isinstance(value, Reference) and isinstance(like, Reference) and node.target.struct:
             holds = self.values.references.is_a(value, node.target.struct)
             self.state.check(holds, node.at, f"a value that is cast is no {node.target.struct.symbol.name}")
-        if isinstance(value, Word) and _vector_like(like):
-            is_bit = self.circuit.and_(value.sign ^ 1, self.values.less(value, self.values.constant(2)))
-            self.state.check(is_bit, node.at, "an int that is cast to a bit array is neither 0 nor 1")
         return self.values.cast(value, like)
 
     def _step(self, node: s.Step, _: Value | None) -> Value:
         places = self.places(node.target)
         old = self.values.as_word(self.load(places))
-        new = self.values.add(old, self.values.constant(node.amount))
+        new = self.values.words.add(old, self.values.constant(node.amount))
         self.store(places, new, node.at)
         return new if node.prefix else old
 

@@ -9,34 +9,37 @@ from typing import Any
 from encoders.sketch import tuning
 from encoders.sketch.encode.calls import Caller, Opaque
 from encoders.sketch.encode.evaluator import Closure, Scope, nothing
-from encoders.sketch.encode.holes import Assignment, Instance, split_reorder
+from encoders.sketch.encode.holes import Instance, split_reorder
+from encoders.sketch.encode.operations import Operations
+from encoders.sketch.encode.setting import Setting
 from encoders.sketch.encode.state import Action, State
-from encoders.sketch.encode.values import Refusal, Value, Values
-from encoders.sketch.encode.words import Word
+from encoders.sketch.encode.values import (
+    Refusal,
+    Value,
+)
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import Bounds
+from encoders.words.term import Term
 from idsolver.logic.circuit import FALSE, TRUE
 
 
 class Executor(Caller):
     """Runs functions on symbolic values."""
 
-    def __init__(
-        self,
-        values: Values,
-        bounds: Bounds,
-        root: Instance,
-        fixed: Assignment | None,
-        opaque: Opaque,
-    ) -> None:
-        super().__init__(values, bounds, root, fixed, opaque)
-        self.objectives: dict[tuple[Instance, s.Node], Word] = {}
+    def __init__(self, values: Operations, setting: Setting, root: Instance, opaque: Opaque) -> None:
+        super().__init__(values, setting, root, opaque)
+        self.objectives: dict[tuple[Instance, s.Node], Term] = {}
         """What to make as small as can be."""
         self.overshoots: list[int] = []
         """Where a value to minimize is not below its objective."""
         self.invalid: list[int] = []
         """Where the holes of a reorder are no permutation."""
-        self.counts: dict[tuple[Instance, s.Repeat], list[Word]] = defaultdict(list)
+        self.counts: dict[tuple[Instance, s.Repeat], list[Term]] = defaultdict(list)
+        self.reached: dict[s.Simple, list[int]] = defaultdict(list)
+        """For each assert and assume, where the run gets to it, each time that it does."""
+        self.passed: dict[s.Simple, list[int]] = defaultdict(list)
+        """For each assume that drops inputs, where the run gets past it."""
+        self.has_few_copies = False
+        """Whether the setting has kept a `minrepeat` short."""
         self.steps = 0
         self._statements: dict[type, Callable[[Any], object]] = {
             s.Block: self._block,
@@ -110,14 +113,20 @@ class Executor(Caller):
         elif node.keyword == "minimize":
             self._minimize(node, self.word(node.value))
         elif node.keyword == "assume" and self.returning.assumes:
-            self.state.assume(self.bit(node.value))
+            self.reached[node].append(self.state.reached)
+            holds = self.bit(node.value)
+            self.passed[node].append(self.circuit.and_(self.state.reached, holds))
+            self.state.assume(holds)
         else:
+            self.reached[node].append(TRUE if self.shared_calls else self.state.reached)
             what = "an assert fails" if node.keyword == "assert" else "a caller breaks an assume"
             self.state.check(self.bit(node.value), node.at, f"{what}: {node.message}" if node.message else what)
 
-    def _minimize(self, node: s.Simple, value: Word) -> None:
+    def _minimize(self, node: s.Simple, value: Term) -> None:
         values = self.values
         self.impure += 1
+        if self.setting.wide:
+            return
         bound = values.unsigned(self.hole_bits(node, s.INT, self.bounds.mbits))
         self.objectives[self.scope.instance, node] = bound
         self.overshoots.append(self.circuit.and_(self.state.reached, values.less(value, bound) ^ 1))
@@ -157,7 +166,7 @@ class Executor(Caller):
             condition = self.bit(node.condition) if node.condition else TRUE
             is_known &= condition <= TRUE and before == self.open_comparisons
             if (not is_known or (endless and self.state.guard != guard)) and done >= self.bounds.unroll_amnt:
-                self.state.check(condition ^ 1, node.at, "a loop runs too long", "unroll_amnt")
+                self.check_bound(condition ^ 1, node, node.at, "a loop runs too long", "unroll_amnt")
                 return
             if condition != TRUE:
                 break
@@ -183,11 +192,13 @@ class Executor(Caller):
         if count.low > tuning.ITERATIONS:
             raise node.at.error(f"this repeat makes more than the limit of {tuning.ITERATIONS:,} copies")
         copies = count.low if count.is_constant else min(count.high, self.bounds.unroll_amnt)
+        if not node.count and copies > self.setting.copies:
+            copies, self.has_few_copies = self.setting.copies, True
         too_many = values.less(values.constant(copies), count)
-        self.state.check(too_many ^ 1, node.at, "a repeat needs more copies", "unroll_amnt")
+        self.check_bound(too_many ^ 1, node, node.at, "a repeat needs more copies", "unroll_amnt")
         self._copies(node, count, 0, copies)
 
-    def _copies(self, node: s.Repeat, count: Word, copy: int, end: int) -> None:
+    def _copies(self, node: s.Repeat, count: Term, copy: int, end: int) -> None:
         def rest() -> None:
             outer = self.scope
             self.scope = Scope(outer.names, outer.instance.repeated(node, copy))

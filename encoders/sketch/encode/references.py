@@ -7,64 +7,13 @@ immutable value needs no heap. Only a field that the program assigns to has a ce
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
+from encoders.sketch.encode.values import Either, Object, Reference, Value
 from encoders.sketch.read import syntax as s
-from idsolver.logic.circuit import FALSE, TRUE, Circuit
-
-if TYPE_CHECKING:
-    from encoders.sketch.encode.state import Cell
-    from encoders.sketch.encode.values import Value
+from idsolver.logic.circuit import FALSE, Circuit
 
 K = TypeVar("K")
-
-
-class Reference:
-    """This class itself is null. `arguments` has the blanks of the type arguments, where some object tells them."""
-
-    __slots__ = ("arguments", "fields", "is_constant", "objects", "variants")
-
-    def __init__(self, arguments: tuple[Value, ...] = ()) -> None:
-        self.arguments = arguments
-        self.is_constant = type(self) is Reference
-        self.fields: dict[s.Symbol, Value | None] = {}
-        """Those that never change, as far as they were asked for. None where no object has the field."""
-        self.variants: dict[s.Struct | None, int] | None = {None: TRUE}
-        self.objects: dict[Object, int] | None = {}
-
-
-NULL = Reference()
-
-
-class Object(Reference):
-    __slots__ = ("cells", "struct")
-
-    def __init__(self, struct: s.Struct, arguments: tuple[Value, ...]) -> None:
-        super().__init__(arguments)
-        self.struct = struct
-        self.cells: dict[s.Symbol, Cell] = {}
-        self.variants, self.objects = {struct: TRUE}, {} if struct.immutable else {self: TRUE}
-
-
-class Either(Reference):
-    """`then` where the condition holds, and `otherwise` elsewhere."""
-
-    __slots__ = ("condition", "otherwise", "then")
-
-    def __init__(self, condition: int, then: Reference, otherwise: Reference) -> None:
-        super().__init__(then.arguments or otherwise.arguments)
-        self.condition, self.then, self.otherwise = condition, then, otherwise
-        self.variants = self.objects = None
-
-
-class Record:
-    """A temporary struct, which is a value like an array."""
-
-    __slots__ = ("fields", "struct")
-
-    def __init__(self, struct: s.Struct, fields: dict[s.Symbol, Value]) -> None:
-        self.struct = struct
-        self.fields = fields
 
 
 class References:

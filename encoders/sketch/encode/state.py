@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
-from encoders.sketch.encode.values import Value, Values
+from encoders.sketch.encode.operations import Operations
+from encoders.sketch.encode.values import Cell, Value
 from encoders.sketch.read.tokens import Token
 from idsolver.logic.circuit import FALSE, TRUE
 
@@ -14,14 +15,6 @@ Action = Callable[[], "Value | None"]
 
 class PathEnds(Exception):
     """Nothing more runs on this path: it returned, or it is sure to fail."""
-
-
-class Cell:
-    __slots__ = ("birth", "value")
-
-    def __init__(self, value: Value, birth: int) -> None:
-        self.value = value
-        self.birth = birth
 
 
 _UNBORN = cast(Value, None)
@@ -37,11 +30,14 @@ class Check(NamedTuple):
     bound: str | None
 
 
-class _Outcome(NamedTuple):
+class Exit(NamedTuple):
+    """One way in which a branch or a call ends."""
+
     chosen: int
     guard: int
     value: Value | None
     changes: dict[Cell, Value]
+    returns: bool = False
 
 
 class _Frame:
@@ -51,7 +47,7 @@ class _Frame:
         self.birth = birth
         self.entry = entry
         self.touched: dict[Cell, Value] = {}
-        self.exits: list[_Outcome] = []
+        self.exits: list[Exit] = []
 
 
 class State:
@@ -61,13 +57,15 @@ class State:
     the same arguments build the same gates wherever they stand.
     """
 
-    def __init__(self, values: Values) -> None:
+    def __init__(self, values: Operations) -> None:
         self.values = values
         self.circuit = values.circuit
         self.checks: list[Check] = []
+        self.cuts: list[Check] = []
+        """Where a wide input runs into a bound. That is no failure: the run just ends there."""
         self.guard = TRUE
         self.assumed = TRUE
-        """The inputs that no `assume` has dropped so far."""
+        """The inputs that no `assume` and no cut has dropped so far."""
         self._clock = 0
         self._frame = _Frame(0, TRUE)
         self._log: dict[Cell, Value] = {}
@@ -100,6 +98,11 @@ class State:
             self.checks.append(Check(at, what, self.circuit.and_(self.reached, holds ^ 1), bound))
             self._end_unless(holds)
 
+    def cut(self, holds: int, at: Token, what: str, bound: str | None) -> None:
+        if holds != TRUE:
+            self.cuts.append(Check(at, what, self.circuit.and_(self.reached, holds ^ 1), bound))
+            self.assume(holds)
+
     def assume(self, holds: int) -> None:
         self.assumed = self.circuit.and_(self.assumed, self.circuit.implies(self.path, holds))
         self._end_unless(holds)
@@ -128,16 +131,25 @@ class State:
             cell.value = value
         return self._merge(frame.exits)
 
+    def trial(self, action: Action) -> list[Exit]:
+        """Run an action and undo it, all but its checks. The guards of its exits include its assumes."""
+        exits, guard, assumed = self._frame.exits, self.guard, self.assumed
+        count, ends = len(exits), self._arm(TRUE, guard, action)
+        found = [each._replace(guard=self.circuit.and_(each.guard, self.assumed)) for each in (*exits[count:], *ends)]
+        del exits[count:]
+        self.guard, self.assumed = guard, assumed
+        return found
+
     def leave(self, value: Value | None) -> None:
         changes = {cell: cell.value for cell in self._frame.touched}
-        self._frame.exits.append(_Outcome(self.guard, self.guard, value, changes))
+        self._frame.exits.append(Exit(self.guard, self.guard, value, changes, returns=True))
         raise PathEnds
 
     def _end_unless(self, holds: int) -> None:
         if holds == FALSE or holds == self.guard ^ 1:
             raise PathEnds
 
-    def _arm(self, chosen: int, guard: int, action: Action) -> list[_Outcome]:
+    def _arm(self, chosen: int, guard: int, action: Action) -> list[Exit]:
         """Run one side of a branch and undo it. There is no outcome if its path ends."""
         outer, self._log, self.guard = self._log, {}, guard
         self._clock += 1
@@ -145,7 +157,7 @@ class State:
         try:
             value = action()
             changes = {cell: cell.value for cell in self._log if cell.birth < birth}
-            outcomes = [_Outcome(chosen, self.guard, value, changes)]
+            outcomes = [Exit(chosen, self.guard, value, changes)]
         except PathEnds:
             outcomes = []
         for cell, old in self._log.items():
@@ -153,7 +165,7 @@ class State:
         self._log = outer
         return outcomes
 
-    def _merge(self, outcomes: list[_Outcome]) -> Value | None:
+    def _merge(self, outcomes: list[Exit]) -> Value | None:
         """Go on with the first outcome that is chosen, or else the last."""
         if not outcomes:
             raise PathEnds

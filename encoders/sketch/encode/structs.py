@@ -6,9 +6,17 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from encoders.sketch.encode.evaluator import Evaluator, Names, Place, Scope, nothing
-from encoders.sketch.encode.references import NULL, Object, Record, Reference
-from encoders.sketch.encode.state import Cell, PathEnds
-from encoders.sketch.encode.values import Array, Refusal, Value
+from encoders.sketch.encode.state import PathEnds
+from encoders.sketch.encode.values import (
+    NULL,
+    Array,
+    Cell,
+    Object,
+    Record,
+    Reference,
+    Refusal,
+    Value,
+)
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.tokens import Token
 from idsolver.logic.circuit import FALSE, TRUE

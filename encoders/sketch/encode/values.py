@@ -1,19 +1,29 @@
-"""Symbolic values, and the operations on them that need no control flow.
+"""Symbolic values. A bit is a literal of the circuit, and an int or a char is an integer term.
 
-A bit is a literal, an int or a char is a `Word`, and structs are in `references.py`.
 A type is represented by its zero value, its *blank*.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import TypeAlias
 
 from encoders.sketch import tuning
-from encoders.sketch.encode.references import NULL, Either, Object, Record, Reference, References
-from encoders.sketch.encode.words import Arithmetic, Word
 from encoders.sketch.read import syntax as s
-from idsolver.logic.circuit import FALSE, TRUE, Circuit
+from encoders.words.term import Term
+from idsolver.logic.circuit import TRUE
+
+CHAR_BITS = 8
+Spend: TypeAlias = Callable[[int], None]
+"""Counts operations."""
+
+
+class Cell:
+    __slots__ = ("birth", "value")
+
+    def __init__(self, value: Value, birth: int) -> None:
+        self.value = value
+        self.birth = birth
 
 
 class Array:
@@ -25,47 +35,85 @@ class Array:
 
     __slots__ = ("_items", "_newer", "blank", "length")
 
-    def __init__(self, items: list[Value], length: Word, blank: Value) -> None:
+    def __init__(self, items: list[Value], length: Term, blank: Value) -> None:
         self.length = length
         self.blank = blank
         self._items = items
-        self._newer: tuple[Array, int, Value, Arithmetic] | None = None
+        self._newer: tuple[Array, int, Value, Spend] | None = None
 
     @property
     def items(self) -> list[Value]:
         if self._newer is not None:
             array, changes = self, []
             while array._newer is not None:
-                array, place, old, payer = array._newer
+                array, place, old, spend = array._newer
                 changes.append((place, old))
-            payer.spend(len(changes) // tuning.ITEMS_PER_OPERATION + len(array._items) // tuning.COPIES_PER_OPERATION)
+            spend(len(changes) // tuning.ITEMS_PER_OPERATION + len(array._items) // tuning.COPIES_PER_OPERATION)
             self._items, self._newer = list(array._items), None
             for place, old in reversed(changes):
                 self._items[place] = old
         return self._items
 
-    def replaced(self, place: int, item: Value, payer: Arithmetic) -> Array:
+    def replaced(self, place: int, item: Value, spend: Spend) -> Array:
         items = self.items
         newer = Array(items, self.length, self.blank)
-        self._newer, items[place] = (newer, place, items[place], payer), item
+        self._newer, items[place] = (newer, place, items[place], spend), item
         return newer
 
 
-Value: TypeAlias = int | Word | Array | Reference | Record
+class Reference:
+    """This class itself is null. `arguments` has the blanks of the type arguments, where some object tells them."""
+
+    __slots__ = ("arguments", "fields", "is_constant", "objects", "variants")
+
+    def __init__(self, arguments: tuple[Value, ...] = ()) -> None:
+        self.arguments = arguments
+        self.is_constant = type(self) is Reference
+        self.fields: dict[s.Symbol, Value | None] = {}
+        """Those that never change, as far as they were asked for. None where no object has the field."""
+        self.variants: dict[s.Struct | None, int] | None = {None: TRUE}
+        self.objects: dict[Object, int] | None = {}
+
+
+NULL = Reference()
+
+
+class Object(Reference):
+    __slots__ = ("cells", "struct")
+
+    def __init__(self, struct: s.Struct, arguments: tuple[Value, ...]) -> None:
+        super().__init__(arguments)
+        self.struct = struct
+        self.cells: dict[s.Symbol, Cell] = {}
+        self.variants, self.objects = {struct: TRUE}, {} if struct.immutable else {self: TRUE}
+
+
+class Either(Reference):
+    """`then` where the condition holds, and `otherwise` elsewhere."""
+
+    __slots__ = ("condition", "otherwise", "then")
+
+    def __init__(self, condition: int, then: Reference, otherwise: Reference) -> None:
+        super().__init__(then.arguments or otherwise.arguments)
+        self.condition, self.then, self.otherwise = condition, then, otherwise
+        self.variants = self.objects = None
+
+
+class Record:
+    """A temporary struct, which is a value like an array."""
+
+    __slots__ = ("fields", "struct")
+
+    def __init__(self, struct: s.Struct, fields: dict[s.Symbol, Value]) -> None:
+        self.struct = struct
+        self.fields = fields
+
+
+Value: TypeAlias = int | Term | Array | Reference | Record
 
 
 class Refusal(Exception):
     """Bad input that shows only in a run: a limit, or a type error in a value that came through a `fun` parameter."""
-
-
-def literals_of(value: Value, lengths: bool = True) -> list[int]:
-    if isinstance(value, Array):
-        return [*value.length.bits * lengths, *(bit for item in value.items for bit in literals_of(item, lengths))]
-    if isinstance(value, Either):
-        return [value.condition, *literals_of(value.then), *literals_of(value.otherwise)]
-    if isinstance(value, Object | Record):
-        return [bit for each in value.fields.values() if each is not None for bit in literals_of(each)]
-    return list(value.bits) if isinstance(value, Word) else [value] if isinstance(value, int) else []
 
 
 def is_constant(value: Value) -> bool:
@@ -76,7 +124,7 @@ def is_constant(value: Value) -> bool:
         return value.is_constant
     if isinstance(value, Record):
         return all(map(is_constant, value.fields.values()))
-    return value.is_constant if isinstance(value, Word) else value <= TRUE
+    return value.is_constant if isinstance(value, Term) else value <= TRUE
 
 
 def has_structs(value: Value) -> bool:
@@ -94,281 +142,5 @@ def bits_of(value: Value) -> list[int]:
     return bits
 
 
-class Values(Arithmetic):
-    """Operations on values. Those that can fail also return the literal that says that they do not."""
-
-    def __init__(self, circuit: Circuit) -> None:
-        super().__init__(circuit)
-        self.references = References(circuit, self.select, self.spend)
-        self._equalities: dict[tuple[Reference, Reference], int] = {}
-        self._immutables: dict[tuple[object, ...], Object] = {}
-
-    def immutable(self, struct: s.Struct, arguments: tuple[Value, ...], fields: dict[s.Symbol, Value]) -> Object:
-        """Equal ones are one object, so that what is computed from them is shared."""
-        key = (struct, *arguments, *fields.values())
-        if key not in self._immutables:
-            self._immutables[key] = Object(struct, arguments)
-            self._immutables[key].fields.update(fields)
-            self._immutables[key].is_constant = all(map(is_constant, fields.values()))
-        return self._immutables[key]
-
-    def as_word(self, value: Value) -> Word:
-        if isinstance(value, Word):
-            return value
-        if not isinstance(value, int):
-            raise Refusal(f"expected a number, found {'an array' if isinstance(value, Array) else 'a struct'}")
-        return self.word((value,), 0, 1)
-
-    def as_reference(self, value: Value) -> Reference:
-        """The bit 0 counts as null: it is the element of `{}`, and the zero of a type that nothing tells."""
-        if not isinstance(value, Reference) and value != FALSE:
-            raise Refusal("expected a reference to a struct")
-        return value if isinstance(value, Reference) else NULL
-
-    def filled(self, blank: Value, length: Word) -> Array:
-        self.spend(length.high // tuning.COPIES_PER_OPERATION)
-        return Array([blank] * max(length.high, 0), length, blank)
-
-    def blank_of(self, value: Value) -> Value:
-        if isinstance(value, Array):
-            return self.filled(value.blank, value.length)
-        if isinstance(value, Record):
-            return Record(value.struct, {member: self.blank_of(each) for member, each in value.fields.items()})
-        return self.zero if isinstance(value, Word) else FALSE if isinstance(value, int) else NULL
-
-    def array(self, items: list[Value]) -> Array:
-        """The value of an array literal: shorter items are padded."""
-        blank: Value = FALSE
-        for item in items:
-            blank = self.join(blank, item)
-        return Array([self.cast(item, blank) for item in items], self.constant(len(items)), blank)
-
-    def join(self, a: Value, b: Value) -> Value:
-        """The blank of the least type that holds both."""
-        if not isinstance(a, Array) and not isinstance(b, Array):
-            return self.blank_of(b if isinstance(a, int) else a)
-        a, b = self._lifted(a), self._lifted(b)
-        return self.filled(self.join(a.blank, b.blank), self._longer(a.length, b.length))
-
-    def select(self, condition: int, a: Value, b: Value) -> Value:
-        if a is b or condition <= TRUE:
-            return a if condition else b
-        if isinstance(a, int) and isinstance(b, int):
-            return self.circuit.ite(condition, a, b)
-        if not isinstance(a, Array) and not isinstance(b, Array):
-            if isinstance(a, Record) or isinstance(b, Record):
-                fields = {member: self.select(condition, x, y) for member, x, y in _paired(a, b)}
-                return Record(a.struct, fields) if isinstance(a, Record) else a
-            if isinstance(a, Reference) or isinstance(b, Reference):
-                return self.references.either(condition, self.as_reference(a), self.as_reference(b))
-            return self.mux(condition, self.as_word(a), self.as_word(b))
-        a, b = self._lifted(a), self._lifted(b)
-        size = max(len(a.items), len(b.items))
-        self._visit(size)
-        pairs = zip(_padded(a, size), _padded(b, size), strict=True)
-        blank = self.select(condition, a.blank, b.blank)
-        items = [x if x is y else self.select(condition, x, y) for x, y in pairs]
-        return Array(items, self.mux(condition, a.length, b.length), blank)
-
-    def fits(self, value: Value, like: Value) -> int:
-        """Whether `value` can be assigned to something of the type of `like`."""
-        if not isinstance(value, Array):
-            if isinstance(value, Word) and isinstance(like, int):
-                raise Refusal("expected a bit, found an int")
-            return TRUE
-        if not isinstance(like, Array):
-            raise Refusal("expected a single value, found an array")
-        inner = self.fits(value.blank, like.blank) if value.items or not has_structs(value) else TRUE
-        return self.circuit.and_(self.less(like.length, value.length) ^ 1, inner)
-
-    def cast(self, value: Value, like: Value, fits: bool = False) -> Value:
-        """Pad or truncate to the type of `like`. Where the value `fits`, nothing needs cutting off."""
-        if not isinstance(like, Array):
-            return self._scalar(value, like)
-        if isinstance(value, Array) and value.length is like.length and self._same_type(value.blank, like.blank):
-            return value
-        self._visit(len(like.items))
-        items = self._lifted(value).items[: len(like.items)]
-        items = [self.cast(item, like.blank, fits) for item in items]
-        if not (fits and isinstance(value, Array)):
-            items = self.masked(items, like.length, like.blank)
-        return Array(items + [like.blank] * (len(like.items) - len(items)), like.length, like.blank)
-
-    def masked(self, items: list[Value], length: Word, blank: Value) -> list[Value]:
-        """The items, with blanks from `length` on."""
-        sure = max(length.low, 0)
-        rest = enumerate(items[sure:], sure)
-        return items[:sure] + [self.select(self.less(self.constant(k), length), item, blank) for k, item in rest]
-
-    def same(self, a: Value, b: Value) -> int:
-        """Sketch's `==`, which does not pad."""
-        if isinstance(a, int) and isinstance(b, int):
-            return self.circuit.iff(a, b)
-        if not isinstance(a, Array) and not isinstance(b, Array):
-            if isinstance(a, Record) or isinstance(b, Record):
-                return self.circuit.all_([self.same(x, y) for _, x, y in _paired(a, b)])
-            if isinstance(a, Reference) or isinstance(b, Reference):
-                return self.same_struct(self.as_reference(a), self.as_reference(b), by_fields=False)
-            return self.equal(self.as_word(a), self.as_word(b))
-        a, b = self._lifted(a), self._lifted(b)
-        self._visit(len(a.items))
-        result = self.circuit.and_(self.equal(a.length, b.length), self.same(a.blank, b.blank))
-        return result and self.circuit.all_(
-            [result, *[self.same(x, y) for x, y in zip(a.items, b.items, strict=False)]]
-        )
-
-    def differs(self, a: Value, b: Value) -> int:
-        """Sketch's `!=`, which does pad."""
-        if isinstance(a, Array) or isinstance(b, Array):
-            like = self.join(a, b)
-            a, b = self.cast(a, like, fits=True), self.cast(b, like, fits=True)
-        return self.same(a, b) ^ 1
-
-    def same_struct(self, a: Reference, b: Reference, by_fields: bool) -> int:
-        """Mutable objects are equal if they are one, or with `by_fields`, like immutable ones: if their fields are."""
-        circuit, references = self.circuit, self.references
-        if a is b or NULL in (a, b):
-            return TRUE if a is b else references.is_null(b if a is NULL else a)
-        if not by_fields and (a, b) in self._equalities:
-            return self._equalities[a, b]
-        ours, theirs = references.variants(a), references.variants(b)
-        cases = []
-        for variant in (each for each in ours if each in theirs):
-            both = circuit.and_(ours[variant], theirs[variant])
-            if variant is None or variant.immutable or by_fields:
-                for member in variant.members.values() if variant else ():
-                    x, y = (self.field(each, member.symbol) if both else None for each in (a, b))
-                    both = FALSE if x is None or y is None else circuit.and_(both, self.same(x, y))
-                cases.append(both)
-        if not by_fields and any(variant and not variant.immutable for variant in ours):
-            others = references.objects(b)
-            cases += [
-                circuit.and_(here, others[each]) for each, here in references.objects(a).items() if each in others
-            ]
-        self.spend(1 + len(cases))
-        if not by_fields:
-            self._equalities[a, b] = circuit.any_(cases)
-        return circuit.any_(cases)
-
-    def field(self, reference: Reference, member: s.Symbol) -> Value | None:
-        """A field's value now, or None if the reference cannot be to an object that has it."""
-        if not member.written:
-            return self.references.constant_field(reference, member)
-        result = None
-        for each, chosen in self.references.objects(reference).items():
-            value = each.cells[member].value if member in each.cells else None
-            if value is not None:
-                result = value if result is None else self.select(chosen, value, result)
-        return result
-
-    def within(self, array: Array, start: Word, length: Word | None) -> int:
-        """Whether an element, or with a length a slice, lies inside the array."""
-        if length is None:
-            return self.circuit.and_(start.sign ^ 1, self.less(start, array.length))
-        overruns = self.less(array.length, self.add(start, length))
-        return self.circuit.any_((start.sign, length.sign, overruns)) ^ 1
-
-    def read(self, array: Array, start: Word, length: Word | None) -> Value:
-        if length is None:
-            return self._element(array, start, 0)
-        items = [self._element(array, start, k) for k in range(min(length.high, len(array.items)))]
-        self._visit(len(items))
-        length = self.clamped(length, 0, len(items))
-        return Array(self.masked(items, length, array.blank), length, array.blank)
-
-    def write(self, array: Array, start: Word, length: Word | None, value: Value) -> Array:
-        """The array with an element or a slice replaced by a value of just that type."""
-        if length is None and start.is_constant and 0 <= start.low < array.length.high:
-            return array.replaced(start.low, value, self)
-        new = value.items if length is not None and isinstance(value, Array) else [value]
-        self.spend(len(array.items) // tuning.COPIES_PER_OPERATION)
-        items = list(array.items)
-        for first in range(max(start.low, 0), min(start.high + 1, len(items))):
-            self._visit(len(new))
-            here = self.equal(start, self.constant(first))
-            for k, item in enumerate(new[: len(items) - first] if here != FALSE else ()):
-                inside = TRUE if length is None else self.less(self.constant(k), length)
-                items[first + k] = self.select(self.circuit.and_(here, inside), item, items[first + k])
-        return Array(items, array.length, array.blank)
-
-    def bitwise(self, operator: str, a: Value, b: Value, mask: Sequence[int] = ()) -> Value:
-        """`&`, `|`, `^`, wrapping `+`, or `{|}`, which takes b where the mask is set."""
-        like = self.join(a, b)
-        x, y = bits_of(self.cast(a, like, fits=True)), bits_of(self.cast(b, like, fits=True))
-        if operator == "+":
-            return self._vector(self.ripple(x, y)[:-1], like)
-        if operator == "{|}":
-            return self._vector([self.circuit.ite(m, q, p) for m, p, q in zip(mask, x, y, strict=False)], like)
-        gate = {"&": self.circuit.and_, "|": self.circuit.or_, "^": self.circuit.xor}[operator]
-        return self._vector(list(map(gate, x, y)), like)
-
-    def invert(self, a: Value) -> Value:
-        return self._vector([bit ^ 1 for bit in bits_of(a)], a)
-
-    def shift(self, a: Array, amount: Word, left: bool) -> Value:
-        bits = bits_of(a)
-        for k, wanted in enumerate(amount.bits):
-            self._visit(len(bits))
-            step = min(1 << k, len(bits))
-            moved = [FALSE] * step + bits[: len(bits) - step] if left else bits[step:] + [FALSE] * step
-            bits = [self.circuit.ite(wanted, x, y) for x, y in zip(moved, bits, strict=True)]
-        return self._vector(bits, a)
-
-    def _visit(self, items: int) -> None:
-        self.spend(1 + items // tuning.ITEMS_PER_OPERATION)
-
-    def _vector(self, bits: list[int], like: Value) -> Value:
-        if not isinstance(like, Array):
-            return bits[0]
-        self._visit(len(bits))
-        return Array(self.masked(list(bits), like.length, FALSE), like.length, FALSE)
-
-    def _lifted(self, value: Value) -> Array:
-        return value if isinstance(value, Array) else Array([value], self.constant(1), self.blank_of(value))
-
-    def _longer(self, a: Word, b: Word) -> Word:
-        return self.mux(self.less(a, b), b, a)
-
-    def _same_type(self, a: Value, b: Value) -> bool:
-        if isinstance(a, Array) and isinstance(b, Array):
-            return a.length is b.length and self._same_type(a.blank, b.blank)
-        return a is b
-
-    def _scalar(self, value: Value, like: Value) -> Value:
-        if isinstance(value, Array):
-            if isinstance(like, Word) and isinstance(value.blank, int):
-                self._visit(len(value.items))
-                return self.unsigned(bits_of(value))
-            return self._scalar(value.items[0] if value.items else value.blank, like)
-        if isinstance(like, Word):
-            return self.as_word(value)
-        if isinstance(like, Reference):
-            return self.as_reference(value)
-        if isinstance(like, Record):
-            return like if value == FALSE else Record(like.struct, {m: x for m, x, _ in _paired(value, like)})
-        return value if isinstance(value, int) else self.equal(self.as_word(value), self.zero) ^ 1
-
-    def _element(self, array: Array, start: Word, offset: int) -> Value:
-        """Item `start + offset`, by a tree of multiplexers. Where there is none, any item will do."""
-        low, high = max(start.low, 0), min(start.high, len(array.items) - 1 - offset)
-        if low >= high:
-            return array.items[low + offset] if low == high else array.blank
-        self._visit(high - low)
-        level = {k: array.items[k + offset] for k in range(low, high + 1)}
-        for bit in start.bits[: high.bit_length()]:
-            above: dict[int, Value] = {}
-            for k, item in level.items():
-                above[k >> 1] = self.select(bit, item, above[k >> 1]) if k >> 1 in above else item
-            level = above
-        return level[0]
-
-
-def _paired(a: Value, b: Value) -> list[tuple[s.Symbol, Value, Value]]:
-    """The fields of two temporary structs."""
-    if not isinstance(a, Record) or not isinstance(b, Record) or a.struct is not b.struct:
-        raise Refusal("expected two temporary structs of one type")
-    return [(member, value, b.fields[member]) for member, value in a.fields.items()]
-
-
-def _padded(array: Array, size: int) -> list[Value]:
-    return array.items + [array.blank] * (size - len(array.items))
+def is_vector(value: Value | None) -> bool:
+    return isinstance(value, Array) and isinstance(value.blank, int)

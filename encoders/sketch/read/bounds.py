@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from typing import NamedTuple
 
 from encoders.sketch import tuning
 from encoders.sketch.read.tokens import Token
@@ -32,6 +33,23 @@ class Bounds:
         return " ".join(f"{flag(name)} {value}" for name, value in self.named().items())
 
 
+class IntRange(NamedTuple):
+    """The values of an int input of that many bits. If they are not signed, the highest bit is 0."""
+
+    bits: int
+    signed: bool
+
+    @property
+    def low(self) -> int:
+        return -self.signed << self.bits - 1
+
+    @property
+    def high(self) -> int:
+        return (1 << self.bits - 1) - 1
+
+
+SIGNED, NON_NEGATIVE = IntRange(32, True), IntRange(32, False)
+
 RANGES = {
     **dict.fromkeys(("inbits", "cbits", "mbits"), range(1, 257)),
     "unroll_amnt": range(tuning.ITERATIONS + 1),
@@ -49,8 +67,8 @@ def words_of(pragma: Token) -> list[str]:
     return re.split(r"[\s=]+", pragma.text[1:-1])
 
 
-def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> Bounds:
-    """The defaults, then the pragmas in order, then the caller's word."""
+def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> dict[str, int]:
+    """Those that are named: by the pragmas in order, and then by the caller."""
     names = {flag(name): name for name in RANGES}
     values = {}
     for token in pragmas:
@@ -67,7 +85,7 @@ def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> Bound
             raise InputError(f"unknown bound {name!r}; expected one of {', '.join(RANGES)}")
         if not isinstance(number, int) or number not in RANGES[name]:
             raise InputError(_out_of_range(name, number))
-    return Bounds(**{**values, **overrides})
+    return {**values, **overrides}
 
 
 def _out_of_range(name: str, value: object) -> str:

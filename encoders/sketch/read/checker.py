@@ -8,7 +8,7 @@ from operator import attrgetter
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read import types as t
 from encoders.sketch.read.bounds import Bounds
-from encoders.sketch.read.constants import constant
+from encoders.sketch.read.literals import as_vectors, is_number, is_vector, read_as_int, require_room
 from encoders.sketch.read.names import paired
 from encoders.sketch.read.shorthands import Shorthands
 from encoders.sketch.read.structs import hint
@@ -150,6 +150,7 @@ class _Checker:
                 raise each.first.error("expected a value, found a function")
         if isinstance(node, s.Conditional):
             self._expect(node.condition, BIT, "as a condition")
+            node.then, node.otherwise = as_vectors(outcomes(node))
             self._relate(outcomes(node))
             wanted = t.join([each.type for each in outcomes(node) if not each.open])
             node.then, node.otherwise = _padded(node.then, wanted), _padded(node.otherwise, wanted)
@@ -159,6 +160,7 @@ class _Checker:
             node.options = [o for o in node.options if o.type.lengths == wanted.lengths and fits(o.type, wanted)]
             if not node.options:
                 raise node.at.error("no variable of this type is in scope")
+        node.options = as_vectors(node.options)
         self._relate(node.options)
 
     def _relate(self, nodes: list[s.Expr]) -> None:
@@ -205,7 +207,9 @@ class _Checker:
             for operator in node.operators:
                 self._operands(operator, node)
         elif isinstance(node, s.Unary):
-            wanted = INT if node.operator == "-" else _VECTOR if _may_be_array(node.operand) else BIT
+            if node.at.text == "~" and node.operand.least in (INT, s.CHAR):
+                node.operator = "~"
+            wanted = _VECTOR if _may_be_array(node.operand) else BIT if node.operator == "!" else INT
             self._expect(node.operand, wanted, f"after '{node.at.text}'")
         elif isinstance(node, s.Step):
             _check_writable(node.target)
@@ -227,6 +231,7 @@ class _Checker:
         elif isinstance(node, s.Field):
             _field(node)
         elif isinstance(node, s.ArrayLiteral) and node.at.text != "??":
+            node.items = as_vectors(node.items)
             self._relate(node.items)
         elif isinstance(node, s.Hole) and node.of_type:
             self._expand(node, declared_type(node.of_type))
@@ -241,8 +246,8 @@ class _Checker:
             raise node.at.error(f"nothing can be cast to {target}")
         if not t.are_related(node.operand.type, target):
             raise node.at.error(f"{node.operand.type} cannot be cast to {target}")
-        if target.base == "bit" and target.lengths and constant(node.operand) not in (None, 0, 1):
-            raise node.at.error("this int cannot be cast to a bit array; write its bits, lowest first, as in {1, 0, 1}")
+        if is_vector(target):
+            read_as_int(node.operand)
         if target.struct and node.operand.type.is_unknown:
             self._fallbacks.append((node.operand, t.family(target)))
 
@@ -250,18 +255,19 @@ class _Checker:
         if "char" in (node.left.type.base, node.right.type.base) and operator in t.TESTS:
             _make_characters(node.left)
             _make_characters(node.right)
+        sides = (node.left, node.right), (node.right, node.left)
+        for side, other in sides if operator not in ("<<", ">>") else ():
+            is_beside_int = operator in s.BITWISE and other.least in (INT, s.CHAR)
+            if is_beside_int or is_vector(other.least):
+                read_as_int(side, holes=is_beside_int)
         if operator in ("==", "!=", "==="):
             self._relate([node.left, node.right])
             return
-        left = right = INT
-        if operator in ("&&", "||"):
-            left = right = BIT
-        elif operator in ("<<", ">>"):
-            left = _VECTOR if _may_be_array(node.left) else INT
-        elif operator in s.BITWISE or (operator == "+" and (node.left.least.lengths or node.right.least.lengths)):
-            left = right = _VECTOR
-        self._expect(node.left, left, f"before '{operator}'")
-        self._expect(node.right, right, f"after '{operator}'")
+        for (side, other), place in zip(sides, ("before", "after"), strict=True):
+            wanted = _operand_type(operator, side, other)
+            self._expect(side, wanted, f"{place} '{operator}'")
+            if self._lengths and is_vector(other.least) and operator not in (*t.TESTS, "<<", ">>"):
+                require_room(side, other.least)
 
     def _expect(self, node: s.Expr, wanted: Type, purpose: str) -> None:
         if wanted.base == "char":
@@ -276,11 +282,28 @@ class _Checker:
         ):
             node.left = s.ArrayLiteral(node.left.at, [node.left]).typed(Type("bit", (1,)))
             _settle(node)
+        if wanted.base == "bit" and wanted.lengths and self._takes_width(node, wanted):
+            return
         if wanted not in (ANY, FUN, VOID):
             self._hand_down(node, wanted, purpose)
         for found in (node.least, node.type):
             if not fits(found, wanted):
                 raise node.first.error(f"expected {wanted} {purpose}, found {found}")
+
+    def _takes_width(self, node: s.Expr, wanted: Type) -> bool:
+        """Whether the node is a number in the place of a bit vector, or a list of numbers in that of several."""
+        if (
+            isinstance(node, s.ArrayLiteral)
+            and len(wanted.lengths) > 1
+            and fits(node.type.sized(len(node.items)), INT.sized(wanted.lengths[0]))
+        ):
+            return False not in [self._takes_width(each, wanted.sized(*wanted.lengths[1:])) for each in node.items]
+        if not is_vector(wanted) or not is_number(node):
+            return False
+        for each in _parts(node):
+            read_as_int(each)
+            require_room(each, wanted)
+        return True
 
     def _hand_down(self, node: s.Expr, wanted: Type, purpose: str) -> None:
         """Tell the parts of an expression that take their types from their context what that expects."""
@@ -325,6 +348,15 @@ def _parts(node: s.Expr) -> list[s.Expr]:
     if isinstance(node, s.Choice | s.Conditional):
         return [part for each in outcomes(node) for part in _parts(each)]
     return [node]
+
+
+def _operand_type(operator: str, side: s.Expr, other: s.Expr) -> Type:
+    if operator == "{|}" or _may_be_array(side):
+        return _VECTOR
+    if operator in ("&&", "||"):
+        return BIT
+    is_on_bits = other.least not in (INT, s.CHAR) if operator in s.BITWISE else operator == "+" and other.least.lengths
+    return _VECTOR if is_on_bits and side.least in (ANY, BIT) else INT
 
 
 def _may_be_array(node: s.Expr) -> bool:

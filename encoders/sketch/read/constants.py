@@ -7,12 +7,7 @@ from collections.abc import Callable
 
 from encoders.sketch import tuning
 from encoders.sketch.read.syntax import Binary, Conditional, Expr, Literal, Name, Symbol, Unary
-
-
-def quotient(a: int, b: int) -> int:
-    """C's division, which rounds towards zero."""
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-
+from encoders.words.evaluation import quotient
 
 _OPERATIONS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -61,7 +56,7 @@ def constant(node: Expr, known: dict[Symbol, int | None] | None = None) -> int |
         return known[symbol]
     if isinstance(node, Unary):
         value = constant(node.operand, known)
-        return None if value is None else -value if node.operator == "-" else int(not value)
+        return None if value is None else {"-": -value, "~": ~value, "!": int(not value)}[node.operator]
     if isinstance(node, Conditional):
         value = constant(node.condition, known)
         return None if value is None else constant(node.then if value else node.otherwise, known)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from encoders.sketch import tuning
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import read_bounds
+from encoders.sketch.read.bounds import Bounds, read_bounds
 from encoders.sketch.read.checker import check_types
 from encoders.sketch.read.flags import pragma_warnings
 from encoders.sketch.read.names import reachable, resolve_names
@@ -64,7 +64,10 @@ class Program:
         self._loaded = 0
         self._read(source, 0)
         pragmas = [token for unit in self.units for token in unit.parsed.options]
-        self.bounds = read_bounds(pragmas, settings.bounds)
+        named = read_bounds(pragmas, settings.bounds)
+        self.bounds = Bounds(**named)
+        self.names_inbits = "inbits" in named
+        """If not, small inputs only guide the search, and a solution must hold on wide ones."""
         self.warnings = pragma_warnings(pragmas)
         written = [each for unit in self.units for each in unit.parsed.declarations]
         self.ignored = unused_declarations(written, self.units[-1].parsed.declarations)
@@ -108,7 +111,7 @@ class Program:
     def with_text(self, text: str) -> Program:
         """A completion of this program, read as if it stood in its place."""
         completed = Program(Source(text, f"{self.source.name} (completed)", self.source.path), self.settings, True)
-        completed.has_text = self.has_text
+        completed.has_text, completed.names_inbits = self.has_text, self.names_inbits
         return completed
 
     def nodes(self) -> list[s.Node]:

@@ -113,13 +113,15 @@ def are_related(a: Type, b: Type) -> bool:
 def result_type(node: s.Expr, of: Callable[[s.Expr], Type] = attrgetter("type")) -> Type:
     """The type of an expression, from those `of` its parts."""
     if isinstance(node, s.Binary):
-        return join([_binary_type(each, of(node.left), of(node.right)) for each in node.operators])
+        has_vector = bool(node.left.least.lengths or node.right.least.lengths)
+        return join([_binary_type(each, of(node.left), of(node.right), has_vector) for each in node.operators])
     if isinstance(node, s.Index):
         array = of(node.array)
         sliced = (constant(node.length),) if node.length and array.lengths else ()
         return array.sized(*sliced, *array.lengths[1:]) if array.lengths or not array.is_unknown else ANY
     if isinstance(node, s.Unary):
-        return INT if node.operator == "-" else of(node.operand)
+        is_vector = of(node.operand).lengths or node.operand.least.lengths
+        return of(node.operand) if node.operator == "!" or is_vector else INT
     if isinstance(node, s.Conditional | s.Choice):
         return join([of(each) for each in outcomes(node)])
     if isinstance(node, s.ArrayLiteral):
@@ -136,12 +138,15 @@ def outcomes(node: s.Conditional | s.Choice) -> list[s.Expr]:
     return node.options if isinstance(node, s.Choice) else [node.then, node.otherwise]
 
 
-def _binary_type(operator: str, left: Type, right: Type) -> Type:
+def _binary_type(operator: str, left: Type, right: Type, has_vector: bool) -> Type:
     if operator in TESTS:
         return BIT
     left, right = (ANY if each.base == "variable" else each for each in (left, right))
     if operator in ("<<", ">>"):
         return left if left.lengths or left == ANY else INT
-    if operator in s.BITWISE or (operator == "+" and (left.lengths or right.lengths)):
-        return join([left, right])
+    if left.lengths or right.lengths or (has_vector and ANY in (left, right)):
+        # An int takes the width of the vector beside it.
+        return join([BIT if each in (INT, s.CHAR) else each for each in (left, right)])
+    if operator in s.BITWISE:
+        return INT if {left, right} & {INT, s.CHAR} else join([left, right])
     return ANY if operator == "+" and ANY in (left, right) and {left, right} <= {ANY, BIT} else INT

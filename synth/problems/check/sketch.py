@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from encoders.job import Job
 from synth.problems.check.task import CheckResult, Task, fails, holds
 
 
 def check_sketch_solution(task: Task, job: Job) -> CheckResult:
-    from encoders.sketch.check.solutions import check_solution
+    from encoders.sketch.pipeline import Rejection, check_completion
     from synth.problems.sketch import settings_of
 
     task.allow("a Sketch program", "bounds", "include", "define")
     settings = settings_of(task.bounds, task.include, task.define)
-    verdict = check_solution(task.problem, task.solution, job.budget, settings)
-    if verdict.reason is None:
-        result = holds(f"the program holds on all inputs within {verdict.bounds}")
-    else:
-        result = fails(verdict.reason, verdict.example.inputs if verdict.example else {})
-    return replace(result, warnings=tuple(verdict.warnings))
+    verdict = check_completion(task.problem, task.solution, settings, job)
+    if isinstance(verdict, Rejection):
+        return fails(verdict.reason, verdict.example.inputs if verdict.example else {})
+    return holds(f"only the holes differ, and the program is {verdict}")

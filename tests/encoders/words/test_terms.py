@@ -5,9 +5,10 @@ import random
 
 import pytest
 
+from encoders.words import tuning
 from encoders.words.blasting import Blaster
 from encoders.words.builder import Words
-from encoders.words.evaluation import evaluate
+from encoders.words.evaluation import Evaluator, evaluate
 from encoders.words.term import INTEGER, Op
 
 WIDTHS = range(1, 71)
@@ -136,9 +137,13 @@ class Table:
         }
         literals = sorted({bit for term in terms for bit in blaster.bits(term)})
         simulated = dict(zip(literals, blaster.circuit.simulate(literals, patterns, (1 << ROWS) - 1), strict=True))
+        compiled = Evaluator(terms)
+        for _ in range(tuning.INTERPRETED_CALLS):
+            compiled({})
         for row in range(ROWS):
             wanted = [values[row] for _, values in self.pool]
-            assert evaluate(terms, {each: values[row] for each, values in self.columns.items()}) == wanted
+            assignment = {each: values[row] for each, values in self.columns.items()}
+            assert evaluate(terms, assignment) == compiled(assignment) == wanted
             for term, value in zip(terms, wanted, strict=True):
                 assert term.low <= value <= term.high
                 assert term.signed_low <= signed(value, term.width) <= term.signed_high

@@ -5,21 +5,28 @@ from dataclasses import replace
 import pytest
 
 import synth
+from encoders.holes.search import Search
 from encoders.sketch import pipeline
-from encoders.sketch.check.refutation import check_refutation
-from encoders.sketch.encode import words
+from encoders.sketch.check import refutation
 from encoders.sketch.encode.encoding import Encoding
-from encoders.sketch.solve.search import Outcome
+from encoders.sketch.encode.problem import SketchProblem
+from encoders.sketch.encode.setting import Setting
+from encoders.sketch.solve.preferences import Decision
+from encoders.sketch.solve.search import Finding
+from encoders.words import builder
+from encoders.words.term import Op
 
 SQUARE = "harness void f(int x) { assert x + ?? == x * x; }"
 
 
 def claim_none(monkeypatch, **bounds):
     def solve(space, job):
-        encoding = Encoding(space, replace(space.program.bounds, **bounds))
-        return Outcome(encoding, None, encoding.hole_literals())
+        problem = SketchProblem(Encoding(space, Setting(replace(space.program.bounds, **bounds)), job.budget))
+        search = Search(problem, job)
+        search.solve()
+        return Decision(Finding(search, problem, None), False)
 
-    monkeypatch.setattr(pipeline, "_solve", solve)
+    monkeypatch.setattr(pipeline, "decide", solve)
 
 
 @pytest.mark.parametrize(
@@ -40,10 +47,8 @@ def test_no_solution_is_checked(text):
 
 
 def test_too_few_inputs_are_caught(monkeypatch):
-    def corrupted(refutation, budget):
-        check_refutation(refutation._replace(inputs=refutation.inputs[:1]), budget)
-
-    monkeypatch.setattr(pipeline, "check_refutation", corrupted)
+    check = refutation.check_no_solution
+    monkeypatch.setattr(refutation, "check_no_solution", lambda problem, runs, *rest: check(problem, runs[:1], *rest))
     with pytest.raises(synth.CheckFailed, match="pass the inputs"):
         synth.sketch(SQUARE)
 
@@ -56,11 +61,18 @@ def test_a_wrong_search_is_caught(monkeypatch):
 
 def test_a_verdict_at_smaller_bounds_is_caught(monkeypatch):
     claim_none(monkeypatch, unroll_amnt=1)
-    with pytest.raises(synth.CheckFailed, match="smaller unroll_amnt"):
+    with pytest.raises(synth.CheckFailed, match="smaller bound"):
         synth.sketch("harness void f(int x) { for (int i = 0; i < x % 4; i++) {} }")
 
 
 def test_a_wrong_encoder_is_caught_by_the_interpreter(monkeypatch):
-    monkeypatch.setattr(words.Arithmetic, "multiply", words.Arithmetic.add)
+    monkeypatch.setitem(builder._METHODS, Op.MUL, builder.Words.add)
     with pytest.raises(synth.CheckFailed, match="a run of it passes"):
         synth.sketch("harness void f(int x) { assert x * 3 == x + x + x + ??(1); }")
+
+
+def test_a_cost_that_is_not_the_least_is_caught(monkeypatch):
+    is_true = Search._is_true
+    monkeypatch.setattr(Search, "_is_true", lambda self, *rest: self._best is not None or is_true(self, *rest))
+    with pytest.raises(synth.CheckFailed, match="pass on all inputs"):
+        synth.sketch("harness void f() { int k = ??; assert k < 9; minimize(20 - k); }")

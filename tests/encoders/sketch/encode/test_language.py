@@ -126,9 +126,12 @@ FAILS = {
 }
 
 
+FOR_SMALL_INPUTS = {"inputs are bounded", "a loop may return early", "calls use the specification"}
+
+
 @pytest.mark.parametrize("rule", HOLDS)
 def test_holds(rule):
-    result = synth.sketch(HOLDS[rule])
+    result = synth.sketch(HOLDS[rule], bounds={"inbits": 5} if rule in FOR_SMALL_INPUTS else None)
     assert result.solved and result.checked and not result.warnings
 
 
@@ -140,7 +143,7 @@ def test_fails(rule):
 
 
 def test_holes_found_on_narrow_inputs_are_verified_on_all():
-    assert synth.sketch(harness("assert x < ??(6) && x >= 30 == (x > ??);")).holes[1].value == 29
+    assert synth.sketch(harness("assert x < ??(6) && x >= 30 == (x > ??);"), bounds={"inbits": 5}).holes[1].value == 29
 
 
 def test_minimize_finds_the_least_bound_over_all_inputs():

@@ -1,24 +1,22 @@
 """The encoder against the interpreter, and the whole against enumeration."""
 
 import itertools
-import math
 import random
 
 import pytest
 
 import synth
+from encoders.holes.search import Search
 from encoders.sketch.check import interpreter
 from encoders.sketch.check.verification import first_hole
 from encoders.sketch.decode.output import completed_text
 from encoders.sketch.encode.encoding import Encoding, Space
-from encoders.sketch.encode.plain import number, plain
-from encoders.sketch.encode.values import literals_of
-from encoders.sketch.encode.words import Arithmetic
+from encoders.sketch.encode.plain import plain
+from encoders.sketch.encode.problem import SketchProblem
+from encoders.sketch.encode.setting import Setting
 from encoders.sketch.read.program import Program, Settings, deep_stack
-from encoders.sketch.solve.search import hole_query
 from idsolver import Budget
 from idsolver.base.source import Source
-from idsolver.logic.circuit import Circuit
 from tests.encoders.sketch.random_programs import INPUTS, Writer
 from tests.encoders.sketch.random_structs import StructWriter
 
@@ -27,6 +25,10 @@ COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 
 def read(text):
     return Program(Source(text), Settings())
+
+
+def encoded(space, fixed=None):
+    return Encoding(space, Setting(space.program.bounds, fixed), Budget())
 
 
 def passes(program, values):
@@ -40,28 +42,25 @@ def passes(program, values):
 
 def runs(encoding):
     """For each input: its values, and the first check that the circuit says fails on it."""
-    [obligation], count = encoding.obligations, 1 << len(encoding.inputs)
-    patterns = {bit: sum((n >> k & 1) << n for n in range(count)) for k, bit in enumerate(encoding.inputs)}
+    [obligation], count = encoding.obligations, 1 << len(encoding.inputs.bits)
+    patterns = {bit: sum((n >> k & 1) << n for n in range(count)) for k, bit in enumerate(encoding.inputs.bits)}
     roots = [0, *(check.fails for check in obligation.checks)]
-    roots += [literal for value in obligation.inputs.values() for literal in literals_of(value)]
+    roots += [literal for value in obligation.inputs.values() for literal in encoding.values.literals(value)]
     columns = dict(zip(roots, encoding.circuit.simulate(roots, patterns, (1 << count) - 1), strict=True))
     for n in range(count):
         holds = lambda literal, n=n: columns[literal] >> n & 1  # noqa: E731
         failed = next((check for check in obligation.checks if holds(check.fails)), None)
-        yield [plain(value, holds) for value in obligation.inputs.values()], failed
+        yield [plain(value, encoding.values.blaster, holds) for value in obligation.inputs.values()], failed
 
 
 def assert_circuit_equals_interpreter(text):
     program = read(text)
-    verdicts = [
-        (failed is None, passes(program, values))
-        for values, failed in runs(Encoding(Space(program, Budget()), program.bounds))
-    ]
+    verdicts = [(failed is None, passes(program, values)) for values, failed in runs(encoded(Space(program)))]
     assert all(ours == theirs for ours, theirs in verdicts)
     assert {ours for ours, _ in verdicts} == {True, False}
 
 
-@pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "<<", ">>", *COMPARISONS])
+@pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%", "<<", ">>", "&", "|", "^", *COMPARISONS])
 @pytest.mark.parametrize(
     "operands", ["(x - 3) @ (y - 4)", "x @ y", "(x - 5) @ 2", "(0 - 3) @ (y - 2)", "(x + y) @ (x - 1)"]
 )
@@ -74,32 +73,15 @@ def test_int_operators(operator, operands):
     )
 
 
-@pytest.mark.parametrize("operator", ["+", "-", "*", "/", "%"])
-def test_words_are_exact_and_within_their_ranges(operator):
-    spans = [(low, high) for low in (-9, -4, -1, 0, 3) for high in (-1, 0, 3, 8) if low <= high]
-    for ranges in itertools.product(spans, repeat=2):
-        words = Arithmetic(Circuit())
-        a, b = (words.word(words.circuit.inputs(5), *span) for span in ranges)
-        result = {
-            "+": words.add(a, b),
-            "-": words.add(a, b, -1),
-            "*": words.multiply(a, b),
-            **dict(zip("/%", words.divide(a, b), strict=True)),
-        }[operator]
-        for x, y in itertools.product(*(range(low, high + 1) for low, high in ranges)):
-            if y or operator not in "/%":
-                bits = {bit: bool(n >> k & 1) for w, n in ((a, x), (b, y)) for k, bit in enumerate(w.bits) if bit > 1}
-                holds = dict(zip((0, *result.bits), words.circuit.evaluate((0, *result.bits), bits), strict=True))
-                wanted = {"+": x + y, "-": x - y, "*": x * y, "/": y and int(x / y), "%": y and math.fmod(x, y)}
-                assert result.low <= number(result, holds.get) == wanted[operator] <= result.high
-
-
 @pytest.mark.parametrize(
     "value",
     [
         *(f"a {operator} {other}" for operator in ("&", "|", "^", "+", "==", "!=") for other in ("b", "b[0]", "~a")),
         *(f"a {operator} {amount}" for operator in ("<<", ">>") for amount in ("n", "2", "n - 1", "n + 2")),
         *(f"a[0] {operator} b[0]" for operator in ("&", "|", "^", "&&", "||", *COMPARISONS)),
+        *(f"a {operator} {other}" for operator in ("-", "*", "/", "%", "<", ">=") for other in ("b", "3", "(n - 1)")),
+        *("-a", "5 - a", "a << b", "a >> b", "a == 0", "a != 0x5", "a == -1", "a == n", "a & ~1", "b[0] ? a : 6"),
+        *("(bit[3]) (n - 2)", "a[0::n] - 1", "a[0::n] == -1", "a[0::n] / 2", "{a, 5, 1, ~0}[n]", "(1 << b) > a"),
         *("~a", "!b", "a[n]", "a[n::2]", "a[1::n]", "~a[0::n]", "a[0::n] + b", "a[0::n] << 1", "a[0::n] == b"),
         *(
             "(bit[2]) a",
@@ -138,7 +120,7 @@ def test_random_programs_agree_with_enumeration(seed):
 def test_random_programs_with_structs_run_alike_in_the_circuit_and_the_interpreter(seed):
     with deep_stack():
         program = read(StructWriter(random.Random(seed)).program())
-        for inputs, failed in runs(Encoding(Space(program, Budget()), program.bounds)):
+        for inputs, failed in runs(encoded(Space(program))):
             assert passes(program, inputs) == (failed is None), (inputs, failed)
 
 
@@ -150,16 +132,16 @@ def test_completed_text_does_what_the_circuit_does(writer, seed):
     dice = random.Random(seed)
     with deep_stack():
         program = read(writer(dice, sugar=True).program())
-        space = Space(program, Budget())
-        encoding = Encoding(space, program.bounds)
+        space = Space(program)
+        encoding = encoded(space)
         for _ in range(1000):
             values = {bit: dice.random() < 0.6 for bit in encoding.hole_literals()}
             if not any(space.circuit.evaluate(encoding.run.invalid, values)):
                 break
         else:
             values = {}
-        fixed = Encoding(space, program.bounds, values)
-        completed = program.with_text(completed_text(fixed, values, {}))
+        fixed = encoded(space, values)
+        completed = program.with_text(completed_text([fixed], values, {}))
         assert first_hole(completed) is None
         for inputs, failed in runs(fixed):
             if failed is None or failed.what == "an assert fails":
@@ -172,8 +154,8 @@ def test_narrow_and_shallow_attempts_do_not_change_the_verdict(seed, job):
     bounds = {"inbits": 3, "inline_amnt": 3}
     with deep_stack():
         program = Program(Source(text), Settings(bounds))
-        whole = Encoding(Space(program, Budget()), program.bounds)
-    assert synth.sketch(text, bounds=bounds).solved != hole_query(whole, whole.hole_literals(), job).solve()
+        whole = encoded(Space(program))
+    assert synth.sketch(text, bounds=bounds).solved == bool(Search(SketchProblem(whole), job).solve())
 
 
 @pytest.mark.parametrize("seed", range(20))

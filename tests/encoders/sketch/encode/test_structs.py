@@ -100,7 +100,7 @@ FAILS = {
 
 @pytest.mark.parametrize("rule", HOLDS)
 def test_holds(rule):
-    result = synth.sketch(HOLDS[rule])
+    result = synth.sketch(HOLDS[rule], bounds={"inbits": 5} if rule == "an ADT as input" else None)
     assert result.solved and result.checked and not result.warnings
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 import synth
+from encoders.holes import tuning
 
 
 def inverse(width, encoded):
@@ -12,23 +13,23 @@ def inverse(width, encoded):
 @pytest.mark.parametrize(
     ("text", "body"),
     [
-        (inverse(32, "x ^ (x >> 1)"), "t = t ^ (t >> 8); t = t ^ (t >> 16); return t;"),
-        (inverse(32, "x + {1, 0, 1}"), "return y + {1, 1, 0" + ", 1" * 29 + "};"),
+        (inverse(32, "x ^ (x >> 1)"), "t4 = t3 ^ (t3 >> 8); return t4 ^ (t4 >> 16);"),
+        (inverse(32, "x + {1, 0, 1}"), "return y - 5;"),
         (inverse(16, "(x << 5) | (x >> 11)"), "return (y >> 5) | (y << 11);"),
-        (inverse(4, "x + (x << 1)"), "return y + (y << 1) + (y << 3);"),
+        (inverse(4, "x + (x << 1)"), "return 11 * y;"),
         (inverse(6, "(x + {1, 0, 1}) ^ (x << 3)"), "bit t1 = "),
-        ("bit[3] f(bit[6] y) = ??; harness void m(bit[3] x) { assert f((bit[6]) x << 3) == x; }", "(y >> 3)"),
+        ("bit[3] f(bit[6] y) = ??; harness void m(bit[3] x) { assert f((bit[6]) x << 3) == x; }", "return y[3::3];"),
         ("int f(int y) = ??; harness void m(int x) { assert f(3 * x - 17) == x; }", "return (y + 17) / 3;"),
         ("int f(int y) = ??; harness void m(int x) { assert f(x) == 1000 * x * x; }", "return 1000 * y * y;"),
         (
             "int f(int y) = ??; harness void m(bit[3] x) { int y = (int) x - 4; assert f(y) == 9 % (y + 6) - 2; }",
-            "return (int) t3",
+            "t1 = (bit[3]) y;",
         ),
         (
             "int s(int a, int b) { return a < b ? a : b; } int f(int a, int b) implements s = ??;",
             "return a < b ? a : b;",
         ),
-        ("bit[2][2] f(bit a) = ??; harness void m(bit a) { assert f(a)[1] == {a, !a}; }", "result[1][1] = !a;"),
+        ("bit[2][2] f(bit a) = ??; harness void m(bit a) { assert f(a)[1] == {a, !a}; }", "{a, !a}"),
     ],
 )
 def test_bodies_are_readable(text, body):
@@ -67,13 +68,14 @@ def test_a_table_proves_that_there_is_none():
     ("text", "reason"),
     [
         (
-            "bit[32] f(bit[32] y) = ??; harness void m(bit[32] x) { assert f(f(x)) == x && f(x) != x; }",
+            "bit[12] f(bit[12] y) = ??; harness void m(bit[12] x) { assert f(f(x)) == x * 49; }",
             "more than once",
         ),
         ("int f(int y) = ??; harness void m(int x) { assert f(x / 2) == x; }", "results of up to 130 bits"),
         ("bit f(int n, bit[n] y) = ??; harness void m(int n, bit[n] x) { assert f(n, x); }", "fixed lengths"),
     ],
 )
-def test_no_verdict_comes_with_its_reason(text, reason):
+def test_no_verdict_comes_with_its_reason(text, reason, monkeypatch):
+    monkeypatch.setattr(tuning, "EFFORT_ON_ROWS", 1_000_000)
     result = synth.sketch(text)
     assert result.status is synth.Status.UNKNOWN and reason in result.explanation

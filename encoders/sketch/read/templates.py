@@ -30,7 +30,7 @@ class Templates:
             return True
         if isinstance(node, s.Switch):
             return node.repeated and self.varies(node)
-        if isinstance(node, s.Unary) and node.at.text in (".<=", ".>="):
+        if isinstance(node, s.Unary) and node.at.text in (".<=", ".>=", "~"):
             return self.rewrites(node.operand)
         if isinstance(node, s.Field):
             return self.rewrites(node.owner)
