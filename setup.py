@@ -9,8 +9,8 @@ from setuptools.command.build_ext import build_ext
 
 HOT = """
     calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
-    calculus/unconflicted formats/qdimacs logic/backend logic/circuit logic/sat logic/simulation logic/tables logic/tseitin
-    logic/xors preprocess/gates preprocess/occurrences preprocess/peeling proof/goals proof/hints
+    calculus/unconflicted formats/qdimacs logic/backend logic/circuit logic/sat logic/simulation logic/tables
+    logic/tseitin logic/xors preprocess/gates preprocess/occurrences preprocess/peeling proof/goals proof/hints
     refinement/answers refinement/following refinement/lean refinement/walk
 """.split()  # noqa: SIM905
 HOT_TOOLS = ["simulation", "sweep"]
