@@ -232,4 +232,5 @@ class Bodies:
 
 
 def _smaller(plain: Term, fitted: Term | None) -> Term:
-    return plain if fitted is None or len(below([plain])) < len(below([fitted])) else fitted
+    """Operators on words read better than a few more slices and bits."""
+    return plain if fitted is None or 2 * len(below([plain])) <= len(below([fitted])) else fitted

@@ -26,6 +26,7 @@ _SYMBOLS = {
     Op.LESS: "<",
 }
 _OPPOSITES = {Op.EQUAL: "!=", Op.LESS: ">="}
+_BITS_PER_SHIFT = 3  # a cast and a shift take the room of that many bits in a list
 _BIT_OPERATORS = (Op.AND, Op.OR, Op.XOR, Op.SHL, Op.SHR)
 
 
@@ -87,6 +88,8 @@ class _Dialect:
                 return Text(f"{operands[0].at(1)} ? {then.at(1)} : {operands[2].text}", 0)
             case Op.EXTRACT:
                 return Text(f"{operands[0].at(ATOM)}[{term.parameter}{f'::{term.width}' * (term.width > 1)}]")
+            case Op.CONCAT if term.width > _BITS_PER_SHIFT * len(term.operands):
+                return self._shifted_together(term, texts)
             case Op.CONCAT:
                 bits = [self._bit(part, texts[part], k) for part in reversed(term.operands) for k in range(part.width)]
                 return Text(f"{{{', '.join(bits)}}}")
@@ -108,6 +111,14 @@ class _Dialect:
             left, right = right, left._replace(precedence=left.precedence + (term.operands[0].op is Op.MUL))
         # Few readers know C's order among the bit operators by heart.
         return infix(symbol, s.PRECEDENCE[symbol], left, right, _PREFIX * (term.op in _BIT_OPERATORS))
+
+    def _shifted_together(self, term: Term, texts: Mapping[Term, Text]) -> Text:
+        parts, start = [], 0
+        for part in reversed(term.operands):
+            wide = f"({_type(term)}) {texts[part].at(ATOM)}"
+            parts.append(f"({wide} << {start})" if start else wide)
+            start += part.width
+        return Text(" | ".join(parts), s.PRECEDENCE["|"])
 
     def _bit(self, part: Term, text: Text, k: int) -> str:
         if part.is_constant:

@@ -4,6 +4,13 @@ import pytest
 
 import synth
 from encoders.holes import tuning
+from encoders.holes.problem import Function
+from encoders.sketch.decode.bodies import body_lines
+from encoders.sketch.encode.problem import Signature
+from encoders.sketch.read.program import Program, Settings
+from encoders.words.term import Op, below
+from idsolver.base.source import Source
+from tests.encoders.words.test_terms import Table
 
 
 def inverse(width, encoded):
@@ -79,3 +86,29 @@ def test_no_verdict_comes_with_its_reason(text, reason, monkeypatch):
     monkeypatch.setattr(tuning, "EFFORT_ON_ROWS", 1_000_000)
     result = synth.sketch(text)
     assert result.status is synth.Status.UNKNOWN and reason in result.explanation
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_any_term_is_written_as_it_is_meant(seed):
+    table = Table(seed)
+    a, b = (table.variable(width)[0] for width in (table.dice.choice((1, 3, 9)), 9))
+    for _ in range(25):
+        table.grow(table.dice.choice((1, 3, 9, 9, 0)))
+    # A divisor of zero and a negative shift fail in Sketch.
+    partial = (Op.DIV, Op.REM, Op.SHL, Op.SHR)
+    usable = [
+        (term, values)
+        for term, values in table.pool
+        if all(each.operands[1].signed_low > 0 for each in below([term]) if each.op in partial)
+    ]
+    for term, values in usable[-4:]:
+        kinds = [
+            "int" if not each.width else "bit" if each.width == 1 else f"bit[{each.width}]" for each in (term, a, b)
+        ]
+        head = "{} f({} a, {} b)".format(*kinds)
+        [function] = Program(Source(f"{head} = ??;"), Settings()).functions
+        signature = Signature(Function("f", (a, b), (term.width,)), ["a", "b"], [""], kinds[0])
+        body = " ".join(body_lines(function, signature, [term], set()))
+        rows = zip(table.columns[a], table.columns[b], values, strict=True)
+        asserts = " ".join(f"assert f({x}, {y}) == {value};" for x, y, value in rows)
+        assert synth.sketch(f"{head} {{ {body} }} harness void m() {{ {asserts} }}").solved, body
