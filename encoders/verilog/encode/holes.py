@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from encoders.holes.problem import Function, Solution
+from encoders.toolbox.matching import CONTROLLABLE
 from encoders.toolbox.miter import model_of
 from encoders.verilog.encode.machine import box_outputs, checks_of, influence, substituted
 from encoders.verilog.read.model import BoxInstance, Check, Constant, Model
@@ -25,7 +26,8 @@ def with_roles(model: Model, budget: Budget) -> Model:
     In a design with outputs, that is one which an assertion or a cover reads and no output does. But where an assertion
     admits one value only, as `assert (y == k)` does, nobody can mean all values, so that one stays a hole.
     """
-    if not (model.outputs and model.constants):
+    is_game = any(each.bus.name.startswith(CONTROLLABLE) for each in model.inputs)  # whose controls become outputs
+    if not ((model.outputs or is_game) and model.constants):
         return model
     shown = influence(model, [term for output in model.outputs for term in output.value[:2]])
     tests = [term for check in model.checks if check.kind != "assume" for term in (check.enabled, check.holds)]

@@ -162,3 +162,9 @@ def test_the_rules_hold_where_the_outputs_are_the_errors():
 def test_a_check_names_what_it_leaves_out():
     text = module("assign y = x[0]; always @* begin a: assert (y); c: cover (y); end", "input [3:0] x, output y")
     assert synth.check(text, text).warnings == ("this check does not look at a and c",)
+
+
+def test_a_game_may_watch_any_index():
+    text = """(* anyconst *) reg [1:0] i; always @* assert (controllable_y[i] == x[i]);"""
+    assert synth.aiger(module(text, "input [3:0] x, controllable_y")).solved
+    assert not synth.aiger(module(text + " always @* assert (i != 2);", "input [3:0] x, controllable_y")).solved
