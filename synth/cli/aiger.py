@@ -27,7 +27,7 @@ _HEADLINES = {Status.SOLVED: "REALIZABLE", Status.NO_SOLUTION: "UNREALIZABLE", S
 
 @click.command(epilog="\b\nExample:\n  synth aiger examples/games/arbiter.aag -o controller.aag")
 @click.argument("game", nargs=-1)
-@click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v or .dot.")
+@click.option("-o", "--output", metavar="OUT", help="Write the game with its controller: .aag, .aig, .v, .sv or .dot.")
 @click.option("--controller", metavar="FILE", help="Write the controller alone, which reads inputs and latches.")
 @click.option("--winning-region", metavar="FILE", help="Write the states that the controller stays in.")
 @click.option("--counter-strategy", metavar="FILE", help="If the game is lost, write how the environment wins.")
@@ -75,17 +75,19 @@ def command(
             engine=engine,
             realizability=realizability,
             counter_strategy=counter_strategy is not None,
+            as_text=endings.get(output or "") == ".sv",
             optimize=not no_optimize,
             keep_query=emit_qdimacs is not None,
             **reading,
             **options,
         )
     circuits = zip(paths, (result.circuit, result.controller, result.region, result.counter_strategy), strict=True)
+    files = {path: render(circuit, endings[path], style) for path, circuit in circuits if path and circuit}
     return invocation.finish(
         result,
         headline=_HEADLINES[result.status],
         body=render(result.circuit) if result.circuit and output is None else "",
-        files={path: render(circuit, endings[path], style) for path, circuit in circuits if path and circuit},
+        files=files | ({output: result.data} if output and result.data else {}),
         emit_qdimacs=emit_qdimacs,
         vcd=vcd,
         report=_report(result),

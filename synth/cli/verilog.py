@@ -9,6 +9,7 @@ from typing import Any, Literal
 import click
 
 from idsolver.base.text import table
+from idsolver.logic.netlist import Netlist
 from synth.cli.common import Invocation, design_options, emit_qdimacs_option, hole_option, solving, vcd_option
 from synth.cli.files import check_outputs, read_all
 from synth.problems.verilog import VerilogResult, verilog
@@ -73,11 +74,16 @@ def _table(result: VerilogResult) -> str:
         (
             f"{hole.file}:{hole.line}",
             hole.name,
-            hole.text if isinstance(hole.value, int) else _summary(hole.text, hole.value.gate_count),
+            _summary(hole.text, hole.value.gate_count) if isinstance(hole.value, Netlist) else _shown(hole.text),
         )
         for hole in result.holes
     ]
     return table(("hole", "name", "value"), rows) if rows else ""
+
+
+def _shown(logic: str) -> str:
+    lines = logic.count("\n") + 1
+    return logic if lines == 1 else f"a controller of {lines} lines"
 
 
 def _summary(body: str, gates: int) -> str:

@@ -33,6 +33,10 @@ class GameResult(Result):
     """The names of the bad states, or outputs, that are 1 in the last step of that play."""
     counter_strategy: Netlist | None = None
     """For an unrealizable game, on request: from the latches to the environment's inputs, so as to force the error."""
+    design: str | None = None
+    """For a Verilog game, on request: its text with the controller. The controllable inputs have become outputs."""
+    data: bytes | None = field(default=None, repr=False)
+    """The same as a file, with every other byte as it was."""
 
 
 def aiger(
@@ -41,6 +45,7 @@ def aiger(
     engine: Engine = "auto",
     realizability: bool = False,
     counter_strategy: bool = False,
+    as_text: bool = False,
     optimize: bool = True,
     keep_query: bool = False,
     **options: Unpack[DesignOptions],
@@ -51,17 +56,23 @@ def aiger(
     With `realizability`, the game is only decided and no controller is given.
     With `counter_strategy`, a lost game comes with the environment's strategy.
     A Verilog design may be a list of files, and its failing assertions are the errors.
+    With `as_text`, it also comes back as its own text with the controller added.
     """
     require_engine(engine, *get_args(Engine))
     given, request = Given.of(game, options), Request(engine, not realizability, counter_strategy, optimize, keep_query)
-    task = partial(result_of, GameResult, partial(_pipeline, given, request))
+    task = partial(result_of, GameResult, partial(_pipeline, given, request, as_text))
     return run(task, GameResult, solving_options(options), [(source, CIRCUITS) for source in given.sources])
 
 
-def _pipeline(given: Given, request: Request, job: Job) -> GameAnswer:
+def _pipeline(given: Given, request: Request, as_text: bool, job: Job) -> GameAnswer:
     design = given.design(job.budget)
     if design is None:
         return synthesise(given.source, request, job)
     from encoders.verilog.pipeline import games
 
-    return games.synthesise(design, request, job)
+    answer = games.synthesise(design, request, job)
+    if not as_text or answer.circuit is None or design.text.is_blif:
+        return answer
+    from encoders.verilog.pipeline.logic import with_text
+
+    return with_text(design, answer, request.engine, job)

@@ -29,8 +29,8 @@ class FilledHole:
     name: str
     file: str
     line: int | None
-    kind: Literal["constant", "box"]
-    value: int | Netlist
+    kind: Literal["constant", "box", "logic"]
+    value: int | Netlist | None
     text: str
     """What was written into the design."""
     other: int | None = None

@@ -85,6 +85,10 @@ def _won(design: Design, model: Model, played: Played, request: Request, job: Jo
         explanation = verdict.proved(model, ()) * job.check
         return replace(played.answer, explanation=explanation, warnings=(*played.answer.warnings, *covers))
     first, played = played, covering(design, played, checks_of(model, "cover"), request, job, solve)
+    if design.ghosts or len(played.game.latches) > len(design.netlist.latches):
+        from encoders.verilog.repair.controllers import on_hardware
+
+        played = on_hardware(design, model, played, request.engine, job)
     answer, own = played.answer, with_checks(design, model, played.game)
     if played is not first or (own.bad, own.constraints) != (played.game.bad, played.game.constraints):
         assert answer.controller is not None
@@ -102,6 +106,11 @@ def _in_its_terms(design: Design, answer: GameAnswer, job: Job) -> GameAnswer:
     circuit = answer.circuit
     # Who keeps the assumptions has been settled, and outputs beside assertions are usual in a design.
     warnings = [text for text in answer.warnings if "outputs do not count" not in text and "a constraint" not in text]
+    controller = answer.controller
+    if circuit and controller and (design.ghosts or len(circuit.latches) > len(design.netlist.latches)):
+        from encoders.verilog.repair.controllers import standing_alone
+
+        controller = standing_alone(design, controller, circuit)
     if circuit is not None and answer.region is not None:
         is_safe = survives_resets(circuit, design.interface.resets, answer.region, job)
         circuit = with_controller(design, circuit, is_safe)
@@ -110,7 +119,7 @@ def _in_its_terms(design: Design, answer: GameAnswer, job: Job) -> GameAnswer:
         answer,
         warnings=tuple(warnings),
         circuit=circuit,
-        controller=companion(design, answer.controller, "controller"),
+        controller=companion(design, controller, "controller"),
         region=companion(design, answer.region, "region"),
         counter_strategy=companion(design, answer.counter_strategy, "environment"),
         waveform=answer.waveform and with_wires(design, answer.waveform),

@@ -54,15 +54,23 @@ def complete(
     job.progress("reading the design")
     text = Elaborated(sources, reading, job.budget)
     read = modelled(text)
-    if read.logic_holes:
-        raise read.logic_holes[0].place.error("a hole must be a constant or a black box")
-    if reads is not None:
+    if reads is not None and not read.logic_holes:
         raise InputError("`reads` is for a hole that is a wire or a variable, and there is none", sources[0].name)
     model = with_universals(with_roles(read, job.budget), job)
+    logic, has_others = None, bool(Holes(model))
+    if model.logic_holes:
+        from encoders.verilog.pipeline.logic import LogicHoles
+
+        logic = LogicHoles(text, model, reads, engine, job)
+        model = logic.as_boxes()
     holes = Holes(model)
     doubts = [*model.warnings, *_doubts(read, model, holes, sources)]
     if assumptions := clashing(model, job, engine):
         raise verdict.clash(assumptions)
+    if logic is not None and not has_others and (found := logic.solve(keep_query)):
+        fields = found.fields | (found.text._asdict() if found.text else {})
+        fields["warnings"] = (*doubts, *fields.get("warnings", ()))
+        return VerilogAnswer(solved=found.text is not None, checked=found.text is not None or job.check, **fields)
     answer, search = _Completion(text, model, holes, engine, keep_query, job).run()
     problem = search.unrolling.problem
     statistics = {

@@ -10,12 +10,11 @@ from pyslang.syntax import SyntaxKind as Kind
 
 from encoders.verilog.read.model import Flaw
 from encoders.verilog.read.places import Edit, Place
-from encoders.verilog.repair.drafts import Change, Draft, added_before, in_block, indentation, removed
-from encoders.verilog.repair.rewrites import Rewrites, around, nodes, subjects_of
+from encoders.verilog.repair.drafts import Change, Draft, added_before, in_block
+from encoders.verilog.repair.rewrites import Rewrites
 from encoders.verilog.repair.sites import Sites
+from encoders.verilog.repair.syntax import PROCEDURES, around, nodes, subjects_of, within
 from idsolver.formats.verilog import spelt
-
-_PROCEDURES = (Kind.AlwaysBlock, Kind.AlwaysCombBlock, Kind.AlwaysFFBlock)
 
 
 def mends(draft: Draft, flaw: Flaw) -> Iterator[Change]:
@@ -25,26 +24,18 @@ def mends(draft: Draft, flaw: Flaw) -> Iterator[Change]:
             yield change._replace(cause=flaw.cause.rpartition(": ")[0] or flaw.cause)
 
 
-def _within(inner: Place, outer: Place) -> bool:
-    return inner.source is outer.source and outer.start <= inner.start <= outer.end
-
-
 class _Mends:
     def __init__(self, draft: Draft, flaw: Flaw) -> None:
         self._draft, self._flaw, self._rewrites = draft, flaw, Rewrites(draft, Sites(draft.text))
         self._place, self._put = self._rewrites.place, self._rewrites.put
         self._name = flaw.names[0].rpartition(".")[2] if flaw.names else ""
 
-    def _around(self, place: Place, *kinds: Any) -> list[Any]:
-        """The innermost node of these kinds that the place is in, if there is one."""
-        return [each for each in self._rewrites.find(*kinds) if _within(place, self._place(each))][-1:]
-
     def _events(self, place: Place) -> list[Any]:
-        return [each for each in self._rewrites.events if _within(self._place(each), place)]
+        return [each for each in self._rewrites.events if within(self._place(each), place)]
 
     def sensitivity(self) -> Iterator[Change]:
         place, events = self._flaw.place, self._events(self._flaw.place)
-        for procedure in self._around(place, *_PROCEDURES):
+        for procedure in self._rewrites.innermost(place, *PROCEDURES):
             read = re.findall(r"\w+", place._replace(start=place.end, end=self._place(procedure).end).text)
             for event in events if len(events) == 1 and self._place(events[0]).text not in read else ():
                 for edge in ("posedge", "negedge"):
@@ -60,9 +51,9 @@ class _Mends:
         for event in self._events(place):
             if event.edge.valueText:
                 yield Change("edge changed", 1, place, (self._rewrites.flipped(event),))
-                for test in self._rewrites.find(Kind.ConditionalStatement, within=self._around(place, *_PROCEDURES))[
-                    :1
-                ]:
+                for test in self._rewrites.find(
+                    Kind.ConditionalStatement, within=self._rewrites.innermost(place, *PROCEDURES)
+                )[:1]:
                     old = self._place(test.predicate)
                     new = (
                         old.text[1:]
@@ -87,13 +78,13 @@ class _Mends:
                 yield Change("edge changed", 1, place, (self._rewrites.flipped(event),))
 
     def race(self) -> Iterator[Change]:
-        for procedure in self._around(self._flaw.place, *_PROCEDURES):
+        for procedure in self._rewrites.innermost(self._flaw.place, *PROCEDURES):
             blocking = [each for each in self._rewrites.assignments(procedure) if each.operatorToken.valueText == "="]
             for group in (blocking, [each for each in blocking if self._name in subjects_of(each)]):
                 yield Change("= made <=", 1, self._flaw.place, tuple(self._put(x.operatorToken, "<=") for x in group))
 
     def latch(self) -> Iterator[Change]:
-        for procedure in (each for place in self._flaw.others for each in self._around(place, *_PROCEDURES)):
+        for procedure in (each for place in self._flaw.others for each in self._rewrites.innermost(place, *PROCEDURES)):
             own = [each for each in self._rewrites.assignments(procedure) if self._name in subjects_of(each)]
             body = (
                 getattr(procedure.statement, "statement", None)
@@ -115,20 +106,18 @@ class _Mends:
 
     def drivers(self) -> Iterator[Change]:
         for place in self._flaw.others:
-            for node in self._around(place, Kind.ContinuousAssign, Kind.ExpressionStatement):
-                whole = self._place(node)
-                is_listed = node.kind is Kind.ContinuousAssign or node.parent.kind is Kind.SequentialBlockStatement
+            for node in self._rewrites.innermost(place, Kind.ContinuousAssign, Kind.ExpressionStatement):
                 if node.kind is Kind.ExpressionStatement or len(nodes(node.assignments)) == 1:
-                    yield Change("driver dropped", 2, whole, (removed(whole) if is_listed else self._put(node, ";"),))
+                    yield Change("driver dropped", 2, self._place(node), (self._rewrites.dropped(node),))
 
     def loop(self) -> Iterator[Change]:
         names = {name.rpartition(".")[2] for name in self._flaw.names}
-        for module in self._around(self._flaw.place, Kind.ModuleDeclaration):
+        for module in self._rewrites.innermost(self._flaw.place, Kind.ModuleDeclaration):
             yield from (x.change for x in self._rewrites.registered(module, self._draft.model) if x.subjects & names)
 
     def undriven(self) -> Iterator[Change]:
         name, clock = spelt(self._name), self._draft.model.clock
-        for module in self._around(self._flaw.place, Kind.ModuleDeclaration):
+        for module in self._rewrites.innermost(self._flaw.place, Kind.ModuleDeclaration):
             declared = self._rewrites.declarations(module).get(self._name, [])
             # One that is not declared is a slip in a name.
             if not declared or any(each.kind.name.endswith("Generate") for each in around(declared[0])):
@@ -139,19 +128,8 @@ class _Mends:
             if is_register and clock is not None:
                 drivers.insert(0, (f"always @({clock.place.text}) {name} <= 0;", []))
             for driver, edits in drivers:
-                added = at_the_end(self._place(module.endmodule), self._flaw.place, [driver])
+                added = self._rewrites.at_the_end(module, [driver])
                 yield Change("driver added", 2, self._flaw.place, (added, *edits), is_open=True)
-
-
-def at_the_end(end: Place, inside: Place, items: list[str]) -> Edit:
-    """New items before `endmodule`, indented as the line of a place inside the module is."""
-    assert end.source is not None
-    text, outer = end.source.text, indentation(end.source.text, end.start)
-    if outer is None:
-        return Edit(end.start, end.start, " ".join(map(str.strip, items)) + " ")
-    last = re.findall(r"(?m)^([ \t]*)(?:assign|always|wire|reg|logic)", text[inside.start : end.start])
-    indent = min(last, key=len, default=outer + "  ")
-    return Edit(end.start - len(outer), end.start - len(outer), "".join(f"{indent}{item}\n" for item in items))
 
 
 def settled(draft: Draft) -> Draft:

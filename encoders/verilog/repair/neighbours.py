@@ -23,9 +23,10 @@ from encoders.verilog.repair.mends import settled
 from encoders.verilog.repair.probes import Option, Probes
 from encoders.verilog.repair.query import EditQuery, Step, Values
 from encoders.verilog.repair.requirements import Requirements
-from encoders.verilog.repair.rewrites import Rewrite, Rewrites, subjects_of
+from encoders.verilog.repair.rewrites import Rewrite, Rewrites
 from encoders.verilog.repair.sites import Site, Sites
 from encoders.verilog.repair.stimuli import Stimuli, behaviour
+from encoders.verilog.repair.syntax import subjects_of
 from encoders.words.builder import Words
 from encoders.words.term import Term
 from idsolver.base.errors import InputError, LimitReached

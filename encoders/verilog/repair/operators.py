@@ -85,7 +85,8 @@ def bits_of(named: Name, low: int, width: int = 1) -> Form:
     def value(view: View) -> Value:
         return view.logic.extract(view.logic.resize(view.read(named.text), named.width), low, width)
 
-    return Fixed(Text(f"{spelt(named.text)}[{index}]"), value, 2 * NODE)
+    # It counts as larger than a comparison, since `count == DEPTH` outlives a change of DEPTH and `count[2]` does not.
+    return Fixed(Text(f"{spelt(named.text)}[{index}]"), value, 3 * NODE + 1)
 
 
 def constant(value: int, width: int, text: str | None = None) -> Form:

@@ -94,6 +94,8 @@ class Requirements:
         """One that takes no search."""
         for flaw in draft.flaws:
             return flaw.cause
+        if len(draft.model.checks) < len(self._original.model.checks):
+            return "an assertion is gone"
         bench = self.bench(draft.model)
         return next((frame.described() for frame in map(bench.failure, self.examples) if frame), None)
 

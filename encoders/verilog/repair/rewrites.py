@@ -5,26 +5,33 @@ from __future__ import annotations
 import contextlib
 import itertools
 import re
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from pyslang.syntax import SyntaxKind as Kind
 
 from encoders.verilog.read.model import Model
 from encoders.verilog.read.places import Edit, Place
-from encoders.verilog.repair.drafts import Change, Draft, indentation, removed
+from encoders.verilog.repair.drafts import Change, Draft, removed
 from encoders.verilog.repair.operators import near, respelt
 from encoders.verilog.repair.sites import Sites, found_in
+from encoders.verilog.repair.syntax import (
+    ASSIGNMENTS,
+    DECLARATIONS,
+    PROCEDURES,
+    Syntax,
+    around,
+    assigned_by,
+    holder_of,
+    nodes,
+    subjects_of,
+)
 from idsolver.base.errors import InputError
 
 REWRITES = (
     "a width, a sign, a bound of a loop or a range, a parameter or an initial value; an edge, = for <=, an else, "
     "an assignment's target or order; a register for a wire"
 )
-_ASSIGNMENTS = (Kind.AssignmentExpression, Kind.NonblockingAssignmentExpression)
-_PROCEDURES = (Kind.AlwaysBlock, Kind.AlwaysCombBlock, Kind.AlwaysFFBlock, Kind.AlwaysLatchBlock)
-_DECLARATIONS = (Kind.DataDeclaration, Kind.NetDeclaration, Kind.PortDeclaration, Kind.ImplicitAnsiPort)
 _CONSTANTS = (Kind.ParameterDeclaration, Kind.EnumType)
 _LOOPS = (Kind.ForLoopStatement, Kind.LoopGenerate)
 _NUMBERS = (Kind.IntegerLiteralExpression, Kind.IntegerVectorExpression)
@@ -34,9 +41,11 @@ _ORDERS = (
     Kind.GreaterThanExpression,
     Kind.GreaterThanEqualExpression,
 )
+_CHECKS = [
+    kind for name, kind in Kind.__members__.items() if re.match("(Immediate)?(Assert|Assume|Cover).*Statement", name)
+]
 _OTHERS = {"<": ("<=",), "<=": ("<",), ">": (">=",), ">=": (">",), "+": ("-",), "-": ("+",)}
 _BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
-_RESET = re.compile(r"(?i)rst|reset")
 
 
 class Rewrite(NamedTuple):
@@ -45,50 +54,10 @@ class Rewrite(NamedTuple):
     """The names that it assigns or declares."""
 
 
-def nodes(items: Any) -> list[Any]:
-    """Of a list, without the commas."""
-    return [each for each in items if hasattr(each, "sourceRange")]
-
-
-def around(node: Any) -> Iterator[Any]:
-    while node is not None:
-        yield node
-        node = node.parent
-
-
-def _holder(node: Any) -> Any:
-    """The statement, declaration or instance that a piece of syntax belongs to."""
-    endings = ("Statement", "Declaration", "Generate", "Block", "ContinuousAssign", "AnsiPort", "Instantiation")
-    return next((each for each in around(node) if each.kind.name.endswith(endings)), node)
-
-
-def _assigned(node: Any) -> list[str]:
-    names = found_in(node, Kind.IdentifierName, Kind.IdentifierSelectName)
-    return [each.identifier.valueText for each in (names if node.kind is Kind.ConcatenationExpression else names[:1])]
-
-
-def subjects_of(node: Any) -> frozenset[str]:
-    holder = _holder(node)
-    names = [name for each in found_in(holder, *_ASSIGNMENTS) for name in _assigned(each.left)]
-    names += [each.name.valueText for each in found_in(holder, Kind.Declarator, Kind.InstanceName)]
-    return frozenset(names)
-
-
-class Rewrites:
+class Rewrites(Syntax):
     def __init__(self, draft: Draft, sites: Sites) -> None:
-        self._draft, self._text, self._sites = draft, draft.text, sites
-        self._modules = [each for each in found_in(self._text.tree.root, Kind.ModuleDeclaration) if self._is_ours(each)]
-
-    def place(self, node: Any) -> Place:
-        return self._text.place(node)
-
-    def _is_ours(self, node: Any) -> bool:
-        place = self.place(node)
-        return place.source is self._draft.source and place.is_written and self._text.is_hardware(node)
-
-    def find(self, *kinds: Any, within: Sequence[Any] | None = None) -> list[Any]:
-        """In the hardware."""
-        return [each for root in within or self._modules for each in found_in(root, *kinds) if self._is_ours(each)]
+        super().__init__(draft.text, draft.source)
+        self._draft, self._sites = draft, sites
 
     def all(self) -> list[Rewrite]:
         """The likeliest first: those after which slang has fewer widths to warn of."""
@@ -112,16 +81,11 @@ class Rewrites:
     def _rewrite(self, kind: str, cost: int, node: Any, *edits: Edit) -> Rewrite:
         return Rewrite(Change(kind, cost, self.place(node), edits), subjects_of(node))
 
-    def put(self, node: Any, text: str) -> Edit:
-        place = self.place(node)
-        return Edit(place.start, place.end, text)
-
     def _is_tested(self, node: Any) -> bool:
         """Whether it is part of an assertion, decides if one counts, or gives a constant that one reads."""
         if any(re.search("Assert|Assume|Cover|Property|Sequence|Bind|Clocking", x.kind.name) for x in around(node)):
             return True
-        words = set(re.findall(r"\w+", self.place(_holder(node)).text))
-        return not words.isdisjoint(("assert", "assume", "cover")) or bool(subjects_of(node) & self._sites.tested)
+        return bool(found_in(holder_of(node), *_CHECKS) or subjects_of(node) & self._sites.tested)
 
     def _constants(self) -> Iterator[Rewrite]:
         """Numbers and operators that no site covers."""
@@ -132,21 +96,21 @@ class Rewrites:
                 Kind.DelayControl,
                 Kind.SystemName,
                 Kind.AttributeInstance,
-                *_DECLARATIONS[2:],
+                *DECLARATIONS[2:],
                 Kind.VariableDimension,
             )
             is_ignored = any(each.kind in ignored for each in around(node))
-            is_ignored |= any(x.parent.kind in _LOOPS for x in around(node) if x.kind in _ASSIGNMENTS and _is_step(x))
+            is_ignored |= any(x.parent.kind in _LOOPS for x in around(node) if x.kind in ASSIGNMENTS and _is_step(x))
             return self.place(node)[4:6] not in probed and not is_ignored and not self._is_tested(node)
 
         for node in filter(is_left, self.find(*_NUMBERS)):
-            old, holder = self.place(node).text, _holder(node)
+            old, holder = self.place(node).text, holder_of(node)
             cost = 1 if holder.kind in _LOOPS else 3 if self._is_setting(holder) else 2
             for new in _numbers(old, is_bound=holder.kind in _LOOPS):
                 yield self._rewrite("literal changed", cost, node, self.put(node, new))
         for node in filter(is_left, self.find(*_ORDERS, Kind.AddExpression, Kind.SubtractExpression)):
             for other in _OTHERS[node.operatorToken.valueText]:
-                cost = 1 if _holder(node).kind in _LOOPS else 2
+                cost = 1 if holder_of(node).kind in _LOOPS else 2
                 yield self._rewrite("operator changed", cost, node, self.put(node.operatorToken, other))
         for node in filter(is_left, self.find(Kind.IdentifierName)):
             is_index = node.parent.kind in (Kind.BitSelect, Kind.SimpleRangeSelect)
@@ -159,21 +123,13 @@ class Rewrites:
         """A parameter of the module's header is more often meant as it is than the logic around it."""
         return holder.kind in _CONSTANTS and holder.parent.kind is Kind.ParameterPortList
 
-    def declarations(self, module: Any) -> dict[str, list[Any]]:
-        """A port may be declared twice."""
-        found: dict[str, list[Any]] = {}
-        for each in self.find(*_DECLARATIONS, within=[module]):
-            for declarator in found_in(each, Kind.Declarator):
-                found.setdefault(declarator.name.valueText, []).append(each)
-        return found
-
     def _widths(self) -> Iterator[Rewrite]:
-        for module in self._modules:
+        for module in self.modules:
             declared = self.declarations(module)
-            ranges = [self._range(each) for group in declared.values() for each in group]
+            ranges = [self.range_of(each) for group in declared.values() for each in group]
             others = list(dict.fromkeys(each.text for each in ranges if each is not None and each.text))
             for group in dict.fromkeys(map(tuple, declared.values())):
-                places = [place for place in map(self._range, group) if place is not None]
+                places = [place for place in map(self.range_of, group) if place is not None]
                 if len(places) < len(group):
                     continue
                 old, subjects = places[0].text, frozenset().union(*map(subjects_of, group))
@@ -197,61 +153,30 @@ class Rewrites:
                             "initial value added", 3, each, self.put(each, f"{self.place(each).text} = 0")
                         )
 
-    def _range(self, declaration: Any) -> Place | None:
-        """Of its bits. For a single bit it is empty, and None for a type that takes no range."""
-        whole, first = self.place(declaration), self.place(found_in(declaration, Kind.Declarator)[0])
-        head = whole._replace(end=first.start)
-        found = re.fullmatch(
-            r"(?:(?:input|output|inout|wire|reg|logic|bit|var|signed)\b\s*)+(\[[^][]*\])?\s*", head.text
-        )
-        if found is None:
-            return None
-        start, end = found.span(1) if found[1] else (found.end(), found.end())
-        return whole._replace(start=whole.start + start, end=whole.start + end)
-
-    def flipped(self, event: Any) -> Edit:
-        return self.put(event.edge, "negedge" if event.edge.valueText == "posedge" else "posedge")
-
-    @cached_property
-    def events(self) -> list[Any]:
-        return self.find(Kind.SignalEventExpression, within=self.find(*_PROCEDURES) or None)
-
     def _edges(self) -> Iterator[Rewrite]:
         edged = [each for each in self.events if each.edge.valueText]
         for text in dict.fromkeys(self.place(each).text for each in edged):
             alike = [each for each in edged if self.place(each).text == text]
-            everything = frozenset().union(*(subjects_of(_holder(each).parent) for each in alike))
+            everything = frozenset().union(*(subjects_of(holder_of(each).parent) for each in alike))
             yield Rewrite(Change("edge changed", 1, self.place(alike[0]), tuple(map(self.flipped, alike))), everything)
         for event in edged:
             if event.parent.kind is Kind.BinaryEventExpression and event.parent.right is event:
                 end = self.place(event.parent.left).end
                 yield self._rewrite("reset made synchronous", 2, event, Edit(end, self.place(event).end))
             elif event.parent.kind is not Kind.BinaryEventExpression:
-                for reset, level in self._reset_under(_holder(event)):
-                    added = f"{self.place(event).text} or {'posedge' if level else 'negedge'} {reset}"
+                for reset in self.reset_under(holder_of(event)):
+                    added = f"{self.place(event).text} or {reset.event}"
                     yield self._rewrite("reset made asynchronous", 2, event, self.put(event, added))
                 control = next(each for each in around(event) if each.kind.name.startswith("EventControl"))
-                if "always_ff" not in self.place(_holder(event).parent).text[:9]:
+                if holder_of(event).parent.kind is Kind.AlwaysBlock and not self._is_tested(event):
                     yield self._rewrite("register made a wire", 3, event, self.put(control, "@*"))
 
-    def _reset_under(self, node: Any) -> list[tuple[str, bool]]:
-        """The signal that its first `if` tests, and at which level, if that is all that it tests."""
-        first = self.find(Kind.ConditionalStatement, within=[node])[:1]
-        pattern = r"([!~]?)\s*(\w+)(?:\s*==\s*(?:1'[bdh])?([01]))?"
-        found = first and re.fullmatch(pattern, self.place(first[0].predicate).text.strip())
-        return [(found[2], (not found[1]) == (found[3] != "0"))] if found else []
-
-    def assignments(self, procedure: Any) -> list[Any]:
-        """Its statements of the form `a = b` and `a <= b`."""
-        found = self.find(*_ASSIGNMENTS, within=[procedure])
-        return [each for each in found if each.parent.kind is Kind.ExpressionStatement]
-
     def _manners(self) -> Iterator[Rewrite]:
-        for procedure in self.find(*_PROCEDURES):
+        for procedure in self.find(*PROCEDURES):
             for old, new in (("=", "<="), ("<=", "=")):
                 own = [each for each in self.assignments(procedure) if each.operatorToken.valueText == old]
-                names = dict.fromkeys(name for each in own for name in _assigned(each.left))
-                groups = [own, *([each for each in own if name in _assigned(each.left)] for name in names)]
+                names = dict.fromkeys(name for each in own for name in assigned_by(each.left))
+                groups = [own, *([each for each in own if name in assigned_by(each.left)] for name in names)]
                 for group in filter(None, groups):
                     edits = tuple(self.put(each.operatorToken, new) for each in group)
                     change = Change(f"{old} made {new}", 1 + (new == "="), self.place(group[0]), edits)
@@ -264,7 +189,7 @@ class Rewrites:
             if clause is not None and outer.kind is Kind.SequentialBlockStatement and not self._is_tested(node):
                 yield self._rewrite("else dropped", 1, clause.clause, removed(self.place(clause.elseKeyword)))
         for block in self.find(Kind.SequentialBlockStatement):
-            steps = [each for each in block.items if each.kind.name.endswith("Statement") and self._is_ours(each)]
+            steps = [each for each in block.items if each.kind.name.endswith("Statement") and self.is_ours(each)]
             for first, second in itertools.pairwise(steps):
                 if self._is_tested(first) or self._is_tested(second):
                     continue
@@ -278,7 +203,7 @@ class Rewrites:
                         "statements swapped", 3, block, self.put(first, other.text), self.put(second, one.text)
                     )
         widths = {each.bus.name.rpartition(".")[2]: each.value.width for each in self._draft.model.signals}
-        for procedure in self.find(*_PROCEDURES):
+        for procedure in self.find(*PROCEDURES):
             own = [each for each in self.assignments(procedure) if each.left.kind is Kind.IdentifierName]
             names = dict.fromkeys(self.place(each.left).text for each in own)
             for each, name in ((each, name) for each in own for name in names):
@@ -288,16 +213,15 @@ class Rewrites:
                     yield Rewrite(change, frozenset((old, name)))
 
     def _registers(self) -> Iterator[Rewrite]:
-        for module in self._modules:
+        for module in self.modules:
             yield from self.registered(module, self._draft.model)
 
     def registered(self, module: Any, model: Model) -> Iterator[Rewrite]:
         """A wire that should have been a register: one that follows its logic, or a flag that the logic sets."""
-        clocked = (each for each in self.find(Kind.SignalEventExpression, within=[module]) if each.edge.valueText)
-        holders = [_holder(each) for each in clocked]
+        holders = self.clocked(module)
         ports = [each.bus.name for each in model.inputs if re.search(r"(?i)(clk|clock)$", each.bus.name)]
         event = self.place(holders[0].timingControl).text if holders else ports and f"@(posedge {ports[0]})"
-        resets = [x for each in holders for x in self._reset_under(each) if _RESET.search(x[0])][:1]
+        resets = self.resets(module)[:1]
         declared = self.declarations(module)
         for node in self.find(Kind.ContinuousAssign, within=[module]) if event else ():
             assignment, *more = nodes(node.assignments)
@@ -305,35 +229,15 @@ class Rewrites:
             if more or name not in declared:
                 continue
             bodies = [] if " or " in event or "," in event else [f"{name} <= {logic};"]
-            for reset, level in resets:
-                cleared = f"if ({'!' * (not level)}{reset}) {name} <= 0; else"
+            for reset in resets:
+                cleared = f"if ({reset.test}) {name} <= 0; else"
                 bodies.append(f"{cleared} {name} <= {logic};")
                 bodies += [f"{cleared} if ({logic}) {name} <= 1;"] * (
-                    not getattr(self._range(declared[name][0]), "text", 1)
+                    not getattr(self.range_of(declared[name][0]), "text", 1)
                 )
             for body in bodies:
                 edits = self.put(node, f"always {event} {body}"), *self.as_kind(name, declared[name], "reg")
                 yield self._rewrite("wire made a register", 3, node, *edits)
-
-    def as_kind(self, name: str, declarations: Sequence[Any], kind: str) -> list[Edit]:
-        """Declare a name as a `reg` or a `wire`, unless it can be driven as one already."""
-        node = declarations[-1]
-        whole, names = self.place(node), found_in(node, Kind.Declarator)
-        head = whole._replace(end=self.place(names[0]).start).text
-        old = re.search(r"\b(wire|reg)\b", head)
-        if old:
-            new = head[: old.start()] + kind + head[old.end() :]
-        else:
-            new = re.sub(r"\Aoutput\b(?!\s+(logic|var|bit)\b)", "output reg", head) if kind == "reg" else head
-        if new == head:
-            return []
-        if len(names) == 1:
-            return [Edit(whole.start, whole.start + len(head), new)]
-        k = [each.name.valueText for each in names].index(name)
-        own, near_by = self.place(names[k]), self.place(names[k - 1 if k else 1])
-        cut = Edit(near_by.end, own.end) if k else Edit(own.start, near_by.start)
-        indent = indentation(self._draft.source.text, whole.start)
-        return [cut, Edit(whole.end, whole.end, (" " if indent is None else f"\n{indent}") + f"{new}{own.text};")]
 
 
 def _width_warnings(draft: Draft) -> list[Place]:
@@ -353,7 +257,7 @@ def _width_warnings(draft: Draft) -> list[Place]:
 
 def _is_step(assignment: Any) -> bool:
     """As `i = i + 1`. Hardly any change to that lets its loop end."""
-    return _assigned(assignment.left) == _assigned(assignment.right)
+    return assigned_by(assignment.left) == assigned_by(assignment.right)
 
 
 def _numbers(old: str, is_bound: bool) -> Iterator[str]:

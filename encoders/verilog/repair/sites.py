@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -216,11 +216,11 @@ class Sites:
             self._additions("after", steps[-1], context, set() if was_choice else plain)
         return context
 
-    def _additions(self, role: Role, node: Any, context: Context, needless: set[Any]) -> None:
+    def _additions(self, role: Role, node: Any, context: Context, needless: Container[Any]) -> None:
         place = self._text.place(node.syntax)
         if place.is_written and place.source is self._source and self._text.is_hardware(node.syntax):
             for symbol in context.written:
-                if symbol not in needless and symbol.type.isIntegral and context.names.get(symbol.name) is symbol:
+                if symbol not in needless and symbol.type.isIntegral and symbol in context.names.values():
                     self._add(Site(role, place, node, context, symbol.type.bitWidth, target=symbol), node, context)
 
     def _statement(self, node: Any, context: Context, is_whole: bool) -> Context:

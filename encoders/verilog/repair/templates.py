@@ -16,7 +16,7 @@ class Templates:
         self._vectors = [each for each in self._signals if 1 < each.width <= tuning.WIDEST_NUMBER]
 
     def forms(self, target: Name) -> Iterator[Form]:
-        """Each has all the expressions of the one before it."""
+        """Smaller expressions come first."""
         yield from self._conditions() if target.width == 1 and not target.enumeration else self._values(target)
 
     def _conditions(self) -> Iterator[Form]:
@@ -24,7 +24,7 @@ class Templates:
         yield OneOf(test, Number(1, lambda value: plain_number(value, 1), ()))
         pair = _joined(test, test)
         yield pair
-        yield _joined(pair, test)
+        yield OneOf(_joined(pair, test), choice(test, test, test))
         if self._vectors:
             yield self._test(with_sums=True)
         yield _joined(_joined(pair, test), pair)

@@ -45,5 +45,6 @@ FILLINGS: Final = 4  # of the inputs that a trace leaves open: at random twice, 
 # New logic
 FIRST_SHAPES: Final = 3  # of expressions that a repair tries in its first turn, up to three tests joined
 LONGEST_EXPRESSION: Final = 400  # operators in a Skolem function that is still written as one expression
-TEMPLATE_EFFORT: Final = 60_000_000  # on the expressions of one shape, before the game gets a turn
+TEMPLATE_EFFORT: Final = 60_000_000  # on expressions, before the game gets a turn
+CONTROLLER_EFFORT: Final = 10_000_000  # on expressions for a game that is won already: they are only nicer
 GAME_EFFORT: Final = 50_000_000  # on the game, before larger expressions get a turn
