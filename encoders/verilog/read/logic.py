@@ -74,7 +74,7 @@ class Logic:
         unknown = rewire(*[each.unknown for each in values])
         if not unknown.high or all(each.floating is None for each in values):
             return Value(bits, unknown)
-        floating = rewire(*map(self._floating, values))
+        floating = rewire(*map(self.floating, values))
         return Value(bits, unknown, floating if floating.high else None)
 
     def extract(self, a: Value, low: int, width: int) -> Value:
@@ -114,7 +114,7 @@ class Logic:
         words = self.words
         clash = words.or_(words.or_(a.unknown, b.unknown), words.xor(a.bits, b.bits))
         both = Value(a.bits, clash) if op is None else self.binary(op, a, b)
-        return self.blend(self._floating(a), b, self.blend(self._floating(b), a, both))
+        return self.blend(self.floating(a), b, self.blend(self.floating(b), a, both))
 
     def two_state(self, a: Value) -> Value:
         return a if a.is_known else self.known(self.words.and_(a.bits, self.words.not_(a.unknown)))
@@ -209,16 +209,16 @@ class Logic:
         if a.is_known and b.is_known:
             return words.equal(a.bits, b.bits)
         if wild:
-            ignored = words.or_(*[each.unknown if wild == "x" else self._floating(each) for each in (a, b)])
+            ignored = words.or_(*[each.unknown if wild == "x" else self.floating(each) for each in (a, b)])
             a, b = (self.blend(ignored, self.number(0, a.width), each) for each in (a, b))
-        same = words.and_(words.equal(a.unknown, b.unknown), words.equal(self._floating(a), self._floating(b)))
+        same = words.and_(words.equal(a.unknown, b.unknown), words.equal(self.floating(a), self.floating(b)))
         return words.and_(same, words.equal(self.two_state(a).bits, self.two_state(b).bits))
 
     def each_bit(self, term: Term) -> list[Term]:
         """The lowest first."""
         return [self.words.extract(term, k) for k in range(term.width)]
 
-    def _floating(self, a: Value) -> Term:
+    def floating(self, a: Value) -> Term:
         return self.words.constant(0, a.width) if a.floating is None else a.floating
 
     def _any(self, term: Term) -> Term:

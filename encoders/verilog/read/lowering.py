@@ -36,7 +36,7 @@ def lower(text: Elaborated, editor: Editor | None = None, words: Words | None = 
         return _with_reset(read_blif(text.sources, text.reading.top, text.budget, apart), text, None)
     with _deep_recursion():
         hierarchy = Hierarchy(text)
-        marks, words, tainted = Marks(hierarchy), words or Words(), set[Variable]()
+        marks, words, tainted = Marks(hierarchy), words or Words(), dict[Variable, str]()
         hierarchy.index()
         while True:
             network = Network(hierarchy, marks, words, editor, tainted, apart)
@@ -86,8 +86,8 @@ def _connected(network: Network) -> tuple[Model, Callable[[Term], Term], _Carrie
         value = network.settled(bits)
         assert value is not None
         carried.append((bits.variable, stand_in, value))
-        for old, term in ((stand_in.bits, value.bits), (stand_in.unknown, value.unknown)):
-            if not old.is_constant:
+        for old, term in zip(stand_in, (value.bits, value.unknown, network.logic.floating(value)), strict=True):
+            if old is not None and not old.is_constant:
                 later[old], through[old] = term, (bits, names)
     for (variable, cell), wire in (network.wires or {}).items():
         model.wires[wire] = (network.settled(Bits(variable, cell, 0, variable.cell)) or network.logic.x(1)).bits
@@ -104,7 +104,7 @@ def _connected(network: Network) -> tuple[Model, Callable[[Term], Term], _Carrie
     def final(term: Term) -> Term:
         return words.substitute([term], mapping)[0] if later else term
 
-    carried = [(variable, old, Value(final(new.bits), final(new.unknown))) for variable, old, new in carried]
+    carried = [(variable, old, new.mapped(final)) for variable, old, new in carried]
     return model.mapped(final) if later else model, final, carried
 
 
@@ -153,16 +153,22 @@ def _with_reset(model: Model, text: Elaborated, first: Callable[[], Term] | None
     return replace(model, checks=[*model.checks, check])
 
 
-def _newly_tainted(network: Network, model: Model, carried: _Carried) -> set[Variable]:
-    """The variables that were taken to be never x and can be, with those that their values reach."""
+def _newly_tainted(network: Network, model: Model, carried: _Carried) -> dict[Variable, str]:
+    """The variables that were taken to be never x, or never z, and can be. An x is followed to all that it reaches."""
     words, logic = network.words, network.logic
     doubtful: dict[Variable, Term] = {}
     for variable, old, new in carried:
         if old.is_known and not new.is_known:
             doubtful[variable] = words.or_(doubtful.get(variable, words.false), logic.any_unknown(new))
+    floating = {
+        variable: "z"
+        for variable, old, new in carried
+        if old.floating is None and new.floating is not None and network.is_possible(words.nonzero(new.floating))
+    }
     found = {variable for variable, unknown in doubtful.items() if network.is_possible(unknown)}
     if not found:
-        return found
+        return floating
     seeds = [term for variable, old, new in carried if variable in found for term in (old.bits, new.bits)]
     reached = affected(model, seeds, [new.bits for _, _, new in carried])
-    return found | {each for each, old, new in carried if old.is_known and each.is_four_state and new.bits in reached}
+    found |= {each for each, old, new in carried if old.is_known and each.is_four_state and new.bits in reached}
+    return dict.fromkeys(found, "x") | floating

@@ -36,6 +36,9 @@ class Value(NamedTuple):
         """Whether it is plain from the terms that no bit is ever x or z."""
         return not self.unknown.high
 
+    def mapped(self, new: Callable[[Term], Term]) -> Value:
+        return Value(new(self.bits), new(self.unknown), None if self.floating is None else new(self.floating))
+
 
 class Signal(NamedTuple):
     """A port, wire or variable, or one word of an array. Inside an instance or a block, its name is a path."""
@@ -60,7 +63,7 @@ class Input(NamedTuple):
 
 
 class Register(NamedTuple):
-    """Two-state storage. One that can hold x has a second register, `NAME$x`, with its unknown bits.
+    """Two-state storage. One that can hold x has a second, `NAME$x`, with its unknown bits, and `NAME$z` for z.
 
     `variable` is what the last edge stored. An asynchronous reset may override that: the signal of the same name has
     the value that the design sees.
@@ -221,16 +224,12 @@ class Model:
 
     def mapped(self, new: Callable[[Term], Term]) -> Model:
         """With `new(term)` in the place of every term but the variables that it declares."""
-
-        def value(old: Value) -> Value:
-            return Value(new(old.bits), new(old.unknown), None if old.floating is None else new(old.floating))
-
         return replace(
             self,
-            outputs=[each._replace(value=value(each.value)) for each in self.outputs],
-            signals=[each._replace(value=value(each.value)) for each in self.signals],
+            outputs=[each._replace(value=each.value.mapped(new)) for each in self.outputs],
+            signals=[each._replace(value=each.value.mapped(new)) for each in self.signals],
             registers=[
-                each._replace(next=new(each.next), reset=each.reset and (new(each.reset[0]), value(each.reset[1])))
+                each._replace(next=new(each.next), reset=each.reset and (new(each.reset[0]), each.reset[1].mapped(new)))
                 for each in self.registers
             ],
             checks=[each.mapped(new) for each in self.checks],

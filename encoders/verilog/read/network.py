@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyslang
@@ -42,7 +42,7 @@ class Bits(NamedTuple):
 
 
 class Network:
-    """One lowering of a design. Only the `tainted` variables can hold x in a register or on a cycle of processes."""
+    """One lowering of a design. Only `tainted` variables can hold x, or z too, in a register or while awaited."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class Network:
         marks: Marks,
         words: Words,
         editor: Editor | None,
-        tainted: Collection[Variable],
+        tainted: Mapping[Variable, str],
         apart: bool,
     ) -> None:
         self.hierarchy, self.text, self.words, self.editor = hierarchy, hierarchy.text, words, editor
@@ -197,7 +197,10 @@ class Network:
         """New variables for some bits of a signal, and for where those are x if they can be."""
         bits = self.words.variable(name, width)
         is_tainted = variable in self._tainted or (variable.is_four_state and self.text.reading.unknown_start)
-        return Value(bits, self.words.variable(f"{name}$x", width)) if is_tainted else self.logic.known(bits)
+        if not is_tainted:
+            return self.logic.known(bits)
+        floating = self.words.variable(f"{name}$z", width) if self._tainted.get(variable) == "z" else None
+        return Value(bits, self.words.variable(f"{name}$x", width), floating)
 
     def hold(self, key: Cell, process: Process) -> Value:
         """With an editor it is x, as whether there is a latch then depends on the edits."""

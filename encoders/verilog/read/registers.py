@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
@@ -68,15 +69,16 @@ class Registers:
 
     def delayed(self, value: Value, gate: Term, start: Value, place: Place) -> Value:
         """The value from the last cycle in which the gate was open."""
-        key = (*value[:2], gate, *start[:2])
+        key = (value, gate, start)
         if key not in self._delays:
             bits = self.hidden("past", value.width, start.bits.low, start.unknown.low, place)
-            delayed = self._logic.known(bits)
-            if not value.is_known:
-                delayed = Value(bits, self.hidden(f"{bits.name}$x", value.width, 0, 0, place, is_numbered=False))
-                self.drive(delayed.unknown, self._words.ite(gate, value.unknown, delayed.unknown))
             self.drive(bits, self._words.ite(gate, value.bits, bits))
-            self._delays[key] = delayed
+            masks: list[Term] = []
+            for suffix, mask in (("x", value.unknown), ("z", value.floating)):
+                if mask is not None and mask.high:
+                    masks.append(self.hidden(f"{bits.name}${suffix}", value.width, 0, 0, place, is_numbered=False))
+                    self.drive(masks[-1], self._words.ite(gate, mask, masks[-1]))
+            self._delays[key] = Value(bits, *masks) if masks else self._logic.known(bits)
         return self._delays[key]
 
     def state(self, variable: Variable, cell: int) -> Value:
@@ -154,6 +156,9 @@ class Registers:
             first = start.unknown.low if is_x and start.unknown.is_constant else 0
             mask = bus._replace(name=f"{bus.name}$x")
             yield Register(mask, state.unknown, following.unknown, first, 0, place, is_hardware=False, is_named=False)
+        if state.floating is not None:
+            mask, floating = bus._replace(name=f"{bus.name}$z"), self._logic.floating(following)
+            yield Register(mask, state.floating, floating, 0, 0, place, is_hardware=False, is_named=False)
 
     def _loaded(self, key: Cell, state: Value, loads: list[_Load], count: int) -> Value:
         """A simulator loads at an edge of the reset. Its level does as well, if the load is always one constant."""
@@ -232,7 +237,8 @@ class Registers:
         checks = network.checks[process]
         for edge, _ in (self._asynchronous(process) or ()) if checks else ():
             network.checks[process] = more = list[Check]()
-            self._execute(process, edge, True, checks=True)
+            with contextlib.suppress(InputError, Unmodelled):  # as at the clock's edge, where it is reported
+                self._execute(process, edge, True, checks=True)
             for new in (each for each in more if each.kind == "assert"):
                 same = [k for k, each in enumerate(checks) if each.place == new.place]
                 if same and not new.holds.low:

@@ -100,6 +100,9 @@ MEANINGS = {
     "delays and displays are ignored": """%s logic [3:0] q = 0; wire [3:0] #2 w = q;
         always @(posedge clk) begin q <= #1 a; $display("%%t", $time);
         end assert property (@(posedge clk) ##1 w == $past(a));""",
+    "registers keep z apart from x": """%s logic p = 0, q = 0; wire w = a[0] ? 1'bz : a[1] ? 1'bx : 0;
+        always @(posedge clk) begin p <= w; q <= p; end
+        assert property (@(posedge clk) ##2 (q === 1'bz) == $past(a[0], 2) && q === $past(w, 2));""",
     "two-state variables lose x": """%s bit [3:0] y; int never; assign y = a / b;
         always_comb assert (!$isunknown(y) && !never);""",
     "a checker and let": """checker same(logic [3:0] x, y, event e); logic [3:0] old = 0; always_ff @(e) old <= x;
