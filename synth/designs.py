@@ -91,10 +91,13 @@ class Given:
 
         return Elaborated(self.sources, self.reading, budget)
 
-    def design(self, budget: Budget) -> Design | None:
+    def design(self, budget: Budget, is_game: bool = False) -> Design | None:
         """None if it is no design. The options for one are then refused."""
         if self.is_design:
-            return plain_design(self.elaborated(budget))
+            design = plain_design(self.elaborated(budget))
+            if not is_game:
+                _as_netlist_alone(design)
+            return design
         if len(self.sources) > 1:
             raise InputError("expected one file: only a Verilog design can have several", self.sources[1].name)
         if self.options:
@@ -103,6 +106,15 @@ class Given:
 
     def aiger(self, design: Design | None) -> Source:
         return self.source if design is None else Source(write_aiger(design.netlist), self.source.name)
+
+
+def _as_netlist_alone(design: Design) -> None:
+    """A netlist has no covers and no liveness, and neither may be lost in silence."""
+    for each in design.model.liveness:
+        raise each.place.error("a strong operator such as s_eventually needs synth verilog or synth aiger")
+    if design.covers:
+        names = ", ".join(dict.fromkeys(str(name) for _, name in design.covers))
+        design.text.sources[0].warnings.append(f"{design.name}: covers do not count here: {names}")
 
 
 def _add_listed(sources: list[Source], options: dict[str, Any]) -> None:

@@ -65,7 +65,7 @@ def aiger(
 
 
 def _pipeline(given: Given, request: Request, as_text: bool, job: Job) -> GameAnswer:
-    design = given.design(job.budget)
+    design = given.design(job.budget, is_game=True)
     if design is None:
         return synthesise(given.source, request, job)
     from encoders.verilog.pipeline import games

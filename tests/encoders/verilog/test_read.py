@@ -165,6 +165,13 @@ def test_an_undefined_value_is_named_if_it_matters(read):
     ).warnings
 
 
+def test_a_netlist_loses_no_cover_and_no_liveness_in_silence(read):
+    with pytest.warns(UserWarning, match="covers do not count here: seen"):
+        read("module m(input a); always @* seen: cover (a); endmodule\n")
+    with pytest.raises(synth.InputError, match="m.sv:2:1: a strong operator"):
+        read("module m(input a);\nassert property (s_eventually a); endmodule\n")
+
+
 def test_old_verilog_may_use_the_keywords_of_the_new(tmp_path):
     (tmp_path / "m.v").write_text("module m(input bit, output y); assign y = bit; endmodule\n")
     assert synth.read(tmp_path / "m.v").input_names == ["bit"]
