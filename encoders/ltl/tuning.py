@@ -6,6 +6,7 @@ from encoders.temporal import tuning as translation
 FIRST_TURN = 6_000_000  # idsolver's effort alone; more than in a game, as BDDs are slow to find the strategy too
 RELATIONAL_TURN = 1_500_000  # the same where the symbolic game follows: about what starting BDDs costs
 SHARE = 0.1  # of a shared core that it keeps afterwards: BDDs win nearly all that is left
+HEAD_START = 2.5  # seconds for the symbolic game before the bounded ones share its core; it mostly needs fewer
 BOUNDED_SHARE = 0.1  # of a player's time, for games with a coarse objective beside one that decides for good
 REACHING_BOUND = 3  # from which BDDs keep to the reachable states; the games before are mostly over sooner
 REACHING_SECONDS = 0.8  # to find those states, on a core that the other player shares
@@ -59,6 +60,7 @@ FEW_NEXTS = 8  # in a conjunct; one with more also waits, as it is a long shift 
 BACKWARD_COST = 4  # of a search on all states, as a guess, for each unit of one on the reachable states
 CLUSTER_RATIO = 4  # a relation's nodes for each of the equations that are gathered before they join it
 CLUSTER_NODES = 1000  # of a part of a specification's relation, past which no other part joins it
+MANY_ROUNDS = 64  # of following a circuit, from which its steps from all states are worth a try
 FIRST_SIFTING = 10_000  # nodes; left to the manager, sifting takes most of a check's time
 SIFTING_PATIENCE = 4  # times the nodes, or the time of the last sifting, before the next
 SIFTING_SECONDS = 0.1  # at least, between two siftings
@@ -69,11 +71,13 @@ UNROLLING_ASSIGNMENTS = 2_000_000  # in all satisfiable calls, which rule nothin
 LONGEST_PLAY = 10_000  # steps in the waveform of a lost game; a longer play is cut off before it repeats
 
 # Symbolic games
-MONITOR_EFFORT = 30_000_000  # to build the monitor; one that takes more has too many latches to solve
+MONITOR_EFFORT = 3_000_000  # to build the automata beside the relations; larger ones are left to the bounded games
 FLAGS = 6  # that make modes; each doubles their number at worst
 NARROW_FLAG = 6  # signals and latches in an update that is cheap enough for a plain latch
 MEMORY_BITS = 256  # for a strategy's counters and its mode, far more than a game that can be solved needs
 REACHING_NODES = 50_000  # with more, the reachable states cost more than they save
 REACHING_ROUNDS = 400  # a counter that runs through its values reaches nearly all states anyway
+PLAYED_ROUNDS = 100  # after which a strategy with a small diagram is made right in all winning states instead
+SMALL_STRATEGY = 5000  # nodes
 RETURNING_NODES = 1000  # of the choices in new states; with fewer, one that returns to a known state is preferred
 SEARCHED_NODES = 5000  # of what a next state must and must not be; with fewer, it is made to read few variables

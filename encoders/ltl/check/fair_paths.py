@@ -100,7 +100,7 @@ class Graph:
             previous = alive
             for moves in self._fair:
                 leads, shorter = alive & self._before(alive, moves), self._bdds.false
-                while leads not in (alive, shorter):
+                while moves != self._looping and leads not in (alive, shorter):
                     leads, shorter = leads | (alive & self._before(leads, self._looping)), leads
                 alive = leads
         return alive

@@ -8,6 +8,8 @@ that are mostly those. Nothing here is shared with the search for a strategy.
 from __future__ import annotations
 
 import itertools
+import time
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
@@ -20,6 +22,7 @@ from encoders.temporal.formula import JUNCTIONS, STRONG, TRUE, WEAK, Formulas, O
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import Call, postorder, run
 from idsolver.base.budget import Budget
+from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import Circuit
 
 
@@ -83,21 +86,18 @@ class Kripke:
         resets = bdds.cube(state[latch.literal] ^ (not latch.reset) for latch in part.latches)
         self._initial = self._ends(bdds.with_definitions(resets, dict(self._functions)), self._state)
         self._relations: dict[tuple[int, bool], _Relation] = {}
+        self._uses = Counter(g for f in cases for g in self._conjuncts(f))
         self._owed: dict[int, int] = {}
         self._explored: dict[int, tuple[System, Bdd]] = {}
 
     def search(self, f: int) -> Lasso | None:
         """A run of the circuit that satisfies `f`, if there is one."""
         t, bdds = self._formulas, self._bdds
-        conjuncts: list[int] = []
-        for g in t.operands(Op.AND, f):
-            conjuncts += self._apart(t.args[g][1]) if t.is_always(g) else [g]
+        conjuncts = self._conjuncts(f)
         goals = {g: t.args[t.args[g][1]][1] for g in conjuncts if t.is_limit(g)}
         goals = {g: goal for g, goal in goals.items() if self._step(goal)}
         others = [g for g in conjuncts if g not in goals]
-        # The circuit is followed only as far as the assumptions hold, and once for all the cases that share them.
-        assumed = [g for g in others if self._step(g) or (t.is_always(g) and self._step(t.args[g][1]))]
-        assumed = assumed if any(map(t.is_always, assumed)) else others
+        assumed = self._assumed(others)
         if (key := t.all(assumed)) not in self._explored:
             self._explored[key] = self._explore(assumed)
         (state, initial, moves), reached = self._explored[key]
@@ -120,26 +120,61 @@ class Kripke:
             return None
         return Lasso(*([{x: step[y] for x, y in self._inputs.items()} for step in path] for path in found))
 
-    def _apart(self, body: int) -> list[int]:
-        """G of the body, as G of one relation and G of each other conjunct."""
-        t, parts = self._formulas, self._formulas.operands(Op.AND, body)
-        return [t.always(t.all(filter(self._step, parts))), *(t.always(g) for g in parts if not self._step(g))]
+    def _conjuncts(self, f: int) -> list[int]:
+        """G of a conjunction becomes G of one relation, and G of each other conjunct."""
+        t, conjuncts = self._formulas, list[int]()
+        for g in t.operands(Op.AND, f):
+            parts = t.operands(Op.AND, t.args[g][1]) if t.is_always(g) else ()
+            apart = [t.all(filter(self._step, parts)), *itertools.filterfalse(self._step, parts)]
+            conjuncts += map(t.always, apart) if parts else [g]
+        return conjuncts
+
+    def _assumed(self, conjuncts: list[int]) -> list[int]:
+        """The circuit is followed only as far as these hold, and just once for all cases that have the same ones."""
+        t = self._formulas
+        first = [g for g in conjuncts if self._step(g)]
+        always = [g for g in conjuncts if t.is_always(g) and self._step(t.args[g][1])]
+        common = [g for g in always if self._uses[g] > 1]
+        if not always and any(t.op[g] in STRONG and not t.is_eventually(g) and g not in first for g in conjuncts):
+            return conjuncts
+        return [*first, *(common or always)]
 
     def _explore(self, conjuncts: list[int]) -> tuple[System, Bdd]:
         """The product with their tableau, built on the states that it reaches, where it is far smaller than on all."""
         bdds = self._bdds
         owed, first, rules = self._tableau(conjuncts)
-        state, moves = [*self._state, *owed], bdds.false
-
-        def image(states: Bdd) -> Bdd:
-            nonlocal moves
-            steps = bdds.with_definitions(self._obeying(states, rules, inputs_only=True), dict(self._functions))
-            steps = self._obeying(steps, rules)
-            moves |= steps
-            return self._ends(steps, state)
-
-        reached = bdds.closure(image, self._initial & first)
+        state, moves, start = [*self._state, *owed], bdds.false, time.process_time()
+        reached = frontier = self._initial & first
+        everywhere = None
+        for depth in itertools.count(1):
+            # A long counter takes many rounds, which are cheaper with the steps from all states if those are small.
+            if everywhere is None and depth >= tuning.MANY_ROUNDS and depth.bit_count() == 1:
+                everywhere = self._steps_within(time.process_time() - start, rules)
+            if everywhere is None:
+                steps = self._steps(frontier, rules)
+                moves |= steps
+            else:
+                steps, moves = frontier & everywhere, everywhere
+            frontier = self._ends(steps, state) & ~reached
+            reached |= frontier
+            if frontier == bdds.false:
+                break
         return System(state, self._initial & first, moves), reached
+
+    def _steps(self, states: Bdd, rules: list[tuple[Bdd, int]]) -> Bdd:
+        assumed = self._obeying(states, rules, inputs_only=True)
+        return self._obeying(self._bdds.with_definitions(assumed, dict(self._functions)), rules)
+
+    def _steps_within(self, seconds: float, rules: list[tuple[Bdd, int]]) -> Bdd | None:
+        bdds, whole = self._bdds, self._bdds.budget
+        bdds.budget = whole.within(seconds)
+        try:
+            steps = self._steps(bdds.true, rules)
+        except LimitReached:
+            return None
+        finally:
+            bdds.budget = whole
+        return steps if len(steps) < tuning.FIRST_SIFTING else None
 
     def _ends(self, steps: Bdd, state: list[int]) -> Bdd:
         return self._bdds.rename(self._bdds.exists(state, steps), {self._prime[x]: x for x in state})

@@ -56,15 +56,16 @@ class ModalGame:
             for side in (controller.moore, not controller.moore)
         )
         self.literals = [atom.literal for atom in self.conditions.atoms(self._condition)]
-        self._flags = self._chosen_flags()
+        sticky = [x for x, update in self.following.items() if x ^ 1 in self.circuit.conjuncts(update ^ 1)]
+        self.has_many_flags = len(sticky) > tuning.FLAGS
+        self._flags = self._chosen_flags(sticky)
         self.mode, self._ending = functools.cache(self._mode), functools.cache(self._ending_of)
 
-    def _chosen_flags(self) -> set[int]:
+    def _chosen_flags(self, sticky: list[int]) -> set[int]:
         """The modes multiply with the flags, so those with small updates stay plain latches."""
         c = self.circuit
-        sticky = [x for x, update in self.following.items() if x ^ 1 in c.conjuncts(update ^ 1)]
         sizes = {x: len(c.support([self.following[x]])) for x in sticky}
-        if len(sticky) > tuning.FLAGS:
+        if self.has_many_flags:
             # If one flag is all that counts, as for LTLf, raising it must end the game.
             sizes |= {x & ~1: len(c) + tuning.NARROW_FLAG for x in self.literals if len(self.literals) == 1}
             sticky = sorted((x for x in sticky if sizes[x] > tuning.NARROW_FLAG), key=sizes.__getitem__)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Iterator
 from functools import partial
 from typing import TypeAlias
 
@@ -15,8 +17,7 @@ from encoders.temporal.formula import Formulas
 from encoders.temporal.relations import Shape, with_relations
 from encoders.toolbox.effort import try_within
 
-
-_Helpers: TypeAlias = list[tuple[str, Task[Ending | SymbolicEnding]]]
+_Task: TypeAlias = Task[Ending | SymbolicEnding]
 
 
 def settle(
@@ -29,21 +30,35 @@ def settle(
         players = [player._replace(goal=goal ^ k) for k, player in enumerate(players)]
     # A player whose goal is one of safety plays alone: one game then decides, and gives either side's strategy.
     players = [player for player in players if t.is_safety(player.goal)][:1] or players
-    sides = zip(players, reversed(players), strict=True)
-    helpers: _Helpers = [("bdd", partial(by_bdds, t, player, other, wanted)) for player, other in sides]
-    turn = tuning.FIRST_TURN
-    if shape.is_relational and not wanted.query:  # Only a bounded game has a query to show.
-        helpers = [("bdd", partial(_symbolically, t, controller, done, wanted, helpers))]
-        turn = tuning.RELATIONAL_TURN if shape.is_pure else turn
+    # Only a bounded game has a query to show.
+    is_relational = shape.is_relational and not wanted.query
+
+    def helpers() -> Iterator[_Task]:
+        sides = zip(players, reversed(players), strict=True)
+        bounded: list[_Task] = [partial(by_bdds, t, player, other, wanted) for player, other in sides]
+        symbolic = partial(_symbolically, t, controller, done, wanted)
+        if is_relational and shape.is_pure:
+            yield symbolic
+        elif is_relational and (
+            game := try_within(job.budget, partial(ModalGame, t, controller), tuning.MONITOR_EFFORT)
+        ):
+            yield symbolic
+            waits = job.jobs <= len(bounded) and not game.has_many_flags
+            yield from (partial(_after_head_start, task) if waits else task for task in bounded)
+        else:
+            yield from bounded
+
     lead = None if wanted.engine == "bdd" else partial(by_idsolver, t, players, wanted)
-    return job.race(lead, () if wanted.engine == "qbf" else helpers, turn * (wanted.engine == "auto"), tuning.SHARE)[1]
+    turn = (tuning.RELATIONAL_TURN if shape.is_pure else tuning.FIRST_TURN) if wanted.engine == "auto" else 0
+    named = () if wanted.engine == "qbf" else (("bdd", task) for task in helpers())
+    return job.race(lead, named, turn, tuning.SHARE)[1]
 
 
-def _symbolically(
-    t: Formulas, controller: Player, done: str | None, wanted: Wanted, bounded: _Helpers, job: Job
-) -> Ending | SymbolicEnding:
-    """If the deterministic monitor grows, the `bounded` games take over, as they can do without it."""
-    game = try_within(job.budget, partial(ModalGame, t, controller), tuning.MONITOR_EFFORT)
-    if game is None:
-        return job.race(None, bounded)[1]
+def _symbolically(t: Formulas, controller: Player, done: str | None, wanted: Wanted, job: Job) -> SymbolicEnding:
+    game = ModalGame(t, controller, job.budget)
     return play(game, controller, (wanted.counter_strategy, wanted.controller), done, job)
+
+
+def _after_head_start(task: _Task, job: Job) -> Ending | SymbolicEnding | None:
+    time.sleep(min(tuning.HEAD_START, tuning.SPARE_SHARE * job.budget.remaining()))
+    return task(job)

@@ -31,7 +31,7 @@ class Choices:
 
     def __init__(self, arena: Arena, mode: SolvedMode, second: bool, counters: Sequence[Sequence[int]]) -> None:
         self._arena, self._solver, self._second, self._counters = arena, mode.solver, second, counters
-        self._region = mode.won if second else mode.reached & ~mode.won
+        self.region = mode.won if second else mode.reached & ~mode.won
         self.counting = dict.fromkeys(itertools.chain(*counters), arena.false)
         self.relation = run(self._of_second(mode) if second else self._of_first(mode))
 
@@ -78,7 +78,7 @@ class Choices:
             if below is not None:
                 choices |= yield self._within(below, rest, depth + 1, counted & here)
             relation |= here & choices
-            where = counted & here & arena.restrict(solution.region.states, self._region)
+            where = counted & here & arena.restrict(solution.region.states, self.region)
             for k, bit in enumerate(bits):
                 old, new = (arena.true if value >> k & 1 else arena.false for value in (number, (number + 1) % count))
                 self.counting[bit] = arena.ite(where, arena.ite(attractor.goal, new, old), self.counting[bit])

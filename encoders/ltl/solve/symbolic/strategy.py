@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -67,8 +68,14 @@ class Strategy:
         }
         stay = next((steps for steps, to in onward if to == mode.raised), None)
         reached = frontier = entered[mode.raised]
-        chosen = arena.false
-        while frontier != arena.false:
+        chosen, size = arena.false, len(choices.relation)
+        for depth in itertools.count():
+            if frontier == arena.false:
+                break
+            is_long = depth > tuning.PLAYED_ROUNDS and size < tuning.SMALL_STRATEGY
+            if is_long or len(reached) > max(size, tuning.SMALL_STRATEGY):
+                reached, chosen = choices.region, choices.relation
+                break
             options = frontier & choices.relation
             if self._second and stay and len(options) < tuning.RETURNING_NODES:
                 returning = options & mode.solver.into(arena.exists(choices.counting, reached))
