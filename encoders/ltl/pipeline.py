@@ -117,7 +117,8 @@ def synthesise(read: Callable[[], Specification], request: Request, job: Job) ->
 def require_done_name(s: Specification, name: str | None) -> None:
     if name is not None and not s.finite:
         raise InputError("done needs finite words: --finite for a formula, Finite in a TLSF file's SEMANTICS")
-    if name is not None and (not isinstance(name, str) or not name.strip() or name in (*s.inputs, *s.outputs)):
+    taken = (*s.inputs, *s.outputs, *(variable.name for variable in s.variables))
+    if name is not None and (not isinstance(name, str) or not name.strip() or name in taken):
         raise InputError(f"done must be a name that no signal of the specification has, got {name!r}")
 
 

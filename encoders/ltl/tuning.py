@@ -39,6 +39,8 @@ SPARE_SECONDS = 5.0  # for any of these, since counting cannot see inside a BDD 
 NAMING_SECONDS = 1.0  # to shorten the list of assumptions that a controller breaks, which changes no circuit
 
 # Small circuits
+SMALL_CONTROLLER = 30  # gates; for a larger one from idsolver, the symbolic game is asked for another
+SECOND_STRATEGY_EFFORT = 3_000_000  # for that
 NARROWING_SECONDS = 1.5  # that narrowing a region from BDDs may always take
 SPARE_SHARE = 0.25  # of the time that is left under a time limit, at most
 NARROWING_NODES = 20_000  # with more, the reachable states have no small diagram
@@ -72,12 +74,13 @@ LONGEST_PLAY = 10_000  # steps in the waveform of a lost game; a longer play is 
 
 # Symbolic games
 MONITOR_EFFORT = 3_000_000  # to build the automata beside the relations; larger ones are left to the bounded games
+PREIMAGE_EFFORT = 2000  # of small diagrams, with its quantification
 FLAGS = 6  # that make modes; each doubles their number at worst
 NARROW_FLAG = 6  # signals and latches in an update that is cheap enough for a plain latch
 MEMORY_BITS = 256  # for a strategy's counters and its mode, far more than a game that can be solved needs
 REACHING_NODES = 50_000  # with more, the reachable states cost more than they save
 REACHING_ROUNDS = 400  # a counter that runs through its values reaches nearly all states anyway
-PLAYED_ROUNDS = 100  # after which a strategy with a small diagram is made right in all winning states instead
+PLAYED_ROUNDS = 50  # after which a strategy with a small diagram is made right in all winning states instead
 SMALL_STRATEGY = 5000  # nodes
 RETURNING_NODES = 1000  # of the choices in new states; with fewer, one that returns to a known state is preferred
 SEARCHED_NODES = 5000  # of what a next state must and must not be; with fewer, it is made to read few variables

@@ -141,10 +141,11 @@ class _Runs:
     def find(self, cases: Iterable[int], reason: str) -> Violation | None:
         """A run that satisfies one of the formulas."""
         t, signals, budget = self._formulas, self.signals | self._free, self.job.budget
-        if self._has_relations:
-            return self._find_by_relations(list(cases), reason)
-        unrolling = Unrolling(self.netlist, signals, t, budget)
-        cases = [case for case in cases if not unrolling.rules_out(case)]
+        # A circuit that came from BDDs is hard for SAT, and has small diagrams in their order.
+        unrolling = None if self._order else Unrolling(self.netlist, signals, t, budget)
+        cases = [case for case in cases if not (unrolling and unrolling.rules_out(case))]
+        if self._has_relations and cases:
+            return self._find_by_relations(cases, reason)
         # The circuit need not be followed where it breaks the assumptions that most cases share.
         uses = Counter(g for case in cases for g in t.operands(Op.AND, case) if t.is_safety(g))
         shared = {g for g, count in uses.items() if 2 * count > max(len(cases), 2)}

@@ -145,13 +145,13 @@ class Kripke:
         owed, first, rules = self._tableau(conjuncts)
         state, moves, start = [*self._state, *owed], bdds.false, time.process_time()
         reached = frontier = self._initial & first
-        everywhere = None
+        everywhere, unread = None, self._unread(rules)
         for depth in itertools.count(1):
             # A long counter takes many rounds, which are cheaper with the steps from all states if those are small.
             if everywhere is None and depth >= tuning.MANY_ROUNDS and depth.bit_count() == 1:
                 everywhere = self._steps_within(time.process_time() - start, rules)
             if everywhere is None:
-                steps = self._steps(frontier, rules)
+                steps = self._steps(bdds.exists(unread, frontier), rules)
                 moves |= steps
             else:
                 steps, moves = frontier & everywhere, everywhere
@@ -160,6 +160,14 @@ class Kripke:
             if frontier == bdds.false:
                 break
         return System(state, self._initial & first, moves), reached
+
+    def _unread(self, rules: list[tuple[Bdd, int]]) -> list[int]:
+        """The signals whose present values have no bearing on the next step."""
+        t = self._formulas
+        present = postorder((f for _, f in rules), lambda g: () if t.op[g] is Op.NEXT else t.args[g])
+        read = {self._signals[t.names[g & ~1]] for g in present if g & ~1 in t.names}
+        read = read.union(*(function.support for function in self._functions.values()))
+        return [x for x in self._signals.values() if x not in read]
 
     def _steps(self, states: Bdd, rules: list[tuple[Bdd, int]]) -> Bdd:
         assumed = self._obeying(states, rules, inputs_only=True)

@@ -105,7 +105,7 @@ class _Reader:
                 if (f := self._integers.in_range(name, bool(prime))) != TRUE:
                     section = _SECTIONS[f"{'ENV' if is_input else 'SYS'}_{when}"]
                     text = f"{integer.low} <= {name}{prime} <= {integer.high}"
-                    yield Entry(section, f, self._source.position(line.start)[0], text)
+                    yield Entry(section, f, self._source.position(line.start)[0], text, is_range=True)
 
     def _entry(self, line: _Line) -> Entry:
         t, section = self._formulas, _SECTIONS[line.heading]

@@ -31,6 +31,8 @@ class Entry:
     formula: int
     line: int = 0
     text: str = ""
+    is_range: bool = False
+    """An integer's range stays in force when an explanation leaves guarantees out."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,12 @@ class Specification:
 
     @property
     def guarantees(self) -> list[Entry]:
-        return [entry for entry in self.entries if entry.section.binds_controller]
+        return [entry for entry in self.entries if entry.section.binds_controller and not entry.is_range]
 
     def guaranteeing(self, guarantees: Iterable[Entry]) -> Specification:
-        """With all assumptions, and these guarantees only."""
-        return replace(self, entries=(*self.assumptions, *guarantees))
+        """With all assumptions and ranges, and these guarantees only."""
+        kept = (entry for entry in self.entries if entry.is_range or not entry.section.binds_controller)
+        return replace(self, entries=(*kept, *guarantees))
 
     def restated(self, formula: int) -> Specification:
         """The same signals under one formula on infinite words."""

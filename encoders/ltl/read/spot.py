@@ -64,7 +64,7 @@ def read_formula(
         # An output keeps to its range even when an assumption fails.
         if (f := integers.in_range(name)) != TRUE:
             section, f = (Section.REQUIRE, f) if name in ins else (Section.PRESET, t.always(f))
-            entries.append(Entry(section, f, 1, f"{variable.low} <= {name} <= {variable.high}"))
+            entries.append(Entry(section, f, 1, f"{variable.low} <= {name} <= {variable.high}", is_range=True))
     bits = {name: variable.bits for name, variable in integers.variables.items()}
     reads, writes = (tuple(bit for name in side for bit in bits.get(name, [name])) for side in (ins, outs))
     variables = tuple(integers.variables.values())

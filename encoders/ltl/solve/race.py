@@ -36,7 +36,7 @@ def settle(
     def helpers() -> Iterator[_Task]:
         sides = zip(players, reversed(players), strict=True)
         bounded: list[_Task] = [partial(by_bdds, t, player, other, wanted) for player, other in sides]
-        symbolic = partial(_symbolically, t, controller, done, wanted)
+        symbolic = partial(symbolically, t, controller, done, wanted)
         if is_relational and shape.is_pure:
             yield symbolic
         elif is_relational and (
@@ -54,7 +54,7 @@ def settle(
     return job.race(lead, named, turn, tuning.SHARE)[1]
 
 
-def _symbolically(t: Formulas, controller: Player, done: str | None, wanted: Wanted, job: Job) -> SymbolicEnding:
+def symbolically(t: Formulas, controller: Player, done: str | None, wanted: Wanted, job: Job) -> SymbolicEnding:
     game = ModalGame(t, controller, job.budget)
     return play(game, controller, (wanted.counter_strategy, wanted.controller), done, job)
 

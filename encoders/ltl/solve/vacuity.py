@@ -73,7 +73,7 @@ def _warned(decision: Decision, warning: str) -> Decision:
 
 def _viability(s: Specification, assumptions: list[Entry], budget: Budget, decision: Decision) -> Viability:
     """A finite run can end while the assumptions hold only if the guarantees hold then too."""
-    wish = s.together([*assumptions, *s.guarantees] if s.finite else assumptions)
+    wish = s.together([*assumptions, *(x for x in s.entries if s.finite and x.section.binds_controller)])
     return Viability(s, on_infinite_words(s.formulas, wish, s.finite, budget), budget, decision.order)
 
 

@@ -62,7 +62,7 @@ def test_a_run_takes_and_gives_integers(follower):
 def test_an_output_keeps_to_its_range_and_an_input_is_assumed_to():
     assert synth.ltl_formula("G(y = x + 1)", inputs="x:2...4", outputs="y:3...5").solved
     result = synth.ltl_formula("G(y = x + 1)", inputs="x:2...4", outputs="y:3...4", explain=True)
-    assert [each.text for each in result.conflict] == ["G(y = x + 1)", "3 <= y <= 4"]
+    assert [each.text for each in result.conflict] == ["G(y = x + 1)"]
 
 
 def test_a_next_value_asks_nothing_of_the_last_step():
@@ -92,3 +92,10 @@ def test_an_enum_goes_by_its_names(examples):
     with pytest.raises(InputError, match="one of LEFT, RIGHT, STILL"):
         circuit.step({"wind": "UP"})
     assert "sSTOP" in write_vcd(synth.ltl(examples / "ltl" / "conveyor.tlsf", waveform=True).waveform)
+
+
+def test_a_counter_is_about_as_small_as_one_that_is_written_by_hand():
+    formula = "n = 0 & G(up & n < 255 -> n' = n + 1) & G(!up | n = 255 -> n' = n)"
+    circuit = synth.ltl_formula(formula, inputs="up", outputs="n:0...255").circuit
+    assert circuit.gate_count < 60 and circuit.latch_count <= 9
+    assert [step["n"] for step in circuit.run([{"up": True}] * 300)] == [min(k, 255) for k in range(300)]

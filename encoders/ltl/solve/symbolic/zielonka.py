@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from encoders.ltl import tuning
 from encoders.ltl.solve.symbolic.arena import Arena
 from encoders.temporal.conditions import Atom
 from encoders.temporal.formula import TRUE
@@ -61,7 +62,7 @@ class Solver:
 
     def answered(self, steps: Bdd) -> Bdd:
         """The moves that have a reply among the steps."""
-        self.arena.budget.check()
+        self.arena.budget.check(tuning.PREIMAGE_EFFORT)
         return self.arena.exists(self.arena.second, self.stay, steps)
 
     def solve(self, game: Subgame, condition: int) -> Call[Solution]:
