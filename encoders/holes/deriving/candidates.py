@@ -45,7 +45,7 @@ class PartSearch:
         self.best: Candidate | None = None
         self.size = math.inf
         self.engine = IDSOLVER
-        self._polished, self._most_polish = 0, tuning.MOST_POLISH
+        self._polished, self._improved, self._most_polish = 0, 0, tuning.MOST_POLISH
         self._grammars = [translators[each].grammar for each in part.functions]
         self._examples = PointwiseExamples.of(part) if len(part.functions) == 1 else None
         self._plain = self._guesser(self._grammars)
@@ -59,7 +59,7 @@ class PartSearch:
             self.offer({}, IDSOLVER)
 
     def is_done(self, budget: Budget) -> bool:
-        enough = min(self._most_polish, tuning.POLISH_PER_SIZE * self.size**2)
+        enough = min(self._most_polish, self._improved + min(tuning.PATIENCE, tuning.POLISH_PER_SIZE * self.size**2))
         is_late = self._polished >= enough or budget.elapsed() > tuning.POLISH_TIME_SHARE * budget.seconds
         return self.best is not None and (self._plain is None or self._plain.is_over or is_late)
 
@@ -75,6 +75,7 @@ class PartSearch:
     def accept(self, candidate: Candidate, engine: str) -> None:
         size = sum(candidate[each].size for each in self.part.functions)
         if size < self.size:
+            self._improved = self._polished
             self.engine = engine if self.best is None else self.engine
             self.best, self.size = {each: candidate[each] for each in self.part.functions}, size
 

@@ -7,7 +7,8 @@ SIDE_SHARE: Final = 0.25  # of a turn, for a method that wins early or seldom
 EFFORT_PER_BIT: Final = 40  # of each term that idsolver's query is made of; it waits for a turn that covers that
 
 POLISH_PER_SIZE: Final = 25_000  # times the square of an answer's size is spent on finding a smaller one
-MOST_POLISH: Final = 20_000_000  # less what it took to find, since users mind a long wait more than a few symbols
+PATIENCE: Final = 7_000_000  # at most: by then each further size costs more than all before it
+MOST_POLISH: Final = 20_000_000  # in all, less what it took to find, as users mind a wait more than a few symbols
 LEAST_POLISH: Final = 3_000_000  # however long that was
 POLISH_TIME_SHARE: Final = 0.5  # of a time limit, after which the answer is given as it is
 

@@ -53,6 +53,9 @@ class Deduction:
                 continue
             seen.add(key)
             for found in self._steps(task):
+                if found is None:
+                    yield None
+                    continue
                 if isinstance(found, Expression):
                     whole = task.whole(found)
                 elif constant := self._constant(found.goal):
@@ -65,7 +68,8 @@ class Deduction:
                     yield whole
             yield None
 
-    def _steps(self, task: _Task) -> Iterator[Expression | _Task]:
+    def _steps(self, task: _Task) -> Iterator[Expression | _Task | None]:
+        """None marks where a large bank makes it worth pausing."""
         goal = task.goal
         if constant := self._constant(goal):
             yield constant
@@ -85,6 +89,8 @@ class Deduction:
                     yield from self._sums(task, rule)
                 elif template.op in (Op.AND, Op.OR):
                     yield from self._masks(task, rule)
+                if self._bank.effort > tuning.PAUSE_EFFORT:
+                    yield None
 
     def _matching(self, goal: Goal, size: float) -> Rows:
         """The rows of at most that size that meet the goal."""

@@ -18,6 +18,7 @@ OBJECT_BYTES: Final = 200  # what a value of over 64 bits counts as, being a Pyt
 # Deduction
 DEDUCTION_SHARE: Final = 1.0  # its effort after each size, for each unit that the bank has cost
 DEDUCTION_EFFORT: Final = 20_000  # on top of that
+PAUSE_EFFORT: Final = 300_000  # within one goal, after which the caller may stop it
 OPERANDS_TRIED: Final = 6  # as one side of an operator, whose other side becomes a goal
 CONSTANT_LANES: Final = 6  # points at which an operand is tried against being any constant, before all are
 PAIRED_ROWS: Final = 1 << 22  # words compared to find two operands of an AND or an OR
