@@ -120,7 +120,14 @@ def compare(seed, widest=4):
         assertions = [line for line in text.splitlines() if line.startswith("(assert")]
         texts.append("\n".join([*result.response.splitlines()[2:-1], *assertions]))
     for each in texts:
-        solver = z3.SolverFor("BV")
-        solver.from_string(each)
-        assert solver.check() == (z3.sat if result.solved else z3.unsat), each
+        # Model-based instantiation does not end on one such script in a thousand, and qsat is wrong on as many.
+        for solver in (
+            z3.SolverFor("BV"),
+            z3.Then("simplify", z3.With("bit-blast", blast_quant=True), "qsat").solver(),
+        ):
+            solver.set(rlimit=1_000_000)
+            solver.from_string(each)
+            if (verdict := solver.check()) != z3.unknown:
+                break
+        assert verdict == (z3.sat if result.solved else z3.unsat), each
     return result.solved

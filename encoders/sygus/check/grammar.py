@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 
 from encoders.sygus.read import theory
-from encoders.sygus.read.sexpr import Node, Steps, completed
+from encoders.sygus.read.sexpr import Node
+from encoders.toolbox.traversal import Call, run
 
 
 class Derivability:
@@ -22,7 +23,7 @@ class Derivability:
         self._applications: dict[str, list[tuple[Node, list[Hashable]]]] = {}
         for group in groups.items:
             for rule in group.items[2].items:
-                label = completed(self._pattern(rule))
+                label = run(self._pattern(rule))
                 self._heads.setdefault(label, set()).add(("nonterminal", group.items[0].name))
         self._names: dict[str, set[Hashable] | None] = {
             own: self._closed({("parameter", name), ("Variable", sort)}) for own, (name, sort) in names.items()
@@ -31,9 +32,9 @@ class Derivability:
 
     def stray_part(self, body: Node) -> Node | None:
         """None if the grammar yields the body. Else a smallest part that nothing in it yields, or the whole."""
-        return None if self._start in completed(self._labels(body)) else self._stray or body
+        return None if self._start in run(self._labels(body)) else self._stray or body
 
-    def _pattern(self, node: Node) -> Steps[Hashable]:
+    def _pattern(self, node: Node) -> Call[Hashable]:
         if node.head in ("Constant", "Variable"):
             return node.head, self._sort_of(node.items[1])
         if constant := theory.literal(node):
@@ -53,7 +54,7 @@ class Derivability:
             labels.update(self._heads.get(label, ()))
         return labels
 
-    def _labels(self, node: Node) -> Steps[set[Hashable]]:
+    def _labels(self, node: Node) -> Call[set[Hashable]]:
         found: set[Hashable]
         if node.head == "let":
             bound = {}

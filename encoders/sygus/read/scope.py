@@ -8,8 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from encoders.sygus import tuning
 from encoders.sygus.read import theory
-from encoders.sygus.read.sexpr import Node, Steps, completed
+from encoders.sygus.read.sexpr import Node
 from encoders.sygus.read.theory import BOOL, Value
+from encoders.toolbox.traversal import Call, run
 from encoders.words.builder import Words
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
@@ -115,14 +116,14 @@ class Scope:
     def value(self, node: Node, names: Locals | None = None, closed: str = "") -> Value:
         """If `closed` names what the term is part of, it may read only `names` and functions that have bodies."""
         self._closed = closed
-        return completed(self._value(node, names or {}))
+        return run(self._value(node, names or {}))
 
     def term(self, node: Node, sort: int, names: Locals | None = None, closed: str = "") -> Term:
         return theory.require_sort(node, self.value(node, names, closed), sort)
 
     def call(self, symbol: Symbol, arguments: Sequence[Value]) -> Value:
         self._closed = ""
-        return completed(self._call(symbol.name, symbol, arguments))
+        return run(self._call(symbol.name, symbol, arguments))
 
     def count(self, node: Node, steps: int = 1) -> None:
         self._steps += steps
@@ -131,7 +132,7 @@ class Scope:
         if not self._steps % 1024:
             self._budget.check()
 
-    def _value(self, node: Node, names: Locals) -> Steps[Value]:
+    def _value(self, node: Node, names: Locals) -> Call[Value]:
         self.count(node)
         if (local := names.get(node.name or node.head)) and (node.name or not isinstance(local, Value)):
             return local if isinstance(local, Value) else local(node)
@@ -163,7 +164,7 @@ class Scope:
             theory.require_sort(operand, value, sort)
         return (yield from self._call(head, symbol, values))
 
-    def _call(self, place: Node, symbol: Symbol, arguments: Sequence[Value]) -> Steps[Value]:
+    def _call(self, place: Node, symbol: Symbol, arguments: Sequence[Value]) -> Call[Value]:
         key = (symbol.name, self._closed, *(each.term.index for each in arguments))
         if key not in self._expanded:
             if isinstance(symbol.meaning, Node):
@@ -175,14 +176,14 @@ class Scope:
                 self._expanded[key] = Value(symbol.meaning([each.term for each in arguments]), symbol.sort)
         return self._expanded[key]
 
-    def _within(self, body: Node, names: Locals, bound: Mapping[str, Value]) -> Steps[Value]:
+    def _within(self, body: Node, names: Locals, bound: Mapping[str, Value]) -> Call[Value]:
         hidden = {name: names.get(name) for name in bound}
         names.update(bound)
         value: Value = yield self._value(body, names)
         names.update(hidden)
         return value
 
-    def _let(self, node: Node, names: Locals) -> Steps[Value]:
+    def _let(self, node: Node, names: Locals) -> Call[Value]:
         _, bindings, body = node.listed("(let ((NAME TERM) ...) TERM)", 3)
         bound: dict[str, Value] = {}
         for each in bindings.listed("a list of (NAME TERM)"):
@@ -193,7 +194,7 @@ class Scope:
             bound[name.name] = yield self._value(term, names)
         return (yield from self._within(body, names, bound))
 
-    def _quantifier(self, node: Node, names: Locals) -> Steps[Value]:
+    def _quantifier(self, node: Node, names: Locals) -> Call[Value]:
         if self.quantified is None:
             raise node.error(f"'{node.head}' is not supported here: in SyGuS, declare-var gives a universal variable")
         _, variables, body = node.listed(f"({node.head} ((NAME SORT) ...) TERM)", 3)
@@ -205,7 +206,7 @@ class Scope:
             self.quantified[term] = formula
         return Value(term, BOOL)
 
-    def _annotated(self, node: Node, names: Locals) -> Steps[Value]:
+    def _annotated(self, node: Node, names: Locals) -> Call[Value]:
         value: Value = yield self._value(node.items[1], names)
         for key, name in zip(node.items[2:], node.items[3:], strict=False):
             known = self.symbols.get(name.name)

@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Generator, Sequence
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Container, Sequence
 
 from encoders.sygus import tuning
 from idsolver.base.errors import InputError
 from idsolver.base.source import Source
 from idsolver.base.text import printable
-
-T = TypeVar("T")
-Steps: TypeAlias = Generator[Any, Any, T]
-"""A recursive function that yields the steps of each inner call, and is sent that call's result."""
 
 _WORD = r"[A-Za-z0-9~!@$%^&*_+=<>.?/-]"
 _TOKEN = re.compile(rf'(?:\s+|;[^\n]*)*+(?:([()])|((?:[#:]|{_WORD})+|"(?:[^"]|"")*+"|\|[^|\\]*+\|)|(.)|\Z)', re.S)
@@ -114,18 +109,3 @@ def parse(source: Source) -> list[Node]:
     if open_lists:
         raise open_lists[0][-1].error("this '(' is never closed")
     return items
-
-
-def completed(steps: Steps[T]) -> T:
-    """The result of a recursive function, however deep it goes."""
-    stack, result = [steps], None
-    while True:
-        try:
-            stack.append(stack[-1].send(result))
-            result = None
-        except StopIteration as stop:
-            stack.pop()
-            result = stop.value
-            if not stack:
-                done: T = stop.value
-                return done
