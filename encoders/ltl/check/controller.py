@@ -10,7 +10,8 @@ from functools import cache, partial
 
 from encoders.job import Job
 from encoders.ltl import tuning
-from encoders.ltl.check.kripke import Kripke, is_step
+from encoders.ltl.check.clusters import is_step
+from encoders.ltl.check.kripke import Kripke
 from encoders.ltl.check.prefixes import up_to
 from encoders.ltl.check.product import Lasso, Part, Product
 from encoders.ltl.check.unrolling import Unrolling

@@ -12,9 +12,9 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
-from typing import NamedTuple, TypeAlias
 
 from encoders.ltl import tuning
+from encoders.ltl.check.clusters import Relations, is_step
 from encoders.ltl.check.diagrams import StepDiagrams
 from encoders.ltl.check.fair_paths import Graph, System
 from encoders.ltl.check.product import Lasso, Part
@@ -26,35 +26,12 @@ from idsolver.base.errors import LimitReached
 from idsolver.logic.circuit import Circuit
 
 
-class _Junction(NamedTuple):
-    """A relation that has no small diagram, in parts."""
-
-    is_and: bool
-    parts: list[_Relation]
-
-
-class _Cluster(NamedTuple):
-    diagram: Bdd
-    reads_outputs: bool
-
-
-_Relation: TypeAlias = _Junction | _Cluster
-
-
-def is_step(t: Formulas, f: int) -> bool:
-    """Whether the formula speaks of this step and the next only."""
-    if not t.is_bounded(f):
-        return False
-    parts = postorder([f], lambda g: t.args[g] if t.op[g] in JUNCTIONS and not t.is_boolean(g) else ())
-    return all(t.is_boolean(t.args[g][0]) for g in parts if t.op[g] is Op.NEXT)
-
-
 class Kripke:
     """A part of a circuit whose latches have resets. `order` may name its signals and latches, from the top down."""
 
     def __init__(self, part: Part, t: Formulas, cases: Sequence[int], order: Sequence[str], budget: Budget) -> None:
         self._formulas = t
-        self._circuit = circuit = Circuit()
+        circuit = Circuit()
         self._signals = {name: circuit.input() for name in part.signals}
         source = {part.signals[name]: x for name, x in reversed(self._signals.items())}
         self._inputs = {x: source[x] for x in source if x > TRUE and not x & 1 and not part.circuit.is_gate(x)}
@@ -63,13 +40,13 @@ class Kripke:
         for latch in part.latches:
             self._inputs.pop(latch.literal, None)
             # A latch that stores a signal is that signal's variable.
-            stored = next(
-                (source.pop(latch.next ^ sign) ^ sign for sign in (0, 1) if latch.next ^ sign in source), None
-            )
+            sign = int(latch.next not in source)
+            stored = source.pop(latch.next ^ sign) ^ sign if latch.next ^ sign in source else None
             state[latch.literal] = circuit.input() if stored is None else stored
             own |= {state[latch.literal]: latch.next} if stored is None else {}
         self._state = [*own, *self._signals.values()]
         self._is_step: dict[int, bool] = {}
+        # Enough variables for all tableaux, which are declared as they are needed.
         self._spare = circuit.inputs(2 * len(self._temporal(cases)) + sum(len(t.operands(Op.AND, f)) for f in cases))
         self._prime = prime = {x: circuit.input() for x in (*self._spare, *self._state)}
         rank = {name: k for k, name in enumerate(order)}
@@ -85,7 +62,7 @@ class Kripke:
         self._functions = dict(zip(map(prime.__getitem__, defined), bdds.build(roots), strict=True))
         resets = bdds.cube(state[latch.literal] ^ (not latch.reset) for latch in part.latches)
         self._initial = self._ends(bdds.with_definitions(resets, dict(self._functions)), self._state)
-        self._relations: dict[tuple[int, bool], _Relation] = {}
+        self._relations = Relations(t, bdds, self._signals, prime, self._functions.keys())
         self._uses = Counter(g for f in cases for g in self._conjuncts(f))
         self._owed: dict[int, int] = {}
         self._explored: dict[int, tuple[System, Bdd]] = {}
@@ -102,6 +79,7 @@ class Kripke:
             self._explored[key] = self._explore(assumed)
         (state, initial, moves), reached = self._explored[key]
         owed, first, rules = self._tableau([g for g in others if g not in assumed])
+        first = bdds.exists({*state}.intersection(owed), first)  # What both tableaux have is owed from the start.
         system = System(list(dict.fromkeys([*state, *owed])), initial & first, self._obeying(moves, rules))
         fair = [self._where(bdds.true, goal) for g, goal in goals.items() if t.is_recurring(g)]
         # An eventuality that no G, R or W renews is paid before the loop.
@@ -233,7 +211,7 @@ class Kripke:
             return known.get((steps, f), steps)
         op, found, where = t.op[f], steps, partial(self._unfolded, inputs_only=inputs_only, known=known)
         if self._step(f):
-            found = yield self._meeting(steps, self._relation(f), inputs_only)
+            found = self._relations.meeting(steps, f, inputs_only)
         elif op is Op.AND:
             for g in self._gathered(f):
                 found = yield where(found, g)
@@ -261,55 +239,3 @@ class Kripke:
         if f not in self._is_step:
             self._is_step[f] = self._is_step[f ^ 1] = is_step(self._formulas, f)
         return self._is_step[f]
-
-    def _meeting(self, steps: Bdd, relation: _Relation, inputs_only: bool) -> Call[Bdd]:
-        if isinstance(relation, _Cluster):
-            return (
-                steps if inputs_only and relation.reads_outputs else self._bdds.reorder_if_due(steps & relation.diagram)
-            )
-        left = steps
-        for part in relation.parts:
-            if left != self._bdds.false:
-                met = yield self._meeting(left, part, inputs_only)
-                left = met if relation.is_and else left & ~met
-        return left if relation.is_and else steps & ~left
-
-    def _relation(self, f: int) -> _Relation:
-        t, known = self._formulas, self._relations
-
-        def parts(node: tuple[int, bool]) -> list[tuple[int, bool]]:
-            return [(g, node[1] or t.op[node[0]] is Op.NEXT) for g in t.args[node[0]]]
-
-        for node in postorder([(f, False)], parts, known):
-            g, is_next = node
-            if t.args[g]:
-                known[node] = self._clustered(t.op[g] is not Op.OR, [known[part] for part in parts(node)])
-            elif g <= TRUE:
-                known[node] = _Cluster(self._bdds.true if g else self._bdds.false, False)
-            else:
-                x = self._signals[t.names[g & ~1]]
-                x = self._prime[x] if is_next else x
-                known[node] = _Cluster(self._bdds.cube([x ^ (g & 1)]), x in self._functions)
-        return known[f, False]
-
-    def _clustered(self, is_and: bool, parts: list[_Relation]) -> _Relation:
-        """Neighbours are joined for as long as they are small."""
-        self._bdds.budget.check()
-        clusters = [part for part in parts if isinstance(part, _Cluster)]
-        kept: list[_Cluster] = []
-        for reads_outputs in (False, True):
-            small = [part.diagram for part in clusters if part.reads_outputs == reads_outputs]
-            while len(small) > 1:
-                joined = [a & b if is_and else a | b for a, b in zip(small[::2], small[1::2], strict=False)]
-                large = [len(each) > tuning.CLUSTER_NODES for each in joined]
-                kept += (_Cluster(each, reads_outputs) for each in itertools.compress(joined, large))
-                small = [each for each, is_large in zip(joined, large, strict=True) if not is_large] + small[
-                    2 * len(joined) :
-                ]
-            kept += (_Cluster(each, reads_outputs) for each in small)
-        if len(parts) == len(clusters) and len(kept) == 2:
-            a, b = (part.diagram for part in kept)
-            if len(a) + len(b) < tuning.SMALL_GATE:
-                return _Cluster(a & b if is_and else a | b, True)
-        joint: list[_Relation] = [*kept, *(part for part in parts if isinstance(part, _Junction))]
-        return joint[0] if len(joint) == 1 else _Junction(is_and, joint)

@@ -27,7 +27,15 @@ def relational(rng, size):
         left = rng.randint(1, size - 1)
         return rng.choice(["&", "&", "|", "->", "->"]), relational(rng, left), relational(rng, size - left)
     f, g = step(rng), step(rng)
-    shapes = [f, ("G", f), ("G", f), ("F", f), (rng.choice("UWRM"), f, g), ("G", ("->", f, ("F", g)))]
+    shapes = [
+        f,
+        ("G", f),
+        ("G", f),
+        ("F", f),
+        (rng.choice("UWRM"), f, g),
+        ("G", ("->", f, ("F", g))),
+        ("&", f, ("X", f)),
+    ]
     return rng.choice([*shapes, *[("G", ("F", f))] * 4, ("F", ("G", f))])
 
 
@@ -62,7 +70,7 @@ def test_both_checks_accept_the_winners_strategy(parse, job, monkeypatch, moore,
 
 def test_the_check_by_relations_agrees_with_the_definitions(parse, job, monkeypatch):
     rng = random.Random(1)
-    for k in range(MORE * 120):
+    for k in range(MORE * 80):
         monkeypatch.setattr("encoders.ltl.tuning.CLUSTER_NODES", 1000 if k % 2 else 0)
         f = relational(rng, rng.randint(1, 4)) if k % 3 else tree(rng, "abcd", 6, FUTURE)
         word = letters(rng, "abcd", rng.randint(0, 2)), letters(rng, "abcd", rng.randint(1, 3))

@@ -21,12 +21,18 @@ class SolvedMode:
         self._mode = mode = arena.game.mode(raised)
         self.exits = list(arena.game.exits(raised, arena.can_hold))
         self.functions = {x: arena.function(update) for x, update in mode.following.items()}
-        self.reached = self.won = self.forfeits = arena.false
-        """`forfeits` are the moves after which the second player has won, whatever it does."""
+        self.reached = arena.false
+        self.won = arena.false
+        """The second player's winning states."""
+        self.forfeits = arena.false
+        """The moves after which it has won, whatever it replies."""
+        self.fatal = arena.true
+        """The moves after which no reply stays in the mode."""
         self.escapes: list[Steps] = []
-        """The steps with which the second player leaves the mode, and wins."""
+        """The steps with which it leaves the mode, and wins."""
         self.staying: Solution | None = None
-        """The game with no escape, and without cornering the first player. The second prefers to win that."""
+        """The game in which it may neither escape nor leave the first player without a move. It prefers to win that."""
+        self.won_staying = arena.false
 
     def onward(self) -> list[tuple[Steps, Raised]]:
         """The steps after which the play is still open, by the mode that they lead to."""
@@ -49,26 +55,26 @@ class SolvedMode:
             if frontier != arena.false:
                 self.reached = arena.true
 
-    def solve(self, modes: dict[Raised, SolvedMode], cooperative: bool) -> None:
+    def _find_exits(self, modes: dict[Raised, SolvedMode]) -> None:
         arena, stay = self._arena, Steps(self._arena.false, self._arena.false)
+        winning = []
         for guard, target in self.exits:
             if target is True:
                 steps = arena.steps(guard)
                 self.forfeits |= steps.moves & arena.forall(arena.second, steps.replies)
+                winning.append((steps, arena.true))
             elif target == self.raised:
                 stay = arena.steps(guard)
-        moves, self.fatal = ~self.forfeits, ~stay.moves
-        self.solver = solver = Solver(arena, stay.replies, self.functions)
-        escaping = arena.false
-        for guard, target in self.exits:
-            there = modes[target].won if target in modes and target != self.raised else arena.false
-            if target is True or there != arena.false:
-                steps = arena.steps(guard)
-                self.escapes.append(
-                    Steps(steps.moves, steps.replies & solver.into(arena.true if target is True else there))
-                )
-                escaping |= steps.moves & arena.exists(arena.second, self.escapes[-1].replies)
-        self.won_staying = arena.false
+            elif target in modes and modes[target].won != arena.false:
+                winning.append((arena.steps(guard), modes[target].won))
+        self.fatal, self.solver = ~stay.moves, Solver(arena, stay.replies, self.functions)
+        self.escapes = [Steps(moves, replies & self.solver.into(states)) for (moves, replies), states in winning]
+
+    def solve(self, modes: dict[Raised, SolvedMode], cooperative: bool) -> None:
+        """The later `modes` are solved. The condition decides what neither dead ends nor escapes attract."""
+        self._find_exits(modes)
+        arena, solver, moves = self._arena, self.solver, ~self.forfeits
+        escaping = arena.any([steps.moves & arena.exists(arena.second, steps.replies) for steps in self.escapes])
         if cooperative and self._mode.condition != FALSE:
             lively = arena.exists(arena.first, moves, self.reached)
             if lively != self.reached or arena.meet(escaping & moves, self.reached):
