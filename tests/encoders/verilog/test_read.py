@@ -168,7 +168,7 @@ def test_an_undefined_value_is_named_if_it_matters(read):
 def test_a_netlist_loses_no_cover_and_no_liveness_in_silence(read):
     with pytest.warns(UserWarning, match="covers do not count here: seen"):
         read("module m(input a); always @* seen: cover (a); endmodule\n")
-    with pytest.raises(synth.InputError, match="m.sv:2:1: a strong operator"):
+    with pytest.raises(synth.InputError, match=":2:1: a strong operator"):
         read("module m(input a);\nassert property (s_eventually a); endmodule\n")
 
 
