@@ -52,7 +52,7 @@ def witnesses(netlist: Netlist, goals: Sequence[int], job: Job, engine: Engine =
     found: dict[int, Run | None] = {}
     short = replace(job, budget=job.budget.within(effort=tuning.REACHING_EFFORT))
     with contextlib.suppress(LimitReached):
-        _in_few_cycles(netlist, goals, found, short)
+        in_few_cycles(netlist, goals, found, short)
         while pending := [goal for goal in goals if goal not in found]:
             run = model_check(replace(netlist, bad=tuple(map(Signal, pending))), short, engine)
             if isinstance(run, Proof):
@@ -72,7 +72,7 @@ def steps(netlist: Netlist, run: Run) -> Iterator[dict[int, int]]:
         state = netlist.circuit.evaluate([latch.next for latch in netlist.latches], values)
 
 
-def _in_few_cycles(netlist: Netlist, goals: Sequence[int], found: dict[int, Run | None], job: Job) -> None:
+def in_few_cycles(netlist: Netlist, goals: Sequence[int], found: dict[int, Run | None], job: Job) -> None:
     """Bounded model checking, which settles most goals with one solver."""
     circuit, inputs = Circuit(), list[list[int]]()
     sat = Sat(circuit, job.budget)

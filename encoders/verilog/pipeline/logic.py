@@ -170,8 +170,7 @@ class LogicHoles:
             for search, is_clocked, notes in searches:
                 found = search.search(tuning.TEMPLATE_EFFORT * tuning.GROWTH**turn)
                 # An assertion that never counts is no reason to give up an expression.
-                if found is None and search.best and all(x.check.kind != "cover" for x in search.best.missed):
-                    found = search.best
+                found = found or search.second_best()
                 if found and (done := self._with_expressions(search, found, is_clocked, notes, keep_query)):
                     return done
             if has_game:
@@ -219,7 +218,7 @@ class LogicHoles:
             edits.append((driven, driven.registered(text, clock) if clock and is_register else driven.assigned(text)))
         query = search.query.formula() if keep_query and search.query else None
         fields = {"engine": IDSOLVER, "query": query, "statistics": {"expressions tried": search.tried}}
-        return self._completed(edits, logic, fields, notes, found.proof)
+        return self._completed(edits, logic, fields, notes, found)
 
     def _completed(
         self,
@@ -227,13 +226,13 @@ class LogicHoles:
         logic: Sequence[str],
         fields: dict[str, Any],
         notes: Sequence[str],
-        hint: Proof | None = None,
+        known: Found | None = None,
     ) -> Completed | None:
         self._job.progress("proving the completed design")
-        if (found := _proved(self._text, self._model, edits, self._engine, self._job, hint)) is None:
+        if (found := _proved(self._text, self._model, edits, self._engine, self._job, known.proof if known else None)) is None:
             return None
         text, model = found
-        reached = reaches(model, aims(model), self._job, self._engine)
+        reached = known.reaches if known else reaches(model, aims(model), self._job, self._engine)
         holes = tuple(
             FilledHole(own[0].bus.name, own[0].place.file, own[0].place.line, "logic", None, each)
             for own, each in zip(self._holes, logic, strict=True)

@@ -38,8 +38,9 @@ class Found(NamedTuple):
     texts: Sequence[Text]
     terms: Mapping[Term, Term]
     """For the variable of each use."""
-    proof: Proof
+    model: Model
     reaches: Sequence[Reach]
+    proof: Proof | None = None
 
     @property
     def missed(self) -> list[Reach]:
@@ -56,9 +57,10 @@ class Expressions:
         self._examples: list[Example] = []
         self._aims: dict[int, int] = {}
         """The numbers of the covers and assertions that a candidate has missed, with the cycles of a run to each."""
-        self._proof: Proof | None = None
-        self.best: Found | None = None
-        """Of those that pass, the one that misses the fewest aims."""
+        self._distances: dict[Term, int | None] = {}
+        self._needed: dict[int, tuple[Example, int]] = {}
+        """The examples that have ruled out a candidate, each with the cycles that it took."""
+        self._spare: list[Found] = []
         self.query: EditQuery | None = None
         self.tried = 0
 
@@ -71,22 +73,40 @@ class Expressions:
         job = replace(self._job, budget=self._job.budget.within(effort=effort))
         with contextlib.suppress(LimitReached):
             while self._shapes:
-                for found in self._passing(self._shapes[0], job, effort):
-                    if self.best is None or len(found.missed) < len(self.best.missed):
-                        self.best = found
-                    if not self._aim_higher(found):
-                        return self.best
+                for found in self._smallest(self._shapes[0], job, effort):
+                    if self._aim_higher(found):
+                        self._spare.append(found)
+                    elif proved := self._proved(found):
+                        return proved
                 del self._shapes[0]
         self._job.budget.check()
         return None
 
+    def second_best(self) -> Found | None:
+        """Of those that reach the covers, the one with the fewest assertions that never count."""
+        spare, self._spare = sorted(self._spare, key=lambda each: len(each.missed)), []
+        covering = (each for each in spare if all(reach.check.kind != "cover" for reach in each.missed))
+        return next(filter(None, map(self._proved, covering)), None)
+
+    def _proved(self, found: Found) -> Found | None:
+        outcome = prove(found.model, self._job, self._engine)
+        if isinstance(outcome, Proof):
+            return found._replace(proof=outcome)
+        self._examples.append(example := counterexample(outcome))
+        self._needed[id(example)] = example, len(example.cycles)
+        return None
+
     def _aim_higher(self, found: Found) -> bool:
-        """Whether it misses an aim that other values of the signals would reach."""
-        own = aims(self._model)
+        """Whether it misses an aim that other values of the signals reach. The nearest is then required."""
+        model, own = self._model, aims(self._model)
         missed = {k: goal_of(own[k]) for k, reach in enumerate(found.reaches) if reach in found.missed}
-        cycles = distances(self._model, list(missed.values()), self._job, self._engine) if missed else {}
-        possible = {k: count for k, goal in missed.items() if (count := cycles.get(goal)) is not None}
-        self._aims |= {k: count + tuning.COVER_CYCLES for k, count in possible.items()}
+        if new := [goal for goal in missed.values() if goal not in self._distances]:
+            kept = [each._replace(kind="assume") if each.kind == "assert" else each for each in model.checks]
+            self._distances |= dict.fromkeys(new) | distances(replace(model, checks=kept), new, self._job, self._engine)
+        possible = [(count, k) for k, goal in missed.items() if (count := self._distances[goal]) is not None]
+        if possible:
+            count, k = min(possible)
+            self._aims[k] = count + min(count + 1, tuning.COVER_CYCLES)
         return bool(possible)
 
     def _filled(self, forms: Sequence[Form], arguments: Sequence[Term]) -> tuple[Model, dict[Term, Term]]:
@@ -100,7 +120,7 @@ class Expressions:
         model = replace(self._model, signals=[], inputs=[x for x in self._model.inputs if x.variable not in terms])
         return replace(model.mapped(lambda term: words.substitute([term], mapping)[0]), logic_holes=[]), terms
 
-    def _passing(self, forms: Sequence[Form], job: Job, effort: int) -> Iterator[Found]:
+    def _smallest(self, forms: Sequence[Form], job: Job, effort: int) -> Iterator[Found]:
         words = self._model.words
         arguments = [
             words.variable(f"logic for {x.name.text}", form.bits) for x, form in zip(self._wanted, forms, strict=True)
@@ -117,21 +137,20 @@ class Expressions:
             return {argument: form.used(values[argument]) for form, argument in zip(forms, arguments, strict=True)}
 
         def passes(values: Values) -> bool:
-            """On the runs so far and on random ones. A proof is worth its time only for the smallest."""
+            """On the runs so far, and on those that are soon found. A proof is worth its time only for the smallest."""
             self.tried += 1
             bench = Bench(closed(values)[0], (), job.budget)
             known = (example for example in self._examples if bench.failure(example))
-            example = next(known, None) or breaking_run(bench, job.seed + self.tried)
+            example = next(known, None) or breaking_run(bench, self.tried, job)
             if example is not None and (frame := bench.failure(example)):
                 self._examples += [example] * (example not in self._examples)
-                needed[id(example)] = example, frame.number + 1
+                self._needed[id(example)] = example, frame.number + 1
                 query.require(example, frame.number + 1)
             return example is None
 
-        needed: dict[int, tuple[Example, int]] = {}
         while True:
             query = self.query = EditQuery(step, size, min(effort // 20, tuning.MOST_GATES), job.seed)
-            for example, end in needed.values():
+            for example, end in self._needed.values():
                 query.require(example, end)
             for k, cycles in self._aims.items():
                 query.require_reachable(goal_of(_alike(self._model, model)[k]), cycles)
@@ -148,16 +167,8 @@ class Expressions:
                 return
             rejected.append(values := smallest[0])
             candidate, terms = closed(values)
-            outcome = prove(candidate, self._job, self._engine, self._proof)
-            if isinstance(outcome, Proof):
-                self._proof = outcome
-                texts = [form.text(values[argument]) for form, argument in zip(forms, arguments, strict=True)]
-                yield Found(
-                    texts, terms, outcome, reaches(candidate, _alike(self._model, candidate), self._job, self._engine)
-                )
-            else:
-                self._examples.append(example := counterexample(outcome))
-                needed[id(example)] = example, len(example.cycles)
+            texts = [form.text(values[argument]) for form, argument in zip(forms, arguments, strict=True)]
+            yield Found(texts, terms, candidate, reaches(candidate, _alike(self._model, candidate), self._job, self._engine))
 
 
 def _alike(model: Model, filled: Model) -> list[Check]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,10 +11,11 @@ from functools import cached_property
 from encoders.job import Job
 from encoders.verilog.check.equivalence import Side, difference
 from encoders.verilog.check.proof import Proof, prove
-from encoders.verilog.check.reachability import distances, goal_of
+from encoders.verilog.check.reachability import distances, goal_of, in_few_cycles
+from encoders.verilog.check.random_runs import Run
 from encoders.verilog.check.solutions import clock_fault
 from encoders.verilog.encode.assumptions import with_universals
-from encoders.verilog.encode.machine import Trace, checks_of, failure
+from encoders.verilog.encode.machine import Machine, Trace, checks_of, failure, reduced
 from encoders.verilog.read.design import Design
 from encoders.verilog.read.lowering import lower
 from encoders.verilog.read.model import Check, Model
@@ -23,7 +25,7 @@ from encoders.verilog.repair.examples import Bench, Cycle, Example, watched_in
 from encoders.verilog.repair.stimuli import Stimuli, as_expected
 from encoders.verilog.repair.traces import Moment, read_trace
 from encoders.words.term import Term
-from idsolver.base.errors import InputError
+from idsolver.base.errors import InputError, LimitReached
 from idsolver.base.source import Source
 from idsolver.logic.interface import Bus
 
@@ -38,10 +40,18 @@ def counterexample(trace: Trace) -> Example:
     return Example(cycles, {variable.name: value for variable, value in trace.start.items()}, has_assertions=True)
 
 
-def breaking_run(bench: Bench, seed: int) -> Example | None:
-    """The shortest of some random runs on which an assertion fails."""
-    runs = Stimuli(bench, seed).runs(tuning.RANDOM_EFFORT // tuning.STEP_EFFORT // bench.size + 8, _BREAKING)
-    failing = [example for example, frames in runs if frames and frames[-1].failing] if bench.assertions else []
+def breaking_run(bench: Bench, attempt: int, job: Job) -> Example | None:
+    """A short run on which an assertion fails, if bounded model checking or random runs soon find one."""
+    if not bench.assertions:
+        return None
+    machine, found = Machine(reduced(bench.model)), dict[int, Run | None]()
+    fails = machine.netlist.circuit.any_(x for x, _ in machine.netlist.bad)
+    with contextlib.suppress(LimitReached):
+        in_few_cycles(machine.netlist, [fails], found, replace(job, budget=job.budget.within(effort=tuning.RANDOM_EFFORT)))
+    if (run := found.get(fails)) is not None:
+        return counterexample(machine.trace(*run))
+    runs = Stimuli(bench, job.seed + attempt).runs(tuning.RANDOM_EFFORT // tuning.STEP_EFFORT // bench.size, _BREAKING)
+    failing = [example for example, frames in runs if frames and frames[-1].failing]
     return min(failing, key=lambda example: len(example.cycles), default=None)
 
 
@@ -111,7 +121,7 @@ class Requirements:
             return None
         model = with_universals(model, self._job)
         bench = Bench(model, (), self._job.budget)
-        example = breaking_run(bench, self._job.seed + len(self.examples))
+        example = breaking_run(bench, len(self.examples), self._job)
         if example is None:
             outcome = prove(model, self._job, hint=self._proof)
             if isinstance(outcome, Proof):

@@ -50,6 +50,8 @@ class Templates:
             if signed := [each for each in self._vectors if each.signed]:
                 left, right = self._pick(signed), OneOf(self._pick(signed), operators.constant(0, 1, "0"))
                 forms += [binary(symbol, left, right, signed=True) for symbol in ("<", ">=")]
+            common = binary("&", self._pick(self._vectors), self._pick(self._vectors))
+            forms += [binary(symbol, common, operators.constant(0, 1, "0")) for symbol in ("==", "!=")]
             forms.append(prefixed("^", self._pick(self._vectors)))
         return OneOf(*forms)
 
