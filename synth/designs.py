@@ -112,8 +112,7 @@ def _as_netlist_alone(design: Design) -> None:
     """A netlist has no covers and no liveness, and neither may be lost in silence."""
     for each in design.model.liveness:
         raise each.place.error("a strong operator such as s_eventually needs synth verilog or synth aiger")
-    if design.covers:
-        names = ", ".join(dict.fromkeys(str(name) for _, name in design.covers))
+    if names := ", ".join(dict.fromkeys(each.name for each in design.model.checks if each.kind == "cover")):
         design.text.sources[0].warnings.append(f"{design.name}: covers do not count here: {names}")
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from encoders.verilog import tuning
@@ -22,7 +22,7 @@ from idsolver.logic.sat import Sat
 class Design:
     """In `netlist`, bad states are failing asserts, and constraints are assumes that hold. An output is 0 for x.
 
-    It has what the outputs and the checks depend on; with `whole` also the other registers, and the `kept` signals.
+    It has what the outputs and the checks depend on; with `whole` also the other registers.
     An `undefined` input of the model is an input if `arbitrary`, and else 0. A constant that is no hole is a latch.
     """
 
@@ -31,7 +31,6 @@ class Design:
         text: Elaborated,
         arbitrary: bool = False,
         whole: bool = False,
-        kept: Collection[str] = (),
         model: Model | None = None,
     ) -> None:
         self.text, self.name = text, text.sources[0].name
@@ -42,10 +41,9 @@ class Design:
         if not text.is_blif:
             _require_distinct_bits(model)
         words = model.words
-        extra = [each.value.bits for each in model.signals if each.bus.name in kept] if kept else []
-        extra += [x for box in model.boxes for _, x in box.outputs] * arbitrary
         stored = [each for each in model.registers if whole and each.is_named]
-        live = model.cone([*model.observed(), *extra, *(each.variable for each in stored)])
+        boxes = [x for box in model.boxes for _, x in box.outputs] * arbitrary
+        live = model.cone([*model.observed(), *boxes, *(each.variable for each in stored)])
         self._blaster = Blaster(words, spend=lambda _: text.budget.check())
         inputs = [each for each in model.inputs if each.kind == "port" or each.variable in live]
         for each in inputs:
@@ -58,50 +56,32 @@ class Design:
         registers = [each for each in (*model.registers, *_as_registers(model)) if each.variable in live]
         for register in registers:
             self.bits_of(register.variable)
-        holes: list[Constant | BoxInstance | LogicHole] = [
+        self.holes: list[Constant | BoxInstance | LogicHole] = [
             *(each for each in model.constants if each.kind == "hole" and (arbitrary or each.variable in live)),
             *(each for each in model.boxes if arbitrary or any(x in live for _, x in each.outputs)),
             *model.logic_holes,
         ]
-        self.holes = holes
 
         outputs = [signal for each in model.outputs for signal in self._named(each.bus, self._zeroed(each.value))]
         unknown = [signal for each in model.outputs for signal in self._named(each.bus, each.value.unknown)]
         self.unknown = {str(name): x for x, name in unknown if x != FALSE}
         """For each bit of an output that may be x: whether it is."""
-        checks = {kind: [each for each in model.checks if each.kind == kind] for kind in ("assert", "assume", "cover")}
-        bad = [Signal(self._literal(words.and_(c.enabled, words.not_(c.holds))), c.name) for c in checks["assert"]]
-        constraints = [Signal(self._literal(words.implies(c.enabled, c.holds)), c.name) for c in checks["assume"]]
-        self.covers = [Signal(self._literal(words.and_(c.enabled, c.holds)), c.name) for c in checks["cover"]]
-        self.enabled = [self._literal(each.enabled) for each in checks["assert"]]
-        """For each bad state: whether its assertion is checked in this cycle."""
-        self.liveness = [(each, self._literal(each.recurs), self._literal(each.given)) for each in model.liveness]
-
-        roots = [x for x, _ in (*outputs, *unknown, *bad, *constraints, *self.covers)] + self.enabled
-        roots += [x for _, *literals in self.liveness for x in literals] + [
-            x for each in extra for x in self.bits_of(each)
-        ]
-        roots += [
-            x for box in holes if isinstance(box, BoxInstance) for _, each in box.inputs for x in self.bits_of(each)
-        ]
-        for register in stored:
-            pairs = zip(self.bits_of(register.variable), self.bits_of(register.next), strict=True)
-            roots += [x for x, following in pairs if x != following]
-        latches, leaves = self._latches(registers, roots)
+        asserted, assumed = (
+            [Signal(self._literal(words.implies(x.enabled, x.holds)), x.name) for x in model.checks if x.kind == kind]
+            for kind in ("assert", "assume")
+        )
+        latches, leaves = self._latches(registers, self._roots(stored))
         self.netlist = Netlist(
             self._blaster.circuit,
             tuple(signal for each, signal in free if each.kind == "port" or signal.literal in leaves),
             tuple(outputs),
             tuple(latch for _, _, latch in latches),
-            tuple(bad),
-            tuple(constraints),
+            tuple(Signal(x ^ 1, name) for x, name in asserted),
+            tuple(assumed),
         )
         self.ghosts = {str(latch.name) for each, _, latch in latches if not each.is_hardware}
         """The names of the latches and inputs that are no hardware."""
         self.ghosts |= {str(signal.name) for each, signal in free if not each.is_hardware}
-        self.universal = {name for each in model.constants if each.kind == "all" for name in each.bus.bits}
-        """The names of the latches of `allconst`, and of the inputs of `allseq`."""
-        self.universal |= {name for each in inputs if each.kind == "allseq" for name in each.bus.bits}
         buses = [*model.ports, *(x.bus for x in model.signals), *(x.bus for x in registers), *(x.bus for x in inputs)]
         clock, falling = model.clock[:2] if model.clock else (None, False)
         self.interface = Interface(model.module, tuple(dict.fromkeys(buses)), clock, falling, self._resets(latches))
@@ -165,6 +145,15 @@ class Design:
 
     def _zeroed(self, value: Value) -> Term:
         return self.model.words.and_(value.bits, self.model.words.not_(value.unknown))
+
+    def _roots(self, stored: list[Register]) -> list[int]:
+        """The literals that the netlist must be able to compute."""
+        pins = [term for box in self.holes if isinstance(box, BoxInstance) for _, term in box.inputs]
+        roots = [x for term in (*self.model.observed(), *pins) for x in self.bits_of(term)]
+        for register in stored:
+            pairs = zip(self.bits_of(register.variable), self.bits_of(register.next), strict=True)
+            roots += [x for x, following in pairs if x != following]
+        return roots
 
     def _latches(
         self, registers: list[Register], roots: list[int]

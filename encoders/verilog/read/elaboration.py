@@ -80,8 +80,6 @@ class Elaborated:
         self.sources = [*sources, *reading.libraries]
         self.reading, self.budget, self._own = reading, budget, len(sources)
         self.warnings: list[str] = []
-        self.included: list[str] = []
-        """The paths of the other files that were read."""
         for source in self.sources:
             if "\0" in source.text:
                 raise source.error(source.text.index("\0"), "expected text, found a NUL")
@@ -189,9 +187,8 @@ class Elaborated:
         paths = (
             self.files.manager.getFullPath(each.buffer.id) for each in self.tree.getIncludeDirectives() if each.buffer
         )
-        self.included = list(dict.fromkeys(map(str, paths)))
-        for path in self.included:
-            note_read(path)
+        for included in paths:
+            note_read(str(included))
 
     def _members(self) -> list[Any]:
         root: Any = self.tree.root

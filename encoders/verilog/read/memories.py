@@ -70,6 +70,4 @@ def _file(frame: Execution, node: Any) -> Source:
     path = next(filter(os.path.isfile, (os.path.join(folder, name) for folder in folders)), None)
     if path is None:
         raise place.error(f"there is no file {name!r} with the memory's contents")
-    if path not in frame.text.included:
-        frame.text.included.append(path)
     return Source.read(path)
