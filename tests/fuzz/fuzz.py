@@ -25,6 +25,7 @@ SEEDS = {
     "qcir": "*.qcir",
     "aiger": "*.a[ai]g",
     "tlsf": "*.tlsf",
+    "slugs": "*.structuredslugs",
     "sketch": "*.sk",
     "sygus": "*.sl",
     "smt": "*.smt2",
@@ -32,7 +33,10 @@ SEEDS = {
 }
 
 
-FORMULAS = b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)', b"H(Y a S O Go) AND NOT X[!] Z b T F[1:2!] a"
+FORMULAS = (
+    b'G(a -> F[1:2] "b c") & (X[3] b U !a) xor (a M b W 1)',
+    b"H(n' <= n + 1 | Y a S O Go) AND NOT X[!] Z b T F[1:2!] a",
+)
 REPORTED = set()
 
 
@@ -45,6 +49,7 @@ def report(error, data):
 
 
 def reader(target):
+    from encoders.ltl.read.slugs import read_slugs
     from encoders.ltl.read.tlsf import read_tlsf
     from encoders.sketch.read.program import Program, Settings, deep_stack
     from encoders.sygus.encode import prefixed
@@ -68,7 +73,8 @@ def reader(target):
         "qcir": lambda source: shortened(read_qcir(source)),
         "aiger": read_netlist,
         "tlsf": lambda source: read_tlsf(source, {}),
-        "formula": lambda source: formula_reader(source, "a", None, False, len(source.data) % 2)(),
+        "slugs": read_slugs,
+        "formula": lambda source: formula_reader(source, "a,n:0...5", None, False, len(source.data) % 2)(),
         "sketch": deep_stack()(lambda source: Program(source, Settings())),
     }[target]
 
