@@ -12,6 +12,7 @@ from idsolver.proof.hints import Hints
 from idsolver.refinement.answers import Answers
 from idsolver.refinement.following import Following
 from idsolver.refinement.lean import LeanAnswers
+from idsolver.refinement.sparse import make_sparse
 
 
 class Engine:
@@ -175,7 +176,12 @@ class Engine:
             sat = domain.sat
             if self._where_possible:
                 self._answers.solution = sat
-            if self._where_possible or self._answers.find(sat.holding(self.matrix.leaves)):
+            leaves = [] if self._where_possible else sat.holding(self.matrix.leaves)
+            if self._where_possible or self._answers.find(leaves):
+                # Sparse answers make the search for assignments easier, so they get what that costs beyond answering.
+                spare = self._context.tuning.sparse_effort + domain.effort() - self._answers.solution.effort()
+                if self._context.tuning.sparse_effort and spare > 0:
+                    make_sparse(self._answers.solution, leaves, self.matrix, self._context, spare)
                 effort -= self._on_functions
                 self.inductive_refinement(self._answers.copy(self._generalised_answer()), domain)
                 effort += self._on_functions

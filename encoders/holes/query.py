@@ -8,10 +8,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from encoders.holes import tuning
 from encoders.holes.problem import Problem, Solution
 from encoders.holes.tables import Tables, calls_under
 from encoders.words.term import Term
 from idsolver.base.budget import Budget
+from idsolver.base.tuning import Tuning
+from idsolver.calculus.context import Context
 from idsolver.calculus.options import Options
 from idsolver.logic.circuit import FALSE, TRUE
 from idsolver.query import Query
@@ -77,7 +80,8 @@ class HoleQuery:
 
     def _new_query(self) -> Query:
         circuit, posed = self.problem.circuit, list(self.requirements.values())
-        query = Query(circuit, self.holes, self.inputs, self._options)
+        numbers = Tuning() if self._options.learning else Tuning(sparse_effort=tuning.SPARSE_EFFORT)
+        query = Query(circuit, self.holes, self.inputs, context=Context(self._options, numbers))
         query.require(circuit.any_([each.fails for each in posed if each.reads_inputs]))
         for clause in self.learnt:
             query.restrict(*clause)

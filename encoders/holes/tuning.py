@@ -2,6 +2,8 @@
 
 from typing import Final
 
+SPARSE_EFFORT: Final = 100_000  # where idsolver only refines: for the first counterexamples with few ones
+
 # Function holes
 SKOLEM_ROUNDS: Final = 6  # each failing input rules out one kind of mistake, and the first guess is usually right
 TABLE_BITS: Final = 10  # a function with no more bits of arguments then gets its whole table as constants

@@ -22,6 +22,7 @@ class Tuning:
     lean_share: float = 10.0  # the effort of lean answers for each unit that all else gets, while their cubes are short
     probing_share: float = 0.02  # the same, while they are not
     hard_call: int = 60_000  # SAT conflicts after which a call moves from the back end that starts fast to CaDiCaL
+    sparse_effort: int = 0  # for making the first answers sparse; with 0, none are
 
 
 # What work costs, as measured against propagations
@@ -29,6 +30,7 @@ CALL_EFFORT = 150  # a SAT call, on its way through Python
 CLAUSE_EFFORT = 10  # handing a clause to a SAT solver
 VARIABLE_EFFORT = 30  # a variable of a SAT solver, with its clauses
 STEP_EFFORT = 50  # a step of the engine, so that one with no other cost still uses up its turn
+SPARSE_CONFLICTS = 100  # to make one more existential of an answer false
 LEAN_CALL_EFFORT = 100  # a SAT call that shortens a lean answer
 WALK_VISITS = 3  # to variables and clauses in local search, for one unit
 LEAN_NODE_EFFORT = 20  # a node of the dual-rail circuit

@@ -23,6 +23,7 @@ def hasty_solver(formula, options, batch=3):
     solver = solver_for(formula, options)
     variety = len(formula.clauses)
     solver._context.tuning = Tuning(
+        sparse_effort=variety // 2 % 2 * 100_000,
         simplify=variety % 3 == 0,
         samples=1 + variety % 4,
         batch=batch,
