@@ -4,8 +4,8 @@ import re
 
 from encoders.job import Job
 from encoders.sketch.check import interpreter
-from encoders.sketch.check.verification import first_hole, verify
-from encoders.sketch.pipeline import synthesize
+from encoders.sketch.check.verification import Counterexample, first_hole, verify
+from encoders.sketch.pipeline import Rejection, check_completion, synthesize
 from encoders.sketch.read.expressions import KEYWORDS
 from encoders.sketch.read.program import Program, Settings, deep_stack
 from encoders.sketch.read.tokens import scan
@@ -25,6 +25,7 @@ ALIKE = [
 # W is the word or the statement that is replaced, and N any name.
 OPERANDS = ["0", "1", "2", "-1", "N", "N", "N[W]", "W[1::2]", "W[N::N]", "{W, N}", "{}", "(W++)", "(!W)", "(W - N)"]
 OPERANDS += ["(W / N)", "((int) W)", "((bit[3]) W)", "((int[N]) W)", "(W == N)", "(N ? W : N)", "(W << N)", "'a'"]
+OPERANDS += ["0x5", "40", "(~1)", "(-W)", "(~W)", "(W & 6)", "(W < N)"]
 STATEMENTS = ["", "W W", "repeat (2) W", "for (int q = 0; q < 2; q++) { W }", "if (N == 1) { W }", "if (N != N) { W }"]
 OPERAND_HOLES = ["??", "??(2)", "{| W | N |}", "(W + ??)", "(?? ? W : N)", "N[??]", "$(int)", "{| W (+ | -) N |}"]
 OPERAND_HOLES += ["(W {|} N)", "(~??)", "(?? << W)", "{??, W}", "{| (-)? W |}"]
@@ -56,17 +57,20 @@ def mutant(text, dice, holes):
 
 def solve_and_compare(text, seconds):
     """The completed text, which has passed its check, or None. The interpreter must confirm a counterexample."""
-    answer = synthesize(Source(text), Settings(), Job(LocalPool, Budget(seconds)))
+    job = Job(LocalPool, Budget(seconds))
+    answer = synthesize(Source(text), Settings(), False, job)
+    if answer.program is not None and "harness" in text:
+        verdict = check_completion(Source(text), Source(answer.program), Settings(), job)
+        assert not isinstance(verdict, Rejection), f"synth check rejects our own answer: {verdict.reason}"
     with deep_stack():
         program = Program(Source(text), Settings())
         is_plain = first_hole(program) is None and all(function.body for function in program.functions)
         if answer.program is None and is_plain:
-            found = verify(program, Budget(seconds))
-            assert found is not None, "no solution, yet no input fails"
-            if found.failure.what != "a length is negative" and not any(
-                check.flag for check in [found.failure, *(answer.conflict or ((), ()))[1]]
-            ):
-                assert fails_when_run(program, found.example), f"the interpreter passes {found}"
+            assert (
+                isinstance(verify(program, job.budget), Counterexample) or "--bnd-inbits 5 gives" in answer.explanation
+            )
+            if not any(failure.flag or failure.what == "a length is negative" for failure in answer.failures):
+                assert fails_when_run(program, answer.examples[0]), f"the interpreter passes {answer.examples[0]}"
     return answer.program
 
 

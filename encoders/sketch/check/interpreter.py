@@ -128,8 +128,9 @@ class _Machine:
         for symbol, variable in self._globals.items():
             variable.value = reshaped(inputs[symbol], variable.value) if symbol in inputs else variable.value
         for parameter in owner.parameters:
+            zero = self._zero(parameter.declared, names)
             given = self._input(inputs[parameter.symbol], parameter.symbol.type, parameter.at)
-            names[parameter.symbol] = _Variable(reshaped(given, self._zero(parameter.declared, names)))
+            names[parameter.symbol] = _Variable(reshaped(given, zero))
         arguments = [self._argument(p, s.Name(p.at, p.symbol), names) for p in owner.parameters]
         result = self._invoke(_Closure(function, {}, self._root), arguments, owner, assumes)
         shared = [variable for symbol, variable in self._globals.items() if symbol.type.struct is None]

@@ -282,7 +282,7 @@ class _Checker:
         ):
             node.left = s.ArrayLiteral(node.left.at, [node.left]).typed(Type("bit", (1,)))
             _settle(node)
-        if wanted.base == "bit" and wanted.lengths and self._takes_width(node, wanted):
+        if wanted is not _VECTOR and wanted.base == "bit" and wanted.lengths and self._takes_width(node, wanted):
             return
         if wanted not in (ANY, FUN, VOID):
             self._hand_down(node, wanted, purpose)
@@ -449,6 +449,8 @@ def _check_signature(node: s.Function) -> None:
     for parameter in node.parameters:
         if parameter.declared.base == "fun" and (node.is_obligation or not node.body or parameter.by_reference):
             raise parameter.at.error(f"'{parameter.symbol.name}' cannot be a function here; expected a value")
+        for step in (each for each in parameter.declared.walk() if isinstance(each, s.Step)):
+            raise step.at.error("the length of a parameter cannot change a variable")
     sizes = [each for p in node.parameters for each in p.declared.lengths if isinstance(each, s.Name)]
     for parameter in node.parameters[: node.implicit]:
         is_length = any(size.symbol is parameter.symbol for size in sizes)

@@ -30,7 +30,7 @@ def read_as_int(node: s.Expr, holes: bool = False) -> None:
 def require_room(node: s.Expr, vector: s.Type) -> None:
     """Refuse a number that would lose bits."""
     value, [width] = constant(node), vector.lengths
-    if value is not None and width is not None and not -1 << width <= value < max(1 << width, 2):
+    if value is not None and width is not None and max(value, ~value).bit_length() > max(width, 1):
         raise node.first.error(f"{value} does not fit in {vector}")
 
 

@@ -6,14 +6,13 @@ import random
 from functools import partial
 
 from encoders.sketch import tuning
-from encoders.sketch.check.verification import affordable
+from encoders.sketch.check.verification import affordable, possible
 from encoders.sketch.decode.explanation import Hole, hole_of
 from encoders.sketch.encode.encoding import Encoding
 from encoders.sketch.encode.holes import Instance
 from encoders.sketch.read import syntax as s
 from encoders.sketch.solve.candidate import Candidate
 from encoders.toolbox.effort import try_within
-from encoders.toolbox.miter import model_of
 from idsolver.base.budget import Budget
 
 _Place = tuple[Instance, s.Node]
@@ -79,7 +78,7 @@ def _find_free(
 
 def _may_stop(run: Encoding, budget: Budget) -> bool:
     cuts = [cut.fails for obligation in run.obligations for cut in obligation.cuts]
-    return model_of(run.circuit, run.circuit.any_([run.rejected, *cuts]), budget) is not None
+    return possible(run, [run.circuit.any_([run.rejected, *cuts])], budget)[0]
 
 
 def _unnoticed(solution: Candidate, searched: Encoding, places: list[_Place]) -> list[_Place]:

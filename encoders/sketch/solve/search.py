@@ -26,6 +26,7 @@ from encoders.toolbox.effort import Turns
 from encoders.toolbox.miter import model_of
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed, LimitReached
+from idsolver.logic.circuit import TRUE
 
 
 @dataclass
@@ -127,7 +128,8 @@ class _Attempt:
                 break
             if self._space.circuit.evaluate([run.rejected], holes) == [True]:
                 return run
-        if run and not failure.is_past_bounds:
+        cuts = [cut.fails for obligation in run.obligations for cut in obligation.cuts] if run else [TRUE]
+        if not failure.is_past_bounds and not any(self._space.circuit.evaluate(cuts, holes)):
             raise CheckFailed(f"the completed program fails {failure}, where the sketch with those values passes")
         raise _Undecided(f"no verdict: a candidate fails {failure}\nand that run is too long to learn from")
 

@@ -28,6 +28,8 @@ def harness(body):
         (harness("x = ¦{??, 1} + 2;"), "expected int in this assignment"),
         ("int g = {| x | ¦{??, 1} |}; int x; harness void m() {}", "expected int for 'g', found bit[2]"),
         (harness("if (¦x) x++;"), "expected bit as a condition"),
+        (harness("x = ¦7 {|} 7;"), "expected bit[] before '{|}'"),
+        ("harness void m(int n, int[n¦++] a) {}", "cannot change a variable"),
         (harness("bit[4] b; b = b + ¦16;"), "16 does not fit in bit[4]"),
         (harness("x¦[0] = 1;"), "expected an array"),
         (harness("¦x + 1 = 2;"), "to assign to"),

@@ -185,3 +185,10 @@ def test_a_c_compiler_agrees_on_wide_inputs(program, tmp_path, template, wanted)
     inputs = [LOW, HIGH, *range(-300, 300), *(dice.randint(LOW, HIGH) for _ in range(1000))]
     assert result.proof.low == LOW
     assert all(library.f(ctypes.c_longlong(x)) == library.g(ctypes.c_longlong(x)) for x in inputs)
+
+
+@pytest.mark.parametrize(
+    "text", [harness("int[4 + ??] a; assert (x >= 4) | (a[x] == 0);"), harness("assert a[0] == ??;", "bit[-1] a")]
+)
+def test_odd_lengths_get_a_verdict(text):
+    assert synth.sketch(text).status is synth.Status.NO_SOLUTION
