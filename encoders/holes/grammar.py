@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from encoders.words.builder import Words
 from encoders.words.term import INTEGER, Op, Term, below
 
+_HUGE = 10**12
+"""Sizes stop here. Those of circuits can be past what a float holds."""
 _ANY_INTEGER = (-1 << 1024, 1 << 1024)
 """An integer needs bounds. These are too far out for rewriting to make use of."""
 
@@ -45,7 +47,7 @@ class Expression:
     """As a tree: an operand that is shared counts each time."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "size", self.rule.size + sum(each.size for each in self.operands))
+        object.__setattr__(self, "size", min(self.rule.size + sum(each.size for each in self.operands), _HUGE))
 
     def parts(self) -> list[Expression]:
         """All that it is made of, each once, operands first."""
@@ -163,8 +165,13 @@ def tree_size(term: Term) -> int:
     sizes: dict[Term, int] = {}
     for each in below([term]):
         is_negation = each.op is Op.SUB and each.operands[0].high == each.operands[0].low == 0
-        sizes[each] = 1 + sum(sizes[operand] for operand in each.operands[is_negation:])
+        sizes[each] = min(1 + sum(sizes[operand] for operand in each.operands[is_negation:]), _HUGE)
     return sizes[term]
+
+
+def as_expression(term: Term, head: Nonterminal) -> Expression:
+    """For a grammar that `is_open`."""
+    return Expression(Rule(head, term, size=tree_size(term)))
 
 
 def usual_grammar(words: Words, parameters: Sequence[Term], width: int, constants: Iterable[Term] = ()) -> Grammar:

@@ -6,7 +6,6 @@ from functools import partial
 
 import click
 
-from idsolver.base.text import printable
 from synth.cli.common import EXIT_CODES, Invocation, emit_qdimacs_option, solving
 from synth.cli.files import check_outputs, read
 from synth.problems.sygus import smt
@@ -28,7 +27,7 @@ def command(invocation: Invocation, script: str, emit_qdimacs: str | None) -> in
     verdicts = list(result.verdicts)
     return invocation.finish(
         result,
-        body="\n".join(map(printable, result.response.split("\n"))),
+        body=result.response,
         emit_qdimacs=emit_qdimacs,
         details={"verdict": [*verdicts[-1:], "unknown"][0], "verdicts": verdicts, "values": dict(result.values)},
     )

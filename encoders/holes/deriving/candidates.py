@@ -20,7 +20,7 @@ from encoders.holes.deriving.translation import Translator
 from encoders.holes.enumeration.bank import Leaf
 from encoders.holes.enumeration.search import leaves_of
 from encoders.holes.enumeration.vectors import Points
-from encoders.holes.grammar import Expression, Grammar, Rule, tree_size, usual_grammar
+from encoders.holes.grammar import Expression, Grammar, as_expression, tree_size, usual_grammar
 from encoders.holes.problem import Function
 from encoders.job import IDSOLVER
 from encoders.toolbox.effort import try_within
@@ -123,7 +123,7 @@ class PartSearch:
             [function], start = part.functions, self._grammars[0].start
             # Where the requirements spell the function out, or equations give it, only the translation is left.
             for term in [*(x for x in terms[0][:2] if x.width == start.width), *self._examples.fitted(budget)[:1]]:
-                if part.passes({function: Expression(Rule(start, term))}, budget, tuning.PROOF_EFFORT) is not False:
+                if part.passes({function: as_expression(term, start)}, budget, tuning.PROOF_EFFORT) is not False:
                     self.offer({function: term}, ENUMERATION)
         elif InvariantGuesser.suits(part, self._grammars):
             leaves = leaves_of(self._grammars[0], part.constants) + seeds[0]
@@ -167,7 +167,8 @@ class PartSearch:
         for k, (bodies, own) in reversed(list(enumerate(self._waiting))):
             left = before + effort - budget.spent
             terms = [body for each in self.part.functions if isinstance(body := bodies[each], Term)]
-            if own != engine or self.is_done(budget) or left <= tuning.EFFORT_PER_TRANSLATED * len(below(terms)):
+            needed = min(tuning.EFFORT_PER_TRANSLATED * len(below(terms)), tuning.LAST_RESORT)
+            if own != engine or self.is_done(budget) or effort < needed or left <= 0:
                 continue
             is_hopeless = self.best is not None and (not terms or sum(map(tree_size, terms)) > 2 * self.size)
             if is_hopeless or try_within(budget, partial(self._is_settled, bodies, engine), left):

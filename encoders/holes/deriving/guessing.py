@@ -115,14 +115,14 @@ class PointwiseExamples:
 
     def _add(self, group: int, new: Rows, budget: Budget) -> None:
         (call, condition, equal), part = self._groups[group], self._part
-        if not any(each in part.inputs for each in variables([condition, *call.arguments])):
+        if is_example := not any(each in part.inputs for each in variables([condition, *call.arguments])):
             if self._examples is not None and self._origins:
                 return
             new = new[:1]
         points, wanted = part.samples.chosen(new) if part.inputs else part.samples, None
         kept = np.ones(points.count, bool)
         if equal is None:
-            wanted, kept = self._witnesses(condition, points, new >= part.first_failed, budget)
+            wanted, kept = self._witnesses(condition, points, (new >= part.first_failed) | is_example, budget)
         for column, term in zip(self._columns, (*call.arguments, *part.inputs), strict=False):
             self._columns[column] += points.listed(points.of(term), term.width)[kept].tolist()
         if equal is not None:

@@ -13,7 +13,7 @@ from encoders.holes.deriving.candidates import ENUMERATION, Exhausted, PartSearc
 from encoders.holes.deriving.parts import parts_of
 from encoders.holes.deriving.translation import Translator
 from encoders.holes.deriving.trees import Trees
-from encoders.holes.grammar import usual_grammar
+from encoders.holes.grammar import as_expression, usual_grammar
 from encoders.holes.problem import Problem, Solution
 from encoders.holes.search import Passing, Search, TooManyRows
 from encoders.job import IDSOLVER, Job
@@ -104,40 +104,53 @@ class Derivation:
             self._values = values
             self._parts = [PartSearch(x, self._translators) for x in parts_of(self._problem, values, self._job.seed)]
 
+    @property
+    def _is_alone(self) -> bool:
+        """Whether enumeration has nothing left to try."""
+        return all(each.is_stuck or each.best is not None for each in self._parts)
+
     def _ask_idsolver(self, budget: Budget, effort: float) -> bool:
         """False if there is no solution."""
-        is_alone = all(each.is_stuck or each.best is not None for each in self._parts)
-        turn = effort if is_alone else max(tuning.FIRST_TURN, effort * tuning.SIDE_SHARE)
+        is_open = all(each.is_open for each in self._grammars.values())
+        turn = effort if is_open or self._is_alone else max(tuning.FIRST_TURN, effort * tuning.SIDE_SHARE)
         if turn < self._start_effort:
             return True
         if self._is_undecided and try_within(budget, self._ask_without_grammars, turn) is False:
             return False
         if self._values is None and self._search.values is not None:
             self._fix(self._search.values)
-        if self._passing is not None and effort >= tuning.EFFORT_PER_LIFTED * self._passing.gates:
-            bodies, self._passing = self._passing.bodies(budget), None
-            for search in self._parts:
-                search.offer({function: body for function, [body] in bodies.items()}, IDSOLVER)
-            if all(each.is_open for each in self._grammars.values()):
-                return True
-        if is_alone and not self._is_undecided and not self._passing and all(each.is_over for each in self._trees):
+        if self._passing and effort >= min(tuning.EFFORT_PER_LIFTED * self._passing.gates, tuning.LAST_RESORT):
+            self._lift(self._passing, is_open, budget)
+        if self._is_solved:
+            return True
+        if self._is_alone and not (self._is_undecided or self._passing) and all(each.is_over for each in self._trees):
             raise LimitReached("no body was found, and the larger ones are too many to search: a smaller grammar helps")
-        wanted = [each for each in self._trees if self._is_wanted(each, is_alone)]
-        for trees in wanted:
-            solution = try_within(budget, trees.advance, turn / len(wanted))
-            if trees.is_refuted:
-                self.unrolled = trees.search
-                return False
-            is_whole = trees.problem.functions == self._problem.functions
-            if solution is not None and (is_whole or not self._problem.constants):
-                self.unrolled = trees.search
-                self._fix(solution.values)
-                for search in self._parts:
-                    if solution.expressions.keys() >= set(search.part.functions) and (
-                        is_whole or search.part.functions
-                    ):
-                        search.accept(solution.expressions, IDSOLVER)
-        return True
+        wanted = [each for each in self._trees if self._is_wanted(each)]
+        return all(self._ask_trees(each, budget, turn / len(wanted)) for each in wanted)
+
+    def _lift(self, passing: Passing, is_open: bool, budget: Budget) -> None:
+        """Where any term will do, the Skolem functions need neither a translation nor another proof."""
+        bodies, self._passing = {function: body for function, [body] in passing.bodies(budget).items()}, None
+        self._fix(passing.values)
+        for search in self._parts:
+            if is_open:
+                search.accept({x: as_expression(body, self._grammars[x].start) for x, body in bodies.items()}, IDSOLVER)
+            else:
+                search.offer(bodies, IDSOLVER)
+
+    def _ask_trees(self, trees: Trees, budget: Budget, effort: float) -> bool:
+        """False if there is no solution."""
+        solution = try_within(budget, trees.advance, effort)
+        is_whole = trees.problem.functions == self._problem.functions
+        if trees.is_refuted:
+            self.unrolled = trees.search
+        elif solution is not None and (is_whole or not self._problem.constants):
+            self.unrolled = trees.search
+            self._fix(solution.values)
+            for search in self._parts:
+                if search.part.functions == trees.problem.functions or self._problem.constants:
+                    search.accept(solution.expressions, IDSOLVER)
+        return not trees.is_refuted
 
     def _ask_without_grammars(self, budget: Budget) -> bool:
         try:
@@ -150,12 +163,12 @@ class Derivation:
             self._fix(self._passing.values)
         return self._passing is not None
 
-    def _is_wanted(self, trees: Trees, is_alone: bool) -> bool:
+    def _is_wanted(self, trees: Trees) -> bool:
         """Trees can do what enumeration cannot: end, solve for constants, and go on with little memory."""
         if trees.is_over or self._problem.constants:
             return not trees.is_over
         [search] = [each for each in self._parts if each.part.functions == trees.problem.functions]
-        return search.best is None and (is_alone or trees.is_finite or trees.has_constants)
+        return search.best is None and (self._is_alone or trees.is_finite or trees.has_constants)
 
     def _unrollable(self) -> Iterator[Problem]:
         """Each part on its own. If constants tie the parts together, then the whole, and those that may refute it."""
@@ -172,11 +185,7 @@ class Derivation:
             parts = [x for x in parts if parts[1:] and all(self._grammars[each].is_finite for each in x.functions)]
         for part in parts:
             own = Problem(problem.blaster)
-            own.inputs, own.constants, own.functions, own.calls = (
-                problem.inputs,
-                problem.constants,
-                part.functions,
-                part.calls,
-            )
+            own.inputs, own.constants = problem.inputs, problem.constants
+            own.functions, own.calls = part.functions, part.calls
             own.assumptions, own.requirements = [part.assumed], [words.all_(part.conditions)]
             yield own

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from encoders.holes.deriving import tuning
 from encoders.holes.deriving.samples import random_points
 from encoders.holes.enumeration.search import Examples, smallest
-from encoders.holes.grammar import Expression, Grammar, Nonterminal, Rule, tree_size
+from encoders.holes.grammar import Expression, Grammar, Nonterminal, as_expression
 from encoders.words.blasting import Blaster
 from encoders.words.lifting import lifted
 from encoders.words.term import Op, Term, below
@@ -43,7 +43,7 @@ class Translator:
     def expression(self, term: Term, head: Nonterminal, budget: Budget, by_gates: bool = True) -> Expression | None:
         """Of a term over the parameters. After `LimitReached`, another call goes on where this one was."""
         if self.grammar.is_open:
-            return Expression(Rule(head, term, size=tree_size(term)))
+            return as_expression(term, head)
         self._budget, self._by_gates = budget, by_gates
         try:
             found = self._translated(term)

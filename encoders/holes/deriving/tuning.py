@@ -37,6 +37,7 @@ OPERATOR_SIZE: Final = 18  # larger expressions that fit the samples are likely 
 OPERATOR_SAMPLES: Final = 256
 EFFORT_PER_TRANSLATED: Final = 20_000  # term, that a turn must have: a large body is the last resort, and waits
 EFFORT_PER_LIFTED: Final = 10_000  # gate of the Skolem functions, likewise
+LAST_RESORT: Final = 8_000_000  # a turn of this much ends both waits, however large the body is
 DEEPEST_REPLACEMENT: Final = 8  # operators that are taken apart within each other; gates need four
 TERM_EFFORT: Final = 200  # to translate one term
 

@@ -11,7 +11,9 @@ from idsolver.base.source import Source
 from idsolver.base.text import printable
 
 _WORD = r"[A-Za-z0-9~!@$%^&*_+=<>.?/-]"
-_TOKEN = re.compile(rf'(?:\s+|;[^\n]*)*+(?:([()])|((?:[#:]|{_WORD})+|"(?:[^"]|"")*+"|\|[^|\\]*+\|)|(.)|\Z)', re.S)
+_CONTROL = r"\x00-\x08\x0b-\x1f\x7f-\x9f"
+_QUOTED = rf'"(?:[^"{_CONTROL}]|"")*+"|\|[^|\\{_CONTROL}]*+\|'
+_TOKEN = re.compile(rf"(?:\s+|;[^\n]*)*+(?:([()])|((?:[#:]|{_WORD})+|{_QUOTED})|(.)|\Z)", re.S)
 _SYMBOL = re.compile(rf"(?![0-9]){_WORD}+")
 _RESERVED = frozenset(("!", "_", "as", "exists", "forall", "let", "match", "par"))
 
@@ -104,7 +106,10 @@ def parse(source: Source) -> list[Node]:
         elif bracket:
             raise source.error(match.start(1), "this ')' closes nothing")
         elif stray:
-            causes = {'"': "this string is never closed", "|": "this quoted name is never closed, or has a backslash"}
+            causes = {
+                '"': "this string is never closed, or has a control character",
+                "|": "this quoted name is never closed, or has a backslash or a control character",
+            }
             raise source.error(match.start(3), causes.get(stray, f"unexpected character '{printable(stray)}'"))
     if open_lists:
         raise open_lists[0][-1].error("this '(' is never closed")

@@ -68,6 +68,7 @@ def test_commands_print_in_order_and_the_last_verdict_counts():
         ("(push)(pop 2)", 7, "pops 2 of only 1"),
         ("(assert (and true", 1, "never closed"),
         ("(assert true))", 14, "closes nothing"),
+        ('(echo "\x1b[2J")', 7, "control character"),
         ("(get-proof)", 1, "'get-proof' is not supported"),
         ("(declare-const x (_ BitVec 99999))", 28, "a width from 1 to"),
         (f"{X}(assert ({ALL('a')} ({SOME('b')} ({ALL('c')} (bvult (bvadd x a) (bvand b c))))))", 93, "fourth block"),
