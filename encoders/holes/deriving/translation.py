@@ -113,11 +113,16 @@ class Translator:
                 whole = words.or_(whole, words.shl(words.resize(part, term.width), words.constant(low, term.width)))
                 low += part.width
             return self._instead(term, whole)
-        if term.op is Op.EXTRACT and term.parameter:
-            shifted = words.shr(first, words.constant(term.parameter, first.width))
-            return self._instead(term, words.extract(shifted, 0, term.width))
-        if term.op is Op.EXTRACT and self._home(first.width) is home:
-            return self._instead(term, words.and_(first, words.constant((1 << term.width) - 1, first.width)))
+        if term.op is Op.EXTRACT:
+            # By patterns, since rewriting would turn the lowest bits of a shift back into this term.
+            shifted = self._translated(words.shr(first, words.constant(term.parameter, first.width)))
+            slots = [self._slot(first.width, k) for k in (0, 1)]
+            if self._pattern(lowest := words.extract(slots[0], 0, term.width), slots[:1], home):
+                return self._filled(lowest, [shifted], home, slots[:1])
+            mask = self._translated(words.constant((1 << term.width) - 1, first.width))
+            if self._home(first.width) is home:
+                return self._filled(words.and_(*slots), [shifted, mask], home)
+            raise _Untranslatable
         if term.op in (Op.SHL, Op.SHR) and last.is_constant:
             once = words.apply(term.op, [self._slot(term.width, 0), words.constant(1, term.width)], term.parameter)
             built = self._translated(first)
@@ -127,7 +132,7 @@ class Translator:
         if term.op is Op.ITE and term.width > 1:
             mask = words.neg(words.resize(first, term.width))
             return self._instead(term, words.xor(last, words.and_(mask, words.xor(term.operands[1], last))))
-        if (term.op in (Op.EXTRACT, Op.RESIZE) and not term.parameter) or all(x.width == 1 for x in term.operands):
+        if (term.op is Op.RESIZE and not term.parameter) or all(x.width == 1 for x in term.operands):
             raise _Untranslatable
         if not self._by_gates or any(each.op is Op.CONCAT for each in self._replacing):
             raise _Untranslatable
