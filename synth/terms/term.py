@@ -34,7 +34,7 @@ def inner(value: object, width: int, table: Words, signed: bool | None = None) -
             advice = f".zext({width}) or .sext({width})" if value.width < width else f"[:{width}], or widen the other"
             raise TermError(f"expected {width} bits, got {value!r}: write {advice}")
         return value._inner()
-    if not isinstance(value, SupportsIndex):
+    if not isinstance(value, int | SupportsIndex):
         raise TermError(f"expected a term or an int, got {type(value).__name__}")
     number, half = operator.index(value), 1 << width - 1
     low, high = 0 if signed is False else -half, half - 1 if signed else 2 * half - 1

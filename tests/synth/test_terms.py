@@ -84,7 +84,8 @@ def test_terms_and_their_python_mean_what_ints_do(functions):
         assert [body(*row) for row in rows] == results, body.python()
         assert [scope[body.name](*row) for row in rows] == results, body.python()
         if "def " not in (text := str(body)):
-            assert [eval(text, {"t0": a, "int": b}) for a, b in rows] == results, text
+            code = compile(text, body.name, "eval")
+            assert [eval(code, {"t0": a, "int": b}) for a, b in rows] == results, text
 
 
 def test_their_c_does_and_has_no_undefined_behaviour(functions, program, tmp_path):

@@ -119,9 +119,9 @@ class Translator:
             slots = [self._slot(first.width, k) for k in (0, 1)]
             if self._pattern(lowest := words.extract(slots[0], 0, term.width), slots[:1], home):
                 return self._filled(lowest, [shifted], home, slots[:1])
-            mask = self._translated(words.constant((1 << term.width) - 1, first.width))
+            ones = self._translated(words.constant((1 << term.width) - 1, first.width))
             if self._home(first.width) is home:
-                return self._filled(words.and_(*slots), [shifted, mask], home)
+                return self._filled(words.and_(*slots), [shifted, ones], home)
             raise _Untranslatable
         if term.op in (Op.SHL, Op.SHR) and last.is_constant:
             once = words.apply(term.op, [self._slot(term.width, 0), words.constant(1, term.width)], term.parameter)
