@@ -33,10 +33,8 @@ def read_all(paths: Sequence[str]) -> list[Source]:
     return [read(path) for path in dict.fromkeys(paths)]
 
 
-def check_outputs(*paths: str | None, inputs: Sequence[str] = ()) -> None:
+def check_outputs(*paths: str | None) -> None:
     """Refuse, before solving, outputs that cannot be written or that would replace an input or each other."""
-    for name in set(inputs) - {"-"}:
-        inputs_read().add(name)
     taken = set()
     for path in paths:
         if path is None:

@@ -85,7 +85,7 @@ def command(invocation: Invocation, path: str, output: str | None, emit_qdimacs:
 
     The bounds given here override the program's `pragma options`.
     """
-    check_outputs(output, emit_qdimacs, inputs=[path])
+    check_outputs(output, emit_qdimacs)
     with invocation.options() as options:
         result = sketch(read(path), keep_query=emit_qdimacs is not None, **settings, **options)
     result = replace(result, warnings=(*click.get_current_context().meta.get("sketch.warnings", ()), *result.warnings))

@@ -175,11 +175,14 @@ def _counterexample(encoding: Encoding, holds: Callable[[int], bool]) -> Counter
 
 
 def _test(encoding: Encoding, has_run: bool, budget: Budget) -> tuple[int, Counterexample | None]:
-    """How many wide inputs were tried, on the circuit and in the interpreter, and one that fails."""
+    """How many wide inputs that no assume drops were tried, on the circuit and in the interpreter, and one that fails."""
     if has_run and (failures := quick_failures(encoding, budget, tuning.TEST_SAMPLES)):
         return 0, failures[0]
     count, failed = _run_wide_samples(encoding, tuning.RUNS_WITHOUT_PROOF, budget)
-    return max(1, count + has_run * tuning.TEST_SAMPLES * (len(tuning.SAMPLE_BITS) + 1)), failed
+    if has_run:
+        kept = encoding.circuit.any_(obligation.assumed for obligation in encoding.obligations)
+        count += Samples(encoding, tuning.TEST_SAMPLES).where([kept])[0].bit_count()
+    return count, failed
 
 
 def _run_wide_samples(encoding: Encoding, size: int, budget: Budget) -> tuple[int, Counterexample | None]:
@@ -196,8 +199,9 @@ def _run_wide_samples(encoding: Encoding, size: int, budget: Budget) -> tuple[in
                 continue
             world = interpreter.World(sample, effort=tuning.WIDE_RUN_EFFORT, calls=given.calls, budget=part)
             try:
-                interpreter.run(encoding.space.program, obligation.function, _by_symbol(obligation, given), world)
-                count += 1
+                count += interpreter.run(
+                    encoding.space.program, obligation.function, _by_symbol(obligation, given), world
+                )
             except interpreter.TooLong:
                 continue
             except interpreter.Failure as failure:

@@ -26,14 +26,14 @@ class Proof:
     high: int | None = None
     outside: tuple[str, ...] = ()
     """The kinds of input that a bound leaves out, each with its flag."""
-    tested: int = 0
+    tested: int | None = None
     """If the proof for 32 bits did not end: on how many boundary and random inputs of that width the program ran."""
     negative: Example | None = None
     """An input with a negative int on which the program fails."""
 
     def __str__(self) -> str:
         text = f"proved for all {self._inputs()}"
-        if self.tested:
+        if self.tested is not None:
             kind = "non-negative" if self.negative else "signed"
             text += f", and only tested on {self.tested:,} {kind} 32-bit inputs"
         if self.outside:

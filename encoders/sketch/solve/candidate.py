@@ -12,7 +12,7 @@ from encoders.sketch.decode.proof import Proof, proof_of
 from encoders.sketch.encode.encoding import Encoding
 from encoders.sketch.encode.holes import Assignment
 from encoders.sketch.read import syntax as s
-from encoders.sketch.read.bounds import IntRange
+from encoders.sketch.read.bounds import SIGNED, IntRange
 from encoders.sketch.read.program import Program
 from idsolver.base.budget import Budget
 from idsolver.base.errors import CheckFailed, InputError
@@ -29,6 +29,8 @@ class Candidate:
         self.bodies = bodies or {}
         """The lines of each function hole."""
         self.proof = proof_of(small, [])
+        self.ints: IntRange | None = None
+        """The wide inputs that `proof` is about."""
 
     @cached_property
     def text(self) -> str:
@@ -45,23 +47,36 @@ class Candidate:
             raise CheckFailed(f"the completed program fails its check: a hole is left at {left.position}")
         return completed
 
-    def widened(self, ints: IntRange, budget: Budget, is_doubtful: bool = False) -> Candidate | list[Counterexample]:
-        """The candidate with a proof on these inputs, or some on which it fails.
+    def widened(self, ints: IntRange, budget: Budget) -> Candidate | list[Counterexample]:
+        """The candidate with a proof on these inputs, or some on which it fails."""
+        result = self._run_wide(ints, budget)
+        return result._quick_failures(budget, 0) or result._proved(ints, budget)
 
-        A doubtful one gets a short SAT call before its text is written.
-        """
+    def at_least_on(self, ints: IntRange, budget: Budget) -> Candidate | list[Counterexample]:
+        """The same for one that is likely to fail. It is tried on signed inputs first, which may save a proof."""
+        result = self._run_wide(ints, budget)
+        if failures := result._quick_failures(budget, tuning.QUICK_CONFLICTS):
+            return failures
+        signed = None if ints.signed else self.widened(SIGNED, budget)
+        return signed if isinstance(signed, Candidate) else result._proved(ints, budget)
+
+    def _run_wide(self, ints: IntRange, budget: Budget) -> Candidate:
         small = self.runs[0]
         result, setting = Candidate(small, self.bodies), small.setting._replace(fixed=self.assignment)
+        result.ints = ints
         for bits in (ints.bits, *tuning.NARROWER_BITS[::-2]):
             if run := affordable(small.space, setting._replace(wide=ints._replace(bits=bits)), budget):
                 result.runs.append(run)
-                if not self.bodies and (
-                    failures := quick_failures(run, budget, conflicts=tuning.QUICK_CONFLICTS * is_doubtful)
-                ):
-                    return failures
                 break
-        verdict = verify_wide(result.program, ints, budget)
+        return result
+
+    def _quick_failures(self, budget: Budget, conflicts: int) -> list[Counterexample]:
+        """Those that show before the text is written. In a run, the results of function holes are still open."""
+        return [] if self.bodies or len(self.runs) == 1 else quick_failures(self.runs[1], budget, conflicts=conflicts)
+
+    def _proved(self, ints: IntRange, budget: Budget) -> Candidate | list[Counterexample]:
+        verdict = verify_wide(self.program, ints, budget)
         if not isinstance(verdict, Proof):
             return [verdict]
-        result.proof = verdict
-        return result
+        self.proof = verdict
+        return self

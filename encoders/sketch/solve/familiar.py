@@ -45,7 +45,7 @@ def _as_good(solution: Candidate, assignment: Assignment, budget: Budget) -> Can
     if proof.negative and not isinstance(found, Candidate):
         negative = found[0].input.example
         found = Candidate(run).widened(NON_NEGATIVE, budget)
-    if not isinstance(found, Candidate) or (found.proof.outside, found.proof.tested) != (proof.outside, 0):
+    if not isinstance(found, Candidate) or (found.proof.outside, found.proof.tested) != (proof.outside, None):
         return None
     found.proof = replace(found.proof, negative=negative)
     return found
@@ -53,7 +53,7 @@ def _as_good(solution: Candidate, assignment: Assignment, budget: Budget) -> Can
 
 def _moves(solution: Candidate) -> Iterator[tuple[list[int], list[int]]]:
     """The bits of a scalar in a hole, and the values to try for it."""
-    if solution.bodies or solution.proof.tested:
+    if solution.bodies or solution.proof.tested is not None:
         return
     space, assignment = solution.runs[0].space, solution.assignment
     named = {node.value for node in space.program.nodes() if isinstance(node, s.Literal) and node.type == s.INT}

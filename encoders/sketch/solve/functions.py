@@ -57,7 +57,7 @@ def _on_wide_inputs(space: Space, demands: Demands, job: Job) -> Finding | None:
         finding = _find(space, Setting(bounds, wide=ints._replace(bits=bits)), demands, job)
         if finding.solution is None:
             return finding
-        verdict = finding.solution.widened(ints, job.budget)
+        verdict = finding.solution.at_least_on(ints, job.budget)
         if not isinstance(verdict, Candidate):
             demands.failures.append(verdict[0])
         elif not isinstance(verify(verdict.program, job.budget), Counterexample):

@@ -55,7 +55,7 @@ def _has_own_value(node: s.Node) -> bool:
 
 def _may_be_reached(solution: Candidate) -> bool:
     """Whether there are inputs that no run has followed to their end."""
-    return len(solution.proof.outside) > len(solution.runs[-1].inputs.limits) or solution.proof.tested > 0
+    return len(solution.proof.outside) > len(solution.runs[-1].inputs.limits) or solution.proof.tested is not None
 
 
 def _find_free(

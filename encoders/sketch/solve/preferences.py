@@ -64,14 +64,13 @@ def _on_widest_inputs(space: Space, witnesses: Sequence[Witness], job: Job) -> D
         return Decision(finding, candidate is not None)
     job.progress("proving the program on 32-bit inputs")
     natural, negative = Demands(NON_NEGATIVE, [], witnesses), list[Counterexample]()
-    is_natural = False
     while not isinstance(verdict := candidate.widened(SIGNED, job.budget), Candidate):
         if min(verdict[0].input.numbers, default=0) >= 0:
             checked: Candidate | list[Counterexample] = verdict
         else:
             negative.append(verdict[0])
             known = [each for each in verdict if min(each.input.numbers, default=0) >= 0]
-            checked = (known or candidate) if is_natural else candidate.widened(NON_NEGATIVE, job.budget)
+            checked = (known or candidate) if candidate.ints else candidate.widened(NON_NEGATIVE, job.budget)
         if isinstance(checked, Candidate):
             signed = Demands(SIGNED, [*natural.failures, *negative[::-1]], witnesses)
             better = try_within(job.budget, partial(_find, space, signed, job), _spare(job))
@@ -79,9 +78,9 @@ def _on_widest_inputs(space: Space, witnesses: Sequence[Witness], job: Job) -> D
             return Decision(better if better and better.solution else finding._replace(solution=checked), True)
         natural.failures.append(checked[0])
         finding = _find(space, natural, job)
-        if finding.solution is None:
+        if finding.solution is None or finding.solution.ints == SIGNED:
             return Decision(finding, True)
-        candidate, is_natural = finding.solution, True
+        candidate = finding.solution
     return Decision(finding._replace(solution=verdict), True)
 
 

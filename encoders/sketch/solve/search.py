@@ -101,7 +101,7 @@ class _Attempt:
             self.problem = self._posed(Encoding(self._space, Setting(self.bounds, copies=self.copies), budget))
             return self.problem
         candidate = Candidate(small)
-        verdict = candidate.widened(ints, budget, is_doubtful=True) if ints else candidate
+        verdict = candidate.at_least_on(ints, budget) if ints else candidate
         if isinstance(verdict, Candidate):
             self._solution = verdict
             return None

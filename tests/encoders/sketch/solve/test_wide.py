@@ -42,7 +42,7 @@ def values(result):
 )
 def test_a_solution_holds_on_signed_inputs(text, wanted):
     result = synth.sketch(text)
-    assert (values(result), result.proof.low, result.proof.high, result.proof.tested) == (wanted, LOW, HIGH, 0)
+    assert (values(result), result.proof.low, result.proof.high, result.proof.tested) == (wanted, LOW, HIGH, None)
     assert synth.check(text, result.program).holds
 
 
