@@ -175,7 +175,7 @@ def _counterexample(encoding: Encoding, holds: Callable[[int], bool]) -> Counter
 
 
 def _test(encoding: Encoding, has_run: bool, budget: Budget) -> tuple[int, Counterexample | None]:
-    """How many wide inputs that no assume drops were tried, on the circuit and in the interpreter, and one that fails."""
+    """How many wide inputs passed the assumes, on the circuit and in the interpreter, and one that fails."""
     if has_run and (failures := quick_failures(encoding, budget, tuning.TEST_SAMPLES)):
         return 0, failures[0]
     count, failed = _run_wide_samples(encoding, tuning.RUNS_WITHOUT_PROOF, budget)
