@@ -18,7 +18,7 @@ test: $(VENV)/extra-test
 # The same tests, on the compiled package that `pip install .` builds, away from the source.
 test-installed: $(VENV)/extra-test $(VENV)/installed
 	rm -rf build/installed && mkdir -p build/installed
-	cp -R tests examples docs benchmarks README.md pyproject.toml build/installed
+	cp -R tests examples docs benchmarks README.md CHANGELOG.md pyproject.toml build/installed
 	cd build/installed && $(BIN)/python -m pytest $(PYTEST_FLAGS)
 
 lint: $(VENV)/extra-lint
