@@ -8,12 +8,14 @@ to their grammars. Last, the front end verifies the candidate.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from encoders.holes import tuning
 from encoders.holes.problem import Function, Problem, Solution
 from encoders.holes.query import HoleQuery
+from encoders.holes.shortcut import REWRITING, SIMULATION, proving_method
 from encoders.holes.tables import Tables
 from encoders.job import IDSOLVER, Engine, Job
 from encoders.toolbox.effort import try_within
@@ -69,7 +71,7 @@ class Passing(NamedTuple):
 class Search:
     """It can be stopped by its budget and taken up again, and asked again after the problem has grown.
 
-    Without `learning`, idsolver only refines.
+    Without `learning`, idsolver only refines. `shortcuts` lets `shortcut.py` prove values of the constants.
 
     >>> from contextlib import nullcontext
     >>> problem = Problem()
@@ -79,7 +81,10 @@ class Search:
     2
     """
 
-    def __init__(self, problem: Problem, job: Job, engine: Engine = "auto", learning: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, job: Job, engine: Engine = "auto", learning: bool = True, shortcuts: bool = False
+    ) -> None:
+        self._shortcuts, self._spent_on_query, self._next_shortcut = shortcuts, 0, tuning.EFFORT_BEFORE_SHORTCUT
         self.problem = problem
         self.tables = Tables(problem)
         self.posed: HoleQuery | None = None
@@ -138,7 +143,9 @@ class Search:
             "no solution is better than the one given" if is_better else "there is no solution",
             "the values of the holes that refute it pass on all those inputs",
         )
-        helper = "a term that was fitted to samples" * (self.engine == FITTED)
+        helper = {FITTED: "a term that was fitted to samples", REWRITING: REWRITING, SIMULATION: SIMULATION}.get(
+            self.engine, ""
+        )
         return described(self.posed.query, names, meaning, is_better or not self._solved, helper)
 
     def _candidate(self, budget: Budget) -> Solution | None:
@@ -167,6 +174,8 @@ class Search:
             query = self.posed.query
             before = query.statistics.refinements
             try:
+                if self._shortcuts and not problem.functions and (proved := self._by_shortcut(query, budget)):
+                    return proved
                 if self._is_true(query, budget):
                     return None
             finally:
@@ -211,6 +220,26 @@ class Search:
                 if table.key_bits <= tuning.TABLE_BITS and not table.is_complete:
                     table.complete()
         return None
+
+    def _by_shortcut(self, query: Query, budget: Budget) -> Passing | None:
+        """Between idsolver's turns, try to prove the values that it is at. None once it has decided the query."""
+        problem, self.engine = self.problem, IDSOLVER
+        while True:
+            before, turn = budget.spent, max(tuning.EFFORT_BEFORE_SHORTCUT, self._spent_on_query)
+            try:
+                if try_within(budget, query.solve, self._next_shortcut - self._spent_on_query) is not None:
+                    self._spent_on_query, self._next_shortcut = 0, tuning.EFFORT_BEFORE_SHORTCUT
+                    return None
+            except LimitReached:
+                self._spent_on_query += budget.spent - before
+                raise
+            self._spent_on_query += budget.spent - before
+            self._next_shortcut, domain = self._spent_on_query + turn, query.remaining(budget).domain
+            if domain.solve([]):
+                values = {each: problem.blaster.value(each, domain.sat.value) for each in problem.constants}
+                if method := proving_method(problem, values, replace(self.job, budget=budget)):
+                    self.engine, self._spent_on_query, self._next_shortcut = method, 0, tuning.EFFORT_BEFORE_SHORTCUT
+                    return Passing(values, 0, lambda _: {})
 
     def _is_true(self, query: Query, budget: Budget) -> bool:
         """Raises `TooManyRows` once the guesses are used up and a wide function's table grows without end."""

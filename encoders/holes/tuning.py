@@ -4,6 +4,10 @@ from typing import Final
 
 SPARSE_EFFORT: Final = 100_000  # where idsolver only refines: for the first counterexamples with few ones
 
+# Shortcuts for constants
+EFFORT_BEFORE_SHORTCUT: Final = 2_000_000  # idsolver's first turn; each later one is as long as all before it
+SIMULATED_BITS: Final = 20  # of inputs, all of whose values take about a second
+
 # Function holes
 SKOLEM_ROUNDS: Final = 6  # each failing input rules out one kind of mistake, and the first guess is usually right
 TABLE_BITS: Final = 10  # a function with no more bits of arguments then gets its whole table as constants

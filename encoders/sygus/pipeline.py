@@ -42,7 +42,7 @@ class SmtAnswer(Answer):
 
 def synthesize(source: Source, keep_query: bool, job: Job) -> SygusAnswer:
     file = Specification(source, job.budget)
-    search = Search(file.problem, job, "qbf")
+    search = Search(file.problem, job, "qbf", shortcuts=True)
     solution = search.solve()
     query = search.formula(file.problem.names(), "a constraint fails") if keep_query and search.has_query else None
     statistics = {"refinements": search.refinements, "effort": job.budget.spent}

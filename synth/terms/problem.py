@@ -160,7 +160,7 @@ class Problem:
     def solve(self, *, keep_query: bool = False, **options: Unpack[Options]) -> ProblemResult:
         """What the search has learnt is kept for the next call, unless `memory` moves it to a child process."""
         job = job_for(options)
-        search, self._search = self._search or Search(self._problem, job, "qbf"), None
+        search, self._search = self._search or Search(self._problem, job, "qbf", shortcuts=True), None
         result = self._run(search, job, options, keep_query)
         # A search that was stopped holds a best solution so far, which later requirements may rule out.
         self._search = None if result.status is Status.UNKNOWN and self._costs else search
@@ -174,7 +174,7 @@ class Problem:
         job = job_for(options)
         self._budget = job.budget
         self._keep_inputs()
-        search, known = Search(self._problem.copy(), job, "qbf"), list(self._holes)
+        search, known = Search(self._problem.copy(), job, "qbf", shortcuts=True), list(self._holes)
         while (result := self._run(search, job, options, False)).solved:
             yield result
             others = [self._words.differs(x, self._words.constant(result.values[x.name], x.width)) for x in known]
@@ -260,7 +260,7 @@ def _check(problem: holes.Problem, solution: holes.Solution, job: Job) -> None:
         cheaper = problem.copy()
         cheaper.costs = []
         cheaper.restrict(problem.words.less(cost, problem.words.constant(least, cost.width)))
-        search = Search(cheaper, job, "qbf")
+        search = Search(cheaper, job, "qbf", shortcuts=True)
         if search.solve() is not None:
             raise CheckFailed("there is a cheaper solution than the one that was found")
         why_none(search, job, False)

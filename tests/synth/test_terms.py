@@ -8,6 +8,7 @@ import threading
 import pytest
 
 import synth
+from encoders.holes import tuning
 from encoders.holes.problem import Solution
 from encoders.holes.search import Search
 from synth.terms.body import Body
@@ -269,3 +270,17 @@ def test_a_notebook_shows_names_as_text():
     problem.require(problem.hole("<b>", 4)[1:].sext(8) == -1, problem.hole("k", 2) == 3)
     assert "<b>[1:4].sext(8) == 0xff" in repr(problem)
     assert "&lt;b&gt;" in problem.solve()._repr_html_()
+
+
+def test_products_are_proved_by_rewriting_or_by_trying_all_inputs(monkeypatch):
+    monkeypatch.setattr(tuning, "EFFORT_BEFORE_SHORTCUT", 100_000)
+    problem = synth.Problem()
+    x, k = problem.input("x", 32), problem.hole("k", 32)
+    problem.require(x * k * 1103515245 == x)
+    result = problem.solve()
+    assert (result["k"], result.engine) == (pow(1103515245, -1, 2**32), "rewriting")
+    problem = synth.Problem()
+    x, k = problem.input("x", 16).zext(32), problem.hole("k", 16)
+    problem.require(x * k.zext(32) >> 17 == x // 3)
+    result = problem.solve()
+    assert (result["k"], result.engine) == (43691, "simulation")

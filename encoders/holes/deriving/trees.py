@@ -38,7 +38,7 @@ class Trees:
                 self._unrolled = next(self._unrollings, None)
                 if self._unrolled is None:
                     break
-                self.search = Search(self._unrolled.problem, self._job, "qbf")
+                self.search = Search(self._unrolled.problem, self._job, "qbf", shortcuts=True)
             solution = self.search.solve(budget=budget)
             self.is_over = solution is not None or self._unrolled.is_complete
             if solution is not None:
