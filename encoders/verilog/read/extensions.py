@@ -18,9 +18,23 @@ GLOBAL_CLOCK = "$formal_clock"
 """Stands for `$global_clock`, which slang takes only with a `global clocking`. Both names have one length."""
 
 
+_RESTRICT = re.compile(r"(?<![\w$\\.])restrict(?=\s*\()")
+_IN_HEADER = re.compile(r"([(,](?:\s|//[^\n]*\n)*+)(\(\*[^*]*\*\))(\s*)(?=(?:parameter|localparam)\b)")
+
+
 def respelled(source: Source) -> str:
-    """With words of the same length for those that slang would refuse. An immediate `restrict` is an `assume`."""
-    return re.sub(r"(?<![\w$\\.])restrict(?=\s*\()", "assume  ", source.text.replace("$global_clock", GLOBAL_CLOCK))
+    """With text of the same length for what slang would refuse.
+
+    An immediate `restrict` is an `assume`. The standard allows no attribute on a parameter in a module's header.
+    """
+    text = _RESTRICT.sub("assume  ", source.text.replace("$global_clock", GLOBAL_CLOCK))
+    return _IN_HEADER.sub(lambda found: found[1] + " " * len(found[2].encode()) + found[3], text)
+
+
+def header_holes(source: Source) -> dict[int, tuple[int, int]]:
+    """For each declaration that `respelled` takes `(* hole *)` from: the mark's range, by its own start."""
+    marked = (found for found in _IN_HEADER.finditer(source.text) if re.search(r"\bhole\b", found[2]))
+    return {found.end(): found.span(2) for found in marked}
 
 
 def is_random_declaration(diagnostic: pyslang.Diagnostic, place: Place) -> bool:

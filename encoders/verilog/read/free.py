@@ -49,6 +49,7 @@ class Marks:
             places = [symbol.location for symbol in found]
             self.holes.update(symbol for symbol, _ in declared if symbol.location in places)
         self.holes.update(symbol for symbol, _ in declared if "hole" in self.attributes(symbol))
+        self.holes.update(symbol for symbol, _ in hierarchy.parameters if self.sites.header_mark(symbol))
         for variable in hierarchy.named:
             kind = self._kind(variable.symbol)
             if kind is not None:

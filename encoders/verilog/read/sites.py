@@ -10,7 +10,7 @@ from pyslang import ast, parsing
 from pyslang.syntax import SyntaxKind
 
 from encoders.verilog.read.elaboration import Elaborated
-from encoders.verilog.read.extensions import attribute_specs
+from encoders.verilog.read.extensions import attribute_specs, header_holes
 from encoders.verilog.read.places import Edit, Place, Site
 from encoders.verilog.read.variables import Scope
 
@@ -37,6 +37,7 @@ class Sites:
 
     def __init__(self, text: Elaborated) -> None:
         self._text = text
+        self._in_headers = {(x, start): span for x in text.sources for start, span in header_holes(x).items()}
 
     def expression(self, place: Place) -> Site | None:
         return Site(place.source, Edit(place.start, place.end)) if place.source and self._is_own(place) else None
@@ -70,6 +71,14 @@ class Sites:
         before = f" assign {name}{space}{indices} = {cast}"
         return Site(place.source, Edit(end, end), tuple(edits), before, ");" if cast else ";", loops)
 
+    def header_mark(self, symbol: Any) -> Place | None:
+        """The `(* hole *)` on a parameter in its module's header, if it has one."""
+        if not self._in_headers or symbol.syntax is None or symbol.syntax.parent is None:
+            return None
+        place = self._text.place(symbol.syntax.parent)
+        span = self._in_headers.get((place.source, place.start)) if place.source else None
+        return span and place._replace(start=span[0], end=span[1])
+
     def parameter(self, symbol: Any, loops: tuple[str, ...]) -> Site | None:
         """Its value is replaced where it is given: in its declaration, or by its instance."""
         place = self._text.place(symbol.declaredType.initializerSyntax or symbol.syntax)
@@ -78,6 +87,7 @@ class Sites:
         holder = symbol.syntax.parent.parent
         is_beside = self._text.place(symbol).source is place.source and hasattr(holder, "attributes")
         edits = self._unmarked(holder, ("hole",)) if is_beside else []
+        edits += [_removed(mark) for mark in [self.header_mark(symbol)] if mark and mark.source is place.source]
         cast = f"{symbol.type.name}'(" if symbol.type.isEnum and symbol.type.name else ""
         return Site(place.source, Edit(place.start, place.end), tuple(edits), cast, ")" * bool(cast), loops)
 

@@ -130,6 +130,11 @@ def test_a_hole_is_filled_where_it_stands(before, after, holes):
     assert after in synth.verilog(text, holes=holes, top="m").design
 
 
+def test_a_parameter_in_the_header_may_be_marked():
+    text = "module m #(parameter A = 2, // 2\n(* hole *) parameter B = 0); always @* assert (B == A + 3); endmodule\n"
+    assert synth.verilog(text).design == text.replace("(* hole *) parameter B = 0", "parameter B = 5")
+
+
 @pytest.mark.parametrize("use", ["wire [K:0] w;", "localparam L = K; if (L) wire w;", "wire [3:0] w = {K{1'b1}};"])
 def test_a_parameter_that_shapes_the_design_is_no_hole(use):
     with pytest.raises(synth.InputError, match="is to be found, so it cannot set a width"):
