@@ -50,8 +50,13 @@ def filled_holes(holes: Holes, solution: Solution, others: Mapping[Term, int]) -
 def _filled_constant(hole: Hole, values: Mapping[Term, int], others: Mapping[Term, int]) -> FilledHole:
     (bus, _, place, *_), width, value = hole.uses[0], hole.variable.width, values[hole.variable]
     other = number(bus, others[hole.variable], width) if hole.variable in others else None
-    is_integer = hole.uses[0].is_named and bus.signed and width == 32 and not value >> 31
-    text = str(value) if is_integer else literal(value, width, bus.signed)
+    text = literal(value, width, bus.signed)
+    if hole.uses[0].is_named and bus.signed:
+        # A declaration fixes the context's width, so a minus sign is safe there, also for the least value.
+        size = abs(as_signed(value, width))
+        text = "-" * (value >> width - 1) + (
+            str(size) if width == 32 and not size >> 31 else literal(size, width, True)
+        )
     return FilledHole(hole.name, place.file, place.line, "constant", number(bus, value, width), text, other)
 
 

@@ -17,7 +17,9 @@ FORMS = {
         "(* keep *) wire [3:0] k = 4'd5; // anyconst\n"
     ),
     "(* anyconst *)\n  logic [3:0] j, k;\nassert property (j == 1 && k == 2);": ("\n  wire [3:0] j = 4'd1, k = 4'd2;"),
-    "rand const reg signed [3:0] k; assert property (k == -3);": "\nwire signed [3:0] k = 4'sd13;",
+    "rand const reg signed [3:0] k; assert property (k == -3);": "\nwire signed [3:0] k = -4'sd3;",
+    "(* anyconst *) reg signed [3:0] k; assert property (k == -8);": "k = -4'sd8;",
+    "(* hole *) localparam K = 0; assert property (K == -70);": "K = -70;",
     "(* anyconst *) integer k; assert property (k == 77);": "integer k; assign k = 77;",
     "wire [3:0] j = $anyconst, k = $anyconst(4); assert property (j == 1 && k == 2);": "j = 4'd1, k = 4'd2;",
     "assert property (x + x == x * $anyconst);": "x * 4'd2)",
