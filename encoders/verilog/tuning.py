@@ -29,6 +29,8 @@ OTHER_VALUES_EFFORT = 1_000_000  # to find a second solution, which is only a re
 OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
 
 # Covers and vacuity
+INDUCTION_DEPTH = 6  # assertions that are meant to be inductive reach back a few cycles with $past
+INDUCTION_EFFORT = 30_000_000  # enough for a buffer of 16 bytes; others go on to the model checker
 NEAR_CYCLES = 8  # most covers and assertions are reached in these, by one SAT solver and no model checker
 REACHING_EFFORT = 50_000_000  # for those that are further away. Past it, they are reported as not found
 COVER_EFFORT = 100_000_000  # to find other holes that reach one cover

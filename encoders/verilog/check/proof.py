@@ -7,7 +7,10 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from encoders.job import IDSOLVER, Engine, Job
+from encoders.toolbox.effort import try_within
 from encoders.toolbox.miter import satisfy
+from encoders.verilog import tuning
+from encoders.verilog.check.induction import is_inductive
 from encoders.verilog.check.random_runs import Run, random_failure
 from encoders.verilog.encode.lassos import apart, looping, with_lassos
 from encoders.verilog.encode.machine import Machine, Trace, reduced
@@ -21,7 +24,10 @@ if TYPE_CHECKING:
 
 
 class Proof(NamedTuple):
-    """With registers it has inductive `regions`, circuits over their bits, each for some of the assertions."""
+    """With registers it has inductive `regions`, circuits over their bits, each for some of the assertions.
+
+    Those that k-induction has proved need none.
+    """
 
     regions: tuple[Netlist, ...] = ()
     engine: str = IDSOLVER
@@ -35,6 +41,9 @@ def prove(model: Model, job: Job, engine: Engine = "auto", hint: Proof | None = 
     proofs = []
     for part in map(reduced, apart(with_lassos(model))):
         machine = Machine(part)
+        induction = partial(is_inductive, machine.netlist)
+        if machine.netlist.latches and try_within(job.budget, induction, tuning.INDUCTION_EFFORT):
+            continue
         found = model_check(machine.netlist, job, engine, hint)
         if not isinstance(found, Proof):
             return looping(part, machine.trace(*found))
@@ -51,8 +60,8 @@ def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof
         values = satisfy(circuit, fails, job)
         return Proof() if values is None else Run([], [[int(values.get(x, 0)) for x, _ in netlist.inputs]])
     # A design without registers starts sooner without the solver of games.
-    from encoders.game import tuning
     from encoders.game.read.syntcomp import game_of
+    from encoders.game.tuning import FIRST_TURN
 
     game = game_of(netlist, controlled=True)
     latches = {latch.name: latch.literal for latch in netlist.latches}
@@ -62,7 +71,7 @@ def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof
     if run := random_failure(netlist, job):
         return run
     helpers = [] if engine == IDSOLVER else [("bdd", partial(_forwards, game))]
-    _, found = job.race(partial(_as_a_game, game, engine), helpers, tuning.FIRST_TURN)
+    _, found = job.race(partial(_as_a_game, game, engine), helpers, FIRST_TURN)
     if isinstance(found, Proof) and job.check and not _is_invariant(found.regions[0], game.state, game, job):
         raise CheckFailed("the region that model checking found does not prove the assertions")
     return found

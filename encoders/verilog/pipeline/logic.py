@@ -137,7 +137,11 @@ class LogicHoles:
             groups[hole.place].append(hole)
         self._driven, self._holes = list[Driven](), list[list[LogicHole]]()
         for place, holes in groups.items():
-            own = holes[0].reads if holes[0].reads is not None or reads is None else tuple(reads)
+            own = (
+                holes[0].reads
+                if holes[0].reads is not None or reads is None
+                else tuple(" ".join(reads).replace(",", " ").split())
+            )
             self._driven.append(Driven(text, place, holes[0].drivers, own))
             by_name = {hole.bus.name: hole for hole in holes}
             self._holes.append([by_name[path] for path in self._driven[-1].paths])
@@ -229,7 +233,9 @@ class LogicHoles:
         known: Found | None = None,
     ) -> Completed | None:
         self._job.progress("proving the completed design")
-        if (found := _proved(self._text, self._model, edits, self._engine, self._job, known.proof if known else None)) is None:
+        if (
+            found := _proved(self._text, self._model, edits, self._engine, self._job, known.proof if known else None)
+        ) is None:
             return None
         text, model = found
         reached = known.reaches if known else reaches(model, aims(model), self._job, self._engine)

@@ -67,7 +67,7 @@ class Driven:
             kept = {name: x for name, x in values.items() if x is not None and x is not clock}
             readable.append({name: x for name, x in kept.items() if set(variables([x])).isdisjoint(later)})
         symbol, names = self.scopes[0]
-        for name in (name for name in self._reads or () if name not in readable[0]):
+        for name in (name for name in self._reads or () if name not in (*readable[0], self.name)):
             cause = (
                 f"depends on {self.name}"
                 if path_of(self._text, names.get(name, symbol)) in signals and name in names

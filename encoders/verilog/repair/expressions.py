@@ -44,7 +44,11 @@ class Found(NamedTuple):
 
     @property
     def missed(self) -> list[Reach]:
-        return [reach for reach in self.reaches if reach.cycles is None and reach.is_settled]
+        return [
+            reach
+            for reach in self.reaches
+            if reach.cycles is None and (reach.is_settled or reach.check.kind == "cover")
+        ]
 
 
 class Expressions:
@@ -83,9 +87,9 @@ class Expressions:
         return None
 
     def second_best(self) -> Found | None:
-        """Of those that reach the covers, the one with the fewest assertions that never count."""
+        """Of those that may reach the covers, the one with the fewest assertions that never count."""
         spare, self._spare = sorted(self._spare, key=lambda each: len(each.missed)), []
-        covering = (each for each in spare if all(reach.check.kind != "cover" for reach in each.missed))
+        covering = (each for each in spare if not any(x.check.kind == "cover" and x.is_settled for x in each.missed))
         return next(filter(None, map(self._proved, covering)), None)
 
     def _proved(self, found: Found) -> Found | None:
@@ -106,7 +110,7 @@ class Expressions:
         possible = [(count, k) for k, goal in missed.items() if (count := self._distances[goal]) is not None]
         if possible:
             count, k = min(possible)
-            self._aims[k] = count + min(count + 1, tuning.COVER_CYCLES)
+            self._aims[k] = count
         return bool(possible)
 
     def _filled(self, forms: Sequence[Form], arguments: Sequence[Term]) -> tuple[Model, dict[Term, Term]]:
@@ -153,7 +157,10 @@ class Expressions:
             for example, end in self._needed.values():
                 query.require(example, end)
             for k, cycles in self._aims.items():
-                query.require_reachable(goal_of(_alike(self._model, model)[k]), cycles)
+                # What is far away is mostly reached by doing one thing for long, which is far easier to find.
+                free = tuning.FREE_CYCLES
+                goal = goal_of(_alike(self._model, model)[k])
+                query.require_reachable(goal, cycles + min(cycles + 1, free), range(free, cycles - free))
             for values in rejected:
                 query.exclude(values, used(values))
             smallest: list[Values] = []
@@ -168,7 +175,9 @@ class Expressions:
             rejected.append(values := smallest[0])
             candidate, terms = closed(values)
             texts = [form.text(values[argument]) for form, argument in zip(forms, arguments, strict=True)]
-            yield Found(texts, terms, candidate, reaches(candidate, _alike(self._model, candidate), self._job, self._engine))
+            yield Found(
+                texts, terms, candidate, reaches(candidate, _alike(self._model, candidate), self._job, self._engine)
+            )
 
 
 def _alike(model: Model, filled: Model) -> list[Check]:

@@ -214,7 +214,8 @@ class Kinds:
         site, node = self._site, self._node
         number, is_name = number_of(node), isinstance(node, NAMES)
         if number is not None and not is_name:
-            yield "literal changed", 1 + (site.role == "definition"), self._literals(number)
+            is_setting = site.role == "definition" and not getattr(site.target, "isLocalParam", True)
+            yield "literal changed", 1 + is_setting, self._literals(number)
         if site.role == "definition":
             return
         own = (name_of(node.symbol) if is_name else None) or Name("", site.width)
@@ -303,7 +304,7 @@ class Kinds:
             if symbol in ("-", "/", "%"):
                 yield "operands swapped", 2, [self._between(symbol, parts[1], parts[0])]
             if not EQUALITY <= BINARY[symbol][1] <= ORDER:
-                yield "operand dropped", 2, parts[: 1 if BINARY[symbol][1] == SHIFT else 2]
+                yield "operand dropped", 1, parts[: 1 if BINARY[symbol][1] == SHIFT else 2]
         elif isinstance(node, ast.ConditionalExpression):
             yield "guard dropped", 2, parts[1:]
         elif isinstance(node, ast.ConcatenationExpression) and 1 < len(parts) <= tuning.LISTED_BITS:

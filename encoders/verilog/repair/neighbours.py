@@ -144,7 +144,7 @@ class Neighbourhood:
             if not distances:
                 counts = self._lanes([alive[k] for k in left], self._behaviour).mismatches(self._steps)
                 distances = dict(zip(left, counts, strict=True))
-                left.sort(key=distances.__getitem__)
+                left.sort(key=lambda k: (distances[k], "dropped" not in alive[k].family.kind))
             family, number = alive[k := left.pop(0)]
             yield Candidate(family.cost, distances[k], [family.change(number)])
 

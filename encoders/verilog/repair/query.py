@@ -5,13 +5,15 @@ The examples are unrolled only as far as candidates have failed on them, and a l
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import itertools
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
 from encoders.toolbox.queries import Meaning, described
 from encoders.verilog.encode.machine import failure
+from encoders.verilog.repair import tuning
 from encoders.verilog.repair.examples import Bench, Cycle, Example
 from encoders.words.blasting import Blaster
 from encoders.words.term import Term, variables
@@ -133,14 +135,18 @@ class EditQuery:
                     self._add([literal ^ 1])
         run.done = max(run.done, end)
 
-    def require_reachable(self, goal: Term, cycles: int) -> None:
-        """That some run of at most that many cycles meets the assumptions and ends where the goal holds."""
+    def require_reachable(self, goal: Term, cycles: int, steady: Container[int] = ()) -> None:
+        """That some run of at most that many cycles meets the assumptions and ends where the goal holds.
+
+        In the `steady` cycles its inputs stay as they were.
+        """
         step, self.is_exact = self._step, self.is_exact and not self._step.state
         lowest, highest = (step.start(Example((), {x.name: k for x in step.bench.state})) for k in (0, -1))
         state = [low if low == high else self._opened() for low, high in zip(lowest, highest, strict=True)]
-        legal, reached = 1, []
-        for _ in range(cycles if state else 1):
-            given = {bit: self._opened() for bit in step.bits(step.bench.inputs)}
+        legal, reached, given = 1, [], dict[int, int]()
+        for number in range(cycles if state else 1):
+            if number not in steady:
+                given = {bit: self._opened() for bit in step.bits(step.bench.inputs)}
             (allowed, holds), state = self._cycle(state, given, [step.allowed, *step.bits([goal])], True)
             legal = self.circuit.and_(legal, allowed)
             reached.append(self.circuit.and_(legal, holds))
@@ -170,15 +176,18 @@ class EditQuery:
 
         `passes` may require more where it says no. `used` gives the bits that make the values what they are.
         """
-        words, cost = self._cost.words, self._cost
+        words, cost, fruitless = self._cost.words, self._cost, itertools.count()
         while (values := self.solve(budget)) is not None:
             self.exclude(values, used(values))
+            count = len(self._restrictions)
             if passes(values):
                 if found and self.cost_of(values) < self.cost_of(found[0]):
                     found.clear()
                 found.append(values)
                 bound = words.constant(self.cost_of(values), cost.width)
                 self.restrict(words.at_most(cost, bound) if len(found) < most else words.less(cost, bound))
+            elif count == len(self._restrictions) and next(fruitless) > tuning.MOST_FRUITLESS:
+                raise LimitReached("too many edits pass in the model and not in the text")
 
     def cost_of(self, values: Values) -> int:
         step = self._step

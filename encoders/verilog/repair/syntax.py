@@ -11,7 +11,7 @@ from pyslang.syntax import SyntaxKind as Kind
 
 from encoders.verilog.read.elaboration import Elaborated
 from encoders.verilog.read.places import Edit, Place
-from encoders.verilog.repair.drafts import indentation, removed
+from encoders.verilog.repair.drafts import COMMENT, indentation, removed
 from encoders.verilog.repair.sites import found_in
 from idsolver.base.source import Source
 
@@ -188,5 +188,9 @@ class Syntax:
         if outer is None:
             return Edit(end.start, end.start, " ".join(map(str.strip, items)) + " ")
         indents = re.findall(r"(?m)^([ \t]*)(?:assign|always|wire|reg|logic)", text[whole.start : end.start])
-        indent = min(indents, key=len, default=outer + "  ")
-        return Edit(end.start - len(outer), end.start - len(outer), "".join(f"{indent}{item}\n" for item in items))
+        indent, at = min(indents, key=len, default=outer + "  "), end.start - len(outer)
+        last = max((self.place(each).end for each in scope.members if self.is_ours(each)), default=whole.start)
+        # It goes before the assertions that follow the hardware.
+        if tests := re.compile(rf"(?>\s|{COMMENT})*?^(?=[ \t]*`ifdef\s+FORMAL\b)", re.M | re.S).match(text, last):
+            at = tests.end()
+        return Edit(at, at, "".join(f"{indent}{item}\n" for item in items))

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from encoders.verilog.repair import operators, tuning
-from encoders.verilog.repair.forms import Form, Number, OneOf
+from encoders.verilog.repair.forms import Apply, Form, Number, OneOf
 from encoders.verilog.repair.operators import Name, binary, bits_of, choice, either_way, plain_number, prefixed
+
+_COMPARISONS = ("==", "!=", "<", ">=", ">", "<=")
 
 
 class Templates:
@@ -39,20 +41,25 @@ class Templates:
             chosen = range(each.width) if each.width <= tuning.LISTED_BITS else (0, each.width - 1)
             bits += [bits_of(each, k) for k in chosen if each.indices]
         forms = [either_way(OneOf(*bits))] if bits else [Number(1, lambda value: plain_number(value, 1), ())]
-        if self._vectors:
+        unsigned, signed = ([each for each in self._vectors if each.signed == side] for side in (False, True))
+        if unsigned:  # on the left, which makes the whole comparison unsigned
             width = max(each.width for each in self._vectors)
-            signal, word = self._pick(self._vectors), self._word(width, "", self._vectors)
+            signal, word = self._pick(unsigned), self._word(width, "", self._vectors)
             if with_sums:
-                slices = [bits_of(each, 0, each.width - 1) for each in self._vectors if each.indices and each.width > 2]
+                slices = [bits_of(each, 0, each.width - 1) for each in unsigned if each.indices and each.width > 2]
                 word = OneOf(word, *slices)
                 signal = _combined(OneOf(signal, *slices), word, 0, ("+", "-", "&", "^"))
-            forms += [binary(symbol, signal, word) for symbol in ("==", "!=", "<", ">=", ">", "<=")]
-            if signed := [each for each in self._vectors if each.signed]:
-                left, right = self._pick(signed), OneOf(self._pick(signed), operators.constant(0, 1, "0"))
-                forms += [binary(symbol, left, right, signed=True) for symbol in ("<", ">=")]
-            common = binary("&", self._pick(self._vectors), self._pick(self._vectors))
+            forms += [binary(symbol, signal, word) for symbol in _COMPARISONS]
+        if signed:
+            width = max(each.width for each in signed)
+            left = OneOf(*(_extended(operators.name(each), width + 1, True) for each in signed))
+            right = OneOf(left, _extended(self._word(min(width - 1, 16), "", ()), width + 1, False))
+            forms += [binary(symbol, left, right, signed=True) for symbol in _COMPARISONS]
+        if self._vectors:
+            vector = self._pick(self._vectors)
+            common = binary("&", vector, vector)
             forms += [binary(symbol, common, operators.constant(0, 1, "0")) for symbol in ("==", "!=")]
-            forms.append(prefixed("^", self._pick(self._vectors)))
+            forms.append(prefixed("^", vector))
         return OneOf(*forms)
 
     def _pick(self, names: Sequence[Name]) -> Form:
@@ -91,3 +98,7 @@ def _joined(left: Form, right: Form) -> Form:
 
 def _combined(left: Form, right: Form, width: int, symbols: Sequence[str]) -> Form:
     return OneOf(left, *(binary(symbol, left, right, width) for symbol in symbols))
+
+
+def _extended(form: Form, width: int, signed: bool) -> Form:
+    return Apply(lambda text: text, lambda logic, value: logic.resize(value, width, signed), form, size=0)

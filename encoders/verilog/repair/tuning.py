@@ -30,6 +30,7 @@ MOST_GATES: Final = 8_000_000  # that still fit in 2 GB
 SHORTEST_WINDOW: Final = 4  # cycles; where fewer fit, idsolver waits for a later turn
 COVER_CYCLES: Final = 16  # of a run to a cover
 NEAR_MISSES: Final = 2  # edits that leave the fewest mismatches, and on which more edits are tried
+MOST_FRUITLESS: Final = 200  # candidates of a query that fail with nothing to learn, as where one makes a latch
 EQUALS: Final = 24  # sets of edits of the least cost that are compared by what they keep of the old behaviour
 TERM_EFFORT: Final = 600  # to read a design, for each of its terms
 STEP_EFFORT: Final = 4  # to evaluate a term once
@@ -43,6 +44,7 @@ SAMPLED_STEPS: Final = 256  # on which old and new behaviour are compared: diffe
 FILLINGS: Final = 4  # of the inputs that a trace leaves open: at random twice, with zeros and with ones
 
 # New logic
+FREE_CYCLES: Final = 4  # at each end of a run to a cover, with inputs of their own; and beyond the shortest run
 FIRST_SHAPES: Final = 3  # of expressions that a repair tries in its first turn, up to three tests joined
 LONGEST_EXPRESSION: Final = 400  # operators in a Skolem function that is still written as one expression
 TEMPLATE_EFFORT: Final = 60_000_000  # on expressions, before the game gets a turn
