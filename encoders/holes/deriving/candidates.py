@@ -20,7 +20,7 @@ from encoders.holes.deriving.translation import Translator
 from encoders.holes.enumeration.bank import Leaf
 from encoders.holes.enumeration.search import leaves_of
 from encoders.holes.enumeration.vectors import Points
-from encoders.holes.grammar import Expression, Grammar, as_expression, tree_size, usual_grammar
+from encoders.holes.grammar import Expression, Grammar, as_expression, tree_size
 from encoders.holes.problem import Function
 from encoders.job import IDSOLVER
 from encoders.toolbox.effort import try_within
@@ -100,8 +100,7 @@ class PartSearch:
             self._guess(self._invariant, budget, effort * (1 if self.best is None else tuning.SIDE_SHARE))
             self._guess(self._seeded, budget, effort * tuning.SIDE_SHARE)
             if self._usual is None and self.best is None and not all(each.is_open for each in self._grammars):
-                own = [usual_grammar(x.words, x.parameters, x.start.width) for x in self._grammars]
-                self._usual = self._guesser(own)
+                self._usual = try_within(budget, self._usual_guesser, effort)
             if self.best is None:
                 self._guess(self._usual, budget, effort / 2)
         self._settle(budget, effort, ENUMERATION)
@@ -114,6 +113,9 @@ class PartSearch:
         if self._examples is not None:
             return PointwiseGuesser(self.part, self._examples, grammars[0], leaves[0])
         return (NestedGuesser if self.part.is_nested else JointGuesser)(self.part, grammars, leaves)
+
+    def _usual_guesser(self, budget: Budget) -> Guesser | None:
+        return self._guesser([self._translators[each].usual_grammar(budget) for each in self.part.functions])
 
     def _start_helpers(self, budget: Budget) -> None:
         part, terms = self.part, [self.part.computable_terms(each) for each in self.part.functions]

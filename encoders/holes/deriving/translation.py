@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from encoders.holes.deriving import tuning
 from encoders.holes.deriving.samples import random_points
 from encoders.holes.enumeration.search import Examples, smallest
-from encoders.holes.grammar import Expression, Grammar, Nonterminal, as_expression
+from encoders.holes.grammar import Expression, Grammar, Nonterminal, Rule, as_expression, usual_grammar
 from encoders.words.blasting import Blaster
 from encoders.words.lifting import lifted
 from encoders.words.term import Op, Term, below
@@ -50,6 +50,20 @@ class Translator:
             return found if found.rule.head is head else self._filled(self._slot(term.width, 0), [found], head)
         except _Untranslatable:
             return None
+
+    def usual_grammar(self, budget: Budget) -> Grammar:
+        """The part of it that translates operator by operator. Its expressions may be far smaller than their images."""
+        usual, self._budget = usual_grammar(self._words, self.grammar.parameters, self.grammar.start.width), budget
+        usual.rules = [each for each in usual.rules if not each.operands or self._can_write(each)]
+        return usual
+
+    def _can_write(self, rule: Rule) -> bool:
+        assert rule.template is not None
+        slots = {each: self._slot(each.width, k) for k, each in enumerate(rule.slots)}
+        [template] = self._words.substitute([rule.template], dict(slots))
+        with contextlib.suppress(_Untranslatable):
+            return self._pattern(template, [*slots.values()], self._home(template.width)) is not None
+        return False
 
     def _versatility(self, head: Nonterminal) -> tuple[int, int]:
         rules = self.grammar.rules_of(head)

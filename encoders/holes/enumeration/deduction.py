@@ -40,6 +40,8 @@ class Deduction:
         self._indexed: dict[tuple[Nonterminal, bytes], tuple[Rows, Rows]] = {}
         self._any_constant = {r.head: r for r in bank.grammar.rules if r.template is None and r.head.width != 1}
         self._below = 0.0
+        self.has_tried_all_rules = False
+        """On the first goal. Stopping sooner would always leave out the same rules."""
 
     def expressions(self, goal: Goal, below: float) -> Iterator[Expression | None]:
         """Ever smaller ones that meet the goal, and None after each step. Goals with least around them go first."""
@@ -66,6 +68,7 @@ class Deduction:
                 if whole.size < self._below:
                     self._below = whole.size
                     yield whole
+            self.has_tried_all_rules = True
             yield None
 
     def _steps(self, task: _Task) -> Iterator[Expression | _Task | None]:

@@ -216,10 +216,10 @@ class Enumeration:
             yield found
 
     def _deduced(self, goal: Goal, below: float, effort: float) -> Iterator[Expression | None]:
-        end = self.effort + effort
-        for found in Deduction(self._bank).expressions(goal, below):
+        end, deduction = self.effort + effort, Deduction(self._bank)
+        for found in deduction.expressions(goal, below):
             yield found
-            if self.effort > end:
+            if self.effort > end and deduction.has_tried_all_rules:
                 return
 
     def _on_all_points(self) -> Bank:
