@@ -41,8 +41,8 @@ def prove(model: Model, job: Job, engine: Engine = "auto", hint: Proof | None = 
     proofs = []
     for part in map(reduced, apart(with_lassos(model))):
         machine = Machine(part)
-        induction = partial(is_inductive, machine.netlist)
-        if machine.netlist.latches and try_within(job.budget, induction, tuning.INDUCTION_EFFORT):
+        effort = tuning.INDUCTION_EFFORT if machine.netlist.latches else 0
+        if effort and try_within(job.budget, partial(is_inductive, machine.netlist), effort) is True:
             continue
         found = model_check(machine.netlist, job, engine, hint)
         if not isinstance(found, Proof):
