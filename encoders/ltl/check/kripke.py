@@ -160,7 +160,7 @@ class Kripke:
             return None
         finally:
             bdds.budget = whole
-        return steps if len(steps) < tuning.FIRST_SIFTING else None
+        return steps if len(steps) < tuning.WHOLE_RELATION else None
 
     def _ends(self, steps: Bdd, state: list[int]) -> Bdd:
         return self._bdds.rename(self._bdds.exists(state, steps), {self._prime[x]: x for x in state})
