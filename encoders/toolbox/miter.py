@@ -23,11 +23,17 @@ def satisfy(circuit: Circuit, miter: int, job: Job) -> dict[int, bool] | None:
     if miter == FALSE:
         return None
     inputs = circuit.support([miter])
-    if len(circuit.cone([miter])) << max(0, len(inputs) - tuning.WORD_INPUTS) <= tuning.EXHAUSTIVE_STEPS:
+    steps = len(circuit.cone([miter])) << max(0, len(inputs) - tuning.WORD_INPUTS)
+    if steps <= tuning.QUICK_STEPS:
         return _try_all(circuit, miter, inputs, job)
     generator = random.Random(job.seed)
     patterns = {x: generator.getrandbits(tuning.RANDOM_PATTERNS) for x in inputs}
-    return _try(circuit, miter, patterns, (1 << tuning.RANDOM_PATTERNS) - 1) or _prove(circuit, miter, inputs, job)
+    if model := _try(circuit, miter, patterns, (1 << tuning.RANDOM_PATTERNS) - 1):
+        return model
+    sat = Sat(circuit, job.budget)
+    if (answer := sat.attempt([miter], tuning.MITER_CONFLICTS)) is not None:
+        return {x: sat.value(x) for x in inputs} if answer else None
+    return (_try_all if steps <= tuning.EXHAUSTIVE_STEPS else _sweep)(circuit, miter, inputs, job)
 
 
 def model_of(circuit: Circuit, literal: int, budget: Budget) -> Sat | None:
@@ -52,12 +58,8 @@ def _try_all(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[
     return None
 
 
-def _prove(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[int, bool] | None:
-    sat, names = Sat(circuit, job.budget), inputs
-    answer = sat.attempt([miter], tuning.MITER_CONFLICTS)
-    if answer is None:
-        sweeper = Sweeper(len(inputs), job.budget, job.seed)
-        sat, names = Sat(sweeper.circuit, job.budget, CADICAL), sweeper.inputs
-        sat.add(sweeper.copy(circuit, [miter], dict(zip(inputs, names, strict=True))))
-        answer = sat.solve()
-    return {x: sat.value(name) for x, name in zip(inputs, names, strict=True)} if answer else None
+def _sweep(circuit: Circuit, miter: int, inputs: list[int], job: Job) -> dict[int, bool] | None:
+    sweeper = Sweeper(len(inputs), job.budget, job.seed)
+    sat, names = Sat(sweeper.circuit, job.budget, CADICAL), dict(zip(inputs, sweeper.inputs, strict=True))
+    sat.add(sweeper.copy(circuit, [miter], dict(names)))
+    return {x: sat.value(name) for x, name in names.items()} if sat.solve() else None

@@ -39,7 +39,8 @@ NEIGHBOURS = 15  # of a counterexample: what told two gates apart tends to tell 
 RANDOM_PATTERNS = 1024  # a look for a difference that costs one pass over the gates
 WORD_INPUTS = 13  # whose values are simulated at once; a kilobyte for each gate
 EXHAUSTIVE_STEPS = 4_000_000  # gate evaluations that trying every input may take; it proves multipliers
-MITER_CONFLICTS = 500  # before a miter is swept; easy ones end sooner
+QUICK_STEPS = 100_000  # so few come even before a short SAT call
+MITER_CONFLICTS = 500  # before every input is tried or a miter is swept; easy ones end sooner
 QUICK_CONFLICTS = 20_000  # before a single proof moves to CaDiCaL
 SWEEP_CONFLICTS = 200  # to prove two gates equal; giving up only keeps both
 
