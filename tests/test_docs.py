@@ -79,7 +79,8 @@ def faults_of(session, program):
     for command, shown, code in steps:
         if not command.startswith(("synth ", "./")):
             program(command.split()[0])
-        script = f'synth() {{ {shlex.quote(sys.executable)} -m synth "$@"; }}; exec 2>&1; {command}'
+        # The timeout ends only the shell, so what that starts has a limit of its own.
+        script = f'ulimit -t 120; synth() {{ {shlex.quote(sys.executable)} -m synth "$@"; }}; exec 2>&1; {command}'
         done = subprocess.run(script, shell=True, input="", stdout=subprocess.PIPE, text=True, timeout=120)
         lines = shown.rstrip().splitlines()
         if done.returncode != (int(code) if code else exit_code_shown(lines)) or not is_excerpt(lines, done.stdout):
