@@ -161,7 +161,7 @@ class Problem:
         """What the search has learnt is kept for the next call, unless `memory` moves it to a child process."""
         job = job_for(options)
         search, self._search = self._search or Search(self._problem, job, "qbf", shortcuts=True), None
-        result = self._run(search, job, options, keep_query)
+        result = self._run(search, self._problem, job, options, keep_query)
         # A search that was stopped holds a best solution so far, which later requirements may rule out.
         self._search = None if result.status is Status.UNKNOWN and self._costs else search
         return result
@@ -174,8 +174,12 @@ class Problem:
         job = job_for(options)
         self._budget = job.budget
         self._keep_inputs()
-        search, known = Search(self._problem.copy(), job, "qbf", shortcuts=True), list(self._holes)
-        while (result := self._run(search, job, options, False)).solved:
+        stated, known, listed = self._problem.copy(), list(self._holes), set()
+        search = Search(stated.copy(), job, "qbf", shortcuts=True)
+        while (result := self._run(search, stated, job, options, False)).solved:
+            if (values := tuple(result.values.values())) in listed:
+                raise CheckFailed("a solution was found twice")
+            listed.add(values)
             yield result
             others = [self._words.differs(x, self._words.constant(result.values[x.name], x.width)) for x in known]
             search.problem.restrict(self._words.any_(others))
@@ -217,19 +221,24 @@ class Problem:
                 problem.require_possible(assumed)
             self._possible = len(problem.assumptions)
 
-    def _run(self, search: Search, job: Job, options: Options, keep_query: bool) -> ProblemResult:
+    def _run(
+        self, search: Search, stated: holes.Problem, job: Job, options: Options, keep_query: bool
+    ) -> ProblemResult:
         """The search keeps the time limit itself, because a child process would take what it learns with it."""
         self._budget, rest = job.budget, options.copy()
         rest["timeout"] = rest["cancel"] = None
         try:
-            result = run(partial(self._solve, search, job.budget, keep_query), ProblemResult, rest)
+            result = run(partial(self._solve, search, stated, job.budget, keep_query), ProblemResult, rest)
         finally:
             self._budget = Budget()
         return replace(result, seconds=job.budget.elapsed())
 
-    def _solve(self, search: Search, budget: Budget, keep_query: bool, job: Job) -> ProblemResult:
+    def _solve(
+        self, search: Search, stated: holes.Problem, budget: Budget, keep_query: bool, job: Job
+    ) -> ProblemResult:
+        """The search's problem is the `stated` one, or that without the solutions that were listed."""
         job = search.job = replace(job, budget=budget)
-        if search.problem is self._problem:
+        if search.problem is stated:
             self._keep_inputs()
         solution, problem = search.solve(), search.problem
         result = ProblemResult(
@@ -239,23 +248,22 @@ class Problem:
             statistics={"refinements": search.refinements},
             query=search.formula(problem.names(), "a requirement fails") if keep_query and search.has_query else None,
         )
-        if solution is None and problem is not self._problem and not job.check:
+        if solution is None and problem is not stated and not job.check:
             return result
         if solution is None:
-            why = why_none(search, job, problem is self._problem)
+            why = why_none(search, job, problem is stated)
             examples = tuple({each.name: value for each, value in inputs.items()} for inputs in why.inputs)
             shown = [{name: number(value) for name, value in each.items()} for each in examples]
             return replace(result, examples=examples, explanation=explained(why, shown, "the holes"))
         functions = {x.name: Body(x.name, *solution.expressions[x].standalone(x.parameters)) for x in problem.functions}
         if job.check:
-            _check(problem, solution, job)
+            check_solution(stated, solution, job)
+            _check_least(problem, solution, job)
         values = {each.name: solution.values[each] for each in self._holes if each in solution.values}
         return replace(result, status=Status.SOLVED, values=values, functions=functions)
 
 
-def _check(problem: holes.Problem, solution: holes.Solution, job: Job) -> None:
-    """That it passes, and that none is cheaper."""
-    check_solution(problem, solution, job)
+def _check_least(problem: holes.Problem, solution: holes.Solution, job: Job) -> None:
     for cost, least in zip(problem.costs, evaluate(problem.costs, solution.values), strict=True):
         cheaper = problem.copy()
         cheaper.costs = []
