@@ -54,7 +54,7 @@ class Evaluation(Frame):
     def __init__(self, network: Network, process: Process, outside: Reader, previous: Reader) -> None:
         super().__init__(network.logic, outside, previous)
         self.network, self.process, self.text = network, process, network.text
-        self.editor = network.editor
+        self.editor, self._has_waited = network.editor, False
         self.reader: Reader = self.load
         """How names are read. Sampled values go past what the process has written."""
         self.argument: Value | None = None
@@ -90,14 +90,29 @@ class Evaluation(Frame):
     def assign(self, symbol: Any, value: Value, when: Term, blocking: bool) -> None:
         references.write(self, self._named(symbol, symbol), value, NOW if blocking else PENDING, when)
 
-    def assign_to(self, node: Any, value: Value, layer: int = NOW) -> None:
+    def assign_to(self, node: Any, value: Value, layer: int = NOW, delay: float = 0) -> None:
         if isinstance(node, ast.StreamingConcatenationExpression):
             width = node.bitstreamWidth
             value = self._streamed(self.logic.extract(value, value.width - width, width), node.sliceSize, True)
         end = value.width
         for target, reference in [(each, self.reference(each)) for each in targets(node)]:
             end -= reference.size
-            self._write(target, reference, self.logic.extract(value, end, reference.size), layer)
+            self._write(target, reference, self.logic.extract(value, end, reference.size), layer, delay)
+
+    def wait(self, node: Any) -> None:
+        """A delay holds up the procedure. What a clocked one reads from then on may be from after the edge."""
+        if self.process.kind != "clocked" or self._has_waited:
+            return
+        outside, place, self._has_waited = self.outside, self.place(node), True
+
+        def late(variable: Variable, cell: int, low: int, width: int) -> Value:
+            value = outside(variable, cell, low, width)
+            is_pending = any(key[:2] == (variable, cell) and key[2] != NOW for key in self.values)
+            if is_pending or self.process not in variable.written(cell, low, width):
+                self.network.late.append((self.process, place, value.bits))
+            return value
+
+        self.outside = late
 
     def hand_over(self, connection: Any, value: Value) -> None:
         """Carry out the assignment that slang makes of an output's connection."""
@@ -169,11 +184,12 @@ class Evaluation(Frame):
     def _loaded(self, reference: Reference) -> Value:
         return references.read(self.logic, reference, self.reader)
 
-    def _write(self, node: Any, reference: Reference, value: Value, layer: int) -> None:
+    def _write(self, node: Any, reference: Reference, value: Value, layer: int, delay: float = 0) -> None:
         base = reference.base
         if not isinstance(base, Variable) or (base.is_local and layer != NOW):
             raise Unmodelled(node, "an assignment to this")
         if base not in self.network.free:
+            layer += 2 * base.delays.index(delay) if layer == PENDING else 0
             references.write(self, reference, value, layer, self.words.true)
 
     def _unmodelled(self, node: Any) -> Value:
@@ -253,8 +269,9 @@ class Evaluation(Frame):
     def carry_out(self, node: Any) -> Value:
         """An assignment."""
         left, right, layer = node.left, node.right, PENDING if node.isNonBlocking else NOW
-        if node.timingControl is not None and not isinstance(node.timingControl, ast.DelayControl):
-            raise Unmodelled(node, "waiting for an event inside an assignment")
+        delay = self.network.hierarchy.delay(node)
+        if delay is None:
+            raise Unmodelled(node, "waiting for anything but a constant time inside an assignment")
         if node.isCompound:
             reference = self.reference(left)
             self.argument = self._loaded(reference)
@@ -264,7 +281,9 @@ class Evaluation(Frame):
             value = self.value(right)
             if isinstance(right, ast.StreamingConcatenationExpression) and width_of(left.type):
                 value = self.justified(value, width_of(left.type))
-            self.assign_to(left, value, layer)
+            self.assign_to(left, value, layer, delay)
+        if delay and layer == NOW:
+            self.wait(node)
         return value
 
     def _concatenation(self, node: Any) -> Value:

@@ -55,7 +55,7 @@ class _Judge:
         network, model, words = self._network, self._model, self._words
         for term, flaw in [*network.suspects, *self._overlaps(), *self._races()] if network.editor is None else ():
             self._weigh([self._final(term)], flaw)
-        for process, flaw in network.doubts:
+        for process, flaw in [*network.doubts, *self._late_reads()]:
             self._weigh(self._states[process], flaw, self._has_checks(process, flaw))
         clock, inputs = self._clock(), [*model.inputs, *self._latches(), *self._leftovers()]
         flaws = sorted(dict.fromkeys(self._flaws), key=lambda each: (_ORDER.index(each.kind), each.place.start))
@@ -86,6 +86,13 @@ class _Judge:
                 result = network.results.get(other)
                 if other.kind == "clocked" and result and result.values.get((variable, cell), (None, 0))[1] & mask:
                     yield marker, network.drivers_flaw(variable, [process, other])
+
+    def _late_reads(self) -> Iterator[tuple[Process, Flaw]]:
+        stored = {each.variable for each in self._model.registers}
+        for process, place, term in self._network.late:
+            if not stored.isdisjoint(variables([self._final(term)])):
+                cause = "after this delay the block reads registers that the edge has changed: write `q <= #1 d`"
+                yield process, Flaw("unsupported", cause, place)
 
     def _races(self) -> Iterator[tuple[Term, Flaw]]:
         """A clocked block sees the old or the new value of what another assigns with `=`, as the simulator pleases."""

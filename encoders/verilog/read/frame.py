@@ -14,7 +14,10 @@ from encoders.words.term import Term
 NOW: Final = 0
 PENDING: Final = 1
 WRITTEN: Final = 2
-"""The layers of a variable: what `=` gave it, what `<=` will give it, and which bits `<=` has written."""
+"""The layers of a variable: what `=` gave it, what `<=` will give it, and which bits `<=` has written.
+
+Assignments with a longer delay take effect later, so each further delay has the next two layers.
+"""
 
 Key: TypeAlias = tuple[Variable, int, int]
 """A variable, one of its cells, and a layer."""
@@ -184,7 +187,7 @@ class Frame:
 
     def _kept(self, entry: Entry | None, key: Key, low: int, width: int) -> Value:
         variable, cell, layer = key
-        rest = self._zeros if layer == WRITTEN or variable.is_local else self.previous
+        rest = self._zeros if (layer and layer % 2 == 0) or variable.is_local else self.previous
         return (
             rest(variable, cell, low, width) if entry is None else self._part(entry, variable, cell, low, width, rest)
         )

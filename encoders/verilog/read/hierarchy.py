@@ -107,6 +107,12 @@ class Hierarchy:
         number = None if value is None else value.value
         return int(number) if isinstance(number, pyslang.SVInt) and not number.hasUnknown else None
 
+    def delay(self, assignment: Any) -> float | None:
+        """None if it waits for anything but a constant time."""
+        timing = assignment.timingControl
+        value = self.evaluated(timing.expr) if isinstance(timing, ast.DelayControl) else None
+        return 0 if timing is None else None if value is None else float(value.convertToReal().value)  # type: ignore[arg-type]
+
     def is_open(self, node: Any) -> bool:
         """Whether it reads a parameter that is a hole or follows from one."""
         found: list[bool] = []
@@ -378,6 +384,8 @@ class Hierarchy:
                 if variable is None or (variable.is_local and variable.writers):
                     continue
                 variable.writers.append(Writer(process, low, low + width, node, is_blocking))
+                if not is_blocking:
+                    variable.delays.append(self.delay(node) or 0)
                 if not variable.is_local:
                     process.writes.append((variable, variable.writers[-1]))
 

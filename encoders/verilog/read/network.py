@@ -62,6 +62,8 @@ class Network:
         """Flaws that count if an output or a check depends on the variable."""
         self.doubts: list[tuple[Process, Flaw]] = []
         """Flaws that count if the process has a check, or a register that counts."""
+        self.late: list[tuple[Process, Place, Term]] = []
+        """What clocked procedures read after a delay."""
         self.markers: list[Term] = []
         """The variables that are in the terms only to show what depends on a flaw."""
         self.overlaps: list[tuple[Term, Cell, int, Process]] = []

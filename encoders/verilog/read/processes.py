@@ -50,19 +50,31 @@ def result_of(frame: Execution, gate: Term | None = None) -> Result:
     else:
         frame.branch([(gate, lambda: frame.process.action(frame))])
     result = Result(excuses=frame.excuses)
-    for (variable, cell, layer), (value, mask) in frame.values.items():
-        key = variable, cell
-        if variable.is_local or layer == WRITTEN or (layer == NOW and (*key, PENDING) in frame.values):
+    for (variable, cell, _), entry in frame.values.items():
+        if variable.is_local or (variable, cell) in result.values:
             continue
-        if layer == PENDING and variable.is_contested:
-            when = frame.current((*key, WRITTEN), 0, variable.cell).bits
-            if (*key, NOW) in frame.values:
-                value = frame.logic.blend(when, value, frame.current((*key, NOW), 0, variable.cell))
-                mask |= frame.values[*key, NOW][1]
-            else:
-                result.written[key] = when
-        result.values[key] = value, mask
+        if variable.is_contested:
+            _overlay(frame, (variable, cell), result)
+        else:
+            result.values[variable, cell] = entry
     return result
+
+
+def _overlay(frame: Execution, key: Cell, result: Result) -> None:
+    """What `=` has left, and over that what `<=` writes, in the order of the delays."""
+    words, width = frame.words, key[0].cell
+    value, mask = frame.current((*key, NOW), 0, width), frame.values.get((*key, NOW), (None, 0))[1]
+    written = words.constant(0, width)
+    for shift in range(0, 2 * max(len(key[0].delays), 1), 2):
+        if (*key, PENDING + shift) in frame.values:
+            pending, own = frame.values[*key, PENDING + shift]
+            when = frame.current((*key, WRITTEN + shift), 0, width).bits
+            is_first = not mask and own == (1 << width) - 1
+            value = pending if is_first else frame.logic.blend(when, pending, value)
+            mask, written = mask | own, words.or_(written, when)
+    result.values[key] = value, mask
+    if (*key, NOW) not in frame.values:
+        result.written[key] = written
 
 
 def _attempt(network: Network, process: Process, run: Callable[[], Result]) -> Result:

@@ -107,8 +107,8 @@ def write(frame: Frame, reference: Reference, value: Value, layer: int, when: Te
     variable, offset, width, steps = reference
     assert isinstance(variable, Variable)
     logic = frame.logic
-    if layer == PENDING and variable.is_contested:
-        write(frame, reference, logic.number(-1, value.width), WRITTEN, when)
+    if layer % 2 == PENDING and variable.is_contested:
+        write(frame, reference, logic.number(-1, value.width), layer + WRITTEN - PENDING, when)
     if steps and _goes_by_element(steps[0].shape):
         for low, hit in _hits(logic.words, steps[0], when):
             write(frame, Reference(variable, offset + low, steps[0].shape.stride, steps[1:]), value, layer, hit)

@@ -163,6 +163,7 @@ class Execution(Evaluation):
     def _timed(self, node: Any) -> None:
         if not isinstance(node.timing, ast.DelayControl):
             raise Unmodelled(node.timing, "waiting for an event inside a procedure")
+        self.wait(node.timing)
         self.run(node.stmt)
 
     def _if(self, node: Any) -> None:

@@ -83,6 +83,8 @@ class Variable:
         self.count = self.width // self.cell if self.cell else 0
         self.is_four_state = self.element.isFourState
         self.writers: list[Writer] = []
+        self.delays: list[float] = []
+        """Those of its non-blocking assignments, the shortest first."""
         self.is_contested = False
         """Whether it matters in which cycles a non-blocking assignment writes it, as others write the same bits."""
         self._distinct: list[Writer] = []
@@ -97,6 +99,8 @@ class Variable:
             before.end > each.low and before.process is not each.process
             for before, each in zip(ends, clocked[1:], strict=False)
         )
+        self.delays = sorted(set(self.delays))
+        self.is_contested |= len(self.delays) > 1
         self._distinct = list({each[:3]: each for each in self.writers}.values())
         if len(self._distinct) > 8:
             self._buckets = defaultdict(list)

@@ -116,7 +116,8 @@ class Writer:
             left = self.select(dice.choice(targets), names, is_target=True)
             if len(targets) > 1 and dice.random() < 0.15:
                 left = "{" + ", ".join(each.name for each in dice.sample(targets, 2) if not each.words) + "}"
-            return f"{left} {arrow} {self.expression(names, 2)};"
+            value = self.expression(names, 2)
+            return f"{left} {arrow} {['', '', '#1 ', '#2 '][len(value) % 4] * (arrow == '<=')}{value};"
 
         def case():
             kind, width = dice.choice(["case", "case", "casez", "casex"]), dice.randint(1, 3)

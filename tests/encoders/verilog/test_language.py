@@ -103,6 +103,11 @@ MEANINGS = {
     "registers keep z apart from x": """%s logic p = 0, q = 0; wire w = a[0] ? 1'bz : a[1] ? 1'bx : 0;
         always @(posedge clk) begin p <= w; q <= p; end
         assert property (@(posedge clk) ##2 (q === 1'bz) == $past(a[0], 2) && q === $past(w, 2));""",
+    "of two writes the one with the longer delay wins": """%s logic [3:0] q = 0; localparam SOON = 0.5;
+        always @(posedge clk) begin if (a[0]) q <= #1 1; if (a[1]) q[1:0] <= #SOON 2; q <= 7; end
+        assert property (@(posedge clk) ##1 q == ($past(a[0]) ? 1 : $past(a[1]) ? 6 : 7));""",
+    "a delay before reading inputs and the own value": """%s logic [3:0] q = 0; always @(posedge clk) #1 q <= q + a;
+        assert property (@(posedge clk) ##1 q == $past(q + a));""",
     "two-state variables lose x": """%s bit [3:0] y; int never; assign y = a / b;
         always_comb assert (!$isunknown(y) && !never);""",
     "a checker and let": """checker same(logic [3:0] x, y, event e); logic [3:0] old = 0; always_ff @(e) old <= x;
@@ -171,6 +176,7 @@ REFUSED = {
     "always @* begin $vendor_task(a); assert (a); end": "unknown system name",
     "wire w = 0; wire w = 1;": "redefinition of 'w'",
     "endmodule module top; always @* assert (0);": "duplicate definition of 'top'",
+    "logic [3:0] t; always @(posedge clk) t <= a; always @(posedge clk) #1 y <= t;": "after this delay",
     "assign y = $random;": r"\$random is not supported",
     "real r; always @* r = a; assign y = r;": "the type real",
     "initial $assertoff;": r"\$assertoff is not supported",
