@@ -16,9 +16,13 @@ _UPWARDS = (Op.ADD, Op.SUB, Op.MUL)
 """No bit of these depends on a higher one of an operand."""
 
 
+class _Loop(Exception):
+    """A bit of the variable in `args[0]` depends on itself."""
+
+
 def resolved(words: Words, definitions: Mapping[Term, Term], loop: Callable[[Term], Term]) -> dict[Term, Term]:
-    """A term for each defined variable that reads none of them. `loop` gives the bit to use where one reads itself."""
-    waiting = set(definitions)
+    """A term for each defined variable that reads none of them. `loop` gives that for one whose bit reads itself."""
+    definitions, waiting = dict(definitions), set(definitions)
     for term in below(definitions.values()):
         if not waiting.isdisjoint(term.operands):
             waiting.add(term)
@@ -33,7 +37,8 @@ def resolved(words: Words, definitions: Mapping[Term, Term], loop: Callable[[Ter
             return words.extract(term, low, width)
         key = term, low, width
         if key not in done:
-            done[key] = defined(*key) if term.op is Op.VARIABLE else computed(*key)
+            # Plain calls only: one with `*key` would take the machine's stack, and this recursion is deep.
+            done[key] = defined(term, low, width) if term.op is Op.VARIABLE else computed(term, low, width)
         return done[key]
 
     def defined(term: Term, low: int, width: int) -> Term:
@@ -41,7 +46,7 @@ def resolved(words: Words, definitions: Mapping[Term, Term], loop: Callable[[Ter
             entered.add((term, low, width))
             return part(definitions[term], low, width)
         if width == 1:
-            return loop(term)
+            raise _Loop(term)
         half = width // 2
         lower = part(term, low, half)
         return words.concat([part(term, low + half, width - half), lower])
@@ -80,4 +85,13 @@ def resolved(words: Words, definitions: Mapping[Term, Term], loop: Callable[[Ter
             start += piece.width
         return words.concat(reversed(found))
 
-    return {variable: whole(variable) for variable in definitions}
+    found: dict[Term, Term] = {}
+    for variable in list(definitions):
+        while variable not in found:
+            try:
+                found[variable] = whole(variable)
+            except _Loop as error:
+                # Following each other bit of a wide loop would take long, and tell nothing new.
+                definitions[error.args[0]] = loop(error.args[0])
+                entered.clear()
+    return found

@@ -97,7 +97,7 @@ def _connected(network: Network) -> tuple[Model, Callable[[Term], Term], _Carrie
         place = network.declared_at(bits.variable) if bits else Place(network.text.sources[0].name)
         names = tuple(dict.fromkeys(names))
         flaw = Flaw("loop", f"a combinational loop runs through {', '.join(names)}", place, names)
-        return network.marked(network.logic.number(0, 1), flaw).bits
+        return network.marked(network.logic.number(0, variable.width), flaw).bits
 
     mapping = resolved(words, later, loop)
 

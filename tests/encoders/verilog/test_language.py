@@ -260,3 +260,8 @@ def test_a_long_chain_and_a_deep_expression():
     chain = "".join(f"wire w{k} = !w{k + 1};" for k in range(3000))
     model = model_of(f"module top(input w3000, output y); assign y = w0{' ^ w3000' * 1000}; {chain} endmodule")
     assert [step["y"] for step in run(model, [{"w3000": 0}, {"w3000": 1}])] == ["0", "1"]
+
+
+def test_a_loop_through_many_bits():
+    text = "module top(input [5999:0] a, output [5999:0] y); assign y = a ^ {y[0], y[5999:1]}; endmodule"
+    assert [flaw.kind for flaw in model_of(text).flaws] == ["loop"]
