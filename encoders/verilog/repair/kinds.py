@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from pyslang import ast
+from pyslang.syntax import ProceduralBlockSyntax, TimingControlStatementSyntax
 
 from encoders.verilog.decode.dialect import CHOICE, EQUALITY, ORDER, SHIFT, UNARY
 from encoders.verilog.read.elaboration import Elaborated
@@ -169,7 +170,8 @@ class Kinds:
         return fits and named.enumeration == signal.enumeration
 
     def _of_statement(self) -> Iterator[tuple[str, int, Sequence[Form]]]:
-        yield "statement dropped", 2, [_NEVER]
+        if not isinstance(self._node.syntax.parent, TimingControlStatementSyntax | ProceduralBlockSyntax):
+            yield "statement dropped", 2, [_NEVER]
         if isinstance(self._node, ast.ConditionalStatement) and self._node.ifFalse is None:
             return  # its own condition takes the guard
         yield "guard added", 2, self._tests
@@ -271,7 +273,7 @@ class Kinds:
             if site.role != "condition":
                 old = Apply(lambda text: text, lambda logic, value: logic.resize(value, 1), old)
             is_bitwise = self._is_bitwise and natural_width(node) == 1
-            if not is_negation and site.precedence <= UNARY:
+            if not is_negation and site.precedence <= UNARY and not EQUALITY <= precedence_of(node) <= ORDER:
                 yield "negation added", 1, [prefixed("~" if is_bitwise else "!", old)]
             if site.precedence <= UNARY and number_of(node) is None:
                 joints = ("&", "|") if is_bitwise else ("&&", "||")

@@ -34,7 +34,9 @@ class _Mends:
         return [each for each in self._rewrites.events if within(self._place(each), place)]
 
     def sensitivity(self) -> Iterator[Change]:
-        place, events = self._flaw.place, self._events(self._flaw.place)
+        controls = (Kind.EventControl, Kind.EventControlWithExpression, Kind.ImplicitEventControl)
+        place = next(map(self._place, self._rewrites.innermost(self._flaw.place, *controls)), self._flaw.place)
+        events = self._events(place)
         for procedure in self._rewrites.innermost(place, *PROCEDURES):
             read = re.findall(r"\w+", place._replace(start=place.end, end=self._place(procedure).end).text)
             for event in events if len(events) == 1 and self._place(events[0]).text not in read else ():

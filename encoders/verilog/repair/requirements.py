@@ -11,8 +11,8 @@ from functools import cached_property
 from encoders.job import Job
 from encoders.verilog.check.equivalence import Side, difference
 from encoders.verilog.check.proof import Proof, prove
-from encoders.verilog.check.reachability import distances, goal_of, in_few_cycles
 from encoders.verilog.check.random_runs import Run
+from encoders.verilog.check.reachability import distances, goal_of, in_few_cycles
 from encoders.verilog.check.solutions import clock_fault
 from encoders.verilog.encode.assumptions import with_universals
 from encoders.verilog.encode.machine import Machine, Trace, checks_of, failure, reduced
@@ -47,7 +47,9 @@ def breaking_run(bench: Bench, attempt: int, job: Job) -> Example | None:
     machine, found = Machine(reduced(bench.model)), dict[int, Run | None]()
     fails = machine.netlist.circuit.any_(x for x, _ in machine.netlist.bad)
     with contextlib.suppress(LimitReached):
-        in_few_cycles(machine.netlist, [fails], found, replace(job, budget=job.budget.within(effort=tuning.RANDOM_EFFORT)))
+        in_few_cycles(
+            machine.netlist, [fails], found, replace(job, budget=job.budget.within(effort=tuning.RANDOM_EFFORT))
+        )
     if (run := found.get(fails)) is not None:
         return counterexample(machine.trace(*run))
     runs = Stimuli(bench, job.seed + attempt).runs(tuning.RANDOM_EFFORT // tuning.STEP_EFFORT // bench.size, _BREAKING)

@@ -168,8 +168,14 @@ class Rewrites(Syntax):
                     added = f"{self.place(event).text} or {reset.event}"
                     yield self._rewrite("reset made asynchronous", 2, event, self.put(event, added))
                 control = next(each for each in around(event) if each.kind.name.startswith("EventControl"))
-                if holder_of(event).parent.kind is Kind.AlwaysBlock and not self._is_tested(event):
+                if holder_of(event).parent.kind is Kind.AlwaysBlock and not self._holds(holder_of(event)):
                     yield self._rewrite("register made a wire", 3, event, self.put(control, "@*"))
+
+    def _holds(self, statement: Any) -> bool:
+        """Whether it plainly needs its clock: it keeps a value on some path, or it has an assertion."""
+        return self._is_tested(statement) or any(
+            x.elseClause is None for x in found_in(statement, Kind.ConditionalStatement)
+        )
 
     def _manners(self) -> Iterator[Rewrite]:
         for procedure in self.find(*PROCEDURES):

@@ -229,7 +229,7 @@ class Sites:
         if not self._text.is_hardware(node.syntax) or node.kind in CHECKS or place.source is not self._source:
             return context
         written = list(assignments_in(node))
-        if written and place.is_written and not has_checks and not is_whole:
+        if written and place.is_written and not has_checks and not (is_whole and isinstance(node, ast.BlockStatement)):
             self._add(Site("statement", place, node, context), node, context)
         if isinstance(node, ast.ExpressionStatement) and isinstance(node.expr, ast.AssignmentExpression):
             self._assignment(node.expr, context)

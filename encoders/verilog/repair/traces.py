@@ -19,6 +19,8 @@ _RADICES = {"hex": "h", "binary": "b", "octal": "o", "unsigned": "d", "signed": 
 _OPEN = re.compile(r"[xzu?-]*|n/a")
 _BASED = re.compile(r"(?:\d*'s?(?P<verilog>[bodh])|0(?P<c>[box]))(?P<digits>[0-9a-fxz?]+)")
 _DECIMAL = re.compile(r"([+-]?\d{1,4000})(?:[.,]0{1,2})?")
+_COMMENT = re.compile(r"\s*(//|#(\s|$))")  # but not a spreadsheet's #REF!
+_EXPONENT = re.compile(r"(\d)(?:[.,](\d+))?e\+?(\d{1,3})")
 _TIME = re.compile(r"(?i)time|cycle|sample|step|index|^[t#]?$")
 
 
@@ -58,7 +60,7 @@ def _table(source: Source, ports: Mapping[str, int], clock: str | None) -> Itera
     """A row is a cycle: the inputs change, the clock falls, the outputs are read, and the clock rises."""
     lines = source.text.split("\n")
     first, delimiter = _header(source, lines, ports)
-    labels = _cells(source, lines[first], first + 1, delimiter)
+    labels = _cells(source, lines[first].lstrip(" #"), first + 1, delimiter)
     names = [None if (name := _port(label, ports)) == clock else name for label in labels]
     for name in filter(None, names):
         if names.count(name) > 1:
@@ -68,9 +70,7 @@ def _table(source: Source, ports: Mapping[str, int], clock: str | None) -> Itera
     rows = [
         (number, cells)
         for number, line in enumerate(lines[first + 1 :], first + 2)
-        if not line.lstrip().startswith(("#", "//"))
-        and any(cells := _cells(source, line, number, delimiter))
-        and cells != labels
+        if not _COMMENT.match(line) and any(cells := _cells(source, line, number, delimiter)) and cells != labels
     ]
     radices: list[str | None] = [None] * len(labels)
     if rows and rows[0][1][0].lower().startswith("radix"):
@@ -113,7 +113,7 @@ def _header(source: Source, lines: Sequence[str], ports: Mapping[str, int]) -> t
 
 def _cells(source: Source, line: str, number: int, delimiter: str) -> list[str]:
     try:
-        cells = next(csv.reader([line.strip(" #")], delimiter=delimiter, skipinitialspace=True, strict=False), [])
+        cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=False), [])
     except csv.Error as error:
         raise InputError(f"cannot read this row: {error}", source.name, number) from None
     return [cell.strip() for cell in cells]
@@ -135,6 +135,8 @@ def _number(cell: str, radix: str | None, width: int) -> Bits | None:
         radix, text = based["verilog"] or based["c"], based["digits"]
     if radix not in (None, "d"):
         return _digits(text, _BASES[radix])
+    if (found := _EXPONENT.fullmatch(text)) and len(found[2] or "") >= int(found[3]):  # else digits may be lost
+        text = f"{found[1]}{(found[2] or '')[: int(found[3])]}.{(found[2] or '')[int(found[3]) :].rstrip('0') or 0}"
     if found := _DECIMAL.fullmatch(text):
         value = int(found[1])
         return Bits(value) if value >= 0 else Bits(value + (1 << width)) if -value <= 1 << width - 1 else None

@@ -80,6 +80,7 @@ def broken(text, *pairs):
         (MUX, "i = 0", "i = 1", "literal changed"),
         (MUX, "reg [2:0] y", "reg [1:0] y", "width changed"),
         (MUX, "s or a or b", "s or a", "sensitivity list completed"),
+        (MUX, "s or a or b", "s", "sensitivity list completed"),
         (PIPE, "mid <= 0; else mid <= d", "mid = 0; else mid = d", "= made <="),
         (PIPE, " or negedge rst_n) if (!rst_n) q", ") if (!rst_n) q", "reset made asynchronous"),
     ],
