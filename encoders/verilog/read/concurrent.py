@@ -83,10 +83,10 @@ class _Lowering:
 
     def _require_plain_actions(self) -> None:
         """What an action block prints is ignored. After a failed assertion or assumption, so is what it assigns."""
-        passed = _nodes(self._statement.ifTrue)
-        steps = (node for node in passed if isinstance(node, ast.UnaryExpression) and "crement" in node.op.name)
-        if any(steps) or any(isinstance(node, ast.AssignmentExpression) for node in passed):
-            raise self._refusal("an assignment in the action block of a concurrent assertion is not supported")
+        if self._statement.ifTrue is not None and self._sampling.acts(self._statement.ifTrue):
+            raise self._refusal(
+                "an assignment in the action block of a concurrent assertion is not supported, nor is $error on a pass"
+            )
 
     def _bare(self, node: Any) -> Any:
         """Without the clocking events, brackets and names around it."""
@@ -100,8 +100,8 @@ class _Lowering:
                 if node.localVars:
                     raise self._refusal(f"{node.localVars[0].name} is a local variable, which is not supported")
                 node = node.body
-            elif any(isinstance(item, ast.AssignmentExpression) for item in getattr(node, "matchItems", ())):
-                raise self._refusal("an assignment on the match of a sequence is not supported")
+            elif any(map(self._sampling.acts, getattr(node, "matchItems", ()))):
+                raise self._refusal("an assignment or a check on the match of a sequence is not supported")
             elif isinstance(node, ast.SimpleAssertionExpr | ast.SequenceWithMatchExpr) and node.repetition is None:
                 node = node.expr
             else:

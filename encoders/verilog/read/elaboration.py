@@ -51,6 +51,13 @@ _REFUSED = {
     Diags.UnknownSystemName,
 }
 _DEFINITIONS = (SyntaxKind.ModuleDeclaration, SyntaxKind.InterfaceDeclaration, SyntaxKind.ProgramDeclaration)
+_PASSIVE = {
+    SyntaxKind.EmptyMember,
+    SyntaxKind.PackageImportDeclaration,
+    SyntaxKind.ParameterDeclarationStatement,
+    SyntaxKind.TimeUnitsDeclaration,
+    SyntaxKind.TypedefDeclaration,
+}
 
 
 @dataclass(frozen=True)
@@ -228,10 +235,22 @@ class Elaborated:
         return top
 
     def _binders(self) -> list[str]:
-        """The modules that only hold `bind` directives. Simulators take those as further tops."""
+        """The modules that only hold `bind` directives and constants. Simulators take those as further tops."""
         modules = [each for each in self._members() if each.kind is SyntaxKind.ModuleDeclaration]
         kinds = {_name(each): {member.kind for member in each.members} for each in modules}
-        return [name for name, own in kinds.items() if own == {SyntaxKind.BindDirective}]
+        return [name for name, own in kinds.items() if own - _PASSIVE == {SyntaxKind.BindDirective}]
+
+    def _warn_of_idle_binds(self, tops: set[str]) -> None:
+        """A `bind` in a test bench around the top has no effect, so the assertions that it binds are not read."""
+        modules = {_name(each): each for each in self._members() if each.kind is SyntaxKind.ModuleDeclaration}
+        waiting = list(tops)
+        while waiting:
+            if (module := modules.pop(waiting.pop(), None)) is not None:
+                waiting += _instantiated(module)
+        for name, module in modules.items():
+            for member in (each for each in module.members if each.kind is SyntaxKind.BindDirective):
+                cause = f"this bind is not read, since the top does not use {printable(name)}: move it out of that"
+                self.warnings.append(f"{self.place(member)}: {cause}")
 
     def _elaborate(self, top: str) -> None:
         options = ast.CompilationOptions()
@@ -246,6 +265,7 @@ class Elaborated:
         self.compilation.addSyntaxTree(self.tree)
         self._refuse_errors(self.compilation.getAllDiagnostics())
         self.top = next(each for each in self.compilation.getRoot().topInstances if each.name == top)
+        self._warn_of_idle_binds(tops)
         open_ = {each.name for each in self.top.body.parameters if not each.isLocalParam}
         for name in sorted(self.reading.parameters.keys() - open_):
             raise InputError(f"{top} has no parameter {name!r} that can be set", self.sources[0].name)

@@ -249,7 +249,10 @@ class Evaluation(Frame):
             needed = self.words.not_(logic.truth(a if _SHORT_CIRCUIT[op] else logic.not_(a)))
             b = self.under(needed, lambda: self.value(right)) if needed.high else a
             return logic.binary(op, a, b)
-        return logic.binary(op, a, self.value(right), left.type.isSigned, op is Binary.Power and right.type.isSigned)
+        b = self.value(right)
+        if op in (Binary.CaseEquality, Binary.CaseInequality) and (a.unknown.low or b.unknown.low):
+            self.network.tested_for_x += a.bits, b.bits
+        return logic.binary(op, a, b, left.type.isSigned, op is Binary.Power and right.type.isSigned)
 
     def _conditional(self, node: Any) -> Value:
         logic, words = self.logic, self.words

@@ -140,10 +140,10 @@ class Hierarchy:
             routine.visit(lookup_table=dict.fromkeys(kinds, lambda each: effects.locals.append(self.variable(each))))
         return self._effects[routine]
 
-    def acts(self, action: Any) -> bool:
-        """Whether an assertion's action does more than report."""
+    def acts(self, node: Any, errors_count: bool = True) -> bool:
+        """Whether it assigns or asserts. After an assertion has failed, `$error` says nothing new."""
         effects = Effects()
-        self._gather(action, effects, failures=())
+        self._gather(node, effects, FAILURES if errors_count else ())
         return bool(effects.writes or effects.has_checks)
 
     def defaults(self, scope: Scope) -> list[Any]:

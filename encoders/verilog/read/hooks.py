@@ -40,6 +40,9 @@ class Sampling(Protocol):
     def truth(self, expression: ast.Expression) -> Term:
         """One bit, which is 0 where the expression is 0 or x."""
 
+    def acts(self, node: ast.Statement | ast.Expression) -> bool:
+        """Whether it assigns, asserts or calls `$error`."""
+
     def clock(self, event: ast.TimingControl) -> None:
         """Tell of a clocking event in the property. The reader knows of the default one and of the procedure's."""
 

@@ -38,11 +38,14 @@ def lower(text: Elaborated, editor: Editor | None = None, words: Words | None = 
         hierarchy = Hierarchy(text)
         marks, words, tainted = Marks(hierarchy), words or Words(), dict[Variable, str]()
         hierarchy.index()
+        may_start_unknown = set[Variable]()
         while True:
-            network = Network(hierarchy, marks, words, editor, tainted, apart)
+            network = Network(hierarchy, marks, words, editor, tainted, may_start_unknown, apart)
             model, final, carried = _connected(network)
-            more = _newly_tainted(network, model, carried)
-            if not more:
+            tested = _uninitialised_and_tested(network, model, final) - may_start_unknown
+            may_start_unknown |= tested
+            more = dict.fromkeys(tested - tainted.keys(), "x") | _newly_tainted(network, model, carried)
+            if not more and not tested:
                 if editor is not None:
                     editor.resolved(final)
                 return judged(network, model, final)
@@ -151,6 +154,21 @@ def _with_reset(model: Model, text: Elaborated, first: Callable[[], Term] | None
         "assume", "reset_first", Place(text.sources[0].name), enabled, words.not_(active) if name != reset else active
     )
     return replace(model, checks=[*model.checks, check])
+
+
+def _uninitialised_and_tested(network: Network, model: Model, final: Callable[[Term], Term]) -> set[Variable]:
+    """The registers without an initial value on which a test for x depends.
+
+    Such a test is there to find a missing reset, and would always pass if they could only start as numbers.
+    """
+    if not network.tested_for_x or network.text.reading.unknown_start:
+        return set()
+    cone = model.cone(map(final, network.tested_for_x))
+    return {
+        variable
+        for (variable, cell), state in network.registers.stored.items()
+        if variable.is_four_state and state.bits in cone and network.start(variable, cell).unknown.low
+    }
 
 
 def _newly_tainted(network: Network, model: Model, carried: _Carried) -> dict[Variable, str]:

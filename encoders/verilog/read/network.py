@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyslang
@@ -51,6 +51,7 @@ class Network:
         words: Words,
         editor: Editor | None,
         tainted: Mapping[Variable, str],
+        may_start_unknown: Container[Variable],
         apart: bool,
     ) -> None:
         self.hierarchy, self.text, self.words, self.editor = hierarchy, hierarchy.text, words, editor
@@ -73,6 +74,9 @@ class Network:
         self.leftovers: list[Input] = []
         self.awaited: dict[Bits, tuple[Value, tuple[str, ...]]] = {}
         """Variables for bits that were read before their process had ended, and the signals that waited for them."""
+        self.tested_for_x: list[Term] = []
+        """What `$isunknown` reads, and what `===` compares with an x."""
+        self.may_start_unknown = may_start_unknown
         self.wires: dict[Cell, Term] | None = {} if apart else None
         self.results: dict[Process, Result | None] = {}
         self._tainted, self._waiting = tainted, list[str]()

@@ -154,8 +154,9 @@ class Registers:
         yield Register(bus, bits, following.bits, first, anywhere, place, variable.is_hardware, self._resets.get(key))
         if not state.is_known:
             first = start.unknown.low if is_x and start.unknown.is_constant else 0
+            either = start.unknown.low & ~first if variable in self._network.may_start_unknown else 0
             mask = bus._replace(name=f"{bus.name}$x")
-            yield Register(mask, state.unknown, following.unknown, first, 0, place, is_hardware=False, is_named=False)
+            yield Register(mask, state.unknown, following.unknown, first, either, place, False, is_named=False)
         if state.floating is not None:
             mask, floating = bus._replace(name=f"{bus.name}$z"), self._logic.floating(following)
             yield Register(mask, state.floating, floating, 0, 0, place, is_hardware=False, is_named=False)

@@ -111,6 +111,9 @@ class Assertion:
     def truth(self, expression: ast.Expression) -> Term:
         return self._frame.logic.truth(self.value(expression))
 
+    def acts(self, node: Any) -> bool:
+        return self._network.hierarchy.acts(node)
+
     def clock(self, event: ast.TimingControl) -> None:
         self._has_clock = True
         self._network.clocking.sample_at(event, self._frame)

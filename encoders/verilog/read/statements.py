@@ -43,7 +43,7 @@ class Execution(Evaluation):
         """The variables of the `for` loops around."""
         self.calls: list[Any] = []
         self.is_reporting = False
-        """Whether this is an assertion's action, where `$error` says nothing new."""
+        """Whether this is the action of an assertion that has failed, where `$error` says nothing new."""
         self.is_asynchronous = False
         """Whether the edge of a reset has woken the procedure, and not the clock."""
         self.is_hypothetical = False
@@ -299,8 +299,8 @@ class Execution(Evaluation):
         self._jump_to(_CALL if self.calls and symbol is self.calls[-1] else symbol, node)
 
     def _immediate(self, node: Any) -> None:
-        actions = [each for each in (node.ifTrue, node.ifFalse) if each is not None]
-        acts = any(self.network.hierarchy.acts(each) for each in actions)
+        actions = [(node.ifTrue, True), (node.ifFalse, False)]
+        acts = any(each is not None and self.network.hierarchy.acts(each, passed) for each, passed in actions)
         if not self.has_checks and not acts:
             return
         condition = self.value(node.cond)
@@ -308,9 +308,17 @@ class Execution(Evaluation):
         if self.has_checks:
             Assertion(self, node).immediate(condition)
         if acts:
-            was_reporting, self.is_reporting = self.is_reporting, True
-            arms = ((holds, node.ifTrue), (self.words.not_(holds), node.ifFalse))
-            self.branch([(when, lambda arm=arm: self.run(arm)) for when, arm in arms if arm is not None])
+            self.branch(
+                [
+                    (holds, lambda: self._act(node.ifTrue, False)),
+                    (self.words.true, lambda: self._act(node.ifFalse, True)),
+                ]
+            )
+
+    def _act(self, action: Any, has_failed: bool) -> None:
+        if action is not None:
+            was_reporting, self.is_reporting = self.is_reporting, self.is_reporting or has_failed
+            self.run(action)
             self.is_reporting = was_reporting
 
     def _concurrent(self, node: Any) -> None:

@@ -46,6 +46,10 @@ def call(frame: Execution, node: Any) -> Value:
         return frame.logic.number(0, node.type.bitWidth)
     elif not IGNORED.fullmatch(name):
         raise Unmodelled(node, name if name.startswith("$") else f"the method {name}")
+    if name in FAILURES or IGNORED.fullmatch(name):
+        for each in node.arguments:  # what is printed does not matter, but working it out may assign or assert
+            if frame.network.hierarchy.acts(each, not frame.is_reporting):
+                frame.value(each)
     return nothing
 
 
@@ -67,6 +71,24 @@ def _count_bits(frame: Execution, node: Any, *controls: Any) -> Value:
     bits = (logic.extract(value, k, 1) for k in range(value.width))
     found = frame.words.concat(frame.words.any_(logic.identical(bit, each) for each in wanted) for bit in bits)
     return logic.known(_count(frame, found))
+
+
+def _is_unknown(frame: Execution, node: Any) -> Value:
+    value = frame.value(node)
+    frame.network.tested_for_x.append(value.bits)
+    return frame.logic.known(frame.logic.any_unknown(value))
+
+
+def _neighbour(frame: Execution, node: Any, count: Any = None, *, direction: int) -> Value:
+    """`next` or `prev` of an enumeration. For a value that is no member, that is x, or 0 with two states."""
+    logic, steps = frame.logic, 1 if count is None else frame.network.hierarchy.integer(count)
+    if steps is None or not node.type.isEnum:
+        raise Unmodelled(node, "next or prev of anything but an enumeration, or by a step that is no constant,")
+    value, members = frame.value(node), [frame.read(each) for each in node.type.canonicalType]
+    found = logic.x(value.width) if node.type.isFourState else logic.number(0, value.width)
+    for k, member in enumerate(members):
+        found = logic.choose(logic.identical(value, member), members[(k + direction * steps) % len(members)], found)
+    return found
 
 
 def _one_hot(frame: Execution, node: Any, or_none: bool) -> Value:
@@ -109,7 +131,7 @@ def _became(frame: Execution, node: Any, _: Any = None, *, level: int) -> Value:
 _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "$signed": lambda frame, node: frame.value(node),
     "$unsigned": lambda frame, node: frame.value(node),
-    "$isunknown": lambda frame, node: frame.logic.known(frame.logic.any_unknown(frame.value(node))),
+    "$isunknown": _is_unknown,
     "$countones": lambda frame, node: frame.logic.known(_count(frame, _ones(frame, node))),
     "$countbits": _count_bits,
     "$onehot": functools.partial(_one_hot, or_none=False),
@@ -122,4 +144,6 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "$changed": lambda frame, *given: frame.logic.not_(_stable(frame, *given)),
     "$rose": functools.partial(_became, level=1),
     "$fell": functools.partial(_became, level=0),
+    "next": functools.partial(_neighbour, direction=1),
+    "prev": functools.partial(_neighbour, direction=-1),
 }

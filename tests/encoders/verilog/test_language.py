@@ -123,6 +123,8 @@ MEANINGS = {
     "what nothing depends on need not be modelled": """%s real r; logic latch, other, slow; integer k;
         always @(posedge clk) r <= r + 0.5; always @* if (a[0]) latch = b[0]; always @(posedge b[0]) other <= latch;
         initial begin slow = 0; #5 slow = 1; end always @(posedge clk) k <= $random; always_comb assert (a === a);""",
+    "next and prev of an enumeration": """%s enum logic [1:0] {A, B, D = 3} s = A; always @(posedge clk) s <= s.next();
+        assert property (@(posedge clk) s == B |-> s.prev(2) == D ##1 s == D ##1 s == A);""",
     "a clock with iff": """%s logic [3:0] q = 0; always @(posedge clk iff b[0]) q <= a;
         assert property (@(posedge clk) ##1 q == ($past(b[0]) ? $past(a) : $past(q)));""",
     "an assertion in a function counts where it is called": """%s
@@ -140,7 +142,12 @@ NOT_DROPPED = [
     "always @(posedge clk or posedge b[0]) if (b[0]) assert (a != 3);",
     "logic q = 0; always @(posedge clk or posedge b[0]) if (b[0]) begin q <= 0; assert (!q); end else q <= 1;",
     "endmodule module p(input [3:0] a); always @* assert (a); endmodule module binds; bind top p u(a);",
+    "endmodule module p(input a); always @* assert (a); endmodule module binds; localparam K = 1; bind top p u(a[1]);",
     "always @* assert (a < 99) assert (a != 3);",
+    'always @(posedge clk) cover (a == 3) $error("three");',
+    'final if (a == 3) $error("three");',
+    "function f(input x); assert (x); f = 0; endfunction always @(posedge clk) $display(f(a[0]));",
+    "logic [3:0] n = 0; always @(posedge clk) $display(n++); always @* assert (n == 0);",
     "function f(input [3:0] x); assert (x != 3); f = 0; endfunction wire unread = f(a);",
     "function f(input x); assert (x); f = 0; endfunction wire unread = f(0);",
     "task t; assert (a != 3); endtask always @(posedge clk) t;",
@@ -179,6 +186,8 @@ REFUSED = {
     "logic [3:0] t; always @(posedge clk) t <= a; always @(posedge clk) #1 y <= t;": "after this delay",
     "assign y = $random;": r"\$random is not supported",
     "real r; always @* r = a; assign y = r;": "the type real",
+    'cover property (@(posedge clk) a ##1 b) $error("seen");': r"nor is \$error on a pass",
+    'cover property (@(posedge clk) (a ##1 b, $error("seen")));': "a check on the match",
     "initial $assertoff;": r"\$assertoff is not supported",
     "covergroup g @(posedge clk); coverpoint a; endgroup g c = new;": "covergroup",
     "initial expect (@(posedge clk) a);": "expect",
@@ -233,6 +242,14 @@ def test_a_unique_case_without_a_match_may_leave_any_value():
     assert not model.flaws and [each.kind for each in model.inputs] == ["port", "undefined"]
     rows = [{"a": a, "y$held": held} for a in (0, 3) for held in (0, 1)]
     assert [step["y"] for step in run(model, rows)] == ["0", "0", "0", "1"]
+
+
+def test_a_bind_outside_the_top_is_warned_of():
+    text = (
+        "module top(input a); endmodule module p(input a); endmodule\nmodule tb; top t(0); bind top p u(a); endmodule"
+    )
+    assert [each[:29] for each in model_of(text, top="top").warnings] == ["m.sv:2: this bind is not read"]
+    assert not model_of(text, top="tb").warnings
 
 
 def test_what_is_hardware():

@@ -48,6 +48,16 @@ def test_the_explanation_names_a_signal_that_is_x():
     assert "The value of a can be x, which counts as a failure. There is an x in w." in synth.verilog(text).explanation
 
 
+@pytest.mark.parametrize("is_known", ["!$isunknown(data)", "^data !== 1'bx"])
+def test_a_test_for_x_sees_a_register_that_was_never_loaded(is_known):
+    text = f"""module m(input clk, rst, load, send, input [3:0] d, output logic valid, output logic [3:0] data);
+      (* anyconst *) reg eager;
+      always @(posedge clk) begin valid <= !rst && (load || eager && send); if (load) data <= d; end
+      assert property (@(posedge clk) valid |-> {is_known}); %s endmodule\n"""
+    assert synth.verilog(text % "", reset="rst").holes[0].value == 0
+    assert not synth.verilog(text % "always @* assume (eager);", reset="rst").solved
+
+
 def test_assumptions_hold_for_all_values_of_an_allconst():
     [hole] = synth.verilog(DESIGNS / "allconst.sv").holes
     assert hole.value > 100 and all(hole.value % divisor for divisor in range(2, 16))
