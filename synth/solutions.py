@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from idsolver.base.errors import InputError
+from idsolver.base.source import Source
 from synth.output import Inputs, write_files
 from synth.summary import SUMMARY, BatchEntry, append_entry, open_summary
 
@@ -46,6 +47,11 @@ class SolutionFolder:
             return None
         return old if old.output is None or self._is_as_written(old) else None
 
+    def answer_of(self, entry: BatchEntry) -> Source | None:
+        path = self._folder / str(entry.output)
+        # Not `Source.read`, which would count the answer among the inputs, and those are never replaced.
+        return None if entry.output is None else Source(path.read_bytes(), str(path))
+
     def store(self, entry: BatchEntry, ending: str | None, content: bytes) -> BatchEntry:
         """Write a file's answer, if it has one, and remove the answer that this outdates."""
         old = self._answers.get(entry.file)
@@ -68,7 +74,8 @@ class SolutionFolder:
         return entry
 
     def record(self, entry: BatchEntry) -> None:
-        append_entry(self._folder, entry)
+        if not entry.skipped or replace(entry, skipped=False) != self._latest[entry.file]:
+            append_entry(self._folder, entry)
 
     def _includes(self, file: str) -> dict[str, str]:
         return dict(self._latest[file].includes or {}) if file in self._latest else {}

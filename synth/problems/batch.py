@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, TypeAlias, Unpack
 
 import synth
 from encoders.job import Job
@@ -32,10 +32,15 @@ from synth.workers.supervisor import supervise
 # The functions whose answer is text: the field of the result that has it, and the ending of its file.
 _TEXTS = {
     "sketch": ("program", ".sk"),
-    "verilog": ("design", ".sv"),
+    "verilog": ("data", ".sv"),
     "sygus": ("response", ".sl"),
     "smt": ("response", ".txt"),
 }
+# Releases before 0.3.0 gave some texts in these languages another meaning, so their verdicts may be wrong.
+_REDEFINED = ("sketch", "verilog")
+
+_Solved: TypeAlias = tuple[BatchEntry, str | None, bytes]
+"""A file's entry, and the ending and the content of its answer if there is one to write."""
 
 
 def batch(
@@ -64,8 +69,7 @@ def batch(
             job = stack.enter_context(on_cluster(job, reachable(options["client"], False), options.get("jobs")))
         for path, entry in _solve_all(files, solutions, limits, job):
             entries[path] = entry
-            if not entry.skipped:
-                solutions.record(entry)
+            solutions.record(entry)
             job.progress(f"{len(entries)} of {len(files)} files")
             if report is not None:
                 report(entry, len(files))
@@ -118,10 +122,13 @@ def _solve_all(
                 try:
                     source = Source.read(path)
                     entry = replace(entry, sha256=source.digest())
-                    if (old := solutions.decided(entry.file, entry.sha256)) and _still_counts(old, source, job):
-                        yield path, replace(old, skipped=True)
-                        continue
-                    pool.submit(key, functools.partial(_solve, source, entry, limits), replace(job, jobs=1))
+                    task = functools.partial(_solve, source, entry, limits)
+                    if (old := solutions.decided(entry.file, entry.sha256)) and (old.checked or not job.check):
+                        if old.includes is not None or old.kind not in _REDEFINED:
+                            yield path, replace(old, skipped=True)
+                            continue
+                        task = functools.partial(_confirm, old, solutions.answer_of(old), source, entry, limits)
+                    pool.submit(key, task, replace(job, jobs=1))
                     running[key] = entry
                     continue
                 except (InputError, MemoryError) as error:
@@ -149,22 +156,38 @@ def _failed(entry: BatchEntry, error: BaseException) -> BatchEntry:
     return replace(entry, status=status, checked=False, explanation=str(error) or type(error).__name__)
 
 
-def _still_counts(old: BatchEntry, source: Source, job: Job) -> bool:
-    """Releases before 0.3.0 proved a sketch on small inputs only, which is now enough only if it names that bound."""
-    if job.check and not old.checked:
-        return False
-    if old.includes is not None or old.kind != "sketch" or old.status != Status.SOLVED.value:
-        return True
-    from encoders.sketch.read.bounds import flag, words_of
+@contextlib.contextmanager
+def _noting_includes() -> Iterator[dict[str, str]]:
+    includes: dict[str, str] = {}
+    with watching_reads(lambda path: includes.update({path: digest_of(path) or ""})):
+        yield includes
+
+
+def _confirm(
+    old: BatchEntry, answer: Source | None, source: Source, entry: BatchEntry, limits: Options, job: Job
+) -> _Solved:
+    """The verdict of a release before 0.3.0 if it still holds, and else a new one."""
+    with contextlib.suppress(InputError), _noting_includes() as includes:
+        if answer is not None and (old.kind != "sketch" or _names_inbits(source)):
+            result = synth.check(source, answer, jobs=1, seed=job.seed, **limits)
+            # A warning names what the check leaves out, such as covers.
+            if result.holds and set(result.warnings) <= set(old.warnings):
+                return replace(old, includes=includes, skipped=True), None, b""
+    entry, ending, content = _solve(source, entry, limits, job)
+    if entry.status == old.status == Status.NO_SOLUTION.value:
+        entry = replace(old, includes=entry.includes, skipped=True)
+    return entry, ending, content
+
+
+def _names_inbits(sketch: Source) -> bool:
+    """If it does not, an earlier release proved it on small inputs only."""
     from encoders.sketch.read.program import Program, Settings, deep_stack
 
     with deep_stack():
-        units = Program(source, Settings()).units
-    return any(flag("inbits") in words_of(pragma) for unit in units for pragma in unit.parsed.options)
+        return Program(sketch, Settings()).names_inbits
 
 
-def _solve(source: Source, entry: BatchEntry, limits: Options, job: Job) -> tuple[BatchEntry, str | None, bytes]:
-    """The file's entry, and the ending and the content of its answer."""
+def _solve(source: Source, entry: BatchEntry, limits: Options, job: Job) -> _Solved:
     kind = _kind_by_ending(Path(source.name))
     limited = replace(job, budget=Budget(limits["timeout"]))
     if kind is None:
@@ -174,12 +197,11 @@ def _solve(source: Source, entry: BatchEntry, limits: Options, job: Job) -> tupl
     solver = FORMATS[kind].solver
     if kind == "verilog":
         solver = supervise(functools.partial(_solver_of_design, source), limited, limits["memory"])
-    includes: dict[str, str] = {}
-    with watching_reads(lambda path: includes.update({path: digest_of(path) or ""})):
+    with _noting_includes() as includes:
         result: Any = getattr(synth, solver)(source, jobs=1, seed=job.seed, check=job.check, **limits)
     ending, content = None, b""
     if solver in _TEXTS and result.status is not Status.UNKNOWN and (text := getattr(result, _TEXTS[solver][0])):
-        ending, content = _TEXTS[solver][1], text.encode()
+        ending, content = _TEXTS[solver][1], text if isinstance(text, bytes) else text.encode()
     elif result.solved:
         ending = ".v" if kind == "verilog" else ".aag"
         content = render(result.circuit, ending)

@@ -203,6 +203,39 @@ def test_the_folder_of_an_earlier_release_resumes_but_for_sketches_proved_on_sma
     assert all(entry.skipped for entry in synth.batch(problems, out))
 
 
+def test_a_verdict_that_an_earlier_release_got_wrong_is_replaced(tmp_path):
+    design = "module m(input [3:0] a, output [3:0] y);\n{}\nassign y = a + k;\n{}\nendmodule\n".format
+    hole, hidden = "(* anyconst *) reg [3:0] k;", "// synthesis translate_off\n{}\n// synthesis translate_on".format
+    rule = "always @* assert (y == a + 4'd5);"
+    zero = 'pragma options "--bnd-inbits 5";\nharness void m(bit[2] x) { assert x == 0 || x[0] || x[1]; }\n'
+    stored = {
+        "right.sv": (design(hole, rule), design("wire [3:0] k = 4'd5;", rule)),
+        "wrong.sv": (design(hole, hidden(rule)), design("wire [3:0] k = 4'd1;", hidden(rule))),
+        "zero.sk": (zero, None),
+    }
+    (out := tmp_path / "out").mkdir()
+    with open(out / "summary.jsonl", "w") as summary:
+        for name, (problem, answer) in stored.items():
+            (tmp_path / name).write_text(problem)
+            line = {"format": 1, "file": str(tmp_path / name), "sha256": hashlib.sha256(problem.encode()).hexdigest()}
+            line |= {"checked": True, "kind": "sketch", "status": "no solution"}
+            if answer:
+                (out / f"{name}.solution.sv").write_text(answer)
+                line |= {"kind": "verilog", "status": "solved", "output": f"{name}.solution.sv"}
+            print(json.dumps(line), file=summary)
+    files = [tmp_path / name for name in stored]
+    assert [(x.status, x.skipped) for x in synth.batch(files, out)] == [("solved", k == 0) for k in range(3)]
+    assert "k = 4'd5" in (out / "wrong.sv.solution.sv").read_text()
+    assert all(entry.skipped and entry.includes == {} for entry in synth.batch(files, out))
+    assert len((out / "summary.jsonl").read_text().splitlines()) == 6
+
+
+def test_a_design_keeps_its_encoding(tmp_path, examples):
+    (tmp_path / "d.sv").write_bytes(b"// caf\xe9\n" + (examples / "verilog/divide.sv").read_bytes())
+    [entry] = synth.batch(tmp_path / "d.sv", tmp_path)
+    assert (tmp_path / entry.output).read_bytes().startswith(b"// caf\xe9\n")
+
+
 def test_a_cancelled_batch_keeps_what_it_has_decided(tmp_path):
     (tmp_path / "easy.qdimacs").write_text(TRUE)
     (tmp_path / "hard.qdimacs").write_text(write_qdimacs(permutation(24)))
