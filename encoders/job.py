@@ -98,7 +98,7 @@ class Job:
 
 
 class _Overtaken(Exception):
-    """Ends the work of this race's lead. It is no `LimitReached`, which the lead may catch."""
+    """Ends the work of a race's lead once a helper has won. It is no `LimitReached`, which the lead may catch."""
 
 
 class _Race(Generic[T]):
@@ -106,7 +106,7 @@ class _Race(Generic[T]):
         self, job: Job, helpers: Iterable[tuple[str, Task[T]]], share: float, stack: contextlib.ExitStack
     ) -> None:
         self.budget = job.budget.within()
-        self.budget.when_overdrawn = self._look_up
+        self.budget.when_overdrawn = self._poll
         self._job, self._helpers, self._share, self._stack = job, helpers, share, stack
         self._running: dict[int, str] = {}
         self._winner: tuple[str, T] | None = None
@@ -121,7 +121,7 @@ class _Race(Generic[T]):
             raise self._failure or LimitReached("no method could answer")
         return self._winner
 
-    def _look_up(self) -> None:
+    def _poll(self) -> None:
         """Called now and then from inside the lead's work, once its first turn is over."""
         self.budget.allowance = self.budget.spent + tuning.POLL_EFFORT
         self._start()

@@ -135,7 +135,7 @@ def _add_listed(sources: list[Source], options: dict[str, Any]) -> None:
 
 
 def plain_design(text: Elaborated, whole: bool = False, model: Model | None = None) -> Design:
-    """One without holes. Its warnings join those of its first file."""
+    """A design that must have no holes. Its warnings join those of its first file."""
     from encoders.verilog.encode.holes import with_roles
     from encoders.verilog.read.design import Design
     from encoders.verilog.read.lowering import lower

@@ -81,7 +81,7 @@ class SolutionFolder:
         return dict(self._latest[file].includes or {}) if file in self._latest else {}
 
     def _outdates(self, entry: BatchEntry) -> bool:
-        """A failure on the same content outdates nothing."""
+        """Whether the entry makes its file's earlier answer obsolete. A failure on the same content does not."""
         old = self._answers.get(entry.file)
         return old is not None and (entry.decided or entry.sha256 not in ("", old.sha256))
 
@@ -106,7 +106,7 @@ class SolutionFolder:
         if old is None or old.output != name:
             # A run that is killed may have written an answer, and not its line.
             return digest == hashlib.sha256(content).hexdigest()
-        # One that was cut short holds nothing of the user's.
+        # An answer that was cut short is a prefix of the new one, and holds nothing of the user's.
         return self._is_as_written(old) or digest == hashlib.sha256(content[: path.stat().st_size]).hexdigest()
 
 

@@ -45,14 +45,17 @@ class Bodies:
         self._assumed = self._circuit.all_(problem.bits(problem.assumptions))
         self._fails = self._circuit.any_(map(problem.failure, problem.requirements))
         self.calls: dict[Function, list[Call]] = {}
-        """Those that a requirement depends on."""
+        """The calls that a requirement depends on."""
         for call in calls_under(problem, self._fails):
             self.calls.setdefault(call.function, []).append(call)
         self.asked: list[tuple[Relation, Functions]] = []
         self._domains: dict[tuple[int, ...], int] = {}
 
     def skolem_functions(self, failed: Sequence[Mapping[int, int]], budget: Budget) -> Logic:
-        """One function after the other, each with the bodies of those before it. `failed` lists inputs."""
+        """Logic for one function after the other, each given the bodies before it.
+
+        `failed` lists the inputs on which earlier guesses failed.
+        """
         logic: Logic = {}
         for function, calls in self.calls.items():
             relation = self._relation(calls[-1], logic, failed)
@@ -90,11 +93,11 @@ class Bodies:
                 if function.grammar is None and len(below(plain, function.parameters)) > tuning.WORTH_ENUMERATING:
                     found = self._enumerated(function, samples, found, budget)
                 body = list(map(_smaller, plain, found))
-                outcome = body != plain and self._trial({**terms, function: body}, logic, budget)
-                if isinstance(outcome, bool):
-                    terms[function] = body if outcome else plain
+                passes = body != plain and self._trial({**terms, function: body}, logic, budget)
+                if isinstance(passes, bool):
+                    terms[function] = body if passes else plain
                     break
-                samples += self._samples_at(function, logic, outcome)
+                samples += self._samples_at(function, logic, passes)
             if any(old is new for old, new in zip(plain, terms[function], strict=True)):
                 smaller = self._lifted(function, logic[function], replace(self._job, budget=budget))
                 triples = zip(plain, smaller, terms[function], strict=True)
@@ -113,7 +116,10 @@ class Bodies:
         return mapping
 
     def _relation(self, call: Call, logic: Logic, failed: Sequence[Mapping[int, int]]) -> Relation:
-        """For one call. The other calls of functions that have no logic yet may give what they like."""
+        """The relation between one call's arguments and its results.
+
+        The other calls of functions that have no logic yet may give any result.
+        """
         problem, circuit = self._problem, self._circuit
         parameters, results = problem.bits(call.function.parameters), problem.bits(call.results)
         roots = [self._fails, self._assumed, problem.blaster.literal(call.reached), *problem.argument_bits(call)]
@@ -121,7 +127,7 @@ class Bodies:
         demands = [reached, *map(circuit.iff, parameters, arguments), assumed, fails ^ 1]
         unseen = sorted(set(circuit.support([fails])).difference(circuit.support(arguments), results))
         for inputs in failed if unseen else ():
-            # The function cannot tell a run from one that takes all which it does not see from this input.
+            # The result must also pass where the inputs that it cannot see have the values of that earlier failure.
             other = {bit: inputs[bit] if bit in inputs else circuit.input() for bit in unseen}
             demands += circuit.copy(circuit, [fails ^ 1], other)
         holds = circuit.all_(demands)
@@ -173,7 +179,7 @@ class Bodies:
     def _enumerated(
         self, function: Function, samples: list[_Sample], found: list[Term | None], budget: Budget
     ) -> list[Term | None]:
-        """With terms in place of the Nones, up to the first result for which enumeration finds none either."""
+        """`found`, with enumerated terms for the results that have none. It stops at the first that stays so."""
         found, rows = list(found), [arguments for arguments, _ in samples]
         for k in [k for k, term in enumerate(found) if term is None]:
             from encoders.holes.deriving.plain import plain_term
@@ -207,11 +213,11 @@ class Bodies:
             sat = Sat(circuit, part)
             return {bit: int(sat.value(bit)) for bit in self._inputs} if sat.solve(goal) else True
 
-        outcome = try_within(budget, attempt, tuning.EFFORT_PER_FIT)
-        return False if outcome is None else outcome
+        passes = try_within(budget, attempt, tuning.EFFORT_PER_FIT)
+        return False if passes is None else passes
 
     def _lifted(self, function: Function, bits: list[int], job: Job | None) -> list[Term]:
-        """With a job, the logic is made smaller first."""
+        """The bits of a body as a term for each result. With a job, the logic is optimised first."""
         problem, words = self._problem, self._problem.words
         netlist = Netlist(
             self._circuit, tuple(map(Signal, problem.bits(function.parameters))), tuple(map(Signal, bits))
@@ -232,5 +238,5 @@ class Bodies:
 
 
 def _smaller(plain: Term, fitted: Term | None) -> Term:
-    """Operators on words read better than a few more slices and bits."""
+    """The fitted term, unless it is twice as large as the one that is written bit by bit."""
     return plain if fitted is None or 2 * len(below([plain])) <= len(below([fitted])) else fitted

@@ -36,10 +36,11 @@ def check_no_solution(
     budget: Budget,
     among: int = TRUE,
 ) -> None:
-    """Raises `CheckFailed` unless all constants and functions fail one of the requirements on its input.
+    """Raises `CheckFailed` unless every choice of the holes fails one of the examples: a requirement and an input.
 
     A `strategy`, as in `Refutation`, is one more input, for all requirements. Each call has results of its own, which
-    are equal where the arguments are. Only the constants count for which the literal `among` holds.
+    are equal where the arguments are (Ackermann's reduction). Only values of the constants that make the literal
+    `among` true are considered.
     """
     source, circuit, constants = problem.circuit, Circuit(), problem.bits(problem.constants)
     shared = dict(zip(constants, circuit.inputs(len(constants)), strict=True))

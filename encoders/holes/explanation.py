@@ -26,7 +26,7 @@ class Counterexample(NamedTuple):
 
 
 class Refutation:
-    """From a search that found no solution, or no better one. It collects an input for each guess at the holes.
+    """The evidence of a search that found no solution, or no better one: a failing input for each guess at the holes.
 
     Inputs on which the `preferred` condition holds go first. Some problems need an input for each value of a wide hole:
     `strategy` then gives each bit of such an input as a literal over the constants.
@@ -51,12 +51,15 @@ class Refutation:
         return [self.examples[k] for k in self.conflict(self._passes, budget)]
 
     def conflict(self, conditions: Mapping[K, int], budget: Budget, fixed: Sequence[int] = ()) -> list[K]:
-        """A least part of literals over the holes that cannot all hold with `fixed`. Earlier ones are dropped first."""
+        """The keys of a minimal set of these literals over the holes that cannot all hold with `fixed`.
+
+        Earlier ones are dropped first.
+        """
         self._guesses.budget = budget
         return minimal_conflict(self._guesses, {key: x for key, x in conditions.items() if x != TRUE}, fixed)
 
     def at(self, example: Counterexample, literals: Sequence[int]) -> list[int]:
-        """For which holes each of these literals of the problem is sure to hold on the example's input."""
+        """For each literal of the problem: the hole values under which it is sure to hold on the example's input."""
         circuit, posed = self._circuit, self._posed
         tied = circuit.copy(circuit, literals, posed.tied) if posed.tied else literals
         counts, *found = circuit.copy(

@@ -41,7 +41,7 @@ class Call(NamedTuple):
 @dataclass(frozen=True)
 class Solution:
     values: Mapping[Term, int]
-    """Of each constant."""
+    """The value of each constant."""
     bodies: Mapping[Function, Sequence[Term]] = field(default_factory=dict)
     """A term over its parameters for each result of each function."""
     expressions: Mapping[Function, Expression] = field(default_factory=dict)
@@ -109,7 +109,7 @@ class Problem:
         self.requirements.append(condition)
 
     def restrict(self, condition: Term) -> None:
-        """Require a condition on the holes alone, which no assumption excuses."""
+        """Require a condition on the holes alone. It must hold whether or not the assumptions do."""
         self.require(condition)
         self.restrictions.add(condition)
 

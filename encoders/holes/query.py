@@ -25,12 +25,12 @@ class Posed(NamedTuple):
 
     fails: int
     counts: int
-    """Where its calls stay on known rows."""
+    """Where its calls meet only rows that the tables have. Elsewhere it cannot fail."""
     reads_inputs: bool
 
 
 class HoleQuery:
-    """With a `best` solution, it asks for a better one."""
+    """The query for a problem as it stands. With a `best` solution, it asks for a better one."""
 
     def __init__(self, tables: Tables, best: Solution | None, options: Options) -> None:
         self.problem, self._tables, self._options = tables.problem, tables, options

@@ -69,7 +69,7 @@ class Passing(NamedTuple):
 
 
 class Search:
-    """It can be stopped by its budget and taken up again, and asked again after the problem has grown.
+    """A search that can be stopped by its budget and taken up again, and asked again after the problem has grown.
 
     Without `learning`, idsolver only refines. `shortcuts` lets `shortcut.py` prove values of the constants.
 
@@ -91,7 +91,7 @@ class Search:
         self.derivation: Derivation | None = None
         """The last search within the grammars, if there are any."""
         self.values: Mapping[Term, int] | None = None
-        """The last that were tried for the constants."""
+        """The values that were last tried for the constants."""
         self.refinements = 0
         self.engine = IDSOLVER
         """What found the last solution."""
@@ -162,7 +162,7 @@ class Search:
         return solution
 
     def passing(self, budget: Budget) -> Passing | None:
-        """The same, whatever the grammars are."""
+        """As `_candidate`, but ignoring the grammars, and with the bodies still as gates."""
         while True:
             problem = self.problem
             self.tables.learn(problem.calls, {})

@@ -19,7 +19,7 @@ REWRITING, SIMULATION = "rewriting", "simulation"
 
 
 def proving_method(problem: Problem, values: Mapping[Term, int], job: Job) -> str | None:
-    """The name of the one that shows that these values pass, if either does."""
+    """The name of the method that shows that these values pass, if either does."""
     words = Words()
     mapping = {constant: words.constant(value, constant.width) for constant, value in values.items()}
     holds = words.all_(words.substitute(map(problem.assumed, problem.requirements), mapping))

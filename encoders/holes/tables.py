@@ -1,6 +1,7 @@
 """Function holes as tables of constants, of which only the rows that failing inputs have met are known.
 
-A run counts for as long as it stays on those. That makes a weaker problem, so if it has no solution there is none.
+A run that needs any other row is taken to pass. That relaxes the problem, so if the relaxation has no solution, the
+problem has none.
 """
 
 from __future__ import annotations
@@ -51,7 +52,7 @@ class Table:
 
 
 class Tables:
-    """One for each function that is called."""
+    """A table for each function that is called."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem

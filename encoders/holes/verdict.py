@@ -25,7 +25,7 @@ class NoSolution(NamedTuple):
 
 
 def why_none(search: Search, job: Job, is_shown: bool = True) -> NoSolution:
-    """Inputs that are not needed are left out only if the result `is_shown`."""
+    """The checked reason why the search found no solution. Its inputs are minimised only if it `is_shown`."""
     derivation = search.derivation
     if derivation is not None and derivation.exhausted is not None:
         from encoders.holes.deriving.closure import check_closure

@@ -14,7 +14,7 @@ from encoders.job import IDSOLVER, Job
 from encoders.sygus.check.response import Fault, fault_of
 from encoders.sygus.decode.dialect import definition, expression_text, literal, response, term_text
 from encoders.sygus.encode import prefixed
-from encoders.sygus.read.answers import read_answer
+from encoders.sygus.read.claims import read_claim
 from encoders.sygus.read.problem import Specification, Unknown
 from encoders.sygus.read.script import Question, Request, Script
 from encoders.sygus.read.sexpr import Node
@@ -69,7 +69,7 @@ def synthesize(source: Source, keep_query: bool, job: Job) -> SygusAnswer:
     if job.check:
         job.progress("checking the answer")
         try:
-            fault = fault_of(source, read_answer(Source(text, "<answer>")).definitions, job)
+            fault = fault_of(source, read_claim(Source(text, "<answer>")).definitions, job)
         except InputError as error:
             fault = Fault(str(error))
         if fault is not None:
@@ -91,7 +91,7 @@ def _body(unknown: Unknown, solution: Solution, taken: set[str]) -> tuple[str, i
 
 def check_response(source: Source, answer: Source, job: Job) -> Fault | None:
     """A claim that there is no solution is checked by solving the problem."""
-    given = read_answer(answer, "infeasible", "fail")
+    given = read_claim(answer, "infeasible", "fail")
     if given.verdict == "fail":
         raise answer.error(0, "'fail' claims nothing: expected a list of define-fun, or infeasible")
     if given.verdict != "infeasible":
@@ -110,7 +110,7 @@ def run_script(source: Source, keep_query: bool, job: Job) -> SmtAnswer:
         if job.check:
             job.progress("checking the answer")
             text = Source(_model(question.constants if decision.is_sat else {}, values), "<model>")
-            decision.check(_values(script, question, read_answer(text).definitions))
+            decision.check(_values(script, question, read_claim(text).definitions))
         verdicts.append("sat" if decision.is_sat else "unsat")
         lines.append(f"{verdicts[-1]}\n")
         for request in question.requests:
@@ -150,7 +150,7 @@ def _reply(request: Request, values: Mapping[Term, int]) -> str:
 
 
 def _values(script: Script, question: Question, definitions: Mapping[str, Node]) -> dict[Term, int]:
-    """Of the constants that a model defines. Tools also list the script's own definitions, which say nothing new."""
+    """The values that a model gives the constants. Tools also list the script's own definitions, which are skipped."""
     return {
         constant.term: script.scope.term(definitions[name].items[-1], constant.sort, None, "a model").low
         for name, constant in question.constants.items()
@@ -160,7 +160,7 @@ def _values(script: Script, question: Question, definitions: Mapping[str, Node])
 
 def check_model(source: Source, answer: Source, job: Job) -> Fault | None:
     """What is left once the constants have their values is solved. With no values, that is all of the script."""
-    script, given = Script(source, job.budget), read_answer(answer, "sat", "unsat", "unknown")
+    script, given = Script(source, job.budget), read_claim(answer, "sat", "unsat", "unknown")
     if len(script.questions) > 1:
         raise InputError(f"expected a script with one check-sat, and this has {len(script.questions)}", source.name)
     if given.verdict == "unknown":

@@ -17,7 +17,7 @@ from idsolver.three_blocks import ThreeBlockQuery
 
 
 class Decision:
-    """`fixed` has values for some of the outermost variables."""
+    """The verdict on a formula, with its model and its check. `fixed` has values for some outermost variables."""
 
     def __init__(self, formula: Prefixed, job: Job, fixed: Mapping[Term, int]) -> None:
         self._formula, self._job = formula, job
@@ -40,12 +40,12 @@ class Decision:
         self._functions = self.query.functions() if self._is_true else {}
 
     def value(self, constant: Term) -> int:
-        """After "sat". A constant that nothing reads is 0."""
+        """A constant's value after "sat". One that nothing reads is 0."""
         is_read = not self._formula.is_negated and constant in self._formula.outer
         return self._blaster.value(constant, self._functions.get) if is_read else 0
 
     def check(self, model: Mapping[Term, int]) -> None:
-        """After "sat", the constants have the values of `model`."""
+        """Raises `CheckFailed` unless the verdict holds. After "sat", the constants have the values of `model`."""
         circuit, (outer, middle, _) = self._blaster.circuit, self._blocks
         if not self._is_true:
             check_strategy(circuit, self._matrix, self.query.counter_moves(), outer, self._job)

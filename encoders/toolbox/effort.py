@@ -64,9 +64,10 @@ def interleave(budget: Budget, searches: Iterable[Callable[[Budget], Iterator[T 
 
 
 class Sidelines(Generic[T]):
-    """Endless searches beside a main one, which pause by yielding None. Each spends only the effort that it has earned.
+    """Endless searches beside a main one, which pause by yielding None.
 
-    That is a `share` of the main search's effort, less a `debt` at the start, and a reward for each of its results.
+    Each spends only the effort that it has earned: a `share` of the main search's effort, less a `debt` at the start,
+    and a reward for each of its results.
     """
 
     def __init__(self, budget: Budget, searches: Iterable[Iterator[T | None]], share: float, debt: float) -> None:

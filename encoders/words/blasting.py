@@ -52,7 +52,10 @@ class Blaster:
             raise TypeError(f"{variable!r} cannot stand for {len(self._bits[variable])} bits")
 
     def bits(self, term: Term) -> tuple[int, ...]:
-        """The lowest first. An integer has as many as its range needs, in two's complement if it can be negative."""
+        """A term's literals, the lowest first.
+
+        An integer has as many as its range needs, in two's complement if it can be negative.
+        """
         if term not in self._bits:
             for each in below([term], self._bits):
                 self._bits[each] = self._blast(each)
@@ -75,7 +78,7 @@ class Blaster:
         return self._terms[key]
 
     def value(self, term: Term, holds: Callable[[int], object]) -> int:
-        """Where `holds` gives the truth of each literal, as `Sat.value` does."""
+        """A term's value, where `holds` gives the truth of each literal, as `Sat.value` does."""
         if term.is_constant:
             return term.low
         bits = self.bits(term)

@@ -213,7 +213,7 @@ class Words:
         return self.ite(self.less(most, a), most, a)
 
     def concat(self, parts: Iterable[Term]) -> Term:
-        """Of vectors, the most significant first."""
+        """Vectors side by side, the most significant first."""
         joined: list[Term] = []
         for whole in parts:
             if not whole.width:

@@ -114,7 +114,7 @@ class _Fitter:
                 yield self._applied(Op.ITE, condition, a, b)
 
     def _quotients(self) -> Iterator[_Column]:
-        """By a constant. The samples tell which it would have to be."""
+        """Quotients by a constant, which is worked out from the samples."""
         for given in self._given[: tuning.FITTED_OPERANDS]:
             a = given if self._width else self._applied(Op.RESIZE, given, width=INTEGER)
             pairs = list(zip(a.values, self.results, strict=True))
@@ -140,7 +140,7 @@ class _Fitter:
             yield self._words.sum_of(dict([*products, ((), constant)]), self._width)
 
     def _polynomials(self) -> Iterator[Term]:
-        """Of low degree, with rational coefficients."""
+        """Polynomials of low degree, with rational coefficients."""
         words = self._words
         for degree in range(1, tuning.FITTED_DEGREE + 1):
             products = [

@@ -124,7 +124,7 @@ def below(roots: Iterable[Term], known: Container[Term] = ()) -> list[Term]:
 
 
 def variables(roots: Iterable[Term]) -> list[Term]:
-    """Those that the roots read, oldest first."""
+    """The variables that the roots read, oldest first."""
     return [term for term in below(roots) if term.op is Op.VARIABLE]
 
 

@@ -28,7 +28,7 @@ _EXIT_CODES = {FAULT: 4, BAD_INPUT: 2, Status.UNKNOWN.value: 3}
 @click.option("-o", "--output", metavar="DIR", required=True, help=f"The folder for the solutions and {SUMMARY}.")
 @functools.partial(solving, unknown=None)
 def command(invocation: Invocation, problems: tuple[str, ...], output: str) -> int:
-    """Solve Sketch, Verilog, BLIF, TLSF, AIGER and QBF files, one to a core. A rerun skips those that are decided.
+    """Solve problem files of any kind, one to a core. A rerun skips those that are decided.
 
     --timeout and --memory apply to each file. Exit 0 means that every file was decided, either way.
     """

@@ -65,8 +65,8 @@ def command(
 ) -> int:
     """Check SOLUTION, ours or another tool's, against SPEC: exit 0 if it holds, 1 if it fails, 3 at a limit.
 
-    SPEC is a Sketch program, a Verilog design with holes, a game, a TLSF file, a relation, a QBF,
-    or a circuit or design that SOLUTION is to equal.
+    SPEC is a Sketch program, a Verilog design with holes, a game, a TLSF or slugs file, a relation, a QBF,
+    a SyGuS problem, an SMT-LIB script, or a circuit or design that SOLUTION is to equal.
     """
     if len(files) != (2 if formula is None else 1):
         raise click.UsageError("expected SPEC SOLUTION, or -f FORMULA SOLUTION")

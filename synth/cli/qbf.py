@@ -16,7 +16,7 @@ from synth.problems.qbf import qbf, value_lines
 from synth.result import Status
 
 # QDIMACS's own result line and exit code.
-_OUTCOMES = {Status.SOLVED: (1, 10), Status.NO_SOLUTION: (0, 20), Status.UNKNOWN: (-1, 30)}
+_RESULT_LINES = {Status.SOLVED: (1, 10), Status.NO_SOLUTION: (0, 20), Status.UNKNOWN: (-1, 30)}
 
 
 @click.command("qbf", epilog="\b\nExample:\n  synth qbf examples/qbf/equality.qdimacs --skolem functions.aag")
@@ -63,7 +63,7 @@ def command(
             trace=(lambda rule, detail: say(f"{rule:<20}{detail}".rstrip())) if trace else None,
             **options,
         )
-    answer, code = _OUTCOMES[result.status]
+    answer, code = _RESULT_LINES[result.status]
     statistics = result.statistics
     counts = read_header(source) if has_header else [statistics.get(key, 0) for key in ("variables", "matrix gates")]
     path, circuit = (skolem, result.circuit) if result.solved else (counter_strategy, result.counter_strategy)

@@ -27,7 +27,9 @@ class VerilogResult(Result):
     diff: bytes | None = field(default=None, repr=False)
     """The changes to each file, as a unified diff."""
     holes: tuple[FilledHole, ...] = ()
-    """Each has a `name`, `file`, `line`, `kind` ("constant" or "box"), `value` (an int or a Netlist) and `text`.
+    """Each has a `name`, `file`, `line`, `kind`, `value` and `text`.
+
+    The value of a "constant" is an int, that of a "box" a Netlist, and that of "logic" None.
 
     A constant's `other` is its value in another solution, if one was found.
     """
@@ -43,7 +45,7 @@ def verilog(
     keep_query: bool = False,
     **options: Unpack[DesignOptions],
 ) -> VerilogResult:
-    """Find each `anyconst`, and a body for each `(* blackbox *)` module, such that all assertions hold in every cycle.
+    """Find a design's open constants, black boxes and logic, such that all assertions hold in every cycle.
 
     The design is a path, text, or a list of them. With `engine` "qbf", idsolver gets no help from BDDs.
     `reads` names the signals that the logic for a wire or a variable among the `holes` may read.

@@ -14,7 +14,7 @@ from synth.terms.dialects import C, Python, program
 from synth.terms.term import Operand, Term, TermError, inner
 
 _LONGEST_EXPRESSION = 400
-"""Operators and leaves. Written without names for its shared parts, a body may be exponentially long."""
+"""The most operators and leaves in one expression. Without temporaries, a body may be exponentially long."""
 _C_WORDS = """alignas alignof auto bool break case char const constexpr continue default do double else enum extern
 false float for goto if inline int long nullptr register restrict return short signed sizeof static struct switch true
 typedef typeof union unsigned void volatile while main uint8_t uint16_t uint32_t uint64_t"""

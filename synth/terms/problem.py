@@ -30,13 +30,13 @@ from synth.terms.grammar import Rules, grammar_of
 from synth.terms.term import Operand, Term, TermError, checked_width, condition, inner
 
 _SHOWN = 12
-"""Of each kind of line, when a problem is printed."""
+"""So many items of each kind are shown when a problem is printed."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ProblemResult(Result):
     values: Mapping[str, int] = field(default_factory=dict)
-    """Of each constant hole, unsigned."""
+    """The unsigned value of each constant hole."""
     functions: Mapping[str, Body] = field(default_factory=dict)
     examples: Sequence[Mapping[str, int]] = ()
     """With no solution: values of the inputs, on one of which every choice of the holes fails."""
@@ -211,7 +211,7 @@ class Problem:
         return set(words.variables(terms)) <= set(allowed)
 
     def _keep_inputs(self) -> None:
-        """With no input left, anything would pass."""
+        """Refuse assumptions that no input meets, and require that a solution leaves one. Else anything would pass."""
         problem = self._problem
         if self._possible < len(problem.assumptions):
             assumed = self._words.all_(problem.assumptions)

@@ -12,7 +12,7 @@ from idsolver.base.errors import InputError
 
 Operand: TypeAlias = "Term | SupportsIndex"
 WIDEST = 16_384
-"""Bits. A product of wider terms has over a billion gates."""
+"""The most bits of a term. A product of wider terms has over a billion gates."""
 
 
 class TermError(InputError, TypeError):

@@ -109,7 +109,7 @@ class Child:
 
 
 def ready(children: list[Child], seconds: float | None = None) -> list[Child]:
-    """Those with a message, after waiting at most that long for one."""
+    """The children that have a message, after waiting at most that long for one."""
     with selectors.DefaultSelector() as selector:
         for child in children:
             selector.register(child, selectors.EVENT_READ)
@@ -118,7 +118,7 @@ def ready(children: list[Child], seconds: float | None = None) -> list[Child]:
 
 
 def _descendants(pid: int) -> list[int]:
-    """Without the kernel's help, one that is inside native code would notice only late that its parent is gone."""
+    """The processes to kill with a child, on systems where a closed pipe sends them no signal."""
     import psutil
 
     try:

@@ -1,1 +1,1 @@
-"""Bodies that lie in grammars, and small ones. `schedule` is the way in, and `holes.search` its only caller."""
+"""Finds small bodies that lie in grammars. `schedule` is the way in, and `holes.search` its only caller."""

@@ -38,7 +38,10 @@ class Exhausted(NamedTuple):
 
 
 class PartSearch:
-    """The smallest candidate of one part."""
+    """Keeps the smallest proved candidate of one part, and shares each turn among the guessers.
+
+    Effort that is spent after the first proved candidate, to find a smaller one, is called polishing.
+    """
 
     def __init__(self, part: Part, translators: Mapping[Function, Translator]) -> None:
         self.part, self._translators = part, translators
@@ -69,7 +72,7 @@ class PartSearch:
         return not self._waiting and all(each is None or each.is_over for each in guessers)
 
     def offer(self, bodies: Mapping[Function, Expression | Term], engine: str) -> None:
-        """Bodies that are yet to be translated or proved."""
+        """Queue bodies that are yet to be translated into the grammar, or proved."""
         self._waiting.append((bodies, engine))
 
     def accept(self, candidate: Candidate, engine: str) -> None:
@@ -80,7 +83,10 @@ class PartSearch:
             self.best, self.size = {each: candidate[each] for each in self.part.functions}, size
 
     def exhausted(self) -> Exhausted | None:
-        """A bank has only some of the constants that a rule for any constant yields."""
+        """A refutation, if enumeration has run out of behaviours.
+
+        There is none if a rule yields any constant, since enumeration tries only a few constants.
+        """
         is_whole = all(rule.template is not None for grammar in self._grammars for rule in grammar.rules)
         samples = self._plain.refuting() if self._plain and is_whole and self.best is None else None
         return None if samples is None else Exhausted(self.part, samples)
@@ -118,6 +124,7 @@ class PartSearch:
         return self._guesser([self._translators[each].usual_grammar(budget) for each in self.part.functions])
 
     def _start_helpers(self, budget: Budget) -> None:
+        """Start the guessers that use the requirements' own terms, and the one for invariants."""
         part, terms = self.part, [self.part.computable_terms(each) for each in self.part.functions]
         seeds = [self._seeds(self._translators[x], own, budget) for x, own in zip(part.functions, terms, strict=True)]
         self._seeded = self._guesser(self._grammars, seeds) if any(seeds) else None
@@ -133,6 +140,7 @@ class PartSearch:
 
     @staticmethod
     def _seeds(translator: Translator, terms: list[Term], budget: Budget) -> list[Leaf]:
+        """Terms of the requirements, translated into the grammar, as leaves for enumeration."""
         leaves, end = [], budget.spent + tuning.SEED_EFFORT
         for term in [each for each in terms if each.width in translator.homes][: tuning.SEEDS]:
             translate = partial(translator.expression, term, translator.homes[term.width], by_gates=False)
@@ -155,7 +163,10 @@ class PartSearch:
             self._polished += (budget.spent - before) * had_answer
 
     def _passes(self, candidate: Candidate, budget: Budget, may_wait: bool) -> bool | None:
-        """One that is hard to prove is tried once. While there is no answer, it waits for a longer turn."""
+        """Whether the candidate passes on all inputs, or None if a short proof does not tell.
+
+        With `may_wait`, such a candidate is queued for a longer turn.
+        """
         if self.part.is_undecided(candidate):
             return None
         holds = self.part.passes(candidate, budget, tuning.PROOF_EFFORT)
@@ -178,6 +189,7 @@ class PartSearch:
         self._polished += (budget.spent - before) * (self.best is not None)
 
     def _is_settled(self, bodies: Mapping[Function, Expression | Term], engine: str, budget: Budget) -> bool:
+        """Translate and prove one offer. False if it is still undecided, and has to stay in the queue."""
         candidate = {}
         for function in self.part.functions:
             body, translator = bodies[function], self._translators[function]

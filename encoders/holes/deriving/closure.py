@@ -1,4 +1,7 @@
-"""Checks that no expressions of any size pass on some inputs, on Python's integers and with no hashing of values."""
+"""Checks that a grammar has no expression, of any size, that passes on some inputs.
+
+Unlike enumeration, it works on Python's integers and compares whole values, not their hashes.
+"""
 
 from __future__ import annotations
 

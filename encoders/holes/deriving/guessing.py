@@ -23,21 +23,26 @@ from idsolver.logic.sat import Sat
 
 
 class Guesser(Protocol):
+    """Proposes candidates that pass on the samples of a part."""
+
     is_exact: bool
-    """A candidate that it gives passes on all inputs."""
+    """Whether its samples are all inputs, so that its candidates need no proof."""
 
     @property
     def is_over(self) -> bool: ...
 
     def refuting(self) -> Points | None:
-        """Once it is over: samples on which no expressions from its leaves pass, if it has shown that."""
+        """Once it is over: samples that no expression over its leaves passes, if it has shown that."""
 
     def next(self, budget: Budget, effort: float, below: float) -> Candidate | None:
-        """One whose sizes add up to less than `below`. None if the effort is spent first, or if it is over."""
+        """A candidate of a total size under `below`. None if the effort is spent first, or if it is over."""
 
 
 class PointwiseExamples:
-    """For a part in which each condition reads one call of its one function, so that each point stands alone."""
+    """A part's samples as examples for enumeration: arguments, with a result or a test of the result.
+
+    This needs a part with one function, in which each condition reads one call of it.
+    """
 
     def __init__(self, part: Part, conditions: Mapping[Term, Term]) -> None:
         self._part, words, [self._function] = part, part.words, part.functions
@@ -75,7 +80,7 @@ class PointwiseExamples:
         return cls(part, conditions)
 
     def current(self, budget: Budget) -> Examples:
-        """The same object for as long as there are no new samples."""
+        """The examples so far. They are the same object until there are new samples."""
         samples = self._part.samples
         if self._examples is None or self._taken < samples.count:
             new = np.arange(self._taken, samples.count)
@@ -138,7 +143,7 @@ class PointwiseExamples:
         part, width, dice = self._part, self._width, random.Random(0)
         readers = [each for each in below([condition]) if self._result in each.operands]
         compared = [x for each in readers for x in each.operands if each.op is Op.EQUAL and x is not self._result]
-        # Then all values but those of the compared terms are alike, and a random one stands for them.
+        # A result that is only tested for equality acts alike at all other values, so a random one stands for them.
         is_compared = len(compared) == len(readers) and width >= 32 and self._result not in variables(compared)
         if is_narrow := width <= tuning.NARROW_RESULT:
             tried = [points.constant(value, width) for value in range(1 << width)]
@@ -170,6 +175,8 @@ class PointwiseExamples:
 
 
 class PointwiseGuesser:
+    """Enumerates the one function of a part, against its `PointwiseExamples`."""
+
     def __init__(self, part: Part, examples: PointwiseExamples, grammar: Grammar, leaves: Sequence[Leaf]) -> None:
         self._part, self._examples, self._grammar, self._leaves = part, examples, grammar, leaves
         self._search: Enumeration | None = None

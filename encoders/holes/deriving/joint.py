@@ -81,7 +81,7 @@ class JointGuesser:
         self.is_over = True
 
     def _arguments(self, function: Function) -> Points:
-        """A block of lanes for each call."""
+        """The function's arguments on the samples, with a block of lanes for each of its calls."""
         calls, points = self._calls[self._part.functions.index(function)], self._points
         values = {
             parameter: np.concatenate([points.lanes_of(call.arguments[k]) for call in calls])
@@ -103,7 +103,7 @@ class JointGuesser:
         return [pack(each) if width == 1 else each for each in blocks]
 
     def _candidates(self) -> Iterator[Candidate | None]:
-        """Those of the present size."""
+        """The combinations of the present total size that pass on the samples."""
         test, steps = self._points.function(self._holds, self._results), len(self._part.unknown)
         shelves = [bank.shelves[bank.grammar.start] for bank in self._banks]
         for operands in self._combinations(row_bytes := sum(shelf.row_bytes for shelf in shelves)):
@@ -158,7 +158,7 @@ class InvariantGuesser(JointGuesser):
 
     def __init__(self, part: Part, grammar: Grammar, leaves: Sequence[Leaf]) -> None:
         self._and, self._rounds, facts = closed_rule(grammar, Op.AND), 0, grammar.copy()
-        # These would multiply the bank, for facts that a conjunction of comparisons mostly states as well.
+        # These operators would swell the bank, and a conjunction of comparisons mostly says the same.
         needless = (Op.AND, Op.XOR, Op.ITE, Op.EXTRACT) if grammar.is_open else (Op.AND,)
         facts.rules = [
             x
@@ -178,7 +178,7 @@ class InvariantGuesser(JointGuesser):
         shelf, everywhere = bank.shelves[start], bank.points.constant(1, 1)
         tests = [self._points.function(part.words.implies(part.assumed, x), self._results) for x in part.conditions]
 
-        def culprits(truth: Rows, value: int) -> tuple[bool, Rows]:
+        def violations(truth: Rows, value: int) -> tuple[bool, Rows]:
             """Whether a condition fails, and the points at which taking that value would mend one."""
             results, fails, lanes = self._by_call(0, truth), False, np.zeros(bank.points.lanes, np.uint8)
             blocks = np.split(lanes[: bank.points.count], len(results))
@@ -194,26 +194,27 @@ class InvariantGuesser(JointGuesser):
         alive = np.arange(shelf.count)
         while True:
             strongest = np.bitwise_and.reduce(shelf.rows[alive]) if len(alive) else everywhere
-            fails, needed = culprits(strongest, 1)
+            fails, needed = violations(strongest, 1)
             if not fails:
                 break
             if not needed.any():
                 return
             alive = alive[~(needed & ~shelf.rows[alive]).any(axis=1)]
         chosen, truth = list[int](), everywhere
-        # The counterexamples to a strong candidate are points where the predicate must hold, which teach most.
+        # Every other round proposes the strongest conjunction. Its counterexamples are points where the predicate
+        # must hold, and those drop the most conjuncts.
         self._rounds += 1
         is_strong = self._rounds % 2
-        while (unwanted := truth & ~strongest if is_strong else culprits(truth, 0)[1]).any():
+        while (unwanted := truth & ~strongest if is_strong else violations(truth, 0)[1]).any():
             gain = ones(unwanted & ~shelf.rows[alive]) / (shelf.sizes(alive) + 1) ** 2
             if not gain.any():
                 break
             chosen.append(int(alive[gain.argmax()]))
             truth = truth & shelf.rows[chosen[-1]]
-        if culprits(truth, 0)[0]:
+        if violations(truth, 0)[0]:
             return
         for each in () if is_strong else chosen[:-1]:
             rest = [other for other in chosen if other != each]
-            chosen = chosen if culprits(np.bitwise_and.reduce(shelf.rows[rest]), 0)[0] else rest
+            chosen = chosen if violations(np.bitwise_and.reduce(shelf.rows[rest]), 0)[0] else rest
         if chosen and self._and is not None:
             yield {part.functions[0]: joined(self._and, [bank.expression(start, each) for each in chosen])}

@@ -53,7 +53,10 @@ class _Proof:
 
 
 class Part:
-    """The `conditions` must hold wherever `assumed` does, which reads no call."""
+    """Functions, with all the `conditions` that read them.
+
+    The conditions must hold wherever `assumed` does, and `assumed` reads no call.
+    """
 
     def __init__(
         self,
@@ -90,7 +93,7 @@ class Part:
         return any(each in self.unknown for call in self.calls for each in call.arguments)
 
     def known_terms(self) -> Iterator[Term]:
-        """Those that read no call, the nearest to the calls first."""
+        """The subterms of the conditions that read no call, the nearest to the calls first."""
         waiting, seen = list(self.conditions), set(self.conditions)
         for term in waiting:
             if term not in self.unknown:
@@ -99,7 +102,7 @@ class Part:
             seen.update(term.operands)
 
     def computable_terms(self, function: Function) -> list[Term]:
-        """Those of the known terms that the function could compute from its arguments, over its parameters."""
+        """The known terms that the function could compute from its arguments, restated over its parameters."""
         known, found = [each for each in self.known_terms() if each.operands][: 8 * tuning.SEEDS], dict[Term, None]()
         for call in [call for call in self.calls if call.function is function][: tuning.INVARIANT_CALLS]:
             pairs = zip(call.arguments, function.parameters, strict=True)
@@ -108,7 +111,10 @@ class Part:
         return list(found)
 
     def passes(self, candidate: Candidate, budget: Budget, effort: float) -> bool | None:
-        """None if the proof takes more effort. Inputs on which it fails join the samples."""
+        """Whether the candidate passes on all inputs, or None if the proof takes more effort.
+
+        Inputs on which it fails join the samples.
+        """
         words = Words()
         inputs = {each: words.variable(each.name, each.width) for each in self.inputs}
         mapping, bodies = dict(inputs), {}
@@ -162,7 +168,7 @@ class Part:
 
 
 def parts_of(problem: Problem, values: Mapping[Term, int], seed: int) -> list[Part]:
-    """With these values for the constants. What reads no call is a part with no function."""
+    """The problem's parts under these values of the constants. The last has the conditions that read no call."""
     words = problem.words
     fixed = {each: words.constant(value, each.width) for each, value in values.items()}
     calls = {
@@ -189,7 +195,7 @@ def parts_of(problem: Problem, values: Mapping[Term, int], seed: int) -> list[Pa
 
 
 def calls_of(terms: Sequence[Term], calls: Mapping[Term, Call]) -> list[Call]:
-    """Those that the terms read, also through the arguments of others. `calls` has each under its result."""
+    """The calls that the terms read, also through the arguments of others. `calls` has each under its result."""
     found: dict[Term, Call] = {}
     while new := {each: calls[each] for each in variables(terms) if each in calls and each not in found}:
         found |= new

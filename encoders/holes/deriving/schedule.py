@@ -28,7 +28,7 @@ from idsolver.query import Query
 
 
 class Derivation:
-    """For the problem of a search. Only solutions that cost less than `best` count."""
+    """One search for bodies within the grammars. Only solutions that cost less than `best` count."""
 
     def __init__(self, search: Search, job: Job, best: Solution | None) -> None:
         problem, self._search = search.problem, search
@@ -100,6 +100,7 @@ class Derivation:
         return bool(self._parts) and all(each.best is not None for each in self._parts)
 
     def _fix(self, values: Mapping[Term, int]) -> None:
+        """Go on with these values of the constants. New values start all parts again."""
         if values != self._values:
             self._values = values
             self._parts = [PartSearch(x, self._translators) for x in parts_of(self._problem, values, self._job.seed)]
@@ -164,14 +165,20 @@ class Derivation:
         return self._passing is not None
 
     def _is_wanted(self, trees: Trees) -> bool:
-        """Trees can do what enumeration cannot: end, solve for constants, and go on with little memory."""
+        """Whether the unrolled grammars get a turn.
+
+        Unlike enumeration, they can refute a finite grammar, solve for constants, and go on with little memory.
+        """
         if trees.is_over or self._problem.constants:
             return not trees.is_over
         [search] = [each for each in self._parts if each.part.functions == trees.problem.functions]
         return search.best is None and (self._is_alone or trees.is_finite or trees.has_constants)
 
     def _unrollable(self) -> Iterator[Problem]:
-        """Each part on its own. If constants tie the parts together, then the whole, and those that may refute it."""
+        """The problems whose grammars are unrolled: each part on its own.
+
+        If constants tie the parts together, they are the whole problem, and the finite parts, which may refute it.
+        """
         problem, words = self._problem, self._problem.words
         parts = [each for each in parts_of(problem, {}, self._job.seed) if each.functions]
         if problem.constants:

@@ -27,7 +27,11 @@ class _Untranslatable(Exception):
 
 
 class Translator:
-    """Each width has a home: the nonterminal that can do most with it. A term of another width is zero-extended."""
+    """Translates terms into one grammar.
+
+    The *home* of a width is the nonterminal of that width with the most operators. A term whose width has no home is
+    zero-extended to the next that has.
+    """
 
     def __init__(self, grammar: Grammar) -> None:
         self.grammar, self._words, self._budget = grammar, grammar.words, Budget()
@@ -41,7 +45,7 @@ class Translator:
         self._patterns: dict[tuple[Term, Nonterminal], Expression | None] = {}
 
     def expression(self, term: Term, head: Nonterminal, budget: Budget, by_gates: bool = True) -> Expression | None:
-        """Of a term over the parameters. After `LimitReached`, another call goes on where this one was."""
+        """The translation of a term over the parameters, or None. After `LimitReached`, another call goes on."""
         if self.grammar.is_open:
             return as_expression(term, head)
         self._budget, self._by_gates = budget, by_gates
@@ -52,7 +56,10 @@ class Translator:
             return None
 
     def usual_grammar(self, budget: Budget) -> Grammar:
-        """The part of it that translates operator by operator. Its expressions may be far smaller than their images."""
+        """The rules of the usual grammar that this one can write.
+
+        Enumerating those and translating the result reaches expressions that are too large to enumerate here.
+        """
         usual, self._budget = usual_grammar(self._words, self.grammar.parameters, self.grammar.start.width), budget
         usual.rules = [each for each in usual.rules if not each.operands or self._can_write(each)]
         return usual
@@ -104,7 +111,7 @@ class Translator:
         return built
 
     def _operator(self, term: Term) -> Expression:
-        """The grammar may have the operator, or a shorter way for its constant operands, or only that."""
+        """The smaller of two patterns for the term's operator: for any operands, or with its constants built in."""
         words, home, best = self._words, self._home(term.width), None
         for keeps_constants in (False, True) if term.op is not Op.CONCAT else ():
             free = [each for each in term.operands if not (keeps_constants and each.is_constant)]
@@ -120,6 +127,7 @@ class Translator:
         return best or self._taken_apart(term, home)
 
     def _taken_apart(self, term: Term, home: Nonterminal) -> Expression:
+        """For an operator that the grammar cannot write: the same value from simpler operators, at worst gates."""
         words, first, last = self._words, term.operands[0], term.operands[-1]
         if term.op is Op.CONCAT:
             whole, low = words.constant(0, term.width), 0

@@ -14,6 +14,8 @@ from idsolver.base.budget import Budget
 
 
 class Trees:
+    """A problem with each function replaced by a tree of its grammar's rules, of growing depth."""
+
     def __init__(self, problem: Problem, grammars: Mapping[Function, Grammar], job: Job) -> None:
         self.problem, self._job = problem, job
         self._grammars = {each: grammars[each] for each in problem.functions}
@@ -22,7 +24,7 @@ class Trees:
             rule.template is None for each in self._grammars.values() if not each.is_open for rule in each.rules
         )
         self.search: Search | None = None
-        """On the present unrolling."""
+        """The search on the present unrolling."""
         self.is_over = self.is_refuted = False
         self._unrollings = self._deepening()
         self._unrolled: Unrolled | None = None
@@ -32,7 +34,10 @@ class Trees:
         return not self.is_over and self._unrolled is not None and self._unrolled.is_complete
 
     def advance(self, budget: Budget) -> Solution | None:
-        """Its `bodies` are left out. With None it is over. After `LimitReached`, another call goes on."""
+        """A solution with `expressions` but no `bodies`, or None if there is nothing left to try.
+
+        After `LimitReached`, another call goes on.
+        """
         while not self.is_over:
             if self._unrolled is None or self.search is None:
                 self._unrolled = next(self._unrollings, None)
@@ -49,7 +54,7 @@ class Trees:
         return None
 
     def _deepening(self) -> Iterator[Unrolled]:
-        """Grammars that are finite come whole at once, unless that is too much."""
+        """Ever deeper unrollings. Finite grammars are first tried whole, unless that tree is too large."""
         whole = 1 + max(len(each.nonterminals) for each in self._grammars.values())
         for k, depth in enumerate([*[whole] * self.is_finite, *range(1, tuning.DEEPEST_TREE)]):
             try:

@@ -104,6 +104,8 @@ class Shelf:
 
 
 class Bank:
+    """Bottom-up enumeration with observational equivalence: a `Shelf` of values for each nonterminal."""
+
     def __init__(self, grammar: Grammar, points: Points, leaves: Sequence[Leaf] = ()) -> None:
         self.grammar, self.points = grammar, points
         self.effort = 0
@@ -158,7 +160,7 @@ class Bank:
         return self._expressions[head, index]
 
     def values(self, expression: Expression) -> Rows:
-        """Of any expression of the grammar."""
+        """The values at the points of any expression of the grammar."""
         rows: dict[Expression, Rows] = {}
         for part in expression.parts():
             if part.rule.template is None:

@@ -30,7 +30,7 @@ class Goal(NamedTuple):
 class _Task(NamedTuple):
     goal: Goal
     size: int
-    """Of what stands around the goal."""
+    """The size of the expression around the goal, which `whole` builds."""
     whole: Callable[[Expression], Expression]
 
 
@@ -41,10 +41,13 @@ class Deduction:
         self._any_constant = {r.head: r for r in bank.grammar.rules if r.template is None and r.head.width != 1}
         self._below = 0.0
         self.has_tried_all_rules = False
-        """On the first goal. Stopping sooner would always leave out the same rules."""
+        """Whether the first goal has met every rule. Stopping sooner would always leave out the same ones."""
 
     def expressions(self, goal: Goal, below: float) -> Iterator[Expression | None]:
-        """Ever smaller ones that meet the goal, and None after each step. Goals with least around them go first."""
+        """Ever smaller expressions that meet the goal, and None after each step.
+
+        The subgoal with the smallest expression around it goes first.
+        """
         self._below = below
         order, seen = itertools.count(), set()
         queue = [(0, 0, _Task(goal, 0, lambda whole: whole))]
@@ -72,7 +75,7 @@ class Deduction:
             yield None
 
     def _steps(self, task: _Task) -> Iterator[Expression | _Task | None]:
-        """None marks where a large bank makes it worth pausing."""
+        """Expressions that meet the task's goal, and its subgoals. None marks a place to pause."""
         goal = task.goal
         if constant := self._constant(goal):
             yield constant

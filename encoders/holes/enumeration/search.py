@@ -113,7 +113,7 @@ class Enumeration:
 
     def extend(self, examples: Examples) -> None:
         """Go on with other examples, which begin with the points so far."""
-        self._examples, self._judge = examples, Bank(self._grammar, examples.points)
+        self._examples, self._whole = examples, Bank(self._grammar, examples.points)
         self._steps, self.is_over = self._search(), False
 
     def next(self, budget: Budget, effort: float) -> Expression | None:
@@ -121,8 +121,8 @@ class Enumeration:
         end = self.effort + effort
         while self.effort < end and not self.is_over:
             found = next(self._steps, None)
-            spent = self._bank.effort + self._judge.effort + 10
-            self._bank.effort, self._judge.effort, self._spent = 0, 0, self._spent + spent
+            spent = self._bank.effort + self._whole.effort + 10
+            self._bank.effort, self._whole.effort, self._spent = 0, 0, self._spent + spent
             self.effort += spent
             budget.check(spent)
             if found is not None:
@@ -136,7 +136,7 @@ class Enumeration:
             for found in self._candidates():
                 if found is None or found.size >= self.below:
                     yield None
-                elif wrong := self._examples.among(~self._examples.right(self._judge.values(found))):
+                elif wrong := self._examples.among(~self._examples.right(self._whole.values(found))):
                     self._need(wrong)
                 else:
                     yield found
@@ -145,7 +145,7 @@ class Enumeration:
             else:
                 self.is_over = True
         # What is left is of no use, and may be hundreds of megabytes.
-        self._bank, self._filling, self._is_stale = self._judge, iter(()), True
+        self._bank, self._filling, self._is_stale = self._whole, iter(()), True
 
     def _need(self, points: list[int]) -> None:
         new = [each for each in points if each not in self.sampled]
@@ -181,7 +181,7 @@ class Enumeration:
                 return
 
     def _filled(self, more: Iterator[None]) -> Iterator[None]:
-        """A bank must finish what it was doing when the examples changed."""
+        """Fill the bank further, after finishing the filling that new examples interrupted."""
         for filling in (self._filling, more):
             self._filling = filling
             while next(filling, self) is None:
@@ -226,6 +226,7 @@ class Enumeration:
         return self._bank.on(self._examples.points, tuning.SPLIT_BYTES)
 
     def _trees(self, effort: float) -> Iterator[Expression | None]:
+        """Decision trees over the branches so far, after deducing branches for points that have none."""
         bank, sample, start = self._bank, self._sample, self._grammar.start
         for _ in self._filled(bank.fill(self._choices[0].condition.head, self.size + 1)):
             yield None
@@ -237,8 +238,8 @@ class Enumeration:
             # A branch that is right just once is likely to be a coincidence.
             if len(sample.among(right := sample.right(bank.values(branch)))) > 1:
                 covered |= right
-        lonely = sample.among(~covered) if sample.wanted is not None else []
-        for point in self._random.sample(lonely, min(len(lonely), tuning.POINTS_DEDUCED)):
+        uncovered = sample.among(~covered) if sample.wanted is not None else []
+        for point in self._random.sample(uncovered, min(len(uncovered), tuning.POINTS_DEDUCED)):
             care = sample.care * (np.arange(len(sample.care)) == point)
             for found in self._deduced(Goal(start, sample.value, care), self.below, effort / tuning.POINTS_DEDUCED):
                 if found is not None:
@@ -247,7 +248,7 @@ class Enumeration:
         examples, branches = self._examples, list(self._branches.values())
         if not branches:
             return
-        right = examples.right(np.stack([self._judge.values(each) for each in branches]))
+        right = examples.right(np.stack([self._whole.values(each) for each in branches]))
         if missed := examples.among(~np.bitwise_or.reduce(right)):
             if self.sampled.isdisjoint(missed):
                 self._need(missed)
@@ -261,7 +262,7 @@ class Enumeration:
         yield tree if isinstance(tree, Expression) else None
 
     def _keep_branches(self) -> None:
-        """Of the new rows, those that are right at most points, and for each point the best that is right there."""
+        """Keep as branches the new rows that are right at most points, and for each point the best that is."""
         bank, start = self._bank, self._grammar.start
         shelf, first = bank.shelves[start], self._branched
         step = max(1, tuning.CHUNK_BYTES // shelf.row_bytes)
@@ -280,7 +281,7 @@ class Enumeration:
     def _keep(self, branch: Expression) -> None:
         if any(branch.rule is each.rule for each in self._choices):
             return
-        key = int(hashes(self._judge.values(branch)[None])[0])
+        key = int(hashes(self._whole.values(branch)[None])[0])
         if key not in self._branches or branch.size < self._branches[key].size:
             self._branches[key] = branch
 

@@ -29,7 +29,7 @@ class Choice(NamedTuple):
 
 
 def choices(grammar: Grammar, head: Nonterminal) -> list[Choice]:
-    """The conditions of all of them have one new nonterminal as their head."""
+    """The if-then-else rules of a nonterminal. All their conditions get one new nonterminal as their head."""
     found, conditions = [], Nonterminal("", 1)
     for rule in grammar.rules_of(head):
         if rule.template is not None and rule.template.op is Op.ITE:
@@ -109,7 +109,7 @@ def _entropy(counts: Rows) -> Rows:
 
 
 def closed_rule(grammar: Grammar, op: Op) -> Rule | None:
-    """One that applies the operator to two expressions of the start, and yields one."""
+    """The rule `start -> op(start, start)`, if the grammar has it."""
     for rule in grammar.rules_of(grammar.start):
         is_applied = rule.template is not None and rule.template.op is op and rule.template.operands == rule.slots
         if is_applied and rule.operands == (grammar.start, grammar.start):
@@ -170,6 +170,6 @@ def _cover(bank: Bank, rows: Rows, sizes: Rows, on: Rows, off: Rows, below: floa
 
 
 def joined(rule: Rule, parts: list[Expression]) -> Expression:
-    """As a balanced tree, which keeps the nesting low."""
+    """The parts joined by a binary rule, as a balanced tree, which keeps the nesting low."""
     half = len(parts) // 2
     return Expression(rule, (joined(rule, parts[:half]), joined(rule, parts[half:]))) if half else parts[0]

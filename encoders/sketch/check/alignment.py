@@ -32,7 +32,7 @@ class Alignment:
         return None
 
     def align(self, ours: s.Node, theirs: s.Node) -> None:
-        """`ours` is of the sketch."""
+        """Pair a node of the sketch, `ours`, with one of the completed program, `theirs`."""
         if self._derives(ours, theirs):
             self._alias_all(ours, theirs)
         elif isinstance(ours, s.Block) and isinstance(theirs, s.Block) and ours.braces and theirs.braces:
@@ -121,7 +121,7 @@ class Alignment:
 
     def _alias_all(self, ours: s.Node, theirs: s.Node) -> None:
         """An expression declares nothing that outlives it."""
-        if isinstance(ours, s.Stmt | s.Case):
+        if isinstance(ours, s.Stmt | s.SwitchArm):
             self._alias(ours, theirs)
             for pair in zip(ours.children(), theirs.children(), strict=True):
                 self._alias_all(*pair)
@@ -133,7 +133,7 @@ class Alignment:
 
 
 def _as_written(node: s.Node) -> s.Node:
-    """Without the casts and the like that the type checker has put around it."""
+    """The node without the casts and the like that the type checker has put around it."""
     if isinstance(node, s.Cast) and node.at is node.operand.at:
         return _as_written(node.operand)
     if (
@@ -169,7 +169,7 @@ def _defines_function(node: s.Stmt) -> bool:
 
 
 def _operators(root: s.Node, sketched: bool = False) -> set[str]:
-    """The binary ones. For a sketch, also those that its completion may be written with."""
+    """The binary operators in use. For a sketch, also those that its completion may be written with."""
     found: set[str] = set()
     for node in root.walk():
         if isinstance(node, s.Binary):

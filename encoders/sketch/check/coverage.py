@@ -20,7 +20,7 @@ def goals_of(encoding: Encoding) -> dict[s.Node, int]:
 
 
 def unmet_goals(runs: Sequence[Encoding], budget: Budget) -> list[s.Node]:
-    """Those that no input meets in any of the runs. An assume that none gets to does not count."""
+    """The goals that no input meets in any of the runs. An assume that no input gets to does not count."""
     unmet = _never(runs, list({goal: None for run in runs for goal in goals_of(run)}), goals_of, budget)
     idle = _never(runs, [goal for goal in unmet if isinstance(goal, s.Simple)], _reached, budget)
     return [goal for goal in unmet if goal not in idle]
@@ -61,7 +61,7 @@ def _drops(node: s.Simple, encoding: Encoding) -> bool:
 
 
 def _is_real_assert(node: s.Node) -> bool:
-    """`assert 0` and `assert ??` say no more than where a run may go."""
+    """False for `assert 0` and `assert ??`, which only say where a run may go."""
     if not isinstance(node, s.Simple) or node.keyword != "assert" or node.value is None:
         return False
     return constant(node.value) is None and not isinstance(node.value, s.Hole)

@@ -83,9 +83,9 @@ class World(NamedTuple):
     holes: Assignment = MappingProxyType({})
     results: Mapping[tuple[s.Function, int, str], Any] = MappingProxyType({})
     effort: int = tuning.INTERPRETER_EFFORT
-    """Past it, a run is too long."""
+    """The effort past which a run is too long."""
     budget: Budget | None = None
-    """Is charged with that effort."""
+    """The budget that is charged with a run's effort."""
     calls: list[tuple[str, int, list[Any], Any]] | None = None
     """Gets the calls of functions with no body, as `Input` lists them."""
 
@@ -465,7 +465,7 @@ class _Machine:
         return zero
 
     def _uninterpreted(self, function: s.Function, names: _Names, zero: Any) -> Any:
-        """One function among all that it may be."""
+        """A call of a function with no body. Its results are those in `World`, or else random but repeatable."""
         variables = [names[parameter.symbol] for parameter in function.parameters]
         values = [unwrapped(variable.value) for variable in variables]
         arguments, outputs = repr(values), [function.returns, *(each.declared for each in function.parameters)]
@@ -507,7 +507,7 @@ def _owner(value: Any, node: s.Field) -> Struct:
 
 
 def _shown(parameter: s.Symbol, uses: list[tuple[s.TypeName, Any]]) -> Any:
-    """The zero of a type parameter, as far as values of these declared types show it."""
+    """The zero value of a type parameter, inferred from values that have these declared types."""
     direct = inner = None
     for declared, value in uses:
         for _ in declared.lengths:

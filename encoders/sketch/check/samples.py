@@ -10,7 +10,7 @@ from encoders.sketch.encode.encoding import Encoding
 
 
 class Samples:
-    """They come in groups of `size`: first by the bits that their ints may have, and last the extreme ones."""
+    """Samples in groups of `size`: one for each width of ints in `SAMPLE_BITS`, and a last one of extreme values."""
 
     def __init__(self, encoding: Encoding, size: int, seed: int = 0) -> None:
         self.count = size * (len(tuning.SAMPLE_BITS) + 1)

@@ -45,7 +45,7 @@ def first_hole(program: Program) -> Token | None:
 
 
 def verify(program: Program, budget: Budget) -> Proof | Counterexample:
-    """On the inputs within the program's bounds."""
+    """Verify on the inputs within the program's bounds."""
     encoding = Encoding(Space(program), Setting(program.bounds), budget)
     if sat := model_of(encoding.circuit, encoding.fails, budget):
         return _counterexample(encoding, sat.value)
@@ -56,7 +56,7 @@ def verify(program: Program, budget: Budget) -> Proof | Counterexample:
 
 
 def verify_wide(program: Program, ints: IntRange, budget: Budget) -> Proof | Counterexample:
-    """On the wide inputs that run into no bound, or if that proof does not end, on as many bits of them as it can."""
+    """Verify on the 32-bit inputs that run into no bound, or if that proof does not end, on as many bits as it can."""
     space, setting = Space(program), Setting(program.bounds, wide=ints)
     encoding = affordable(space, setting, budget)
     verdict = encoding and _prove(encoding, budget, tuning.WIDE_PROOF_EFFORT)
@@ -73,7 +73,7 @@ def verify_wide(program: Program, ints: IntRange, budget: Budget) -> Proof | Cou
 
 
 def _prove_narrower(space: Space, ints: IntRange, budget: Budget) -> Proof | Counterexample:
-    """On more and more bits, while the effort lasts. The small inputs count as proved."""
+    """Prove for more and more bits, while the effort lasts. The small inputs count as proved."""
     bounds = space.program.bounds
     verdict: Proof | Counterexample = proof_of(Encoding(space, Setting(bounds), budget, runs=False), [])
 
@@ -145,9 +145,9 @@ def _prove(encoding: Encoding | None, budget: Budget, effort: float = float("inf
 
 
 def _smallest(encoding: Encoding, sat: Sat, found: Counterexample) -> Counterexample:
-    """One with more zeros and smaller ints, if that is quickly found. It is easier to read, and cheaper to learn from.
+    """A failing input with more zeros and smaller ints, if one is quickly found.
 
-    The solver's models are the inputs that fail.
+    It is easier to read, and cheaper to learn from. The solver's models are the inputs that fail.
     """
     circuit, values, ints = encoding.circuit, encoding.values, encoding.inputs.ints
     wishes, last = list[int](), sat.budget.spent + tuning.SHRINKING_EFFORT

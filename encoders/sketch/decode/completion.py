@@ -27,7 +27,10 @@ class _Scope(NamedTuple):
 
 @dataclass(eq=False)
 class _Template:
-    """A function where it is defined. Its copies go to `place`, or with none, to where it is passed."""
+    """A function that is copied for each call, with the scope of its definition.
+
+    Its copies go into the block `place`, or if that is None, to where the function is passed.
+    """
 
     function: s.Function
     scope: _Scope

@@ -49,7 +49,7 @@ class Proof:
 
 
 def proof_of(encoding: Encoding, cuts: list[Check]) -> Proof:
-    """For an encoding in which nothing fails. `cuts` are those of its own that some input may get to."""
+    """What is proved once nothing fails in the encoding. `cuts` are the bounds that some input may run into."""
     bounds, inputs = encoding.bounds, encoding.inputs
     outside = [f"{_LIMITS[name].format(getattr(bounds, name))} ({flag(name)})" for name in inputs.limits]
     for cut in {(each.what, each.bound): each for each in reversed(cuts)}.values():

@@ -46,7 +46,7 @@ class _Return(NamedTuple):
 
 
 class Caller(StructEvaluator):
-    """Adds functions, closures and globals to expressions."""
+    """Extends the evaluation of expressions to functions, closures and globals."""
 
     def __init__(self, values: Operations, setting: Setting, root: Instance, opaque: Opaque) -> None:
         super().__init__(values, setting, root)

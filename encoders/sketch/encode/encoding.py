@@ -94,7 +94,7 @@ class Encoding:
         self.circuit, self.values = space.circuit, space.values
         self.obligations: list[Obligation] = []
         self.function_holes: list[Application] = []
-        """Their calls, each after those that it reads."""
+        """The calls of function holes, each after the calls that it reads."""
         self.run = space.executor(self.values, self.setting, space.root, self._opaque)
         self.inputs = Inputs(self.run, space.program)
         self._budget, self._size = budget, size
@@ -127,7 +127,7 @@ class Encoding:
         return self.run.has_few_copies or any(getattr(self.bounds, name) < getattr(full, name) for name in names)
 
     def input_of(self, obligation: Obligation, holds: Callable[[int], bool]) -> Input:
-        """Where `holds` gives the truth of each literal."""
+        """The concrete input for which `holds` gives the truth of each literal."""
 
         def of(value: Value) -> Plain:
             return plain(value, self.values.blaster, holds)

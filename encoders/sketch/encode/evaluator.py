@@ -32,7 +32,7 @@ _COMPARISONS = ("==", "!=", "===", "<", "<=", ">", ">=")
 
 
 Names: TypeAlias = "dict[s.Symbol, Cell | Closure | list[Place]]"
-"""Places are what a generator's ref parameter stands for."""
+"""What each name stands for. A generator's ref parameter stands for a list of places."""
 
 
 class Scope(NamedTuple):
@@ -60,7 +60,10 @@ class Place(NamedTuple):
 
 
 class Evaluator(ABC):
-    """`like` is the blank of the type that the context expects, which only holes heed."""
+    """Evaluates expressions.
+
+    A parameter `like` stands for the type that the context expects, as its blank (zero value). Only holes use it.
+    """
 
     def __init__(self, values: Operations, setting: Setting, root: Instance) -> None:
         self.values = values
@@ -70,7 +73,7 @@ class Evaluator(ABC):
         self.state = State(values)
         self.scope = self.top = Scope({}, root)
         self.holes: dict[tuple[Instance, s.Node], None] = {}
-        """Those that the run has reached, in order."""
+        """The holes that the run has reached, in order."""
         self.open_comparisons = 0
         """Counts comparisons of unknown numbers. Their ranges may decide one, but that does not make it static."""
         self.impure = 0
@@ -424,7 +427,7 @@ class Evaluator(ABC):
         return (second, first) if swap else (first, second)
 
     def partner(self, operator: str, known: Value, outer: Value | None) -> Value | None:
-        """The type of a hole whose fellow operand is `known`, in a context that expects `outer`."""
+        """The type of a hole whose other operand is `known`, in a context that expects `outer`."""
         if operator in ("==", "!=", "==="):
             return known if isinstance(known, Array) else None
         if operator in ("<<", ">>") or (operator in s.BITWISE and isinstance(known, Term)):

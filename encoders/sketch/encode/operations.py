@@ -26,7 +26,7 @@ from idsolver.logic.circuit import FALSE, TRUE
 
 
 class Operations(Arithmetic):
-    """Adds arrays and structs to numbers."""
+    """Extends the operations on numbers to arrays and structs."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -35,7 +35,7 @@ class Operations(Arithmetic):
         self._immutables: dict[tuple[object, ...], Object] = {}
 
     def immutable(self, struct: s.Struct, arguments: tuple[Value, ...], fields: dict[s.Symbol, Value]) -> Object:
-        """Equal ones are one object, so that what is computed from them is shared."""
+        """An immutable struct. Equal ones are one object, so that what is computed from them is shared."""
         key = (struct, *arguments, *fields.values())
         if key not in self._immutables:
             self._immutables[key] = Object(struct, arguments)

@@ -29,7 +29,7 @@ class Input(NamedTuple):
     """All that one run takes from outside, in a form that suits a sketch and its completions alike."""
 
     obligation: int
-    """Its place among the program's."""
+    """The index of its harness or implementation among the program's."""
     function: str
     variables: dict[tuple[str | None, str], Plain]
     """By package and name. A parameter has no package."""

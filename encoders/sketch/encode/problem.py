@@ -23,11 +23,11 @@ class Witness(NamedTuple):
 
 
 class Signature(NamedTuple):
-    """A function hole in words: each bit, number and bit vector among its parameters and in its result is one."""
+    """A function hole's parameters and result as terms: one for each bit, number and bit vector in them."""
 
     function: Function
     parameters: list[str]
-    """How the body selects each."""
+    """The text by which the body selects each term from the parameters."""
     results: list[str]
     """The index, or nothing, that selects each from the whole result."""
     result_type: str

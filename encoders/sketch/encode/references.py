@@ -37,7 +37,7 @@ class References:
         return a if a is b else self._choices[condition, a, b]
 
     def variants(self, reference: Reference) -> dict[s.Struct | None, int]:
-        """Where it is each variant, and under None, where it is null."""
+        """For each variant, the condition that the reference is to one. Under None, that it is null."""
         if reference.variants is None:
             assert isinstance(reference, Either)
             sides = self.variants(reference.then), self.variants(reference.otherwise)
@@ -45,7 +45,7 @@ class References:
         return reference.variants
 
     def objects(self, reference: Reference) -> dict[Object, int]:
-        """Where it is each mutable object."""
+        """For each mutable object, the condition that the reference is to it."""
         if reference.objects is None:
             assert isinstance(reference, Either)
             sides = self.objects(reference.then), self.objects(reference.otherwise)
@@ -56,7 +56,7 @@ class References:
         return self.variants(reference).get(None, FALSE)
 
     def is_a(self, reference: Reference, struct: s.Struct) -> int:
-        """Where it is that struct or an heir of it."""
+        """The condition that the reference is to that struct, or to one that extends it."""
         variants = self.variants(reference)
         found = [literal for variant, literal in variants.items() if variant and struct in variant.lineage()]
         return (

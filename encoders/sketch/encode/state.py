@@ -112,10 +112,10 @@ class State:
         guards = self.circuit.and_(guard, condition), self.circuit.and_(guard, condition ^ 1)
         if FALSE in guards:
             return then() if guards[1] == FALSE else otherwise()
-        outcomes = self._arm(condition, guards[0], then) + self._arm(TRUE, guards[1], otherwise)
-        ends = tuple(outcome.guard for outcome in outcomes)
+        exits = self._arm(condition, guards[0], then) + self._arm(TRUE, guards[1], otherwise)
+        ends = tuple(each.guard for each in exits)
         self.guard = guard if ends == guards else self.circuit.any_(ends)
-        return self._merge(outcomes)
+        return self._merge(exits)
 
     def call(self, body: Action) -> Value | None:
         """Run a function's body, which ends by its value or by `leave`."""
@@ -150,36 +150,36 @@ class State:
             raise PathEnds
 
     def _arm(self, chosen: int, guard: int, action: Action) -> list[Exit]:
-        """Run one side of a branch and undo it. There is no outcome if its path ends."""
+        """Run one side of a branch and undo it. It has no exit if its path ends."""
         outer, self._log, self.guard = self._log, {}, guard
         self._clock += 1
         birth = self._clock
         try:
             value = action()
             changes = {cell: cell.value for cell in self._log if cell.birth < birth}
-            outcomes = [Exit(chosen, self.guard, value, changes)]
+            exits = [Exit(chosen, self.guard, value, changes)]
         except PathEnds:
-            outcomes = []
+            exits = []
         for cell, old in self._log.items():
             cell.value = old
         self._log = outer
-        return outcomes
+        return exits
 
-    def _merge(self, outcomes: list[Exit]) -> Value | None:
-        """Go on with the first outcome that is chosen, or else the last."""
-        if not outcomes:
+    def _merge(self, exits: list[Exit]) -> Value | None:
+        """Go on with the first exit that is chosen, or else the last."""
+        if not exits:
             raise PathEnds
-        last, *others = reversed(outcomes)
+        last, *others = reversed(exits)
         select = self.values.select
-        for cell in {cell: None for outcome in outcomes for cell in outcome.changes}:
+        for cell in {cell: None for each in exits for cell in each.changes}:
             merged = last.changes.get(cell, cell.value)
-            for outcome in others:
-                value = outcome.changes.get(cell, cell.value)
+            for each in others:
+                value = each.changes.get(cell, cell.value)
                 if value is not merged and value is not _UNBORN:
-                    merged = value if merged is _UNBORN else select(outcome.chosen, value, merged)
+                    merged = value if merged is _UNBORN else select(each.chosen, value, merged)
             self.write(cell, merged)
         result = last.value
-        for outcome in others:
-            if result is not None and outcome.value is not None:
-                result = select(outcome.chosen, outcome.value, result)
+        for each in others:
+            if result is not None and each.value is not None:
+                result = select(each.chosen, each.value, result)
         return result

@@ -26,7 +26,10 @@ Supply = Callable[[s.Declare, Value], "Value | None"]
 
 
 class StructEvaluator(Evaluator):
-    """Adds structs to expressions. A type parameter is a name in the scope, whose value is the type's blank."""
+    """Extends the evaluation of expressions to structs.
+
+    A type parameter is a name in the scope, whose value is the type's blank.
+    """
 
     def element_blank(self, name: s.TypeName) -> Value:
         if name.base == "struct":

@@ -26,7 +26,7 @@ class Twins(NamedTuple):
 
 
 class TwinExecutor(Executor):
-    """Each part that has an original fails unless that, with its holes, does the same from the same state."""
+    """Runs each completed part beside its original, from the same state. It fails if the two act differently."""
 
     def __init__(self, twins: Twins, values: Operations, setting: Setting, root: Instance, opaque: Opaque) -> None:
         super().__init__(values, setting, root, opaque)

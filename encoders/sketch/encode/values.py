@@ -70,7 +70,7 @@ class Reference:
         self.arguments = arguments
         self.is_constant = type(self) is Reference
         self.fields: dict[s.Symbol, Value | None] = {}
-        """Those that never change, as far as they were asked for. None where no object has the field."""
+        """The immutable fields that were asked for so far. None where no object has the field."""
         self.variants: dict[s.Struct | None, int] | None = {None: TRUE}
         self.objects: dict[Object, int] | None = {}
 

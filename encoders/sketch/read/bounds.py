@@ -68,7 +68,7 @@ def words_of(pragma: Token) -> list[str]:
 
 
 def read_bounds(pragmas: Iterable[Token], overrides: Mapping[str, int]) -> dict[str, int]:
-    """Those that are named: by the pragmas in order, and then by the caller."""
+    """The bounds that are named: by the pragmas in order, and then by the caller."""
     names = {flag(name): name for name in RANGES}
     values = {}
     for token in pragmas:

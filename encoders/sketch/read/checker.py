@@ -13,7 +13,7 @@ from encoders.sketch.read.names import paired
 from encoders.sketch.read.shorthands import Shorthands
 from encoders.sketch.read.structs import hint
 from encoders.sketch.read.syntax import ANY, BIT, FUN, INT, VOID, Type
-from encoders.sketch.read.types import declared_type, fits, outcomes
+from encoders.sketch.read.types import alternatives, declared_type, fits
 
 _VECTOR = Type("bit", (None,))
 _Argument = tuple[s.Expr, Type, s.Declare]
@@ -145,14 +145,14 @@ class _Checker:
             self._operation(node)
 
     def _alternatives(self, node: s.Conditional | s.Choice) -> None:
-        for each in outcomes(node):
+        for each in alternatives(node):
             if each.type == FUN:
                 raise each.first.error("expected a value, found a function")
         if isinstance(node, s.Conditional):
             self._expect(node.condition, BIT, "as a condition")
-            node.then, node.otherwise = as_vectors(outcomes(node))
-            self._relate(outcomes(node))
-            wanted = t.join([each.type for each in outcomes(node) if not each.open])
+            node.then, node.otherwise = as_vectors(alternatives(node))
+            self._relate(alternatives(node))
+            wanted = t.join([each.type for each in alternatives(node) if not each.open])
             node.then, node.otherwise = _padded(node.then, wanted), _padded(node.otherwise, wanted)
             return
         if node.of_type:
@@ -315,7 +315,7 @@ class _Checker:
             if not wanted.is_unknown:
                 self._expand(node, wanted)
         elif isinstance(node, s.Conditional | s.Choice):
-            for each in outcomes(node):
+            for each in alternatives(node):
                 self._expect(each, wanted, purpose)
         elif isinstance(node, s.ArrayLiteral) and wanted.lengths:
             for each in node.items:
@@ -346,7 +346,7 @@ def _settle(node: s.Expr) -> None:
 def _parts(node: s.Expr) -> list[s.Expr]:
     """The expressions whose value it may have."""
     if isinstance(node, s.Choice | s.Conditional):
-        return [part for each in outcomes(node) for part in _parts(each)]
+        return [part for each in alternatives(node) for part in _parts(each)]
     return [node]
 
 
@@ -394,7 +394,10 @@ def _signature(node: s.Call | s.New) -> tuple[tuple[s.Symbol, ...], Type, list[_
 def _infer(
     variables: tuple[s.Symbol, ...], result: Type, arguments: list[_Argument], wanted: Type
 ) -> dict[s.Symbol, Type]:
-    """Each is what a ref or the context's struct pins it to, or else the least type that suits all its uses."""
+    """The type arguments of a call.
+
+    Each is what a ref parameter or the expected struct fixes it to, or else the least type that suits all its uses.
+    """
     pinned: dict[s.Symbol, Type] = {}
     uses: dict[s.Symbol, list[Type]] = defaultdict(list)
     for argument, formal, parameter in arguments if variables else ():
@@ -490,7 +493,7 @@ def _is_open(node: s.Expr) -> bool:
             return node.left.open
         return node.left.open and node.right.open and node.operators[0] in (*s.BITWISE, "+")
     if isinstance(node, s.Conditional | s.Choice):
-        return any(each.open for each in outcomes(node))
+        return any(each.open for each in alternatives(node))
     if isinstance(node, s.ArrayLiteral):
         return any(item.open for item in node.items)
     if isinstance(node, s.Hole):
@@ -499,7 +502,7 @@ def _is_open(node: s.Expr) -> bool:
 
 
 def _padded(node: s.Expr, wanted: Type) -> s.Expr:
-    """One outcome of a conditional, padded to the length of the longer."""
+    """One side of a conditional, padded to the length of the longer."""
     is_settled = not node.open and (node.type.is_unknown or node.type.lengths == wanted.lengths)
     if is_settled or not wanted.lengths or None in wanted.lengths or wanted.base in ("null", "any"):
         return node
@@ -511,5 +514,5 @@ def _make_characters(node: s.Expr) -> None:
     if isinstance(node, s.Hole):
         node.is_char = True
     elif node.open and isinstance(node, s.Conditional | s.Choice | s.ArrayLiteral):
-        for part in node.items if isinstance(node, s.ArrayLiteral) else outcomes(node):
+        for part in node.items if isinstance(node, s.ArrayLiteral) else alternatives(node):
             _make_characters(part)

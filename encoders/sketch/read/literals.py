@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from encoders.sketch.read import syntax as s
 from encoders.sketch.read.constants import constant
-from encoders.sketch.read.types import outcomes
+from encoders.sketch.read.types import alternatives
 
 
 def is_vector(type_: s.Type) -> bool:
@@ -14,7 +14,7 @@ def is_vector(type_: s.Type) -> bool:
 def is_number(node: s.Expr) -> bool:
     """Whether it is a constant, or a choice among constants."""
     if isinstance(node, s.Choice | s.Conditional):
-        return False not in [is_number(each) for each in outcomes(node)]
+        return False not in [is_number(each) for each in alternatives(node)]
     if isinstance(node, s.Unary) and node.operator != "!":
         return is_number(node.operand)
     return not node.least.lengths and constant(node) is not None

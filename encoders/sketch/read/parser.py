@@ -298,7 +298,7 @@ class Parser(ExpressionParser):
             while self.token.text != "}" and not self._at_case():
                 body.append(self._statement())
             block = body[0] if len(body) == 1 else self.spanned(body[0].first, s.Block(label, body))
-            node.cases.append(self.spanned(first, s.Case(label, label.text, block)))
+            node.cases.append(self.spanned(first, s.SwitchArm(label, label.text, block)))
         return node
 
     def _at_case(self) -> bool:

@@ -67,7 +67,7 @@ class Program:
         named = read_bounds(pragmas, settings.bounds)
         self.bounds = Bounds(**named)
         self.names_inbits = "inbits" in named
-        """If not, small inputs only guide the search, and a solution must hold on wide ones."""
+        """Whether `--bnd-inbits` is named. If not, a solution must hold on 32-bit inputs."""
         self.warnings = pragma_warnings(pragmas)
         written = [each for unit in self.units for each in unit.parsed.declarations]
         self.ignored = unused_declarations(written, self.units[-1].parsed.declarations)

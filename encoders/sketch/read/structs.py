@@ -100,7 +100,7 @@ def resolve_cases(node: s.Switch, struct: s.Struct) -> None:
         if case.label == "default":
             return
         if case.label == "repeat_case":
-            node.cases[-1:] = [s.Case(case.at, each.symbol.name, s.clone(case.body), each) for each in left]
+            node.cases[-1:] = [s.SwitchArm(case.at, each.symbol.name, s.clone(case.body), each) for each in left]
             node.repeated = True
             return
         variant = case.variant = named.get(case.label)

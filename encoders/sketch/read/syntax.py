@@ -348,8 +348,8 @@ class If(Stmt):
 
 
 @_node
-class Case(Node):
-    """`label` is default, repeat_case, or the name of the `variant`."""
+class SwitchArm(Node):
+    """A `case` of a `switch`. `label` is default, repeat_case, or the name of the `variant`."""
 
     label: str
     body: Stmt
@@ -362,7 +362,7 @@ class Switch(Stmt):
     """With `repeated`, its `repeat_case` has been copied for each variant."""
 
     subject: Name
-    cases: list[Case]
+    cases: list[SwitchArm]
     repeated: bool = False
     parts = ("subject", "cases")
 

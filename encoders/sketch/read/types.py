@@ -123,7 +123,7 @@ def result_type(node: s.Expr, of: Callable[[s.Expr], Type] = attrgetter("type"))
         is_vector = of(node.operand).lengths or node.operand.least.lengths
         return of(node.operand) if node.operator == "!" or is_vector else INT
     if isinstance(node, s.Conditional | s.Choice):
-        return join([of(each) for each in outcomes(node)])
+        return join([of(each) for each in alternatives(node)])
     if isinstance(node, s.ArrayLiteral):
         item = join([of(item) for item in node.items])
         return item.sized(len(node.items), *item.lengths)
@@ -134,7 +134,7 @@ def result_type(node: s.Expr, of: Callable[[s.Expr], Type] = attrgetter("type"))
     return of(node.meaning) if isinstance(node, s.Hole) and node.meaning else node.type
 
 
-def outcomes(node: s.Conditional | s.Choice) -> list[s.Expr]:
+def alternatives(node: s.Conditional | s.Choice) -> list[s.Expr]:
     return node.options if isinstance(node, s.Choice) else [node.then, node.otherwise]
 
 

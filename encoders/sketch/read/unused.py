@@ -11,7 +11,10 @@ _Names = Callable[[s.Stmt], set[str]]
 
 
 def unused_declarations(declarations: list[s.Stmt], main: list[s.Stmt]) -> set[s.Node]:
-    """The unsupported declarations, and those that nothing mentions and that are included or need the former."""
+    """The declarations to leave out.
+
+    These are the unsupported ones, and any that nothing mentions if it is included or needs an unsupported one.
+    """
     unsupported: list[s.Stmt] = [each for each in declarations if isinstance(each, s.Unsupported)]
     if len(main) == len(declarations) and not unsupported:
         return set()

@@ -18,7 +18,7 @@ from idsolver.base.source import Source
 class Fault(NamedTuple):
     reason: str
     values: Mapping[str, str] = {}
-    """Of the variables on which it shows, as literals."""
+    """Values of the variables that show it, as literals."""
 
 
 def fault_of(source: Source, definitions: Mapping[str, Node], job: Job) -> Fault | None:

@@ -1,4 +1,4 @@
-"""A SyGuS-IF 2.1 file as a problem with holes, and a response to it."""
+"""A SyGuS-IF 2.1 file as a problem with holes."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Specification:
         self.problem = Problem()
         self.unknowns: list[Unknown] = []
         self.sorts: dict[Term, int] = {}
-        """Of the inputs."""
+        """The sort of each input."""
         self.given: dict[str, Symbol] = {}
         self.constraints: list[tuple[Node, Term]] = []
         self.scope, self._definitions = Scope(self.problem.words, budget), definitions
@@ -153,7 +153,7 @@ class Specification:
         self.scope.declare(symbol)
 
     def _defined(self, symbol: Symbol, definition: Node | None) -> Symbol:
-        """One that is missing, or has other sorts, stays as it is for the check to find."""
+        """The function as the response defines it. If it is missing or has other sorts, the check says so later."""
         if definition is None:
             return symbol
         given = self.given[symbol.name.name] = self.scope.definition(definition, "a solution")
@@ -169,7 +169,7 @@ class Specification:
         return self._calls[-1].results[0]
 
     def _keep_calls(self) -> None:
-        """Checking the body of a definition makes calls too, which no constraint reads."""
+        """Give the problem the calls that its constraints read. Checking a definition's sorts makes others."""
         read = set(below([*self.problem.requirements, *self.problem.assumptions]))
         for call in reversed(self._calls):
             if call.results[0] in read:

@@ -33,11 +33,14 @@ def rewrite(logic: Logic, job: Job) -> Logic:
     for a, b in result[0]:
         nodes.append(logic.circuit.and_(nodes[a >> 1] ^ (a & 1), nodes[b >> 1] ^ (b & 1)))
     roots = [nodes[root >> 1] ^ (root & 1) for root in result[1]]
-    return replace(logic, roots=roots) if _look_alike(logic, roots, job.seed) else logic
+    return replace(logic, roots=roots) if _simulate_alike(logic, roots, job.seed) else logic
 
 
-def _look_alike(logic: Logic, roots: list[int], seed: int) -> bool:
-    """A cheap guard: a fault in aigverse should cost gates, and not the answer when the final check meets it."""
+def _simulate_alike(logic: Logic, roots: list[int], seed: int) -> bool:
+    """Whether the new roots match the old on random inputs.
+
+    A fault in aigverse then costs only gates. Left to the final check, it would cost the answer.
+    """
     generator = random.Random(seed)
     patterns = {leaf: generator.getrandbits(tuning.RANDOM_PATTERNS) for leaf in logic.inputs}
     values = logic.circuit.simulate(logic.roots + roots, patterns, (1 << tuning.RANDOM_PATTERNS) - 1)

@@ -28,7 +28,10 @@ def smaller_functions(
 
 
 class _Chooser:
-    """`_cases` are functions with the assignments that they answer. Together they always cover the domain."""
+    """Chooses the functions one by one.
+
+    `_cases` pairs a condition with functions that meet the relation under it. The conditions always cover the domain.
+    """
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ from idsolver.proof.goals import falsify_one, follow
 EVERYWHERE = 0xFFFF
 
 
-class Case:
+class Sample:
     """A random circuit over four inputs, with clauses that are mostly valid, and facts."""
 
     def __init__(self, seed, truth_tables):
@@ -42,7 +42,7 @@ class Case:
 def test_a_locally_valid_clause_is_valid(truth_tables):
     accepted = 0
     for seed in range(300):
-        case = Case(seed, truth_tables)
+        case = Sample(seed, truth_tables)
         for clause in case.clauses:
             if locally_valid(case.circuit, clause):
                 assert case.holds([clause]), seed
@@ -56,7 +56,7 @@ def test_a_clause_is_falsified_just_if_it_can_be(split, truth_tables, monkeypatc
         monkeypatch.setattr(tuning, "EASY_GOAL_CONFLICTS", 0)
         monkeypatch.setattr(tuning, "WIDE_GOAL", 2)
     for seed in range(400):
-        case = Case(seed, truth_tables)
+        case = Sample(seed, truth_tables)
         sat = falsify_one(case.circuit, case.clauses, case.facts, Budget())
         assert (sat is None) == case.holds(case.clauses, case.facts), seed
         if sat is not None:
@@ -67,7 +67,7 @@ def test_a_clause_is_falsified_just_if_it_can_be(split, truth_tables, monkeypatc
 def test_no_choice_of_cuts_proves_what_is_false(truth_tables):
     accepted = 0
     for seed in range(400):
-        case = Case(seed, truth_tables)
+        case = Sample(seed, truth_tables)
         if follow(case.circuit, case.clauses, case.facts, case.pick(2), Budget()):
             assert case.holds(case.clauses, case.facts), seed
             accepted += 1

@@ -1,4 +1,4 @@
-"""What a solver prints: a verdict, and definitions or values."""
+"""What a solver prints, and so claims: a verdict, and definitions or values."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class Claim(NamedTuple):
     """By name: a define-fun, or the (NAME VALUE) of a get-value."""
 
 
-def read_answer(source: Source, *verdicts: str) -> Claim:
+def read_claim(source: Source, *verdicts: str) -> Claim:
     """Definitions may stand in a list or alone, and after `unsat`, as older SyGuS solvers print them."""
     nodes, verdict = [each for each in parse(source) if not each.token.startswith('"')], ""
     if not nodes:
