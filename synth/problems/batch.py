@@ -169,7 +169,7 @@ def _confirm(
     """The verdict of a release before 0.3.0 if it still holds, and else a new one."""
     with contextlib.suppress(InputError), _noting_includes() as includes:
         if answer is not None and (old.kind != "sketch" or _names_inbits(source)):
-            result = synth.check(source, answer, jobs=1, seed=job.seed, **limits)
+            result = synth.check(source, answer, jobs=1, timeout=limits["timeout"], memory=limits["memory"])
             # A warning names what the check leaves out, such as covers.
             if result.holds and set(result.warnings) <= set(old.warnings):
                 return replace(old, includes=includes, skipped=True), None, b""
