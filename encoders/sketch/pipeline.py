@@ -26,6 +26,8 @@ from encoders.sketch.solve.search import Finding
 from idsolver.base.errors import CheckFailed, InputError, LimitReached
 from idsolver.base.source import Source
 
+LOWERED = "the solution is MIT Sketch's lowered form, so its own copies of the harnesses were checked"
+
 
 @dataclass(frozen=True, kw_only=True)
 class SketchAnswer(Answer):
@@ -88,9 +90,7 @@ def check_completion(sketch: Source, solution: Source, settings: Settings, job: 
         if isinstance(verdict, Counterexample):
             return Rejection(f"the solution fails {verdict}", verdict.input.example)
         if twins is None:
-            solution.warnings.append(
-                "the solution is MIT Sketch's lowered form, so its own copies of the harnesses were checked"
-            )
+            solution.warnings.append(LOWERED)
         elif twins.originals and (part := underived_part(program, twins, job)):
             return Rejection(f"{part}: {NOT_DERIVED}")
         return verdict
