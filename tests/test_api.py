@@ -18,7 +18,7 @@ CIRCUIT = "optimize=True keep_query=False"
 LTL = "states minimal realizability counter_strategy explain engine optimize keep_query done waveform"
 # Each call's arguments by position, then * and its keywords. Those with a default in the signature show it.
 CALLS = {
-    "synth.aiger": f"game * engine='auto' realizability=False counter_strategy=False {CIRCUIT} {DESIGN}",
+    "synth.aiger": f"game * engine='auto' realizability=False counter_strategy=False as_text=False {CIRCUIT} {DESIGN}",
     "synth.batch": "problems output *",
     "synth.check": "problem solution * region domain total outputs formula inputs mealy moore finite done parameters "
     f"bounds counter_strategy {DESIGN}",
@@ -29,13 +29,14 @@ CALLS = {
     "synth.qbf": "problem * refinement=True expansion=True learning=True counter_strategy=False optimize=True "
     "trace=None",
     "synth.read": "path *",
-    "synth.repair": f"faulty golden * targets=None max_targets {CIRCUIT} {DESIGN}",
+    "synth.repair": f"faulty golden * traces=() targets=None max_targets {CIRCUIT} {DESIGN}",
     "synth.sketch": "problem * bounds=None include=() define=None keep_query=False",
     "synth.smt": "problem * keep_query=False",
     "synth.sygus": "problem * keep_query=False",
     "synth.to_aiger": "netlist *",
     "synth.to_pyeda": "netlist *",
-    "synth.verilog": "design * engine='auto' keep_query=False top reset include define parameters holes file_lists",
+    "synth.verilog": "design * engine='auto' keep_query=False top reset include define parameters holes reads "
+    "file_lists",
     "synth.write": "netlist path * module=None buses=False clock=None",
     "synth.Netlist.evaluate": "self inputs * buses=None",
     "synth.Netlist.step": "self inputs state=None * buses=None",
@@ -65,10 +66,10 @@ SHARED_OPTIONS = "timeout memory jobs seed check progress cancel client"
 ATTRIBUTES = {
     "synth.Result": "status solved explanation warnings checked seconds statistics query engine waveform",
     "synth.Status": "SOLVED NO_SOLUTION UNKNOWN",
-    "synth.GameResult": "circuit controller region play errors counter_strategy",
+    "synth.GameResult": "circuit controller region play errors counter_strategy design",
     "synth.LtlResult": "circuit states counter_strategy conflict semantics",
-    "synth.SketchResult": "program holes bounds examples failures",
-    "synth.SygusResult": "response definitions",
+    "synth.SketchResult": "program holes proof bounds examples failures",
+    "synth.SygusResult": "response definitions examples",
     "synth.SmtResult": "response verdicts values",
     "synth.Problem": "require assume minimize maximize",
     "synth.ProblemResult": "values functions examples",
@@ -76,9 +77,9 @@ ATTRIBUTES = {
     "synth.Function": "",
     "synth.Nonterminal": "nonterminal constant yields",
     "synth.Body": "python c verilog",
-    "synth.VerilogResult": "design holes examples",
+    "synth.VerilogResult": "design data diff holes examples",
     "synth.FunctionalResult": "circuit domain",
-    "synth.RepairResult": "circuit targets witnesses",
+    "synth.RepairResult": "circuit targets witnesses design data diff edits",
     "synth.QbfResult": "circuit refutation values counter_strategy",
     "synth.CheckResult": "holds counterexample",
     "synth.BatchEntry": "file status kind output explanation warnings checked seconds sha256 output_sha256 includes",
@@ -104,16 +105,17 @@ CIRCUITS = f"{OUTPUT} {READING} --no-optimize --module --buses --clock"
 FLAGS = {
     "aiger": f"{CIRCUITS} --controller --winning-region --realizability --engine='auto' --counter-strategy --vcd",
     "batch": "-o --output",
-    "check": f"{BOUNDS} {FORMULA} {READING} --winning-region --domain --total --library --counter-strategy --vcd",
+    "check": f"{BOUNDS} {FORMULA} {READING} --winning-region --domain --total --library --hole "
+    "--counter-strategy --vcd",
     "functional": f"{CIRCUITS} --domain --engine='auto'",
     "ltl": f"{OUTPUT} {FORMULA} --no-optimize --states --minimal --realizability --counter-strategy --explain "
     "--engine='auto' --vcd",
     "qbf": "--skolem --counter-strategy --no-ir --no-expansion --no-learning --trace --no-optimize",
-    "repair": f"{CIRCUITS} --target --library --max-targets",
+    "repair": f"{CIRCUITS} --target --library --max-targets --trace --diff",
     "sketch": f"{OUTPUT} {BOUNDS}",
     "smt": "--emit-qdimacs",
     "sygus": OUTPUT,
-    "verilog": f"{OUTPUT} {READING} -f --hole --vcd --engine='auto'",
+    "verilog": f"{OUTPUT} {READING} -f --hole --reads --diff --vcd --engine='auto'",
 }
 
 
