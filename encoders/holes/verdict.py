@@ -52,12 +52,16 @@ def why_none(search: Search, job: Job, is_shown: bool = True) -> NoSolution:
     return NoSolution([dict(each) for each in found if each], decider is not search)
 
 
-def check_least_cost(search: Search, budget: Budget) -> None:
-    """After a solution within no grammar: raises `CheckFailed` if there is a better one."""
+def check_least_cost(search: Search, budget: Budget, better: int | None = None) -> None:
+    """After a solution within no grammar: raises `CheckFailed` if there is a better one.
+
+    `better` is a literal over the constants that says what that means, by default as the search had it.
+    """
     if search.problem.costs and search.posed is not None and search.derivation is None:
         refutation = Refutation(search, budget)
         examples = [each[:2] for each in refutation.examples]
-        check_no_solution(search.problem, examples, refutation.strategy, budget, search.posed.better)
+        among = search.posed.better if better is None else better
+        check_no_solution(search.problem, examples, refutation.strategy, budget, among)
 
 
 def explained(why: NoSolution, rows: Sequence[Mapping[str, str]], holes: str) -> str:

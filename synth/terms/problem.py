@@ -13,7 +13,7 @@ from encoders.holes import problem as holes
 from encoders.holes.check import check_solution
 from encoders.holes.grammar import usual_grammar
 from encoders.holes.search import Search
-from encoders.holes.verdict import explained, why_none
+from encoders.holes.verdict import check_least_cost, explained, why_none
 from encoders.job import Job
 from encoders.toolbox.miter import model_of
 from encoders.words import term as words
@@ -258,17 +258,23 @@ class Problem:
         functions = {x.name: Body(x.name, *solution.expressions[x].standalone(x.parameters)) for x in problem.functions}
         if job.check:
             check_solution(stated, solution, job)
-            _check_least(problem, solution, job)
+            _check_least(search, solution, job)
         values = {each.name: solution.values[each] for each in self._holes if each in solution.values}
         return replace(result, status=Status.SOLVED, values=values, functions=functions)
 
 
-def _check_least(problem: holes.Problem, solution: holes.Solution, job: Job) -> None:
+def _check_least(search: Search, solution: holes.Solution, job: Job) -> None:
+    problem = search.problem
     for cost, least in zip(problem.costs, evaluate(problem.costs, solution.values), strict=True):
+        is_cheaper = problem.words.less(cost, problem.words.constant(least, cost.width))
+        if search.posed is not None and not problem.functions:
+            check_least_cost(search, job.budget, problem.blaster.literal(is_cheaper))
+            continue
+        # Within grammars the search keeps no refutation of the cheaper values, so they get a search of their own.
         cheaper = problem.copy()
         cheaper.costs = []
-        cheaper.restrict(problem.words.less(cost, problem.words.constant(least, cost.width)))
-        search = Search(cheaper, job, "qbf", shortcuts=True)
-        if search.solve() is not None:
+        cheaper.restrict(is_cheaper)
+        again = Search(cheaper, job, "qbf", shortcuts=True)
+        if again.solve() is not None:
             raise CheckFailed("there is a cheaper solution than the one that was found")
-        why_none(search, job, False)
+        why_none(again, job, False)

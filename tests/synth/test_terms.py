@@ -223,12 +223,18 @@ def test_limits_end_in_unknown_and_never_in_a_short_list():
     assert problem.solve().solved
 
 
-def test_the_check_catches_a_solution_that_is_not_the_cheapest(monkeypatch):
+@pytest.mark.parametrize("has_searched", [False, True])
+def test_the_check_catches_a_solution_that_is_not_the_cheapest(monkeypatch, has_searched):
     problem, magic, shift = tenths()
     problem.minimize(magic)
     dearest = Solution(dict(zip((magic._term, shift._term), PAIRS[-1], strict=True)))
     solve = Search.solve
-    monkeypatch.setattr(Search, "solve", lambda search: dearest if search.problem.costs else solve(search))
+
+    def too_dear(search):
+        found = solve(search) if has_searched or not search.problem.costs else None
+        return dearest if search.problem.costs else found
+
+    monkeypatch.setattr(Search, "solve", too_dear)
     with pytest.raises(synth.CheckFailed):
         problem.solve()
 
