@@ -3,9 +3,9 @@
 import synth
 
 problem = synth.Problem()
-x = problem.input("x", 8).zext(20)
-magic, shift = problem.hole("magic", 12), problem.hole("shift", 4)
-problem.require((x * magic.zext(20)) >> shift.zext(20) == x // 10)
+x = problem.input("x", 8).zext(18)
+magic, shift = problem.hole("magic", 10), problem.hole("shift", 4)
+problem.require((x * magic.zext(18)) >> shift.zext(18) == x // 10)
 problem.minimize(magic)
 print(problem.solve())
 print(len(list(problem.solutions())), "pairs work")

@@ -159,9 +159,11 @@ except synth.InputError as error:
     assert "this is synth 0.0.0" in cluster.script(code)
 
 
-def test_an_unreachable_scheduler_is_named(cli, examples):
+def test_an_unreachable_scheduler_is_named(examples):
     address = f"tcp://127.0.0.1:{free_port()}"
-    done = cli("qbf", examples / "qbf" / "equality.qdimacs", "--scheduler", address)
+    code = "from synth import tuning; tuning.CONNECT_SECONDS = 0.3; import synth.__main__"
+    arguments = ["qbf", examples / "qbf" / "equality.qdimacs", "--scheduler", address]
+    done = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True, timeout=120)
     assert done.returncode == 2
     assert f"cannot reach a Dask scheduler at {address}" in done.stderr
 

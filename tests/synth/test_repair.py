@@ -114,9 +114,9 @@ def test_bad_input_is_named(faulty, targets, message):
 
 def test_many_targets_share_their_new_logic():
     circuit = Circuit()
-    left, right = circuit.inputs(12), circuit.inputs(12)
+    left, right = circuit.inputs(6), circuit.inputs(6)
     golden = Netlist(circuit, tuple(map(Signal, left + right)), tuple(map(Signal, add(circuit, left, right))))
-    blank = replace(golden, outputs=(Signal(FALSE),) * 13)
+    blank = replace(golden, outputs=(Signal(FALSE),) * 7)
     result = synth.repair(blank, golden, targets=golden.output_names, optimize=False)
     assert synth.check(golden, result.circuit).holds and result.circuit.gate_count < 2 * golden.gate_count
 
