@@ -81,6 +81,7 @@ NARROW_FLAG = 6  # signals and latches in an update that is cheap enough for a p
 MEMORY_BITS = 256  # for a strategy's counters and its mode, far more than a game that can be solved needs
 REACHING_NODES = 50_000  # with more, the reachable states cost more than they save
 REACHING_ROUNDS = 400  # a counter that runs through its values reaches nearly all states anyway
+HORIZON = 8  # rounds of an attractor in the first try at a reachability game; it bounds what a failed try wastes
 PLAYED_ROUNDS = 50  # after which a strategy with a small diagram is made right in all winning states instead
 SMALL_STRATEGY = 5000  # nodes
 RETURNING_NODES = 1000  # of the choices in new states; with fewer, one that returns to a known state is preferred

@@ -84,7 +84,7 @@ class _Relations:
 
     def _conjuncts(self, conjuncts: Iterable[int]) -> list[int]:
         """All that must hold in the first step becomes one formula, and so does all that must hold in each."""
-        t, first, always, others = self._formulas, [], [], []
+        t, first, always, others = self._formulas, list[int](), list[int](), list[int]()
         for f in conjuncts:
             if self.is_step(f):
                 first.append(f)

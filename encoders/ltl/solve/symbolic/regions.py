@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 
 from encoders.ltl import tuning
 from encoders.ltl.encode.modes import Raised
 from encoders.ltl.solve.symbolic.arena import Arena, Steps
 from encoders.ltl.solve.symbolic.zielonka import Attractor, Solution, Solver, Subgame
-from encoders.temporal.formula import FALSE
+from encoders.temporal.formula import FALSE, TRUE
 from encoders.toolbox.bdds import Bdd
 from encoders.toolbox.traversal import run
 
@@ -18,7 +19,8 @@ START: Raised = frozenset()
 class SolvedMode:
     def __init__(self, arena: Arena, raised: Raised) -> None:
         self._arena, self.raised = arena, raised
-        self._mode = mode = arena.game.mode(raised)
+        mode = arena.game.mode(raised)
+        self.condition = mode.condition
         self.exits = list(arena.game.exits(raised, arena.can_hold))
         self.functions = {x: arena.function(update) for x, update in mode.following.items()}
         self.reached = arena.false
@@ -55,7 +57,7 @@ class SolvedMode:
             if frontier != arena.false:
                 self.reached = arena.true
 
-    def _find_exits(self, modes: dict[Raised, SolvedMode]) -> None:
+    def _find_exits(self, modes: dict[Raised, SolvedMode], horizon: float) -> None:
         arena, stay = self._arena, Steps(self._arena.false, self._arena.false)
         winning = []
         for guard, target in self.exits:
@@ -67,23 +69,24 @@ class SolvedMode:
                 stay = arena.steps(guard)
             elif target in modes and modes[target].won != arena.false:
                 winning.append((arena.steps(guard), modes[target].won))
-        self.fatal, self.solver = ~stay.moves, Solver(arena, stay.replies, self.functions)
+        self.fatal, self.solver = ~stay.moves, Solver(arena, stay.replies, self.functions, horizon)
         self.escapes = [Steps(moves, replies & self.solver.into(states)) for (moves, replies), states in winning]
 
-    def solve(self, modes: dict[Raised, SolvedMode], cooperative: bool) -> None:
+    def solve(self, modes: dict[Raised, SolvedMode], cooperative: bool, horizon: float) -> None:
         """The later `modes` are solved. The condition decides what neither dead ends nor escapes attract."""
-        self._find_exits(modes)
+        self._find_exits(modes, horizon)
+        self.staying, self.won_staying = None, self._arena.false
         arena, solver, moves = self._arena, self.solver, ~self.forfeits
         escaping = arena.any([steps.moves & arena.exists(arena.second, steps.replies) for steps in self.escapes])
-        if cooperative and self._mode.condition != FALSE:
+        if cooperative and self.condition != FALSE:
             lively = arena.exists(arena.first, moves, self.reached)
             if lively != self.reached or arena.meet(escaping & moves, self.reached):
                 _, game = self._without_dead_ends(lively, moves)
-                self.staying = run(solver.solve(game, self._mode.condition))
+                self.staying = run(solver.solve(game, self.condition))
                 self.won_staying = solver.won(self.staying, True, game.states)
         self.dead_ends, alive = self._without_dead_ends(self.reached, moves & ~escaping)
         self.leaving, game = solver.attract(True, alive, arena.false, self.won_staying)
-        self.solution = run(solver.solve(game, self._mode.condition))
+        self.solution = run(solver.solve(game, self.condition))
         self.won = alive.states & ~game.states | solver.won(self.solution, True, game.states)
 
     def _without_dead_ends(self, states: Bdd, moves: Bdd) -> tuple[Attractor, Subgame]:
@@ -104,6 +107,12 @@ def solved_modes(arena: Arena, cooperative: bool) -> dict[Raised, SolvedMode]:
         raised = min(waiting, key=len)
         modes[raised] = SolvedMode(arena, raised)
         modes[raised].explore(entered)
-    for mode in reversed(modes.values()):
-        mode.solve(modes, cooperative)
+    # In a reachability game a short win needs no more than a few rounds, though a counter's states may take 2^n.
+    conditions = {mode.condition for mode in modes.values()}
+    for horizon in (tuning.HORIZON, math.inf) if conditions in ({FALSE}, {TRUE}) else (math.inf,):
+        for mode in reversed(modes.values()):
+            mode.solve(modes, cooperative, horizon)
+        is_forced = (initial_state(arena) <= modes[START].won) == (conditions == {FALSE})
+        if is_forced or not any(mode.solver.is_cut_short for mode in modes.values()):
+            break
     return modes

@@ -86,9 +86,10 @@ class Strategy:
                 images[mode.raised](Steps(options & stay.moves, stay.replies)) & ~reached if stay else arena.false
             )
             reached |= frontier
-        if self._second and stay and not choices.counting:
+        if self._second and stay:
             # Any other choice that stays among these states is as good, and may make the logic smaller.
-            chosen |= reached & choices.relation & stay.moves & stay.replies & mode.solver.into(reached)
+            inside = arena.compose(reached, {x: functions[x] for x in reached.support})
+            chosen |= reached & choices.relation & stay.moves & stay.replies & inside
         for steps, to in onward:
             if to != mode.raised:
                 entered[to] |= images[to](Steps(chosen & steps.moves, steps.replies))

@@ -51,10 +51,14 @@ class Solution(NamedTuple):
 
 
 class Solver:
-    """For the steps that `stay` in one mode, whose latches have these next states."""
+    """For the steps that `stay` in one mode, whose latches have these next states.
 
-    def __init__(self, arena: Arena, stay: Bdd, functions: Mapping[int, Bdd]) -> None:
+    An attractor stops growing after `horizon` rounds, and `is_cut_short` then says that it may be too small.
+    """
+
+    def __init__(self, arena: Arena, stay: Bdd, functions: Mapping[int, Bdd], horizon: float) -> None:
         self.arena, self.stay, self._functions = arena, stay, functions
+        self._horizon, self.is_cut_short = horizon, False
 
     def into(self, states: Bdd) -> Bdd:
         """The steps that end in these states."""
@@ -103,16 +107,17 @@ class Solver:
         layers = [states & ~target]
         if second:
             steps = goal & self.into(states) | self.into(target)
-            while True:
+            while len(layers) <= self._horizon:
                 moves &= ~self.answered(allowed & steps)
                 if (fewer := arena.exists(arena.first, moves, layers[-1])) == layers[-1]:
                     break
                 layers.append(fewer)
                 steps = self.into(states & ~fewer)
         else:
-            while layers[-1] != arena.false:
+            while layers[-1] != arena.false and len(layers) <= self._horizon:
                 forced = arena.exists(arena.first, moves, ~self.answered(allowed & ~goal & self.into(layers[-1])))
                 if (fewer := layers[-1] & ~forced) == layers[-1]:
                     break
                 layers.append(fewer)
+        self.is_cut_short |= len(layers) > self._horizon
         return Attractor(game, goal, layers), Subgame(layers[-1], moves, allowed & ~goal)
