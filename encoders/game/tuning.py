@@ -1,5 +1,9 @@
 """The tunable numbers of games, each with its reason. Effort is in the units of `idsolver.base.tuning`."""
 
+# Techniques. Each can be turned off, to measure its worth; verdicts stay the same.
+ORDER_BY_WORDS: bool = True  # the first variable order keeps the bits of a counter or shift register together
+INCREMENTAL_ROUNDS: bool = True  # a round of BDDs takes the preimage of only what the last round dropped
+
 # idsolver beside BDDs
 FIRST_TURN = 1_500_000  # idsolver's effort alone: about what importing and starting BDDs would cost
 SHARE = 0.3  # of a shared core that it keeps afterwards; BDDs win most of what is left
@@ -26,6 +30,9 @@ SMALLER_EFFORT = 2_000_000  # for making Skolem functions smaller, about what th
 # BDDs
 FORCE_ROUNDS = 30  # the order has mostly settled by then
 FORCE_VISITS = 100_000  # gates in all rounds, so that a large game gets fewer
+SMALL_SUPPORT = 12  # signals that a latch may read for them to count as its neighbours in a word
+STEERING_SHARE = 0.15  # of all signals; one with more neighbours than that belongs to no word
+CLUSTERED_LATCHES = 2000  # clustering can take the square of their number in time
 HIDING_RATIO = 3  # latches for each that the error reads, from which hiding pays in a smaller game too
 VISIBLE_LATCHES = 48  # with more, hiding the rest no longer pays ...
 VISIBLE_SHARE = 0.3  # ... unless they are less than this share of all

@@ -15,6 +15,7 @@ FIRST_CACHE = 2**18  # entries; a smaller cache grows too late
 LARGEST_CACHE = 2**20  # entries; beyond the processor's own cache, a look-up costs more than it saves
 LOOSE_NODES = 2**18  # up to here the table grows rather than collects garbage; a small one is quicker to search
 SIFTING_GROWTH = 1.05  # at which a variable stops being sifted; CUDD's 1.2 is slower and no smaller
+RESTRICTED_NODES = 12  # a next state with fewer gains less from a care set than the pass over that set costs
 SHELF_NODES = 2_000_000  # about 100 MB
 NODES_PER_MANAGER = 5000  # what a manager takes of the shelf
 NODES_PER_VARIABLE = 64  # and each of its variables

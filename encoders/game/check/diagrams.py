@@ -9,6 +9,7 @@ from encoders.game import tuning
 from encoders.game.read.model import Game
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
+from encoders.toolbox.tuning import RESTRICTED_NODES
 from idsolver.logic.circuit import TRUE
 
 
@@ -102,7 +103,9 @@ class _Steps:
         self._following.update(zip(new, bdds.build(list(new.values())), strict=True))
         bdds.reorder_dynamically(sift)
         bdds.budget.check()
-        return self._safe & bdds.compose(region, {x: bdds.restrict(self._following[x], care) for x in read})
+        functions = {x: self._following[x] for x in read}
+        functions |= {x: bdds.restrict(f, care) for x, f in functions.items() if len(f) > RESTRICTED_NODES}
+        return self._safe & bdds.compose(region, functions)
 
     def staying(self, region: Bdd, care: Bdd, sift: bool = False) -> Bdd:
         """The states in which each input has such a step."""

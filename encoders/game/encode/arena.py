@@ -6,6 +6,7 @@ import collections
 import functools
 from collections.abc import Callable, Collection, Iterable
 
+from encoders.game import tuning
 from encoders.game.encode.ordering import first_order, stored_inputs
 from encoders.game.read.model import Game
 from encoders.toolbox.bdds import Bdd, Images
@@ -30,6 +31,25 @@ class Arena(Images):
     def shrink(self, region: Bdd) -> Bdd:
         """The states of the region in which the controller can answer every input and stay inside."""
         return region & ~self.exists(self.game.uncontrollable, self.unanswered(region, region))
+
+    def shrinker(self) -> Callable[[Bdd], Bdd]:
+        """A quicker `shrink` for a series of regions, each of which lies inside the one before.
+
+        It keeps the steps that end in the last region. To cut those down to the new region, it takes the preimage
+        of any set that agrees with the new region inside the last one, and such a set can be far smaller.
+        """
+        target = entering = self.true
+
+        def shrink(region: Bdd) -> Bdd:
+            nonlocal target, entering
+            self.budget.check()
+            wider, target = target, self.exists(self._chosen, region)
+            entering &= self.preimage(self.restrict(target, wider), region)
+            return region & self.forall(
+                self.game.uncontrollable, self.exists(self.game.controllable, entering, self.safe)
+            )
+
+        return shrink if tuning.INCREMENTAL_ROUNDS else self.shrink
 
     def shrink_within(self, region: Bdd, cube: Collection[int]) -> Bdd:
         """The same, but only states of the cube are dropped."""

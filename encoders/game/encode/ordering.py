@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 
 from encoders.game import tuning
+from encoders.game.encode.words import clusters, links_of
 from encoders.game.read.model import Game
 from idsolver.logic.circuit import FALSE
 
@@ -17,12 +18,26 @@ def first_order(game: Game) -> list[int]:
     stored = stored_inputs(game)
     paired = set(stored.values())
     forced = _force(game, list(dict.fromkeys([*game.influence([game.error]), *game.leaves])))
+    if tuning.ORDER_BY_WORDS and not game.order and len(game.latches) <= tuning.CLUSTERED_LATCHES:
+        forced = _by_words(game, forced, paired)
     runs: dict[int, list[int]] = {x: [] for x in (FALSE, *game.order)}
     run = runs[FALSE]
     for leaf in (y for x in forced if x not in paired for y in ((x, stored[x]) if x in stored else (x,))):
         run = runs.get(leaf, run)
         run.append(leaf)
     return [x for head, run in runs.items() for x in run or [head] * (head != FALSE)]
+
+
+def _by_words(game: Game, order: list[int], ignored: set[int]) -> list[int]:
+    """The order with each word in one piece, below the signals that steer many words.
+
+    FORCE alone interleaves all words that share a signal such as an enable, and sifting cannot untangle them.
+    """
+    links, place = links_of(game, ignored), {leaf: k for k, leaf in enumerate(order)}
+    many = max(tuning.SMALL_SUPPORT, tuning.STEERING_SHARE * len(order))
+    steering = sorted((x for x in order if len(links[x]) > many), key=lambda x: -len(links[x]))
+    words = sorted(clusters(links), key=lambda word: sum(map(place.__getitem__, word)) / len(word))
+    return list(dict.fromkeys([*steering, *(leaf for word in words for leaf in word)]))
 
 
 def _force(game: Game, order: list[int]) -> list[int]:

@@ -55,8 +55,8 @@ class _Fixpoint:
     def fixpoint(self, keep: bool) -> tuple[bool, Bdd]:
         """Whether the game is won, and the last region that holds the initial states. A loss needs all: `keep`."""
         arena = self.arena
-        region = arena.true
-        while (exact := arena.shrink(region)) != region:
+        region, shrink = arena.true, arena.shrinker()
+        while (exact := shrink(region)) != region:
             if not arena.holds_initially(exact):
                 self.ending = [exact]
                 return False, region
@@ -86,9 +86,9 @@ class _Fixpoint:
     def won_regardless(self, states: Bdd) -> Bdd | None:
         """A winning region within these states that reads no hidden latch, if one holds the initial states."""
         arena = self.arena
-        region = arena.forall(self.hidden, states)
+        region, shrink = arena.forall(self.hidden, states), arena.shrinker()
         while arena.holds_initially(region):
-            smaller = arena.forall(self.hidden, arena.shrink(region))
+            smaller = arena.forall(self.hidden, shrink(region))
             if smaller == region:
                 return region
             region = smaller

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 
+from encoders.toolbox import tuning
 from encoders.toolbox.bdds.diagrams import Diagrams
 from encoders.toolbox.bdds.library import Bdd
 from idsolver.base.budget import Budget
@@ -38,7 +39,9 @@ class Images(Diagrams):
         """The steps that end in these states. With a care set, the result is exact only inside that."""
         functions = self.next_states(states.support)
         if care is not None:
-            functions = {x: self.restrict(function, care) for x, function in functions.items()}
+            functions = {
+                x: self.restrict(f, care) if len(f) > tuning.RESTRICTED_NODES else f for x, f in functions.items()
+            }
         return self.compose(states, functions)
 
     def image(self, steps: Bdd, watch: Callable[[Bdd], None] | None = None) -> Bdd:
