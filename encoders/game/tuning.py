@@ -31,6 +31,7 @@ SMALLER_EFFORT = 2_000_000  # for making Skolem functions smaller, about what th
 FORCE_ROUNDS = 30  # the order has mostly settled by then
 FORCE_VISITS = 100_000  # gates in all rounds, so that a large game gets fewer
 SMALL_SUPPORT = 12  # signals that a latch may read for them to count as its neighbours in a word
+WORD_SHARE = 0.5  # of the latches that must read so few, for words to say more about the order than FORCE does
 STEERING_SHARE = 0.15  # of all signals; one with more neighbours than that belongs to no word
 CLUSTERED_LATCHES = 2000  # clustering can take the square of their number in time
 HIDING_RATIO = 3  # latches for each that the error reads, from which hiding pays in a smaller game too

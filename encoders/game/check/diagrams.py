@@ -9,7 +9,6 @@ from encoders.game import tuning
 from encoders.game.read.model import Game
 from encoders.job import Job
 from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
-from encoders.toolbox.tuning import RESTRICTED_NODES
 from idsolver.logic.circuit import TRUE
 
 
@@ -85,6 +84,8 @@ class _Steps:
         order = dict.fromkeys([*game.order, *game.influence([game.error]), *game.leaves])
         self.bdds = Diagrams(game.circuit, order, job.budget)
         self._game = game
+        if game.order:
+            self.bdds.keep_order_while_it_suits()
         [self._safe] = self.bdds.build([game.error ^ 1])
         self._following: dict[int, Bdd] = {}
 
@@ -99,13 +100,11 @@ class _Steps:
         """The steps that raise no error and lead into the region; exact for those that start in the care set."""
         bdds, read = self.bdds, region.support
         new = {x: following for x, following, *_ in self._game.latches if x in read and x not in self._following}
-        bdds.reorder_dynamically(True)
+        bdds.keep_order_while_it_suits()
         self._following.update(zip(new, bdds.build(list(new.values())), strict=True))
         bdds.reorder_dynamically(sift)
         bdds.budget.check()
-        functions = {x: self._following[x] for x in read}
-        functions |= {x: bdds.restrict(f, care) for x, f in functions.items() if len(f) > RESTRICTED_NODES}
-        return self._safe & bdds.compose(region, functions)
+        return self._safe & bdds.substitute(region, {x: self._following[x] for x in read}, care)
 
     def staying(self, region: Bdd, care: Bdd, sift: bool = False) -> Bdd:
         """The states in which each input has such a step."""

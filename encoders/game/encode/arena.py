@@ -14,7 +14,7 @@ from idsolver.base.budget import Budget
 
 
 class Arena(Images):
-    def __init__(self, game: Game, budget: Budget, whole: bool = False, tied: bool = False) -> None:
+    def __init__(self, game: Game, budget: Budget, whole: bool = False, tied: bool = False, proven: bool = False) -> None:
         """A `whole` arena has all its variables from the start, so that sifting moves them together.
 
         If it is also `tied`, a latch stays beside the input that it stores.
@@ -25,6 +25,8 @@ class Arena(Images):
             self.declare(game.leaves)
         if whole and tied and not game.order:
             self.tie(stored_inputs(game))
+        if {*game.order}.issuperset(game.leaves) and proven:
+            self.keep_order_while_it_suits()
         [self.safe] = self.build([game.error ^ 1])
         self._chosen = _chosen_latches(game)
 
@@ -44,7 +46,8 @@ class Arena(Images):
             nonlocal target, entering
             self.budget.check()
             wider, target = target, self.exists(self._chosen, region)
-            entering &= self.preimage(self.restrict(target, wider), region)
+            change = self.restrict(target, wider)
+            entering &= self.substitute(change, self.next_states(change.support), region)
             return region & self.forall(
                 self.game.uncontrollable, self.exists(self.game.controllable, entering, self.safe)
             )

@@ -34,6 +34,8 @@ def _by_words(game: Game, order: list[int], ignored: set[int]) -> list[int]:
     FORCE alone interleaves all words that share a signal such as an enable, and sifting cannot untangle them.
     """
     links, place = links_of(game, ignored), {leaf: k for k, leaf in enumerate(order)}
+    if not links:
+        return order
     many = max(tuning.SMALL_SUPPORT, tuning.STEERING_SHARE * len(order))
     steering = sorted((x for x in order if len(links[x]) > many), key=lambda x: -len(links[x]))
     words = sorted(clusters(links), key=lambda word: sum(map(place.__getitem__, word)) / len(word))

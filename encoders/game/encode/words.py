@@ -19,10 +19,16 @@ Links = dict[int, dict[int, float]]
 
 
 def links_of(game: Game, ignored: Collection[int]) -> Links:
-    """A link is weak if its latch reads many signals, or if either end has many other links."""
+    """A link is weak if its latch reads many signals, or if either end has many other links.
+
+    There are none unless they describe most latches.
+    """
+    supports = {latch: support for latch, support in _small_supports(game).items() if latch not in ignored}
+    if len(supports) <= tuning.WORD_SHARE * len(game.latches):
+        return {}
     weights = {leaf: collections.defaultdict[int, float](float) for leaf in game.leaves}
-    for latch, support in _small_supports(game).items():
-        others = () if latch in ignored else sorted(support - {latch})
+    for latch, support in supports.items():
+        others = sorted(support - {latch})
         for other in others:
             weights[latch][other] += 1 / len(others)
             weights[other][latch] += 1 / len(others)

@@ -15,14 +15,16 @@ from encoders.toolbox.bdds import Bdd, Diagrams, memory_as_limit
 def controller_by_bdds(game: Game, region: int, job: Job) -> tuple[Fragment, Sequence[int]]:
     """Functions for the controllable inputs that keep the game in a winning region, and their variable order."""
     with memory_as_limit():
-        arena = Arena(game, job.budget)
+        arena = Arena(game, job.budget, proven=True)
         # An order that the fixpoint found suits the region, if not every gate on the way to it.
         arena.reorder_dynamically(not game.order)
         [inside] = arena.build([region])
-        arena.reorder_dynamically(True)
-        arena.next_states(inside.support)
+        if game.order:
+            arena.keep_order_while_it_suits()
+        functions = arena.next_states(inside.support)
         arena.reorder_dynamically(not game.order)
-        moves = arena.safe & arena.preimage(inside, inside)
+        moves = arena.restrict(arena.safe, inside) & arena.restrict(arena.substitute(inside, functions, inside), inside)
+        del functions
         if len(moves) in tuning.SIFTED_MOVES:
             arena.reorder_without_next_states()
         return Fragment(game.circuit, determinize(arena, moves, game.controllable, inside).values()), arena.order()

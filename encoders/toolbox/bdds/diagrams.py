@@ -52,6 +52,8 @@ class Diagrams:
         self._variables: dict[int, Bdd] = {}
         self._rank = {literal: rank for rank, literal in enumerate(order)}
         self._declared: list[int] = []  # by rank
+        self._tied_primes: set[int] = set()
+        self._is_order_on_trial = False
 
     # Variables and their order
 
@@ -60,7 +62,8 @@ class Diagrams:
         places: dict[int, int | None] = {}
         for literal in sorted(set(variables).difference(self._variables, [FALSE]), key=self._rank.__getitem__):
             place = bisect.bisect(self._declared, self._rank[literal], key=self._rank.__getitem__)
-            places[literal] = self._declared[place - 1] if place else None
+            above = self._declared[place - 1] if place else None
+            places[literal] = -above if above is not None and above in self._tied_primes else above
             self._declared.insert(place, literal)
         self._insert(places)
 
@@ -103,6 +106,12 @@ class Diagrams:
 
     def reorder_dynamically(self, enabled: bool) -> None:
         self._manager.reorder_dynamically(enabled)
+        self._is_order_on_trial = False
+
+    def keep_order_while_it_suits(self) -> None:
+        """Stop reordering, until `build` meets a gate whose diagram is very large."""
+        self._manager.reorder_dynamically(False)
+        self._is_order_on_trial = True
 
     # To and from circuits
 
@@ -129,6 +138,8 @@ class Diagrams:
         for number, (gate, fanins) in enumerate(reversed(gates.items()), 1):
             self.budget.check()
             built[gate] = take(fanins[0]) & take(fanins[1]) if len(fanins) == 2 else ite(*map(take, fanins))
+            if self._is_order_on_trial and len(built[gate]) > tuning.UNSUITED_NODES:
+                self.reorder_dynamically(True)
             if number % tuning.GATES_PER_COUNT == 0:
                 self.budget.spend(tuning.GATES_PER_COUNT * (tuning.BDD_EFFORT + len(built[gate])))
         return [take(root) for root in roots]
@@ -183,6 +194,29 @@ class Diagrams:
         if constants and len(functions) > 1:
             diagram = self._manager.cofactor(diagram, constants)
         return self._manager.compose(diagram, functions) if functions else diagram
+
+    def substitute(self, diagram: Bdd, functions: Mapping[int, Bdd], care: Bdd) -> Bdd:
+        """As `compose`, but exact only inside the care set, and quicker if some functions are large.
+
+        Composing multiplies a function into every node of its variable, in products that are garbage at once, so
+        sifting never sees their cost. A large function goes in as an equation for a primed variable instead.
+        """
+        simpler = {x: self.restrict(f, care) if len(f) > tuning.RESTRICTED_NODES else f for x, f in functions.items()}
+        large = sorted((x for x, f in simpler.items() if len(f) > tuning.COMPOSED_NODES), key=self.level)
+        primes = self.primed(large)
+        if untied := [x for x in large if x not in self._tied_primes]:
+            self.tie(untied)
+            self._tied_primes.update(untied)
+        result = self.compose(diagram, simpler | {x: self._variables[prime] for x, prime in primes.items()})
+        cluster, quantified = self.true, list[int]()
+        for x, prime in primes.items():
+            equation = self._variables[prime].equiv(simpler[x])
+            if len(larger := cluster & equation) > tuning.CLUSTER_NODES and quantified:
+                result = self.exists(quantified, result, cluster)
+                larger, quantified = equation, []
+            cluster = larger
+            quantified.append(prime)
+        return self.exists(quantified, result, cluster)
 
     def rename(self, diagram: Bdd, names: Mapping[int, int]) -> Bdd:
         functions = {old: self._variables[new] for old, new in names.items()}
