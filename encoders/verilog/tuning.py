@@ -30,9 +30,11 @@ OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
 
 # Covers and vacuity
 INDUCTION_DEPTH = 6  # assertions that are meant to be inductive reach back a few cycles with $past
+DEEPEST_INDUCTION = 32  # beside the model checker: those of a bus reach back as far as it may stall
 INDUCTION_EFFORT = 30_000_000  # enough for a buffer of 16 bytes; others go on to the model checker
 NEAR_CYCLES = 8  # most covers and assertions are reached in these, by one SAT solver and no model checker
 REACHING_EFFORT = 50_000_000  # for those that are further away. Past it, they are reported as not found
+VACUITY_EFFORT = 10_000_000  # the same without covers: that an assertion never counts is only worth a warning
 COVER_EFFORT = 100_000_000  # to find other holes that reach one cover
 WITNESS_FACTOR = 8  # one run to a cover may be so much longer than the unrolling for all inputs
 COVER_CYCLES = 1024  # the longest run to a cover that is unrolled for that
@@ -42,6 +44,8 @@ RANDOM_RUNS = 256  # side by side, which cost little more than one
 RANDOM_CYCLES = 1024  # enough for a counter of ten bits
 RANDOM_STEPS = 400_000  # gates in all cycles: less time than starting the model checker's helpers takes
 INPUT_STEPS = 4  # gates that cost as much as the dice for one input
+LONGER_RUNS = 16  # times those steps beside the model checker: enough for a delay of some hundred cycles
 RANDOM_TRIES = 4  # at inputs that meet the assumptions, after which a run ends
 
+REACHABLE_LATCHES = 1500  # with more, building the next-state functions alone takes longer than induction
 REACHABLE_NODES = 30_000  # with more, the forward search leaves its core to the others

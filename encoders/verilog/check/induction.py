@@ -11,11 +11,11 @@ from idsolver.logic.netlist import Netlist
 from idsolver.logic.sat import Sat
 
 
-def is_inductive(netlist: Netlist, budget: Budget) -> bool:
+def is_inductive(netlist: Netlist, budget: Budget, depth: int = tuning.INDUCTION_DEPTH) -> bool:
     """Whether, for a small k, no bad state is among the first k, and none follows k good ones in a row."""
     from_start = _failing(netlist, [latch.reset for latch in netlist.latches], budget)
     from_anywhere = _failing(netlist, [None] * len(netlist.latches), budget)
-    for _ in range(tuning.INDUCTION_DEPTH):
+    for _ in range(depth):
         if not next(from_anywhere):
             return True
         if next(from_start):

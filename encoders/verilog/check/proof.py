@@ -15,7 +15,7 @@ from encoders.verilog.check.random_runs import Run, random_failure
 from encoders.verilog.encode.lassos import apart, looping, with_lassos
 from encoders.verilog.encode.machine import Machine, Trace, reduced
 from encoders.verilog.read.model import Model
-from idsolver.base.errors import CheckFailed
+from idsolver.base.errors import CheckFailed, LimitReached
 from idsolver.logic.circuit import FALSE
 from idsolver.logic.netlist import Netlist
 
@@ -70,9 +70,10 @@ def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof
             return Proof((region,))
     if run := random_failure(netlist, job):
         return run
-    helpers = [] if engine == IDSOLVER else [("bdd", partial(_forwards, game))]
+    helpers = [] if engine == IDSOLVER else [("bdd", partial(_with_more_effort, netlist, game))]
     _, found = job.race(partial(_as_a_game, game, engine), helpers, FIRST_TURN)
-    if isinstance(found, Proof) and job.check and not _is_invariant(found.regions[0], game.state, game, job):
+    regions = found.regions if isinstance(found, Proof) and job.check else ()
+    if not all(_is_invariant(region, game.state, game, job) for region in regions):
         raise CheckFailed("the region that model checking found does not prove the assertions")
     return found
 
@@ -99,8 +100,17 @@ def _as_a_game(game: Game, engine: Engine, job: Job) -> Proof | Run:
     return Run([~x & 1 for x in play[0].state], [[~x & 1 for x in step.inputs] for step in play])
 
 
-def _forwards(game: Game, job: Job) -> Proof | Run | None:
+def _with_more_effort(netlist: Netlist, game: Game, job: Job) -> Proof | Run | None:
+    """Longer random runs, the reachable states, and deeper induction. They share one process, the cheapest first."""
     from encoders.verilog.check.forward import reachable_region
 
-    region = reachable_region(game, job)
-    return None if region is None else Proof((region,), "bdd")
+    if run := random_failure(netlist, job, tuning.LONGER_RUNS):
+        return run
+    if len(netlist.latches) <= tuning.REACHABLE_LATCHES:
+        try:
+            region = reachable_region(game, job)
+        except LimitReached:
+            job.budget.check()
+        else:
+            return None if region is None else Proof((region,), "bdd")
+    return Proof() if is_inductive(netlist, job.budget, tuning.DEEPEST_INDUCTION) else None

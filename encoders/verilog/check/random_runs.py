@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +20,7 @@ class Run(NamedTuple):
     inputs: Sequence[Sequence[int]]
 
 
-def random_failure(netlist: Netlist, job: Job) -> Run | None:
+def random_failure(netlist: Netlist, job: Job, scale: int = 1) -> Run | None:
     """The shortest of the runs that reach a bad state while they meet the constraints, if one does."""
     circuit, dice, mask = netlist.circuit, random.Random(job.seed), (1 << tuning.RANDOM_RUNS) - 1
     is_bad, is_allowed = circuit.any_(x for x, _ in netlist.bad), circuit.all_(x for x, _ in netlist.constraints)
@@ -35,7 +36,7 @@ def random_failure(netlist: Netlist, job: Job) -> Run | None:
     habits = [(coins(), coins(2), coins(2)) for _ in netlist.inputs]
     state = start = [coins() if latch.reset is None else mask * latch.reset for latch in netlist.latches]
     size = 1 + len(guards) + len(gates) + len(state) + tuning.INPUT_STEPS * len(habits)
-    for _ in range(min(tuning.RANDOM_CYCLES, tuning.RANDOM_STEPS // size)):
+    for _ in range(min(tuning.RANDOM_CYCLES * math.isqrt(scale), tuning.RANDOM_STEPS * scale // size)):
         job.budget.check(size)
         noise, seldom = [coins() for _ in habits], coins(3)
         inputs = [

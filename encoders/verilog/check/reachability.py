@@ -16,7 +16,7 @@ from encoders.verilog.encode.machine import Machine, checks_of, reduced
 from encoders.verilog.read.model import Check, Model
 from encoders.words.term import Term
 from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import Circuit
+from idsolver.logic.circuit import FALSE, Circuit
 from idsolver.logic.netlist import Netlist, Signal
 from idsolver.logic.sat import Sat
 
@@ -32,27 +32,37 @@ def aims(model: Model) -> list[Check]:
 
 
 def reaches(model: Model, checks: Sequence[Check], job: Job, engine: Engine) -> list[Reach]:
-    found = distances(model, list(map(goal_of, checks)), job, engine)
+    found = distances(model, [goal_of(each) for each in checks if each.kind == "cover"], job, engine)
+    found |= distances(
+        model, [goal_of(each) for each in checks if each.kind != "cover"], job, engine, tuning.VACUITY_EFFORT
+    )
     return [Reach(check, found.get(goal_of(check)), goal_of(check) in found) for check in checks]
 
 
-def distances(model: Model, goals: Sequence[Term], job: Job, engine: Engine = "auto") -> dict[Term, int | None]:
+def distances(
+    model: Model, goals: Sequence[Term], job: Job, engine: Engine = "auto", effort: int = tuning.REACHING_EFFORT
+) -> dict[Term, int | None]:
     """The cycles of a run to each goal, as `witnesses` finds them. Holes may have any value."""
+    if not goals:
+        return {}
     machine = Machine(reduced(replace(model, checks=checks_of(model, "assume"), liveness=[]), goals))
     literals = {goal: machine.blaster.literal(goal) for goal in goals}
-    runs = witnesses(machine.netlist, [*literals.values()], job, engine)
+    runs = witnesses(machine.netlist, [*literals.values()], job, engine, effort)
     return {goal: None if (run := runs[x]) is None else len(run.inputs) for goal, x in literals.items() if x in runs}
 
 
-def witnesses(netlist: Netlist, goals: Sequence[int], job: Job, engine: Engine = "auto") -> dict[int, Run | None]:
+def witnesses(
+    netlist: Netlist, goals: Sequence[int], job: Job, engine: Engine = "auto", effort: int = tuning.REACHING_EFFORT
+) -> dict[int, Run | None]:
     """For each goal a run that meets the constraints and ends where the goal holds, or None if there is no such run.
 
     A goal that is not settled with a limited effort is left out.
     """
     found: dict[int, Run | None] = {}
-    short = replace(job, budget=job.budget.within(effort=tuning.REACHING_EFFORT))
+    short = replace(job, budget=job.budget.within(effort=effort))
     with contextlib.suppress(LimitReached):
         in_few_cycles(netlist, goals, found, short)
+        found |= dict.fromkeys(goal for goal in goals if goal == FALSE)
         while pending := [goal for goal in goals if goal not in found]:
             run = model_check(replace(netlist, bad=tuple(map(Signal, pending))), short, engine)
             if isinstance(run, Proof):
