@@ -8,6 +8,7 @@ a state in which no inputs would, short of a reset.
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -28,7 +29,7 @@ from encoders.verilog.encode.machine import (
 from encoders.verilog.read.model import Check, Model
 from encoders.words.blasting import Blaster
 from encoders.words.lifting import lifted
-from encoders.words.term import Term, variables
+from encoders.words.term import Op, Term, below, variables
 
 _RESET_NAME = re.compile(r"(?i)rst|reset")
 
@@ -109,13 +110,38 @@ def with_universals(model: Model, job: Job) -> Model:
 def _exists(quantified: Sequence[Term], condition: Term, job: Job) -> Term:
     from encoders.toolbox.quantifiers import exists
 
-    words, read = condition.words, variables([condition])
-    if set(read).isdisjoint(quantified):
+    words, own = condition.words, set(quantified).intersection(variables([condition]))
+    if not own:
         return condition
+    if [each.width for each in own] == [1]:  # this keeps the words, which a later quantifier may need
+        return words.any_(words.substitute([condition], dict.fromkeys(own, x))[0] for x in (words.false, words.true))
+    free = _free_comparisons(own, condition)
+    quantified, condition = [*quantified, *free.values()], words.substitute([condition], dict(free))[0]
+    read = variables([condition])
     blaster = Blaster(words)
     leaves = {x: words.extract(variable, k) for variable in read for k, x in enumerate(blaster.bits(variable))}
     bits = [x for variable in quantified for x in blaster.bits(variable)]
     return lifted(words, blaster.circuit, [exists(blaster.circuit, bits, blaster.literal(condition), job)], leaves)[0]
+
+
+def _free_comparisons(quantified: set[Term], condition: Term) -> dict[Term, Term]:
+    """A new bit for each equation that can be made true or false at will, as that of `$stable(data)` can.
+
+    One of its sides is quantified, as a whole or as a slice, and those bits are read nowhere else.
+    """
+    users, words = defaultdict[Term, list[Term]](list), condition.words
+    for term in below([condition]):
+        for operand in term.operands:
+            users[operand].append(term)
+    sides: list[Term] = []
+    for variable in quantified:
+        slices = users[variable]
+        if any(each.op is not Op.EXTRACT for each in slices):
+            sides.append(variable)
+        elif len({x.parameter + k for x in slices for k in range(x.width)}) == sum(x.width for x in slices):
+            sides += slices
+    equations = {users[x][0] for x in sides if len(users[x]) == 1 and users[x][0].op is Op.EQUAL}
+    return {each: words.variable("", 1) for each in sorted(equations, key=lambda each: each.index)}
 
 
 def _at_the_start(model: Model, condition: Term) -> Term:
