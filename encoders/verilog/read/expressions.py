@@ -55,6 +55,8 @@ class Evaluation(Frame):
         super().__init__(network.logic, outside, previous)
         self.network, self.process, self.text = network, process, network.text
         self.editor, self._has_waited = network.editor, False
+        self.is_asynchronous = False
+        """Whether the edge of a reset has woken the procedure, and not the clock."""
         self.reader: Reader = self.load
         """How names are read. Sampled values go past what the process has written."""
         self.argument: Value | None = None
@@ -83,6 +85,21 @@ class Evaluation(Frame):
 
     def truth(self, node: Any) -> Term:
         return self.logic.truth(self.value(node))
+
+    def condition(self, node: Any) -> Value:
+        """Of an `if` or a `?:`.
+
+        At the edge of a reset it is not edited. Otherwise the branch for the clock could run too, and the register
+        would depend within the cycle on its own next-state logic.
+        """
+        first, *more = node.conditions
+        if more or first.pattern is not None:
+            raise Unmodelled(node, "pattern matching")
+        editor, self.editor = self.editor, None if self.is_asynchronous else self.editor
+        try:
+            return self.value(first.expr)
+        finally:
+            self.editor = editor
 
     def read(self, symbol: Any) -> Value:
         return self._loaded(self._named(symbol, symbol))
@@ -256,7 +273,7 @@ class Evaluation(Frame):
 
     def _conditional(self, node: Any) -> Value:
         logic, words = self.logic, self.words
-        condition = logic.boolean(self.value(plain_condition(node)))
+        condition = logic.boolean(self.condition(node))
         true, false = logic.truth(condition), logic.truth(logic.not_(condition))
         if true.low or false.low:
             return self.value(node.left if true.low else node.right)
@@ -321,14 +338,6 @@ class Evaluation(Frame):
         starts = sorted({0, *range(value.width % size if is_target else 0, value.width, size)})
         ends = [*starts[1:], value.width]
         return self.logic.concat([self.logic.extract(value, a, b - a) for a, b in zip(starts, ends, strict=True)])
-
-
-def plain_condition(node: Any) -> Any:
-    """Of an `if` or a `?:`."""
-    first, *more = node.conditions
-    if more or first.pattern is not None:
-        raise Unmodelled(node, "pattern matching")
-    return first.expr
 
 
 def targets(node: Any) -> list[Any]:

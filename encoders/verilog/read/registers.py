@@ -194,7 +194,7 @@ class Registers:
     def _load(self, process: Process, edge: Edge) -> _Load:
         network = self._network
         values = self._execute(process, edge, True)
-        if not all(network.is_static(value) for value, _ in values.values()):
+        if network.editor is None and not all(network.is_static(value) for value, _ in values.values()):
             idle = self._execute(process, edge, False)
             if idle and all(network.is_static(value) for value, _ in idle.values()):
                 cause = f"the block waits for {edge.name}, but resets at the other level of {edge.signal}"

@@ -73,7 +73,7 @@ class Assertion:
         self.enabled = frame.guard
         if frame.process.kind == "initial":
             self.enabled = self.words.and_(self.enabled, self._network.registers.first())
-        if self._kind != "assume":
+        elif self._kind != "assume":
             self.enabled = self._after_reset(self.enabled)
 
     def immediate(self, condition: Value) -> None:

@@ -13,7 +13,7 @@ from pyslang.ast import UniquePriorityCheck as Uniqueness
 
 from encoders.verilog import tuning
 from encoders.verilog.read import system
-from encoders.verilog.read.expressions import NAMES, Evaluation, Unmodelled, plain_condition, spoken
+from encoders.verilog.read.expressions import NAMES, Evaluation, Unmodelled, spoken
 from encoders.verilog.read.frame import NOW, Reader, Target
 from encoders.verilog.read.model import Value
 from encoders.verilog.read.places import Place
@@ -44,8 +44,6 @@ class Execution(Evaluation):
         self.calls: list[Any] = []
         self.is_reporting = False
         """Whether this is the action of an assertion that has failed, where `$error` says nothing new."""
-        self.is_asynchronous = False
-        """Whether the edge of a reset has woken the procedure, and not the clock."""
         self.is_hypothetical = False
         """Whether an expression is only evaluated for the values in declarations, so that it must add nothing."""
         self._passes = itertools.count()
@@ -173,7 +171,8 @@ class Execution(Evaluation):
             rest = node
             # A chain of `else if` is one choice among many arms. An editor has to see each link of it.
             while isinstance(rest, ast.ConditionalStatement) and (rest is node or self.editor is None):
-                yield self.truth(plain_condition(rest)), lambda arm=rest.ifTrue: self.run(arm)  # type: ignore[misc]
+                holds = self.logic.truth(self.condition(rest))
+                yield holds, lambda arm=rest.ifTrue: self.run(arm)  # type: ignore[misc]
                 rest = rest.ifFalse
             if rest is not None:
                 yield self.words.true, lambda: self.run(rest)

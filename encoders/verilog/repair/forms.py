@@ -100,6 +100,7 @@ class OneOf(Form):
         self.bits = self._index + max(form.bits for form in forms)
         self.weight = len(forms) + max(form.weight for form in forms)
         self.is_listed = all(form.is_listed for form in forms)
+        self._sizes: dict[tuple[Term, int], Term] = {}
 
     def value(self, view: View, low: int) -> Value:
         values = [view.value(form, low + self._index) for form in self._forms]
@@ -111,6 +112,11 @@ class OneOf(Form):
         return values[0]
 
     def size(self, argument: Term, low: int) -> Term:
+        if (argument, low) not in self._sizes:
+            self._sizes[argument, low] = self._size(argument, low)
+        return self._sizes[argument, low]
+
+    def _size(self, argument: Term, low: int) -> Term:
         words, sizes = argument.words, [form.size(argument, low + self._index) for form in self._forms]
         for k in range(self._index):
             bit = words.extract(argument, low + k)

@@ -94,6 +94,11 @@ class Neighbourhood:
         found = self.probes.reaching(term for each in model.outputs for term in each.value[:2] if term is not None)
         return [site for site in self.sites.all if site in found or (not model.outputs and self.probes.visits[site])]
 
+    @cached_property
+    def stand_ins(self) -> list[Site]:
+        """The values that a mend has put in for want of better. To change one is no further edit."""
+        return [site for site in self.editable if site.role == "value" and self.draft.is_open(site.place)]
+
     def suspects(self) -> list[Site]:
         """A single edit must be in the cone of all that fails."""
         model, found = self.probes.model, self.editable
@@ -252,7 +257,7 @@ class Neighbourhood:
         bench = self._requirements.bench(self.probes.with_options(options, rounds))
         step = Step(bench, [term for option in options for term in option[2:]])
         reach = gates // max(len(step.gates), 1)
-        allowed, cost = _limits(words, families, options, count)
+        allowed, cost = _limits(words, families, options, count, self.stand_ins)
         query = self.query = EditQuery(step, cost, gates, job.seed)
         query.restrict(allowed)
         drafts: dict[int, Draft] = {}
@@ -306,8 +311,10 @@ def _names_in(site: Site) -> list[str]:
     return [] if symbol is None else [symbol.name]
 
 
-def _limits(words: Words, families: Sequence[Family], options: Sequence[Option], count: int) -> tuple[Term, Term]:
-    """That at most `count` options are chosen, and no two at one site; and what they cost."""
+def _limits(
+    words: Words, families: Sequence[Family], options: Sequence[Option], count: int, free: Container[Site]
+) -> tuple[Term, Term]:
+    """That at most `count` options are chosen beside those at `free` sites, no two at one site; and their cost."""
 
     def at_least(chosen: Sequence[Term], most: int) -> list[Term]:
         counts = [words.true, *[words.false] * most]
@@ -322,7 +329,7 @@ def _limits(words: Words, families: Sequence[Family], options: Sequence[Option],
         groups[family.site].append(option.chosen)
         if family.cost > tuning.DEAREST_EDIT:
             cost = words.ite(option.chosen, family.form.size(option.argument, 0), cost)
-    allowed = [words.not_(at_least([option.chosen for option in options], count + 1)[-1])]
+    allowed = [words.not_(at_least([x.chosen for x in options if x.site not in free], count + 1)[-1])]
     for key, chosen in groups.items():
         if isinstance(key, int):
             for reached in at_least(chosen, count):

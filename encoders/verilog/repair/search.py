@@ -122,8 +122,21 @@ class Search:
                 self.tried += 1
                 with contextlib.suppress(InputError):
                     if self._requirements.failure(draft := settled(draft)) is None:
-                        return Repair(draft, candidate.engine)
+                        return self._gentler(base, candidate) or Repair(draft, candidate.engine)
         return None
+
+    def _gentler(self, base: Neighbourhood, found: Candidate) -> Repair | None:
+        """A slightly larger edit that changes far less of what the design does.
+
+        Assertions seldom say all, so the very smallest edit often meets them by switching a feature off. Traces are
+        different: the edit that changes least is there often a guard that fits them by chance.
+        """
+        requirements = self._requirements
+        if requirements.golden or requirements.cycles or len(found.changes) != 1 or found.cost != 1:
+            return None
+        families = [each for each in base.families(base.suspects()) if each.cost == 2]
+        far_less = itertools.takewhile(lambda x: 3 * x.distance < 2 * found.distance, base.simulated(families, 0))
+        return self._first((base, each) for each in itertools.islice(far_less, tuning.EQUALS))
 
     def _candidates(self, count: int, turn: int) -> Iterator[tuple[Neighbourhood, Candidate]]:
         """With that many edits in all."""
@@ -147,8 +160,7 @@ class Search:
     def _as_it_is(self, base: Neighbourhood, turn: int) -> Iterator[Candidate]:
         yield Candidate(0, 0, ())
         if _has_stand_in(base) and not turn:
-            families = base.families([site for site in base.editable if base.draft.is_open(site.place)])
-            yield from base.simulated([each for each in families if each.site.role == "value"], turn)
+            yield from base.simulated(base.families(base.stand_ins), turn)
 
     def _singles(self, base: Neighbourhood, turn: int) -> Iterator[Candidate]:
         scale = tuning.GROWTH**turn
@@ -167,16 +179,18 @@ class Search:
             yield from heapq.merge(itertools.chain(first, simulated), rewritten, key=lambda each: each.distance)
             wide = [each for each in families if each.kind == "literal changed" and not each.form.is_listed]
             yield from self._solved(base, wide, 1, turn)
-        if turn or self._most == 1:
+        if turn or self._most == 1 or base.stand_ins:
             yield from self._several(base, 1, turn)
 
     def _several(self, base: Neighbourhood, count: int, turn: int) -> Iterator[Candidate]:
         """The first turn leaves out the dearest kinds, which are most of the gates."""
         if base.exhausted < count:
-            families = base.families(base.suspects() if count == 1 else base.editable)
+            families = base.families(base.suspects() if count == 1 and not base.stand_ins else base.editable)
             is_all = turn > 0 or count == 1
             chosen = [each for each in families if is_all or each.cost < tuning.DEAREST_EDIT]
-            if (yield from self._solved(base, chosen, count, turn, count if is_all else 1)) and is_all:
+            if (
+                yield from self._solved(base, chosen, count, turn, count + bool(base.stand_ins) if is_all else 1)
+            ) and is_all:
                 base.exhausted = count
 
     def _solved(

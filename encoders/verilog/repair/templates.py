@@ -22,11 +22,19 @@ class Templates:
         yield from self._conditions() if target.width == 1 and not target.enumeration else self._values(target)
 
     def _conditions(self) -> Iterator[Form]:
+        """Control logic seldom reads data, whose comparators would be most of the gates. So data comes later."""
+        narrow = [each for each in self._signals if each.width <= tuning.CONTROL_BITS]
         test = self._test()
-        yield OneOf(test, Number(1, lambda value: plain_number(value, 1), ()))
+        control = Templates([*narrow, *self._constants])._test() if narrow != self._signals else test
+        yield OneOf(control, Number(1, lambda value: plain_number(value, 1), ()))
+        yield _joined(control, control)
+        if control is not test:
+            yield test
+        yield _triple(control)
         pair = _joined(test, test)
-        yield pair
-        yield OneOf(_joined(pair, test), choice(test, test, test))
+        if control is not test:
+            yield pair
+            yield _triple(test)
         if self._vectors:
             yield self._test(with_sums=True)
         yield _joined(_joined(pair, test), pair)
@@ -37,7 +45,7 @@ class Templates:
     def _test(self, with_sums: bool = False) -> Form:
         """A bit, its negation, or a comparison."""
         bits = [operators.name(each) for each in self._signals if each.width == 1]
-        for each in self._vectors if self._vectors else ():
+        for each in self._vectors:
             chosen = range(each.width) if each.width <= tuning.LISTED_BITS else (0, each.width - 1)
             bits += [bits_of(each, k) for k in chosen if each.indices]
         forms = [either_way(OneOf(*bits))] if bits else [Number(1, lambda value: plain_number(value, 1), ())]
@@ -94,6 +102,10 @@ class Templates:
 def _joined(left: Form, right: Form) -> Form:
     both = [binary(symbol, left, right) for symbol in ("&&", "||", "^")]
     return OneOf(left, *both)
+
+
+def _triple(test: Form) -> Form:
+    return OneOf(_joined(_joined(test, test), test), choice(test, test, test))
 
 
 def _combined(left: Form, right: Form, width: int, symbols: Sequence[str]) -> Form:

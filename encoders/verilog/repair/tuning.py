@@ -45,6 +45,7 @@ FILLINGS: Final = 4  # of the inputs that a trace leaves open: at random twice, 
 
 # New logic
 FREE_CYCLES: Final = 4  # at each end of a run to a cover, with inputs of their own; and beyond the shortest run
+CONTROL_BITS: Final = 12  # of a counter or a state. A wider signal is taken for data
 FIRST_SHAPES: Final = 3  # of expressions that a repair tries in its first turn, up to three tests joined
 LONGEST_EXPRESSION: Final = 400  # operators in a Skolem function that is still written as one expression
 TEMPLATE_EFFORT: Final = 60_000_000  # on expressions, before the game gets a turn
