@@ -84,5 +84,6 @@ REACHING_ROUNDS = 400  # a counter that runs through its values reaches nearly a
 HORIZON = 8  # rounds of an attractor in the first try at a reachability game; it bounds what a failed try wastes
 PLAYED_ROUNDS = 50  # after which a strategy with a small diagram is made right in all winning states instead
 SMALL_STRATEGY = 5000  # nodes
+UNITED_NODES = 10_000  # of a strategy's rules; further rules are only evaluated in the states that it reaches
 RETURNING_NODES = 1000  # of the choices in new states; with fewer, one that returns to a known state is preferred
 SEARCHED_NODES = 5000  # of what a next state must and must not be; with fewer, it is made to read few variables

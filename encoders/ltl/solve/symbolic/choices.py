@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 
+from encoders.ltl import tuning
 from encoders.ltl.solve.symbolic.arena import Arena
 from encoders.ltl.solve.symbolic.regions import SolvedMode
 from encoders.ltl.solve.symbolic.zielonka import Attractor, Solution
@@ -24,65 +27,84 @@ def counter_widths(modes: Iterable[SolvedMode], second: bool) -> list[int]:
 
 
 class Choices:
-    """`relation` has the first player's good moves, or the second one's good steps. `counting` has the counters' bits.
+    """The first player's good moves, or the second one's good steps. `counting` has the counters' next states.
 
-    The second player is asked about moves and the first about states, and the first rule that has an answer gives it.
+    They are a list of rules. The second player is asked about moves and the first about states, and the first rule
+    that has an answer gives it. The union of all rules can be far larger than its part in the states that plays reach,
+    so only a small union is built beforehand.
     """
 
     def __init__(self, arena: Arena, mode: SolvedMode, second: bool, counters: Sequence[Sequence[int]]) -> None:
         self._arena, self._solver, self._second, self._counters = arena, mode.solver, second, counters
         self.region = mode.won if second else mode.reached & ~mode.won
         self.counting = dict.fromkeys(itertools.chain(*counters), arena.false)
-        self.relation = run(self._of_second(mode) if second else self._of_first(mode))
+        self._united = arena.false
+        self._apart: list[tuple[Bdd, ...]] = []
+        run(self._of_second(mode) if second else self._of_first(mode))
+        self.size = len(self._united) + sum(len(rule[0]) for rule in self._apart)
+        """In nodes, as an estimate."""
 
-    def _of_first(self, mode: SolvedMode) -> Call[Bdd]:
-        lost, dead_ends = mode.reached & ~mode.won, mode.dead_ends
-        moves, asked = self._attracting(dead_ends, lost)
-        below: Bdd = yield self._within(mode.solution, asked, 0, self._arena.true)
-        return lost & dead_ends.game.moves & mode.fatal | moves | below
+    def within(self, states: Bdd) -> Bdd:
+        """The choices in these states, which may also fix the counters."""
+        rules = (functools.reduce(operator.and_, rule, states) for rule in self._apart)
+        return self._arena.any([states & self._united, *rules])
 
-    def _of_second(self, mode: SolvedMode) -> Call[Bdd]:
+    def _add(self, *rule: Bdd) -> None:
+        """A rule is a conjunction, of which the first part says where it applies."""
+        self._arena.budget.check()
+        if self._apart or len(self._united) > tuning.UNITED_NODES:
+            self._apart.append(rule)
+        else:
+            self._united |= functools.reduce(operator.and_, rule)
+
+    def _of_first(self, mode: SolvedMode) -> Call[None]:
+        self._add(self.region, mode.dead_ends.game.moves, mode.fatal)
+        asked = self._attract(mode.dead_ends, self.region, self._arena.true)
+        yield self._follow(mode.solution, asked, 0, self._arena.true)
+
+    def _of_second(self, mode: SolvedMode) -> Call[None]:
         arena, asked = self._arena, mode.won & ~mode.forfeits
-        staying = leaving = arena.false
         if mode.staying is not None:
-            staying = yield self._within(mode.staying, asked & mode.won_staying, 0, arena.true)
+            yield self._follow(mode.staying, asked & mode.won_staying, 0, arena.true)
             asked &= ~mode.won_staying
         for moves, replies in mode.escapes:
-            steps = asked & moves & replies
-            leaving, asked = leaving | steps, asked & ~arena.exists(arena.second, steps)
-        steps, asked = self._attracting(mode.leaving, asked)
-        below: Bdd = yield self._within(mode.solution, asked, 0, arena.true)
-        return staying | leaving | steps | below
+            self._add(asked & moves, replies)
+            asked &= ~(moves & arena.exists(arena.second, replies))
+        yield self._follow(mode.solution, self._attract(mode.leaving, asked, arena.true), 0, arena.true)
 
-    def _within(self, solution: Solution, asked: Bdd, depth: int, counted: Bdd) -> Call[Bdd]:
-        """`counted` has the values of the outer counters under which this solution is played."""
-        arena, relation = self._arena, self._arena.false
+    def _follow(self, solution: Solution, asked: Bdd, depth: int, counted: Bdd) -> Call[None]:
+        """Add the rules of a solution. `counted` has the values of the outer counters under which it is played."""
+        arena = self._arena
         if asked == arena.false:
-            return asked
+            return
         if solution.second_owns != self._second:
             for attractor, below in solution.dominions:
                 assert below is not None
                 dominion = attractor.game.states & ~attractor.layers[0]
-                relation |= yield self._within(below, asked & dominion, depth, counted)
-                choices, asked = self._attracting(attractor, asked & ~dominion)
-                relation |= choices
-            return relation
-        if not solution.goals:
-            states, moves, allowed = solution.region
-            return asked & (allowed & self._solver.into(states) & self._solver.stay if self._second else moves)
-        bits, count = self._counters[depth], len(solution.goals)
-        for number, (here, (attractor, below)) in enumerate(
+                yield self._follow(below, asked & dominion, depth, counted)
+                asked = self._attract(attractor, asked & ~dominion, counted)
+        elif solution.goals:
+            yield self._visit_goals(solution, asked, depth, counted)
+        elif self._second:
+            states, _, allowed = solution.region
+            self._add(counted & asked, allowed & self._solver.into(states), self._solver.stay)
+        else:
+            self._add(counted & asked, solution.region.moves)
+
+    def _visit_goals(self, solution: Solution, asked: Bdd, depth: int, counted: Bdd) -> Call[None]:
+        """The counter of this depth says which goal is next, and moves on in a step that meets it."""
+        arena, bits, count = self._arena, self._counters[depth], len(solution.goals)
+        inside = arena.restrict(solution.region.states, self.region)
+        for number, (value, (attractor, below)) in enumerate(
             zip(self._values(bits, count), solution.goals, strict=True)
         ):
-            choices, rest = self._attracting(attractor, asked)
+            here = counted & value
+            rest = self._attract(attractor, asked, here)
             if below is not None:
-                choices |= yield self._within(below, rest, depth + 1, counted & here)
-            relation |= here & choices
-            where = counted & here & arena.restrict(solution.region.states, self.region)
+                yield self._follow(below, rest, depth + 1, here)
             for k, bit in enumerate(bits):
-                old, new = (arena.true if value >> k & 1 else arena.false for value in (number, (number + 1) % count))
-                self.counting[bit] = arena.ite(where, arena.ite(attractor.goal, new, old), self.counting[bit])
-        return relation
+                old, new = (arena.true if each >> k & 1 else arena.false for each in (number, (number + 1) % count))
+                self.counting[bit] = arena.ite(here & inside, arena.ite(attractor.goal, new, old), self.counting[bit])
 
     def _values(self, bits: Sequence[int], count: int) -> Iterator[Bdd]:
         """Where the counter has each value. Another node may have left a larger one in it, which counts as the last."""
@@ -92,20 +114,21 @@ class Choices:
             rest &= ~here
         yield rest
 
-    def _attracting(self, attractor: Attractor, asked: Bdd) -> tuple[Bdd, Bdd]:
-        """The choices that get closer to the goal, and what is asked but has none."""
-        arena, solver, relation = self._arena, self._solver, self._arena.false
+    def _attract(self, attractor: Attractor, asked: Bdd, counted: Bdd) -> Bdd:
+        """Add the rules that get closer to the goal, and return what is asked but has none."""
+        arena, solver = self._arena, self._solver
         (states, moves, allowed), goal, layers = attractor
         if not self._second:
             for layer, fewer in itertools.pairwise(layers):
                 if (here := asked & layer & ~fewer) != arena.false:
-                    relation |= here & moves & ~solver.answered(allowed & ~goal & solver.into(layer))
-            return relation, asked & layers[-1]
+                    self._add(counted & here, moves, ~solver.answered(allowed & ~goal & solver.into(layer)))
+            return asked & layers[-1]
         for k, layer in enumerate(layers):
             if asked == arena.false:
                 break
             steps = solver.into(states & ~layer)
             steps = allowed & (steps if k else steps | goal & solver.into(states))
-            here = asked & solver.answered(steps)
-            relation, asked = relation | here & steps & solver.stay, asked & ~here
-        return relation, asked
+            if (here := asked & solver.answered(steps)) != arena.false:
+                self._add(counted & here, solver.stay, steps)
+                asked &= ~here
+        return asked

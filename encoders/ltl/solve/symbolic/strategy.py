@@ -68,15 +68,15 @@ class Strategy:
         }
         stay = next((steps for steps, to in onward if to == mode.raised), None)
         reached = frontier = entered[mode.raised]
-        chosen, size = arena.false, len(choices.relation)
+        chosen, size = arena.false, choices.size
         for depth in itertools.count():
             if frontier == arena.false:
                 break
             is_long = depth > tuning.PLAYED_ROUNDS and size < tuning.SMALL_STRATEGY
             if is_long or len(reached) > max(size, tuning.SMALL_STRATEGY):
-                reached, chosen = choices.region, choices.relation
+                reached, chosen = choices.region, choices.within(arena.true)
                 break
-            options = frontier & choices.relation
+            options = choices.within(frontier)
             if self._second and stay and len(options) < tuning.RETURNING_NODES:
                 returning = options & mode.solver.into(arena.exists(choices.counting, reached))
                 options = returning | options & ~arena.exists(self._own, returning)
@@ -89,7 +89,7 @@ class Strategy:
         if self._second and stay:
             # Any other choice that stays among these states is as good, and may make the logic smaller.
             inside = arena.compose(reached, {x: functions[x] for x in reached.support})
-            chosen |= reached & choices.relation & stay.moves & stay.replies & inside
+            chosen |= choices.within(reached) & stay.moves & stay.replies & inside
         for steps, to in onward:
             if to != mode.raised:
                 entered[to] |= images[to](Steps(chosen & steps.moves, steps.replies))
