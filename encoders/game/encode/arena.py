@@ -14,7 +14,9 @@ from idsolver.base.budget import Budget
 
 
 class Arena(Images):
-    def __init__(self, game: Game, budget: Budget, whole: bool = False, tied: bool = False, proven: bool = False) -> None:
+    def __init__(
+        self, game: Game, budget: Budget, whole: bool = False, tied: bool = False, proven: bool = False
+    ) -> None:
         """A `whole` arena has all its variables from the start, so that sifting moves them together.
 
         If it is also `tied`, a latch stays beside the input that it stores.
