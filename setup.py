@@ -11,7 +11,7 @@ HOT = """
     calculus/activity calculus/analysis calculus/domain calculus/matrix calculus/search calculus/trail
     calculus/unconflicted formats/qdimacs logic/backend logic/circuit logic/sat logic/simulation logic/tables
     logic/tseitin logic/xors preprocess/gates preprocess/occurrences preprocess/peeling proof/goals proof/hints
-    refinement/answers refinement/following refinement/lean refinement/walk
+    refinement/answers refinement/following refinement/lean refinement/small refinement/walk
 """.split()  # noqa: SIM905
 HOT_TOOLS = ["simulation", "sweep"]
 

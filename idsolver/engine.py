@@ -12,6 +12,7 @@ from idsolver.proof.hints import Hints
 from idsolver.refinement.answers import Answers
 from idsolver.refinement.following import Following
 from idsolver.refinement.lean import LeanAnswers
+from idsolver.refinement.small import SmallAnswers
 from idsolver.refinement.sparse import make_sparse
 
 
@@ -39,6 +40,7 @@ class Engine:
         self._answers = Answers(matrix, context)
         self._following: Following | None = None
         self._lean: LeanAnswers | None = None
+        self._small: SmallAnswers | None = None
         self._cases: list[Case] = []
         self._adopted: Hints | None = None
         self._assumed: list[int] = []
@@ -81,8 +83,8 @@ class Engine:
 
     def hints(self) -> Hints | None:
         """Lemmas for the certificate check, if the answer joins several refinements that were hard to find."""
-        is_hard = self.domain.sat.effort() >= tuning.HINTED_EFFORT
-        if self._cases is not self.domain.cases or len(self._cases) < 2 or not is_hard:
+        is_hard = self._small is not None or self.domain.sat.effort() >= tuning.HINTED_EFFORT
+        if self._cases is not self.domain.cases or len(self._cases) < 2 or not (is_hard and tuning.CHECK_HINTS):
             return self._adopted
         circuit, clauses, functions = self.matrix.circuit, self.matrix.clauses, self.functions()
         joined = dict(zip(self.matrix.exists, functions, strict=True))
@@ -145,13 +147,14 @@ class Engine:
 
     def _lean_is_due(self) -> bool:
         options, own, others = self._context.options, self._context.tuning, self._learning + self._refining
-        if not (options.learning and options.refinement):
+        if not (tuning.LEAN_ANSWERS and options.learning and options.refinement):
             return False
         if self._lean is None:
             return others > own.lean_delay + tuning.LEAN_DELAY_PASSES * self.start_effort()
-        # Short cubes do not always lead to an answer, so lean answers get their large share only once the
-        # other methods have had the effort of an easy query.
-        earned = own.lean_share * (others - tuning.EASY_EFFORT) if self._lean.is_promising() else 0
+        # Short cubes do not always lead to an answer. Unless they are tiny, lean answers get their large share only
+        # once the other methods have had the effort of an easy query.
+        wait = own.lean_delay if self._lean.is_very_promising() else tuning.EASY_EFFORT
+        earned = own.lean_share * (others - wait) if self._lean.is_promising() else 0
         return self._on_lean < max(earned, own.probing_share * others)
 
     def _refine_leanly(self) -> int:
@@ -168,6 +171,8 @@ class Engine:
 
     def _refine(self) -> int:
         """Refine at any assignment that is left, and return the effort outside `Answers`."""
+        if self._small_is_due():
+            self._start_small()
         domain, effort = self.domain, -self.domain.effort()
         if self._where_possible:
             self._look_where_possible()
@@ -178,13 +183,9 @@ class Engine:
                 self._answers.solution = sat
             leaves = [] if self._where_possible else sat.holding(self.matrix.leaves)
             if self._where_possible or self._answers.find(leaves):
-                # Sparse answers make the search for assignments easier, so they get what that costs beyond answering.
-                spare = self._context.tuning.sparse_effort + domain.effort() - self._answers.solution.effort()
-                if self._context.tuning.sparse_effort and spare > 0:
-                    make_sparse(self._answers.solution, leaves, self.matrix, self._context, spare)
-                effort -= self._on_functions
-                self.inductive_refinement(self._answers.copy(self._generalised_answer()), domain)
-                effort += self._on_functions
+                effort -= self._on_generalising()
+                self.inductive_refinement(self._answers.copy(self._chosen_answer(leaves)), domain)
+                effort += self._on_generalising()
             else:
                 self.failed({literal: sat.value(literal) for literal in self.matrix.forall})
         elif found is False and self.outdated:
@@ -192,6 +193,31 @@ class Engine:
         elif found is False:
             self._emptied(domain)
         return effort + domain.effort()
+
+    def _small_is_due(self) -> bool:
+        """An easy query is over before small answers would pay, and so is one that functions decide."""
+        if self._small is not None or self._where_possible or len(self.matrix.exists) > tuning.POOL_EXISTENTIALS:
+            return False
+        return tuning.SMALL_ANSWERS and self._refining > self._context.tuning.small_delay + self.start_effort()
+
+    def _start_small(self) -> None:
+        """Begin refinement again: the large copies so far would slow down every later SAT call."""
+        self._small, self.outdated = SmallAnswers(self.matrix), False
+        self.domain = Domain(self.matrix.circuit, self._context, hard_calls=True)
+        for clause in self.restrictions:
+            self.domain.add(clause)
+
+    def _chosen_answer(self, leaves: list[int]) -> list[int]:
+        """What the free existentials are in the next copy, given a solution at these literals of the leaves."""
+        solution, first_effort = self._answers.solution, self._context.tuning.sparse_effort
+        # Sparse answers make the search for assignments easier, so they get what that costs beyond answering.
+        spare = first_effort + self.domain.effort() - solution.effort()
+        if (first_effort or self._small) and spare > 0:
+            make_sparse(solution, leaves, self.matrix, self._context, spare)
+        return self._small.choose(leaves, self._answers.values()) if self._small else self._generalised_answer()
+
+    def _on_generalising(self) -> int:
+        return self._on_functions + (self._small.work if self._small else 0)
 
     def _look_where_possible(self) -> None:
         """Add φ to refinement's χ. Each model is then a universal assignment that has an answer, with that answer."""
@@ -221,7 +247,7 @@ class Engine:
         """
         start = self.start_effort()
         allowed = tuning.FUNCTION_PASSES * start + self._refining // tuning.FUNCTION_SHARE
-        if self._refining < start or self._on_functions > allowed:
+        if not tuning.FUNCTION_ANSWERS or self._refining < start or self._on_functions > allowed:
             return self._answers.values()
         if self._following is None:
             self._following = Following(self.matrix)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from idsolver.base import tuning
 from idsolver.base.budget import Budget
 from idsolver.calculus.options import Options
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
@@ -42,7 +43,7 @@ class RelationSolver:
 
 
 def solve_part(part: Part, options: Options, budget: Budget) -> Solution:
-    if solution := by_cases(part, budget):
+    if tuning.ALTERNATIVES and (solution := by_cases(part, budget)):
         return solution
     query = Query(part.circuit, part.inputs, part.unknowns, options, where_possible=True)
     query.require(part.holds)

@@ -22,8 +22,21 @@ class Tuning:
     lean_share: float = 10.0  # the effort of lean answers for each unit that all else gets, while their cubes are short
     probing_share: float = 0.02  # the same, while they are not
     hard_call: int = 60_000  # SAT conflicts after which a call moves from the back end that starts fast to CaDiCaL
+    small_delay: int = 1_000_000  # refinement's effort before it starts again with small answers
     sparse_effort: int = 0  # for making the first answers sparse; with 0, none are
 
+
+# A switch for each technique beyond the calculus. The benchmark turns them off one at a time, to show their worth.
+SAT_DEFINITIONS = True  # gate recovery asks a SAT solver whether a variable is deterministic
+GUARDS = True  # literals over the universals that all clauses share are dropped
+IMPLIED_CLAUSES = True  # clauses that always hold are dropped
+FUNCTION_ANSWERS = True  # refinement generalises an answer from constants to functions
+SMALL_ANSWERS = True  # refinement chooses answers whose copies are small
+LEAN_ANSWERS = True  # refinement by answers that rest on few leaves
+LOCAL_SEARCH = True  # for lean answers, beside SAT calls
+CHECK_HINTS = True  # the check gets an outline of the proof
+CHAIN_CHECK = True  # the check propagates the cases of a long chain
+ALTERNATIVES = True  # a relation is split on a disjunction if each case has definitions
 
 # What work costs, as measured against propagations
 CALL_EFFORT = 150  # a SAT call, on its way through Python
@@ -32,7 +45,7 @@ VARIABLE_EFFORT = 30  # a variable of a SAT solver, with its clauses
 STEP_EFFORT = 50  # a step of the engine, so that one with no other cost still uses up its turn
 SPARSE_CONFLICTS = 100  # to make one more existential of an answer false
 LEAN_CALL_EFFORT = 100  # a SAT call that shortens a lean answer
-WALK_VISITS = 3  # to variables and clauses in local search, for one unit
+WALK_VISITS = 8  # to variables and clauses in local search, for one unit
 LEAN_NODE_EFFORT = 20  # a node of the dual-rail circuit
 
 # The shares of learning and refinement
@@ -62,12 +75,21 @@ DEAD_GATES = 1000  # that any SAT solver may hold before it is replaced
 SELECTOR_BLOCK = 6  # selectors in a block: with few subsets, the Skolem functions share their gates
 SPLIT_CONFLICTS = 200  # to show that both halves of a case are open; a harder split is passed over
 
+# Small answers
+POOL_EXISTENTIALS = 64  # with more, a pool holds too few of the possible answers
+POOL_SIZE = 4096  # members, after which the pool grows only around the answers that are taken
+POOL_GROWTH = 60  # members that join before each choice; their sizes are measured side by side, in a machine word
+SIZE_TOLERANCE = 1.25  # copies up to this many times the smallest count as small, and the most shared one wins
+SIZING_EFFORT = 4  # for each gate, in one such measurement
+
 # Lean answers
 LEAN_ALTERNATIVES = 16  # most disjuncts that get a SAT solver each
+LEAN_TRIES = 3  # answers for one assignment, each to another disjunct; the shortest cube is kept
 LEAN_FIRST_CONFLICTS = 3000  # for the answer to a whole cube, without which there is no case
 LEAN_CONFLICTS = 100  # to drop one literal; keeping it only makes the case narrower
 LONG_CUBE = 24  # a cube with more literals covers too little to be worth shortening
 SHORT_CUBE = 13  # a few thousand cubes this short can cover everything
+TINY_CUBE = 8  # with cubes this short, lean answers get their large share at once
 LEAN_MEMORY = 30  # answers over which their length is averaged
 WALK_VARIABLES = 200  # most existentials for local search, which looks at them all for each flip
 WALK_FLIPS = 10  # for each existential, in one answer
@@ -80,6 +102,7 @@ LONGEST_SLICE = 20000  # about a second; each new slice restarts the search
 DOMAIN_SLICE = 4000  # after which the engine may give another method its turn
 LONGEST_DOMAIN_SLICE = 40_000  # CaDiCaL needs long runs to simplify
 HARD_CALL_EFFORT = 3_000_000  # makes a call hard too: in a large formula each conflict takes long
+GLUCOSE_PATIENCE = 20  # Glucose is itself good at hard calls, so it keeps one for this many times as long
 ABSORPTIONS = 4  # of a gate into wide ANDs; copies share the starts of their chains, which else take a variable a gate
 PROGRESS_SECONDS = 0.1  # between two reports, as fast as a reader follows
 
@@ -87,7 +110,7 @@ PROGRESS_SECONDS = 0.1  # between two reports, as fast as a reader follows
 FEW_CONSEQUENCES = 16  # a variable with more is tried again only when they have grown by a quarter
 GATE_CLAUSES = 32  # most clauses of a gate that is found by its truth table
 SIMPLIFYING_ROUNDS = 3  # each is a pass over the matrix, and later ones rarely gain
-IMPLICATION_CONFLICTS = 100  # to show that a clause holds wherever no guard does
+IMPLICATION_CONFLICTS = 100  # to show that a clause holds wherever no guard does, or everywhere
 IMPLICATION_FAILURES = 8  # more than successes, after which no further clause is tried
 CUT_NODES = 8  # most nodes under a clause that is proved by its truth table
 CUT_GATES = 12  # most gates between those and the clause

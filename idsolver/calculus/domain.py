@@ -6,7 +6,7 @@ from typing import Final
 
 from idsolver.base import tuning
 from idsolver.calculus.context import Context
-from idsolver.logic.backend import CADICAL
+from idsolver.logic.backend import CADICAL, GLUCOSE, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
 
@@ -27,13 +27,15 @@ class Case:
 class Domain:
     """Clauses over circuit literals, in a SAT solver that is replaced when it gets slow."""
 
-    def __init__(self, circuit: Circuit, context: Context) -> None:
+    def __init__(self, circuit: Circuit, context: Context, hard_calls: bool = False) -> None:
+        """With `hard_calls`, the SAT solver is one that suits few, hard calls: Glucose, on a one-sided encoding."""
         self.clauses: list[list[int]] = []
         self.cases: list[Case] = []
-        self.sat = Sat(circuit)
+        self._hard_calls = hard_calls
+        self._backend = GLUCOSE if hard_calls else MINISAT
+        self.sat = Sat(circuit, None, self._backend, hard_calls)
         self._context = context
         self._round: list[int] = []
-        self._lasting = False
         self._loaded = self._retired = self._undecided = self._call_began = 0
 
     def add(self, clause: list[int]) -> None:
@@ -60,19 +62,20 @@ class Domain:
         if self._loaded < len(self.clauses):
             self.sat.add_all(self.clauses[self._loaded :])
             self._loaded = len(self.clauses)
-        hard_call = self._context.tuning.hard_call
+        patience = tuning.GLUCOSE_PATIENCE if self._hard_calls else 1
+        hard_call = patience * self._context.tuning.hard_call
         conflicts = (
-            min(tuning.DOMAIN_SLICE + self._undecided // 2, tuning.LONGEST_DOMAIN_SLICE)
-            if self._lasting
-            else min(tuning.DOMAIN_SLICE, hard_call)
+            min(tuning.DOMAIN_SLICE, hard_call)
+            if self._backend == MINISAT
+            else min(tuning.DOMAIN_SLICE + self._undecided // 2, tuning.LONGEST_DOMAIN_SLICE)
         )
         if not self._undecided:
             self._call_began = self.sat.effort()
         status = self.sat.attempt(self._round + assumptions, conflicts)
         self._undecided = self._undecided + conflicts if status is None else 0
-        is_long = status is None and self.sat.effort() - self._call_began >= tuning.HARD_CALL_EFFORT
-        if (is_long or self._undecided >= hard_call) and not self._lasting:
-            self._lasting = True
+        is_long = status is None and self.sat.effort() - self._call_began >= patience * tuning.HARD_CALL_EFFORT
+        if (is_long or self._undecided >= hard_call) and self._backend != CADICAL:
+            self._backend = CADICAL
             self.rebuild()
         return status
 
@@ -85,8 +88,7 @@ class Domain:
     def rebuild(self) -> None:
         """Start a SAT solver without the gates that earlier calls left behind."""
         self._retired = self.effort()
-        circuit, budget = self.sat.circuit, self._context.budget
-        self.sat = Sat(circuit, budget, CADICAL) if self._lasting else Sat(circuit, budget)
+        self.sat = Sat(self.sat.circuit, self._context.budget, self._backend, self._hard_calls)
         self._loaded = 0
 
     def effort(self) -> int:

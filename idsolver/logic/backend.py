@@ -14,6 +14,7 @@ from idsolver.base import tuning
 from idsolver.base.budget import Budget
 
 MINISAT: Final = "minisat22"
+GLUCOSE: Final = "glucose421"
 CADICAL: Final = "cadical195"
 
 

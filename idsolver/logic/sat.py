@@ -13,6 +13,9 @@ from idsolver.logic.tseitin import UNSEEN, clauses_of, decompose
 class Sat:
     """An incremental SAT solver that speaks a circuit's literals. Gates go in when first needed, and once.
 
+    A `one_sided` solver takes only the clauses of a gate that its polarity needs (Plaisted and Greenbaum). It
+    propagates less, so it suits a few hard calls better than many easy ones.
+
     >>> circuit = Circuit()
     >>> a, b = circuit.inputs(2)
     >>> sat = Sat(circuit)
@@ -20,7 +23,9 @@ class Sat:
     (True, False)
     """
 
-    def __init__(self, circuit: Circuit, budget: Budget | None = None, backend: str = MINISAT) -> None:
+    def __init__(
+        self, circuit: Circuit, budget: Budget | None = None, backend: str = MINISAT, one_sided: bool = False
+    ) -> None:
         self.circuit = circuit
         self.budget = budget or Budget()
         self.size = 1
@@ -31,11 +36,14 @@ class Sat:
         self._model: list[int] = []
         self._derived: dict[int, bool] = {}
         self._stale = False
+        self._one_sided = one_sided
+        # By DIMACS literal of a gate: the clauses that it implies, until the back end needs them.
+        self._withheld: dict[int, list[list[int]]] = {}
 
     def add(self, clause: Iterable[int]) -> None:
         """Require one of the literals to hold, from now on."""
         self._fetch()
-        self._backend.add(self._load(list(clause)))
+        self._backend.add(self._needed(self._load(list(clause))))
 
     def add_all(self, clauses: list[list[int]]) -> None:
         """The same for many clauses, in fewer variables: see `load`."""
@@ -56,7 +64,7 @@ class Sat:
         """As `solve`, but None after that many conflicts."""
         self._assumptions = list(assumptions)
         self._stale = False
-        status = self._backend.solve(self._load(self._assumptions), self.budget, conflicts)
+        status = self._backend.solve(self._needed(self._load(self._assumptions)), self.budget, conflicts)
         self._stale = status is True
         return status
 
@@ -102,7 +110,8 @@ class Sat:
 
     def _known(self, node: int) -> int:
         variable = self._variable[node] if node < len(self._variable) else 0
-        if 0 < variable <= len(self._model):
+        # A one-sided gate's variable may differ from its function.
+        if 0 < variable <= len(self._model) and not (self._one_sided and self.circuit.left[node]):
             return 1 if self._model[variable - 1] > 0 else 0
         if self.circuit.left[node] == 0:
             return 0
@@ -137,8 +146,20 @@ class Sat:
                 variable[gate.node] = self.size
                 if gate.fanins:
                     for clause in clauses_of(gate.kind, self.size, self._signed(gate.fanins)):
-                        self._backend.add(clause)
+                        if self._one_sided:
+                            self._withheld.setdefault(-clause[0], []).append(clause)
+                        else:
+                            self._backend.add(clause)
         return self._signed(literals)
+
+    def _needed(self, literals: list[int]) -> list[int]:
+        """Hand the back end the withheld clauses that give these DIMACS literals their meaning."""
+        stack = list(literals) if self._withheld else []
+        while stack:
+            for clause in self._withheld.pop(stack.pop(), []):
+                self._backend.add(clause)
+                stack += clause[1:]
+        return literals
 
     def _signed(self, literals: list[int]) -> list[int]:
         variable = self._variable

@@ -54,7 +54,7 @@ def decompose(circuit: Circuit, roots: list[int], variable: list[int]) -> list[G
 
 
 def clauses_of(kind: int, output: int, fanins: list[int]) -> list[list[int]]:
-    """The clauses of one gate, in DIMACS literals."""
+    """The clauses of one gate, in DIMACS literals. Each starts with a literal of the output."""
     if kind == AND:
         clauses = [[-output, fanin] for fanin in fanins]
         clauses.append([output] + [-fanin for fanin in fanins])

@@ -28,7 +28,7 @@ class Simplified:
                 break
             self._propagate(budget)
         self._distribute(budget)
-        if self.guards:
+        if tuning.IMPLIED_CLAUSES:
             self._drop_implied(budget)
 
     def _drop_guards(self) -> bool:
@@ -58,7 +58,7 @@ class Simplified:
             self.matrix, self.functions = matrix, functions
 
     def _drop_implied(self, budget: Budget) -> None:
-        """Without this, each copy of the matrix has to show anew that such a clause holds outside the guards."""
+        """Drop the clauses that hold wherever no guard does, or each copy of the matrix has to show that anew."""
         sat, kept = Sat(self.matrix.circuit, budget), list[list[int]]()
         for guard in self.guards:
             sat.add([guard ^ 1])
@@ -104,6 +104,8 @@ def is_promising(matrix: Matrix, split: bool) -> bool:
 
 def _guards(matrix: Matrix) -> set[int]:
     """The literals over the universals that all clauses share."""
+    if not tuning.GUARDS:
+        return set()
     common = {x for clause in matrix.clauses[:1] for x in matrix.disjuncts(clause) if not matrix.depends(x)}
     for clause in matrix.clauses:
         if not common:

@@ -6,7 +6,7 @@ import itertools
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import CADICAL, MINISAT
+from idsolver.logic.backend import CADICAL, GLUCOSE
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.sat import Sat
 from idsolver.logic.tables import locally_valid
@@ -20,7 +20,7 @@ def falsify_one(circuit: Circuit, clauses: list[list[int]], facts: list[list[int
     """
     open_ = (clause for clause in clauses if not locally_valid(circuit, clause))
     cubes = sorted({tuple(sorted((literal ^ 1 for literal in clause), reverse=True)) for clause in open_})
-    if not facts and (settled := without_chain(circuit, cubes, budget)) is not None:
+    if tuning.CHAIN_CHECK and not facts and (settled := without_chain(circuit, cubes, budget)) is not None:
         return satisfy_all(circuit, settled, budget)
     cubes = _without_wide_gates(circuit, cubes)
     if not cubes:
@@ -72,10 +72,10 @@ def follow(circuit: Circuit, clauses: list[list[int]], facts: list[list[int]], c
 
 
 def satisfy_all(circuit: Circuit, clauses: list[list[int]], budget: Budget, quick: int = 0) -> Sat | None:
-    """A solver with a model of the clauses, if any. The back end that starts fast goes first, for `quick` conflicts."""
+    """A solver with a model of the clauses, if any. Glucose, which starts fast, goes first for `quick` conflicts."""
     open_ = [clause for clause in clauses if TRUE not in clause]
-    for backend, conflicts in [(MINISAT, quick), (CADICAL, -1)] if quick else [(CADICAL, -1)]:
-        sat = Sat(circuit, budget, backend)
+    for backend, conflicts in [(GLUCOSE, quick), (CADICAL, -1)] if quick else [(CADICAL, -1)]:
+        sat = Sat(circuit, budget, backend, one_sided=True)
         sat.add_all(open_)
         if (found := sat.attempt([], conflicts)) is not None:
             break

@@ -32,7 +32,7 @@ class LeanAnswers:
                 self._alternatives = [[[disjunct]] for disjunct in disjuncts]
         self._walks: dict[int, Walk | None] = {}
         self._parts: dict[int, _Part] = {}
-        self._turn = 0
+        self._turn = self._answered = 0
         self._length = 0.0
 
     def effort(self) -> int:
@@ -43,13 +43,27 @@ class LeanAnswers:
         """Whether the recent cubes were short."""
         return self._length <= min(tuning.SHORT_CUBE, len(self._matrix.leaves) // 4)
 
+    def is_very_promising(self) -> bool:
+        return self._answered >= tuning.LEAN_MEMORY and self._length <= tuning.TINY_CUBE and self.is_promising()
+
     def answer(self) -> Case | None:
         """A cube around the model of `domain`, with constants that answer all of it; None if none turns up."""
-        k = self._turn % len(self._alternatives)
-        self._turn += 1
+        best: Case | None = None
+        for _ in range(min(tuning.LEAN_TRIES, len(self._alternatives)) if self.is_promising() else 1):
+            self._turn = (self._turn + 1) % len(self._alternatives)
+            case = self._answer_by(self._turn)
+            if best is None or (case is not None and len(case.conditions) < len(best.conditions)):
+                best = case
+        self._answered += 1
+        length = tuning.LONG_CUBE if best is None else len(best.conditions)
+        self._length += (length - self._length) / min(self._answered, tuning.LEAN_MEMORY)
+        return best
+
+    def _answer_by(self, k: int) -> Case | None:
         matrix, clauses, model = self._matrix, self._alternatives[k], self.domain.sat
         if k not in self._walks:
-            plain = plain_clauses(matrix, clauses) if 0 < len(matrix.exists) <= tuning.WALK_VARIABLES else None
+            may_walk = tuning.LOCAL_SEARCH and 0 < len(matrix.exists) <= tuning.WALK_VARIABLES
+            plain = plain_clauses(matrix, clauses) if may_walk else None
             self._walks[k] = None if plain is None else Walk(matrix, plain)
         walk = self._walks[k]
         case = None if walk is None else walk.answer(model, self._context)
@@ -57,8 +71,6 @@ class LeanAnswers:
             if k not in self._parts:
                 self._parts[k] = _Part(matrix, clauses)
             case = self._parts[k].answer(model, self._context)
-        length = tuning.LONG_CUBE if case is None else len(case.conditions)
-        self._length += (length - self._length) / min(self._turn, tuning.LEAN_MEMORY)
         return case
 
 

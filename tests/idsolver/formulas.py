@@ -35,6 +35,7 @@ def hasty_solver(formula, options, batch=3):
         lean_delay=0 if variety % 5 < 2 else 10**9,
         probing_share=50.0,
         hard_call=1,
+        small_delay=variety % 7 * 200 if variety % 2 else 10**9,
     )
     return solver
 

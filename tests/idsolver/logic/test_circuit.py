@@ -6,8 +6,9 @@ import random
 
 import pytest
 
-from idsolver import InputError, Netlist, check_functions, check_refutation
-from idsolver.logic.backend import CADICAL, MINISAT
+from idsolver import Formula, InputError, Netlist, check_functions, check_refutation
+from idsolver.base import tuning
+from idsolver.logic.backend import CADICAL, GLUCOSE, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Signal
 from idsolver.logic.sat import Sat
@@ -124,6 +125,31 @@ def test_gate_recovery_keeps_each_assignments_verdict():
         refuted = unanswered(formula)
         for x in itertools.product(*[(v, -v) for v in formula.universals]):
             assert sat.solve(found.literal[abs(v)] ^ (v < 0) for v in x) == (list(x) not in refuted), seed
+
+
+@pytest.mark.parametrize("by_sat", [False, True])
+def test_a_sat_call_finds_a_gate_that_is_too_wide_for_a_table(monkeypatch, by_sat):
+    monkeypatch.setattr(tuning, "SAT_DEFINITIONS", by_sat)
+    addresses, y = itertools.product(*[(v, -v) for v in range(1, 5)]), 21
+    multiplexer = [[*address, -sign * d, sign * y] for d, address in enumerate(addresses, 5) for sign in (1, -1)]
+    readers = [[y, 22, 23], [-y, -22, 23], [y, -22, 24], [-y, 22, -24], [-23, 24, 22], [-23, -24, -22]]
+    found = recover(Formula(list(range(1, y)), [y, 22, 23, 24], multiplexer + readers))
+    assert found.circuit.is_gate(found.literal[y]) == by_sat
+
+
+@pytest.mark.parametrize("backend", [GLUCOSE, CADICAL])
+def test_a_one_sided_encoding_has_the_circuits_models(backend):
+    rows = list(itertools.product((False, True), repeat=5))
+    for seed in range(60):
+        rng = random.Random(seed)
+        circuit, inputs, gates = random_circuit(rng)
+        tables = [circuit.evaluate(gates, dict(zip(inputs, row, strict=True))) for row in rows]
+        sat = Sat(circuit, None, backend, one_sided=True)
+        for _ in range(8):
+            wanted = {k: rng.random() < 0.5 for k in rng.sample(range(len(gates)), 3)}
+            matching = [table for table in tables if all(table[k] == value for k, value in wanted.items())]
+            assert sat.solve([gates[k] ^ (not value) for k, value in wanted.items()]) == bool(matching), seed
+            assert not matching or [sat.value(gate) for gate in gates] in matching, seed
 
 
 def test_gate_recovery_leaves_only_a_circuits_inputs_free():
