@@ -128,6 +128,7 @@ def _add_listed(sources: list[Source], options: dict[str, Any]) -> None:
     sources[:0] = [Source.read(path) for real, path in files.items() if real not in given]
     more = [Source.read(path) for real, path in libraries.items() if real not in given and real not in files]
     options["libraries"] = [*options.get("libraries", ()), *more]
+    options["libraries"] += listed.on_demand([*sources, *options["libraries"]])
     options["include"] = [*options.get("include", ()), *listed.include]
     options["define"] = listed.define | dict(options.get("define", {}))
     options["parameters"] = listed.parameters | dict(options.get("parameters", {}))

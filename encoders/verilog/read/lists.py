@@ -5,12 +5,14 @@ from __future__ import annotations
 import glob
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from idsolver.base.source import Source
 
 _WORD = re.compile(r'(?<!\S)(?://|#)[^\n]*|(?<!\S)/\*.*?\*/|((?:"[^"\n]*"|\S)+)', re.DOTALL)
 _OPTION = re.compile(r"(\+incdir\+|\+define\+|\+libext\+|--top(?:-module)?=?|-sv(?:erilog)?$|-[IDG]|-[fFvy]$)(.*)")
+_NAME = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"|\b(module|interface|package)\s+(\w+)|(\w+)', re.DOTALL)
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|\((\w+)\)|(\w+))")
 
 
@@ -25,6 +27,7 @@ class FileList:
     parameters: dict[str, object] = field(default_factory=dict)
     top: str | None = None
     _seen: set[str] = field(default_factory=set)
+    _shelved: dict[str, str] = field(default_factory=dict)
 
     def add(self, source: Source) -> None:
         self._seen.add(os.path.realpath(source.path or ""))
@@ -43,6 +46,19 @@ class FileList:
             for each in filter(None, value.split("+")) if option.startswith("+") else [value]:
                 self._take(option, each, source, offset)
 
+    def on_demand(self, sources: Sequence[Source]) -> list[Source]:
+        """The files of `-y` folders that are named after what these sources use and do not define, and so on."""
+        found, shelved = list(sources), dict(self._shelved)
+        names = [_NAME.findall(source.text) for source in sources] if shelved else []
+        for _, defined, _ in (match for each in names for match in each):
+            shelved.pop(defined, None)
+        for each in names:
+            for path in filter(None, [shelved.pop(used, None) for _, _, used in each]):
+                found.append(Source.read(path))
+                names.append(_NAME.findall(found[-1].text))
+        # A package must come before those that import it.
+        return found[len(sources) :][::-1]
+
     def _take(self, option: str, value: str, source: Source, offset: int) -> None:
         if option in ("+define+", "-D", "-G"):
             name, equals, text = value.partition("=")
@@ -55,7 +71,8 @@ class FileList:
                 if os.path.realpath(path) not in self._seen:
                     self.add(Source.read(path))
             elif option == "-y":
-                self.libraries += sorted(x for end in ("v", "sv") for x in glob.glob(f"{glob.escape(path)}/*.{end}"))
+                for file in (x for end in ("v", "sv") for x in glob.glob(f"{glob.escape(path)}/*.{end}")):
+                    self._shelved.setdefault(os.path.basename(file).rpartition(".")[0], file)
             else:
                 {"": self.files, "-v": self.libraries}.get(option, self.include).append(path)
 

@@ -26,7 +26,10 @@ def test_a_file_list(files, monkeypatch):
         all_f="// all\r\n+incdir+inc +define+ONE=1+FLAG\r\n-G N=3 --top top\r\n-f ${PARTS}/more.f\r\ntop.sv\r\n",
         parts__more_f='# its own folder counts\np.sv -y "../lib" -F ../all.f',
         parts__p_sv="package p; localparam TEN = 10; endpackage",
-        lib__leaf_v="module leaf(output [7:0] y); assign y = 100; endmodule module spare; endmodule",
+        lib__leaf_v="module leaf(output [7:0] y); inner u(y); endmodule module spare; endmodule // not broken",
+        lib__inner_sv="module inner(output [7:0] y); assign y = 100; endmodule",
+        lib__broken_v="module broken; end",
+        lib__top_v="module top; end",
         inc__two_vh="`define TWO 2",
         top_sv=f'`include "two.vh"\nmodule top #(N = 0); {HOLE} wire [7:0] y; leaf u(y);\n'
         "always @* assert (k == y + p::TEN + `ONE + `TWO + N); endmodule",

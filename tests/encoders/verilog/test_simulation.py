@@ -76,7 +76,10 @@ def slang_values(shared, names, result, expression, assignments):
 
 
 def test_random_designs_agree_with_icarus_in_every_cycle(program, tmp_path):
-    """Among thousands, a few meet faults of Icarus 11 that Icarus 13 does not have. These hundred meet none."""
+    """These hundred meet no fault of Icarus; one in 500 does.
+
+    It ignores the offset of a select that is as wide as its vector, and the sign of a memory word at a port.
+    """
     assert designs_that_differ(range(100), program("iverilog"), tmp_path) == []
 
 
