@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, Literal, Protocol, TypeAlias, TypeVar
+from typing import Any, Final, Generic, Literal, Protocol, TypeAlias, TypeVar
 
 from encoders import tuning
 from idsolver.base.budget import Budget
@@ -18,7 +18,7 @@ from idsolver.base.errors import InputError, LimitReached, WorkerError
 T = TypeVar("T")
 Task: TypeAlias = Callable[["Job"], T | None]
 Engine: TypeAlias = Literal["auto", "qbf", "bdd"]
-IDSOLVER = "qbf"
+IDSOLVER: Final = "qbf"
 
 
 class Pool(Protocol):

@@ -30,9 +30,11 @@ OTHER_VALUES_TRIES = 8  # of solutions that miss a cover, and so are not as good
 
 # Covers and vacuity
 INDUCTION_DEPTH = 6  # assertions that are meant to be inductive reach back a few cycles with $past
-DEEPEST_INDUCTION = 32  # beside the model checker: those of a bus reach back as far as it may stall
+DEEPEST_UNROLLING = 32  # those of a bus reach back as far as it may stall, and a cover may fill a buffer
+DEEPENING_EFFORT = 15_000_000  # after which induction stops going deeper, and the model checker starts
 INDUCTION_EFFORT = 30_000_000  # enough for a buffer of 16 bytes; others go on to the model checker
 NEAR_CYCLES = 8  # most covers and assertions are reached in these, by one SAT solver and no model checker
+UNROLLING_SHARE = 4  # one in so many units of the two efforts below goes to more cycles than that
 REACHING_EFFORT = 50_000_000  # for those that are further away. Past it, they are reported as not found
 VACUITY_EFFORT = 10_000_000  # the same without covers: that an assertion never counts is only worth a warning
 COVER_EFFORT = 100_000_000  # to find other holes that reach one cover

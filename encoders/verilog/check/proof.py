@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,7 +12,7 @@ from encoders.job import IDSOLVER, Engine, Job
 from encoders.toolbox.effort import try_within
 from encoders.toolbox.miter import satisfy
 from encoders.verilog import tuning
-from encoders.verilog.check.induction import is_inductive
+from encoders.verilog.check.induction import by_induction
 from encoders.verilog.check.random_runs import Run, random_failure
 from encoders.verilog.encode.lassos import apart, looping, with_lassos
 from encoders.verilog.encode.machine import Machine, Trace, reduced
@@ -42,14 +44,22 @@ def prove(model: Model, job: Job, engine: Engine = "auto", hint: Proof | None = 
     for part in map(reduced, apart(with_lassos(model))):
         machine = Machine(part)
         effort = tuning.INDUCTION_EFFORT if machine.netlist.latches else 0
-        if effort and try_within(job.budget, partial(is_inductive, machine.netlist), effort) is True:
+        quick = try_within(job.budget, partial(by_induction, machine.netlist), effort) if effort else None
+        if quick is True:
             continue
-        found = model_check(machine.netlist, job, engine, hint)
+        found = quick or model_check(machine.netlist, job, engine, hint)
         if not isinstance(found, Proof):
             return looping(part, machine.trace(*found))
         proofs.append(found)
     engines = (proof.engine for proof in proofs if proof.engine != IDSOLVER)
     return Proof(tuple(region for proof in proofs for region in proof.regions), next(engines, IDSOLVER))
+
+
+def short_counterexample(model: Model, job: Job) -> Trace | None:
+    """One that unrolling soon finds."""
+    machine = Machine(reduced(replace(model, liveness=[])))
+    run = try_within(job.budget, partial(by_induction, machine.netlist), tuning.INDUCTION_EFFORT)
+    return machine.trace(*run) if isinstance(run, Run) else None
 
 
 def model_check(netlist: Netlist, job: Job, engine: Engine = "auto", hint: Proof | None = None) -> Proof | Run:
@@ -101,7 +111,7 @@ def _as_a_game(game: Game, engine: Engine, job: Job) -> Proof | Run:
 
 
 def _with_more_effort(netlist: Netlist, game: Game, job: Job) -> Proof | Run | None:
-    """Longer random runs, the reachable states, and deeper induction. They share one process, the cheapest first."""
+    """Longer random runs, the reachable states, and deeper induction, one after another in one process."""
     from encoders.verilog.check.forward import reachable_region
 
     if run := random_failure(netlist, job, tuning.LONGER_RUNS):
@@ -113,4 +123,5 @@ def _with_more_effort(netlist: Netlist, game: Game, job: Job) -> Proof | Run | N
             job.budget.check()
         else:
             return None if region is None else Proof((region,), "bdd")
-    return Proof() if is_inductive(netlist, job.budget, tuning.DEEPEST_INDUCTION) else None
+    found = by_induction(netlist, job.budget, sys.maxsize)
+    return Proof() if found is True else found or None

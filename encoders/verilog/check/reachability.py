@@ -9,6 +9,7 @@ from dataclasses import replace
 from encoders.job import Engine, Job
 from encoders.toolbox.cores import minimal_subset
 from encoders.verilog import tuning
+from encoders.verilog.check.induction import Runs
 from encoders.verilog.check.proof import Proof, model_check
 from encoders.verilog.check.random_runs import Run
 from encoders.verilog.decode.verdict import Reach
@@ -16,9 +17,8 @@ from encoders.verilog.encode.machine import Machine, checks_of, reduced
 from encoders.verilog.read.model import Check, Model
 from encoders.words.term import Term
 from idsolver.base.errors import LimitReached
-from idsolver.logic.circuit import FALSE, Circuit
+from idsolver.logic.circuit import FALSE
 from idsolver.logic.netlist import Netlist, Signal
-from idsolver.logic.sat import Sat
 
 
 def goal_of(check: Check) -> Term:
@@ -31,11 +31,12 @@ def aims(model: Model) -> list[Check]:
     return [*checks_of(model, "cover"), *(check for check in checks_of(model, "assert") if check.holds.high)]
 
 
-def reaches(model: Model, checks: Sequence[Check], job: Job, engine: Engine) -> list[Reach]:
-    found = distances(model, [goal_of(each) for each in checks if each.kind == "cover"], job, engine)
-    found |= distances(
-        model, [goal_of(each) for each in checks if each.kind != "cover"], job, engine, tuning.VACUITY_EFFORT
-    )
+def reaches(
+    model: Model, checks: Sequence[Check], job: Job, engine: Engine, effort: int = tuning.REACHING_EFFORT
+) -> list[Reach]:
+    covers, others = ([goal_of(x) for x in checks if (x.kind == "cover") == side] for side in (True, False))
+    found = distances(model, covers, job, engine, effort)
+    found |= distances(model, others, job, engine, min(effort, tuning.VACUITY_EFFORT))
     return [Reach(check, found.get(goal_of(check)), goal_of(check) in found) for check in checks]
 
 
@@ -61,8 +62,8 @@ def witnesses(
     found: dict[int, Run | None] = {}
     short = replace(job, budget=job.budget.within(effort=effort))
     with contextlib.suppress(LimitReached):
-        in_few_cycles(netlist, goals, found, short)
         found |= dict.fromkeys(goal for goal in goals if goal == FALSE)
+        in_few_cycles(netlist, goals, found, short, effort // tuning.UNROLLING_SHARE)
         while pending := [goal for goal in goals if goal not in found]:
             run = model_check(replace(netlist, bad=tuple(map(Signal, pending))), short, engine)
             if isinstance(run, Proof):
@@ -82,22 +83,18 @@ def steps(netlist: Netlist, run: Run) -> Iterator[dict[int, int]]:
         state = netlist.circuit.evaluate([latch.next for latch in netlist.latches], values)
 
 
-def in_few_cycles(netlist: Netlist, goals: Sequence[int], found: dict[int, Run | None], job: Job) -> None:
-    """Bounded model checking, which settles most goals with one solver."""
-    circuit, inputs = Circuit(), list[list[int]]()
-    sat = Sat(circuit, job.budget)
-    state = start = [circuit.input() if latch.reset is None else int(latch.reset) for latch in netlist.latches]
-    leaves = [*(latch.literal for latch in netlist.latches), *(x for x, _ in netlist.inputs)]
-    while len(inputs) < (tuning.NEAR_CYCLES if netlist.latches else 1) and not found.keys() >= set(goals):
-        inputs.append(circuit.inputs(len(netlist.inputs)))
-        mapping = dict(zip(leaves, (*state, *inputs[-1]), strict=True))
-        for literal in circuit.copy(netlist.circuit, [x for x, _ in netlist.constraints], mapping):
-            sat.add([literal])
+def in_few_cycles(
+    netlist: Netlist, goals: Sequence[int], found: dict[int, Run | None], job: Job, patience: int = 0
+) -> None:
+    """Bounded model checking, which settles most goals. It goes past the near cycles until `patience` is spent."""
+    runs, end = Runs(netlist, job.budget), job.budget.spent + patience
+    for depth in range(tuning.DEEPEST_UNROLLING if netlist.latches else 1):
+        if found.keys() >= set(goals) or (depth >= tuning.NEAR_CYCLES and job.budget.spent >= end):
+            break
+        runs.lengthen()
         for goal in goals:
-            if goal not in found and sat.solve(circuit.copy(netlist.circuit, [goal], mapping)):
-                first, *cycles = ([int(sat.value(x)) for x in part] for part in (start, *inputs))
-                found[goal] = Run(first, cycles)
-        state = circuit.copy(netlist.circuit, [latch.next for latch in netlist.latches], mapping)
+            if goal not in found and runs.can_end_in(goal):
+                found[goal] = runs.found()
     if not netlist.latches:
         found |= {goal: None for goal in goals if goal not in found}
 

@@ -71,7 +71,7 @@ def only_empty_wins(shared: Sequence[str]) -> str:
 
 
 def unaided(shared: Sequence[str]) -> str:
-    return f"no solution always lets the environment keep {listed(shared)}; the assertions hold even where it cannot"
+    return f"this may not let the environment keep {listed(shared)}, and the assertions hold even where it cannot"
 
 
 def clash(assumptions: Sequence[Check]) -> InputError:

@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from encoders.job import Engine, Job
-from encoders.verilog.check.proof import Proof, prove
+from encoders.job import IDSOLVER, Engine, Job
+from encoders.verilog.check.proof import Proof, prove, short_counterexample
 from encoders.verilog.check.reachability import aims, distances, goal_of, reaches
 from encoders.verilog.decode.verdict import Reach
+from encoders.verilog.encode.machine import Trace
 from encoders.verilog.read.logic import Logic
 from encoders.verilog.read.model import Check, Model
 from encoders.verilog.repair import tuning
@@ -39,7 +40,7 @@ class Found(NamedTuple):
     terms: Mapping[Term, Term]
     """For the variable of each use."""
     model: Model
-    reaches: Sequence[Reach]
+    reaches: Sequence[Reach] = ()
     proof: Proof | None = None
 
     @property
@@ -78,9 +79,7 @@ class Expressions:
         with contextlib.suppress(LimitReached):
             while self._shapes:
                 for found in self._smallest(self._shapes[0], job, effort):
-                    if self._aim_higher(found):
-                        self._spare.append(found)
-                    elif proved := self._proved(found):
+                    if proved := self._examined(found):
                         return proved
                 del self._shapes[0]
         self._job.budget.check()
@@ -92,22 +91,45 @@ class Expressions:
         covering = (each for each in spare if not any(x.check.kind == "cover" and x.is_settled for x in each.missed))
         return next(filter(None, map(self._proved, covering)), None)
 
+    def _examined(self, found: Found) -> Found | None:
+        """Most candidates fail a cheap test, so those come first."""
+        if trace := short_counterexample(found.model, self._job):
+            self._learn(trace)
+            return None
+        own = _alike(self._model, found.model)
+        found = found._replace(reaches=reaches(found.model, own, self._job, IDSOLVER, tuning.VETTING_EFFORT))
+        if not self._aim_higher(found, is_hasty=True):
+            unsettled = [each.check for each in found.reaches if not each.is_settled]
+            better = {each.check: each for each in reaches(found.model, unsettled, self._job, self._engine)}
+            found = found._replace(reaches=[better.get(each.check, each) for each in found.reaches])
+            if not self._aim_higher(found):
+                return self._proved(found)
+        self._spare.append(found)
+        return None
+
     def _proved(self, found: Found) -> Found | None:
         outcome = prove(found.model, self._job, self._engine)
         if isinstance(outcome, Proof):
             return found._replace(proof=outcome)
-        self._examples.append(example := counterexample(outcome))
-        self._needed[id(example)] = example, len(example.cycles)
+        self._learn(outcome)
         return None
 
-    def _aim_higher(self, found: Found) -> bool:
+    def _learn(self, trace: Trace) -> None:
+        self._examples.append(example := counterexample(trace))
+        self._needed[id(example)] = example, len(example.cycles)
+
+    def _aim_higher(self, found: Found, is_hasty: bool = False) -> bool:
         """Whether it misses an aim that other values of the signals reach. The nearest is then required."""
         model, own = self._model, aims(self._model)
         missed = {k: goal_of(own[k]) for k, reach in enumerate(found.reaches) if reach in found.missed}
         if new := [goal for goal in missed.values() if goal not in self._distances]:
             kept = [each._replace(kind="assume") if each.kind == "assert" else each for each in model.checks]
-            self._distances |= dict.fromkeys(new) | distances(replace(model, checks=kept), new, self._job, self._engine)
-        possible = [(count, k) for k, goal in missed.items() if (count := self._distances[goal]) is not None]
+            free = replace(model, checks=kept)
+            if is_hasty:
+                self._distances |= distances(free, new, self._job, IDSOLVER, tuning.VETTING_EFFORT)
+            else:
+                self._distances |= dict.fromkeys(new) | distances(free, new, self._job, self._engine)
+        possible = [(count, k) for k, goal in missed.items() if (count := self._distances.get(goal)) is not None]
         if possible:
             count, k = min(possible)
             self._aims[k] = count
@@ -175,9 +197,7 @@ class Expressions:
             rejected.append(values := smallest[0])
             candidate, terms = closed(values)
             texts = [form.text(values[argument]) for form, argument in zip(forms, arguments, strict=True)]
-            yield Found(
-                texts, terms, candidate, reaches(candidate, _alike(self._model, candidate), self._job, self._engine)
-            )
+            yield Found(texts, terms, candidate)
 
 
 def _alike(model: Model, filled: Model) -> list[Check]:

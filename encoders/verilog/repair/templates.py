@@ -22,12 +22,18 @@ class Templates:
         yield from self._conditions() if target.width == 1 and not target.enumeration else self._values(target)
 
     def _conditions(self) -> Iterator[Form]:
-        """Control logic seldom reads data, whose comparators would be most of the gates. So data comes later."""
+        """Control logic mostly joins flags, and seldom reads data, whose comparators would be most of the gates."""
         narrow = [each for each in self._signals if each.width <= tuning.CONTROL_BITS]
         test = self._test()
         control = Templates([*narrow, *self._constants])._test() if narrow != self._signals else test
         yield OneOf(control, Number(1, lambda value: plain_number(value, 1), ()))
+        if flags := [operators.name(each) for each in self._signals if each.width == 1]:
+            flag = either_way(OneOf(*flags))
+            yield (two := _joined(flag, flag))
+            yield _joined(two, flag)
         yield _joined(control, control)
+        if flags:
+            yield _joined(two, two)
         if control is not test:
             yield test
         yield _triple(control)

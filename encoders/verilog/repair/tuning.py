@@ -46,8 +46,9 @@ FILLINGS: Final = 4  # of the inputs that a trace leaves open: at random twice, 
 # New logic
 FREE_CYCLES: Final = 4  # at each end of a run to a cover, with inputs of their own; and beyond the shortest run
 CONTROL_BITS: Final = 12  # of a counter or a state. A wider signal is taken for data
-FIRST_SHAPES: Final = 3  # of expressions that a repair tries in its first turn, up to three tests joined
+FIRST_SHAPES: Final = 6  # of expressions that a repair tries in its first turn, up to three tests joined
 LONGEST_EXPRESSION: Final = 400  # operators in a Skolem function that is still written as one expression
+VETTING_EFFORT: Final = 8_000_000  # on a first look at the covers that a candidate reaches
 TEMPLATE_EFFORT: Final = 60_000_000  # on expressions, before the game gets a turn
 CONTROLLER_EFFORT: Final = 10_000_000  # on expressions for a game that is won already: they are only nicer
 GAME_EFFORT: Final = 50_000_000  # on the game, before larger expressions get a turn
