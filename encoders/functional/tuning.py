@@ -19,5 +19,6 @@ GOAL_CONFLICTS = 200  # for a goal on its own; the hard ones go to CaDiCaL toget
 HARD_GOALS = 3  # after which the rest are likely hard too ...
 HASTY_CONFLICTS = 10  # ... and get only this many
 ENUMERATED_INPUTS = 20  # most inputs whose values are all simulated
+ROWS_PER_CALL = 64  # values of the unknowns that are propagated in the time of one SAT call on an input
 PROPAGATED_BITS = 2**32  # for all literals under all values of the unknowns: a quarter of the default memory
 ROWS_AT_ONCE = 8192  # about a kilobyte for each gate

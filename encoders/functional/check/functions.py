@@ -135,8 +135,9 @@ def _enumerate(statement: Statement, assumed: list[list[int]], goals: list[list[
     """For functions as large as their truth tables: simulate the inputs, and ask only about those that fail."""
     circuit, inputs = statement.circuit, [signal.literal for signal in statement.inputs]
     literals, choices = len({literal for clause in assumed for literal in clause}), statement.choices
-    has_few_choices = 0 < len(choices) <= len(inputs) and literals << len(choices) <= tuning.PROPAGATED_BITS
-    possible = possible_inputs(assumed, choices, inputs, sat.budget) if has_few_choices else None
+    pays = len(choices) > 0 and 1 << len(choices) <= tuning.ROWS_PER_CALL << len(inputs)
+    fits = literals << len(choices) <= tuning.PROPAGATED_BITS
+    possible = possible_inputs(assumed, choices, inputs, sat.budget) if pays and fits else None
     rows = range(1 << len(inputs)) if possible is None else sorted(possible)
     broken = circuit.all_(map(circuit.any_, goals)) ^ 1
     passes = max(1, round(len(rows) / tuning.ROWS_AT_ONCE))
