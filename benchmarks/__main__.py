@@ -15,6 +15,7 @@ import click
 
 from benchmarks import families, report
 from benchmarks.running import SYNTH_COMMANDS, Contestant, Run, ending, run
+from benchmarks.without import SWITCHES
 
 # The experiment of the paper. Certificates are left out, as they were there.
 PAPER = {
@@ -37,6 +38,13 @@ PAPER = {
     "'synth' and flags alone pick the subcommand by the file's ending.",
 )
 @click.option("--paper", is_flag=True, help="Run plain ID, IR, E, IR+E and refinement only.")
+@click.option(
+    "--without",
+    "switches",
+    multiple=True,
+    type=click.Choice(["each", *SWITCHES]),
+    help="Also run synth with this technique turned off, or with each in turn.",
+)
 @click.option("--only", default="", metavar="REGEX", help="Take the files whose names match.")
 @click.option("--family", "patterns", multiple=True, metavar="REGEX", help="Count the files that match apart too.")
 @click.option("--timeout", default=10.0, show_default=True, metavar="SECONDS")
@@ -47,6 +55,7 @@ def main(
     folder: Path | None,
     solvers: tuple[str, ...],
     paper: bool,
+    switches: tuple[str, ...],
     only: str,
     patterns: tuple[str, ...],
     timeout: float,
@@ -59,6 +68,7 @@ def main(
     Runs are one at a time and interleaved, file by file, so that a noisy machine slows all solvers alike.
     """
     contestants = _contestants(solvers, paper)
+    contestants += [Contestant(f"without {x}", "synth", x) for x in (SWITCHES if "each" in switches else switches)]
     output.mkdir(parents=True, exist_ok=True)
     if folder is None:
         problems = families.generate(output / "problems", re.compile(only).search)

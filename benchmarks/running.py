@@ -49,6 +49,8 @@ class Contestant:
 
     name: str
     command: str
+    without: str = ""
+    """The switch of a technique that is turned off."""
 
     @property
     def is_ours(self) -> bool:
@@ -58,7 +60,8 @@ class Contestant:
         words = shlex.split(self.command)
         if self.is_ours:
             subcommand = [] if "{}" in words else SYNTH_COMMANDS[ending(problem)].split()
-            words = [sys.executable, "-P", "-m", "synth", *subcommand, *words[1:]]
+            start = [str(Path(__file__).with_name("without.py")), self.without] if self.without else ["-m", "synth"]
+            words = [sys.executable, "-P", *start, *subcommand, *words[1:]]
         return [word.replace("{out}", str(out)).replace("{}", str(problem)) for word in words]
 
 

@@ -69,3 +69,10 @@ def test_one_command_runs_reports_and_notices_disagreement(examples, tmp_path):
 @pytest.mark.parametrize("steps", [growth.aiger, growth.sketch, growth.tlsf])
 def test_growth_times_reading_and_encoding(steps):
     assert {name.split()[0] for name in growth.measure(steps, 1000)} >= {"read", "encode"}
+
+
+@pytest.mark.parametrize("switch", ["SAT_DEFINITIONS", "INCREMENTAL_ROUNDS"])
+def test_a_technique_can_be_turned_off(examples, tmp_path, switch):
+    contestant = Contestant("without", "synth", switch)
+    cores = sorted(os.sched_getaffinity(0))[:1] if sys.platform == "linux" else [0]
+    assert run(contestant, examples / "games" / "arbiter.aag", cores, 60, 2048).verdict == "yes"
