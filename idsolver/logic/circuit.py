@@ -10,10 +10,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Final
 
+from librt.vecs import vec
+
 from idsolver.logic.simulation import simulate_gates, value_of
 
 FALSE: Final = 0
 TRUE: Final = 1
+_SWEPT_NODES: Final = 200
+_SWEPT_SHARE: Final = 16
 
 
 class Circuit:
@@ -187,6 +191,7 @@ class Circuit:
         seen: set[int] = {FALSE}
         found: list[int] = []
         stack = [root & ~1 for root in roots]
+        few = _SWEPT_NODES + len(left) // _SWEPT_SHARE
         while stack:
             literal = stack.pop()
             if literal not in seen and literal not in known:
@@ -194,7 +199,24 @@ class Circuit:
                 found.append(literal)
                 stack.append(left[literal >> 1] & ~1)
                 stack.append(right[literal >> 1] & ~1)
+                if len(found) > few:
+                    return self._swept_below(found + stack, known)
         found.sort()
+        return found
+
+    def _swept_below(self, roots: list[int], known: dict[int, int]) -> list[int]:
+        """The same by one pass over all nodes, which is quicker for a large share of them."""
+        left, right = self.left, self.right
+        is_needed = vec[bool]([False] * len(left))
+        for root in roots:
+            is_needed[root >> 1] = True
+        found: list[int] = []
+        for node in range(len(left) - 1, 0, -1):
+            if is_needed[node] and 2 * node not in known:
+                found.append(2 * node)
+                is_needed[left[node] >> 1] = True
+                is_needed[right[node] >> 1] = True
+        found.reverse()
         return found
 
 
