@@ -104,9 +104,12 @@ class _Fixpoint:
             early = (
                 lost & arena.cube(cube) for cube in [*self.opening[: max(0, len(self.opening) - len(self.rounds))], []]
             )
-            self.hidden -= self.needed(sorted(arena.path(next(x for x in early if x != arena.false))), lost)
+            # Any other cube may lead through a data path, whose latches would then all become visible.
+            cube = arena.shortest_path(next(x for x in early if x != arena.false), self.hidden)
+            self.hidden -= self.needed(sorted(cube), lost)
             lost &= arena.exists(self.hidden, exact)
-        if total - len(self.hidden) > max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total):
+        many = max(tuning.VISIBLE_LATCHES, tuning.VISIBLE_SHARE * total)
+        if total - len(self.hidden) > many and len(region) > tuning.VISIBLE_NODES:
             self.hidden = frozenset()
 
     def needed(self, cube: list[int], lost: Bdd) -> set[int]:

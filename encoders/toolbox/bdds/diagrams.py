@@ -276,6 +276,19 @@ class Diagrams:
             diagram = high if low == self.false else low
         return cube
 
+    def shortest_path(self, diagram: Bdd, counted: Collection[int]) -> list[int]:
+        """A cube inside the diagram, on the path with the fewest of these variables."""
+        nodes, at = self.nodes(diagram)
+        lengths = [len(counted) + 1, 0]
+        for variable, low, high in nodes[2:]:
+            lengths.append(min(lengths[low], lengths[high]) + (variable in counted))
+        cube = []
+        while at > 1:
+            variable, low, high = nodes[at]
+            at = low if lengths[low] <= lengths[high] else high
+            cube.append(variable ^ (at == low))
+        return cube
+
     # Fixpoints
 
     def iterates(self, step: Callable[[Bdd], Bdd], start: Bdd) -> Iterator[Bdd]:

@@ -59,7 +59,17 @@ def test_operations_agree_with_the_same_on_gates(truth_tables):
         assert (f <= g, bdds.meet(f, g)) == (first & ~second == 0, first & second != 0)
         assert f.support == {z for z in inputs if truth_tables(circuit, inputs, [where(a, {z: 0})]) != [first]}
         assert f == bdds.false or bdds.cube(bdds.path(f)) <= f
+        assert f == bdds.false or bdds.cube(bdds.shortest_path(f, {x, y})) <= f
         assert len(bdds.restrict(f, g)) <= len(f)
+
+
+def test_the_shortest_path_counts_only_the_variables_that_are_named():
+    circuit = Circuit()
+    select, a, b, c = inputs = circuit.inputs(4)
+    bdds = Diagrams(circuit, inputs, Budget())
+    [either] = bdds.build([circuit.ite(select, circuit.and_(a, b ^ 1), c)])
+    assert bdds.shortest_path(either, {c}) == [select, a, b ^ 1]
+    assert bdds.shortest_path(either, {a, b, c}) == [select ^ 1, c]
 
 
 def test_images_and_fixpoints_agree_with_a_search_of_the_states():
