@@ -27,7 +27,6 @@ class Tuning:
 
 
 # A switch for each technique beyond the calculus. The benchmark turns them off one at a time, to show their worth.
-SAT_DEFINITIONS = True  # gate recovery asks a SAT solver whether a variable is deterministic
 GUARDS = True  # literals over the universals that all clauses share are dropped
 IMPLIED_CLAUSES = True  # clauses that always hold are dropped
 FUNCTION_ANSWERS = True  # refinement generalises an answer from constants to functions

@@ -16,7 +16,6 @@ from mypy_extensions import i64
 
 from idsolver.base import tuning
 from idsolver.base.budget import Budget
-from idsolver.logic.backend import Backend
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.formula import Formula
 from idsolver.logic.tables import MAX_VARIABLES, tables_for
@@ -115,8 +114,7 @@ class _Recovery:
         for variable in self.bottom_up([y for y in existentials if self.function[y] == _UNDEFINED]):
             if self.function[variable] == _UNDEFINED:
                 literal = -variable if -variable in self.definitions else variable
-                is_defined = self.try_gate(variable) or self.try_pure(literal) or self.try_pure(-literal)
-                if not (is_defined or self.try_deterministic(variable)):
+                if not (self.try_gate(variable) or self.try_pure(literal) or self.try_pure(-literal)):
                     exists.append(self.circuit.input())
                     self.define(variable, exists[-1])
                 self.propagate()
@@ -357,27 +355,6 @@ class _Recovery:
             if tables.falsifying(rest) & rows[side] == 0:
                 self.alive[sides[1 - side].indices[k]] = False
         self.define(variable, function ^ side)
-        return True
-
-    def try_deterministic(self, variable: int) -> bool:
-        """The paper's `deterministic`, by a SAT call on the unique consequences alone: some antecedent always holds.
-
-        This finds gates that are too wide for a table, such as a multiplexer with one select line for each input.
-        """
-        sides = [self.side(variable), self.side(-variable)]
-        rests = sides[0].rests + sides[1].rests
-        if not (tuning.SAT_DEFINITIONS and _may_cover(rests)):
-            return False
-        sat, number = Backend(), dict[int, int]()
-        for rest in rests:
-            sat.add([number.setdefault(x >> 1, len(number) + 1) * (-1 if x & 1 else 1) for x in rest])
-        if sat.solve([], self.budget, tuning.DEFINITION_CONFLICTS) is not False:
-            return False
-        side = 0 if sum(map(len, sides[0].rests)) <= sum(map(len, sides[1].rests)) else 1
-        # The other side's clauses stay as constraints: they fail where both literals are forced.
-        for index in sides[side].indices:
-            self.alive[index] = False
-        self.define(variable, self.forced(sides[side].rests) ^ side)
         return True
 
 

@@ -71,7 +71,7 @@ def test_growth_times_reading_and_encoding(steps):
     assert {name.split()[0] for name in growth.measure(steps, 1000)} >= {"read", "encode"}
 
 
-@pytest.mark.parametrize("switch", ["SAT_DEFINITIONS", "INCREMENTAL_ROUNDS"])
+@pytest.mark.parametrize("switch", ["SMALL_ANSWERS", "INCREMENTAL_ROUNDS"])
 def test_a_technique_can_be_turned_off(examples, tmp_path, switch):
     contestant = Contestant("without", "synth", switch)
     cores = sorted(os.sched_getaffinity(0))[:1] if sys.platform == "linux" else [0]

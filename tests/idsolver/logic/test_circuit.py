@@ -6,8 +6,7 @@ import random
 
 import pytest
 
-from idsolver import Formula, InputError, Netlist, check_functions, check_refutation
-from idsolver.base import tuning
+from idsolver import InputError, Netlist, check_functions, check_refutation
 from idsolver.logic.backend import CADICAL, GLUCOSE, MINISAT
 from idsolver.logic.circuit import FALSE, TRUE, Circuit
 from idsolver.logic.netlist import Signal
@@ -125,16 +124,6 @@ def test_gate_recovery_keeps_each_assignments_verdict():
         refuted = unanswered(formula)
         for x in itertools.product(*[(v, -v) for v in formula.universals]):
             assert sat.solve(found.literal[abs(v)] ^ (v < 0) for v in x) == (list(x) not in refuted), seed
-
-
-@pytest.mark.parametrize("by_sat", [False, True])
-def test_a_sat_call_finds_a_gate_that_is_too_wide_for_a_table(monkeypatch, by_sat):
-    monkeypatch.setattr(tuning, "SAT_DEFINITIONS", by_sat)
-    addresses, y = itertools.product(*[(v, -v) for v in range(1, 5)]), 21
-    multiplexer = [[*address, -sign * d, sign * y] for d, address in enumerate(addresses, 5) for sign in (1, -1)]
-    readers = [[y, 22, 23], [-y, -22, 23], [y, -22, 24], [-y, 22, -24], [-23, 24, 22], [-23, -24, -22]]
-    found = recover(Formula(list(range(1, y)), [y, 22, 23, 24], multiplexer + readers))
-    assert found.circuit.is_gate(found.literal[y]) == by_sat
 
 
 @pytest.mark.parametrize("backend", [GLUCOSE, CADICAL])
